@@ -1,0 +1,35 @@
+import { HickleError } from './errors.ts';
+
+/** Raw bytes behind any view: a Uint8Array ends at 4 GiB on Node 20, and other views do not. */
+export type Bytes = ArrayBufferView;
+
+export const NO_BYTES: Uint8Array = new Uint8Array(0);
+
+/** Zeroed bytes that own their whole buffer, or a clear refusal. */
+export function allocateBytes(length: number): Bytes {
+  try {
+    return length < 2 ** 32 ? new Uint8Array(length) : new DataView(new ArrayBuffer(length));
+  } catch (cause) {
+    const message = `This runtime cannot hold an array of ${length} bytes. Read it in slices.`;
+    throw new HickleError('LIMIT_EXCEEDED', message, { cause });
+  }
+}
+
+/** A window on part of `bytes`, without a copy. */
+export function byteRange(bytes: Bytes, start = 0, end: number = bytes.byteLength): Uint8Array {
+  return new Uint8Array(bytes.buffer, bytes.byteOffset + start, end - start);
+}
+
+export function viewOf(bytes: Bytes): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}
+
+export function concatBytes(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
+  const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    whole.set(part, offset);
+    offset += part.length;
+  }
+  return whole;
+}

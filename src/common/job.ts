@@ -1,0 +1,93 @@
+import { HickleError, type Warning } from './errors.ts';
+
+/** The most that one call may take on. */
+export interface Limits {
+  /** Levels of nesting. Default 1,000. */
+  depth: number;
+  /** HDF5 groups and datasets. Default 20 million. */
+  nodes: number;
+  /** Decoded bytes. Default 8 GiB. */
+  bytes: number;
+}
+
+/** Array bytes moved so far. `total` can grow as more of a file is seen. */
+export interface Progress {
+  readonly done: number;
+  readonly total: number;
+}
+
+export interface JobOptions {
+  limits?: Partial<Limits>;
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+  onWarning?: (warning: Warning) => void;
+}
+
+/** One call's limits, abort signal, progress and warnings, passed down through every layer. */
+export class Job {
+  readonly limits: Limits;
+  readonly signal: AbortSignal | undefined;
+  readonly #options: JobOptions;
+  readonly #warned = new Set<string>();
+  #nodes = 0;
+  #bytes = 0;
+  #done = 0;
+  #total = 0;
+
+  constructor(options: JobOptions = {}) {
+    const { depth = 1000, nodes = 20_000_000, bytes = 8 * 2 ** 30 } = options.limits ?? {};
+    this.limits = { depth, nodes, bytes };
+    this.signal = options.signal;
+    this.#options = options;
+  }
+
+  checkAborted(): void {
+    if (this.signal?.aborted) {
+      throw new HickleError('ABORTED', 'The call was aborted.', { cause: this.signal.reason });
+    }
+  }
+
+  checkDepth(depth: number): void {
+    if (depth > this.limits.depth) throw this.#refusal('depth', 'levels of nesting');
+  }
+
+  spendNodes(count: number): void {
+    this.#nodes += count;
+    if (!(this.#nodes <= this.limits.nodes)) throw this.#refusal('nodes', 'nodes');
+  }
+
+  /** Call before allocating, so that a claimed size is refused and never tried. */
+  spendBytes(count: number): void {
+    this.#bytes += count;
+    if (!(this.#bytes <= this.limits.bytes)) throw this.#refusal('bytes', 'decoded bytes');
+  }
+
+  /** Announces array bytes that `advance` will report. */
+  expect(bytes: number): void {
+    this.#total += bytes;
+  }
+
+  advance(bytes: number): void {
+    this.#done += bytes;
+    this.#options.onProgress?.({ done: this.#done, total: Math.max(this.#total, this.#done) });
+    this.checkAborted();
+  }
+
+  /** Warnings with the same `once` key are given one time per call. */
+  warn(code: Warning['code'], message: string, path = '', once?: string): void {
+    if (once !== undefined) {
+      if (this.#warned.has(once)) return;
+      this.#warned.add(once);
+    }
+    const warning = { code, path, message: path ? `${path}: ${message}` : message };
+    if (this.#options.onWarning) this.#options.onWarning(warning);
+    else console.warn(`hickle-ts: ${warning.message}`);
+  }
+
+  #refusal(limit: keyof Limits, unit: string): HickleError {
+    return new HickleError(
+      'LIMIT_EXCEEDED',
+      `More than ${this.limits[limit]} ${unit}. If that is expected, raise limits.${limit}.`,
+    );
+  }
+}

@@ -1,0 +1,105 @@
+import type { HickleError } from '../common/errors.ts';
+import type { Job } from '../common/job.ts';
+import type { Sink, Source } from '../storage/storage.ts';
+import type { DataType } from './datatype.ts';
+import type { Attribute, GroupNode, Node, Range, Shape, Symlink, Values } from './node.ts';
+
+/** A filter as a file lists it. */
+export interface StoredFilter {
+  readonly id: number;
+  /** `gzip`, `shuffle`, `lzf` and so on; for an unknown filter, the name that the file gives. */
+  readonly name: string;
+  readonly parameters: readonly number[];
+}
+
+export interface DatasetHeader {
+  readonly kind: 'dataset';
+  readonly id: number;
+  readonly attrs: readonly Attribute[];
+  readonly type: DataType;
+  readonly shape: Shape;
+  /** `Infinity` on an unlimited axis. */
+  readonly maxShape: Shape;
+  readonly chunks: readonly number[] | undefined;
+  readonly filters: readonly StoredFilter[];
+}
+
+/** An object without its links or data. */
+export type Header =
+  | DatasetHeader
+  | { readonly kind: 'group'; readonly id: number; readonly attrs: readonly Attribute[] }
+  | {
+      readonly kind: 'datatype';
+      readonly id: number;
+      readonly attrs: readonly Attribute[];
+      readonly type: DataType;
+    };
+
+/** A link with its target's id, or with the reason that it leads nowhere. */
+export type StoredLink = { readonly name: string; readonly symlink?: Symlink } & (
+  | { readonly id: number; readonly error?: undefined }
+  | { readonly id?: undefined; readonly error: HickleError }
+);
+
+/**
+ * An open file. An object's id is the address of its header, which is what a reference holds, so
+ * both engines agree on it; objects in other files get negative ids. Calls may overlap. Each
+ * spends from its job before it allocates, and none recurses on the depth of the file.
+ */
+export interface Reader {
+  readonly rootId: number;
+  /** The bytes before the superblock, where MATLAB keeps its banner. Usually none. */
+  userBlock(): Promise<Uint8Array>;
+  header(id: number, job: Job): Promise<Header>;
+  /** In creation order where the group records it, else by name. */
+  links(id: number, job: Job): Promise<StoredLink[]>;
+  /** One link, found through the group's index. */
+  link(id: number, name: string, job: Job): Promise<StoredLink | undefined>;
+  /** The bytes that a dataset takes in the file, or undefined where the engine cannot tell. */
+  storedSize(id: number, job: Job): Promise<number | undefined>;
+  /**
+   * The object and all beneath it, with data, as a fresh graph with one node per id. With
+   * `followReferences`, the targets of references in data and attributes are read too.
+   */
+  readTree(id: number, options: { followReferences: boolean }, job: Job): Promise<Node>;
+  /** One range per axis, so none for a scalar. The result keeps the rank. */
+  readSlice(id: number, ranges: readonly Range[], job: Job): Promise<Values>;
+  /** Frees the engine's resources. The source stays open. */
+  close(): Promise<void>;
+}
+
+export interface OpenOptions {
+  /** The folder inside which links, external storage and virtual datasets may open other files. */
+  readonly externalFolder?: string;
+  /** Filter plugins from the caller, by name: the bytes of each `.so` file, or its URL. */
+  readonly plugins?: Readonly<Record<string, Uint8Array | URL | string>>;
+}
+
+export interface WriteOptions extends Pick<OpenOptions, 'plugins'> {
+  readonly userBlock?: Uint8Array;
+}
+
+/** Turns nodes into HDF5 and back. A valid file that it does not cover is `UNSUPPORTED`. */
+export interface Engine {
+  open(source: Source, options: OpenOptions, job: Job): Promise<Reader>;
+  /** Writes a whole file and finishes the sink. On failure the caller aborts the sink. */
+  write(root: GroupNode, sink: Sink, options: WriteOptions, job: Job): Promise<void>;
+}
+
+/** One atomic change to an existing file. `path` is link names from the root. */
+export type Edit =
+  | {
+      /** Changes the group at `path`, creating it and its parents where they are missing. */
+      readonly kind: 'update';
+      readonly path: readonly string[];
+      /** Added, or replacing those of the same name. */
+      readonly attrs: readonly Attribute[];
+      /** Added or replaced; removed without a `node`. References stay among these new nodes. */
+      readonly links: readonly { readonly name: string; readonly node?: Node }[];
+    }
+  | {
+      /** Appends rows, already checked for type and shape, to the growable dataset at `path`. */
+      readonly kind: 'extend';
+      readonly path: readonly string[];
+      readonly rows: Values;
+    };

@@ -1,0 +1,147 @@
+import { type Bytes, byteRange } from '../common/bytes.ts';
+import type { HickleError } from '../common/errors.ts';
+import type { DataType } from './datatype.ts';
+
+/** Axis lengths: `[]` for a scalar, `null` for HDF5's null dataspace. */
+export type Shape = readonly number[] | null;
+
+/**
+ * Elements in C order. A flat type (`isFlat`) has its raw bytes, laid out as the type says. Any
+ * other has one `Element` each. Read bytes that span their whole buffer belong to the receiver;
+ * a narrower view may share its buffer with other nodes and is copied before a user gets it.
+ */
+export type Data = Bytes | readonly Element[];
+
+/**
+ * A vlen-string is a string and a reference a `Reference`. A vlen or array is the `Data` of its
+ * items. A compound is an array with the one-element `Data` of each member.
+ */
+export type Element = string | Reference | Data;
+
+/** One axis of a selection. `0 <= start <= stop <= length` and `step >= 1`. */
+export interface Range {
+  readonly start: number;
+  readonly stop: number;
+  readonly step: number;
+}
+
+export interface Reference {
+  /** The target's `id`, when read; 0 is the null reference. */
+  readonly id?: number;
+  /** The target, for writing. Reading sets it when references are followed and it exists. */
+  node?: Node;
+  /** A region reference's selection, as blocks of one range per axis. */
+  readonly region?: readonly (readonly Range[])[];
+}
+
+export interface Values {
+  readonly type: DataType;
+  readonly shape: Shape;
+  readonly data: Data;
+}
+
+/** Immutable, and often shared by many nodes, so that engines can cache by identity. */
+export interface Attribute extends Values {
+  readonly name: string;
+  /** Why it could not be decoded. Its type is then opaque, with the raw bytes if there are any. */
+  readonly error?: HickleError;
+}
+
+export type Compression = 'gzip' | 'lzf' | 'zstd' | 'lz4' | 'blosc' | 'bzip2' | 'szip';
+
+/** Filters to apply, with the meaning and order that h5py gives them. */
+export interface Filters {
+  readonly compression?: Compression;
+  readonly level?: number;
+  readonly shuffle?: boolean;
+  readonly fletcher32?: boolean;
+  /** Integers: the bits to keep, 0 for as many as needed. Floats: decimal digits to keep. */
+  readonly scaleoffset?: number;
+}
+
+/** How to store a dataset in chunks. Only for a flat type and a rank of one or more. */
+export interface Chunking extends Filters {
+  readonly chunks: readonly number[];
+  /** Axis 0 has no upper bound, so that the dataset can be extended. */
+  readonly growable?: boolean;
+}
+
+interface NodeBase {
+  /** Set by readers: the same number for every link and reference to one object. */
+  readonly id?: number;
+  attrs: readonly Attribute[];
+}
+
+export interface GroupNode extends NodeBase {
+  readonly kind: 'group';
+  readonly links: Link[];
+}
+
+export interface DatasetNode extends NodeBase, Values {
+  readonly kind: 'dataset';
+  /** For writing. Without it the engine stores the data in one piece. */
+  chunking?: Chunking;
+  /** For writing data of a flat type that is not in memory: replaces `data`, along axis 0. */
+  readonly readRows?: (start: number, stop: number) => Promise<Bytes>;
+}
+
+/** A committed datatype. */
+export interface DatatypeNode extends NodeBase {
+  readonly kind: 'datatype';
+  readonly type: DataType;
+}
+
+/** What a reader leaves where it could not decode a dataset or follow a link. */
+export interface UnreadableNode extends NodeBase {
+  readonly kind: 'unreadable';
+  readonly error: HickleError;
+  readonly type?: DataType;
+  readonly shape?: Shape;
+  readonly raw?: Bytes;
+}
+
+/** Nodes form a graph: links and references may share a target, and may form cycles. */
+export type Node = GroupNode | DatasetNode | DatatypeNode | UnreadableNode;
+
+/** Where a soft link points; with `file`, an external link. */
+export interface Symlink {
+  readonly path: string;
+  readonly file?: string;
+}
+
+export interface Link {
+  readonly name: string;
+  /** The target. Writers ignore it when `symlink` is set. */
+  readonly node: Node;
+  readonly symlink?: Symlink;
+}
+
+export function elementCount(shape: Shape): number {
+  if (shape === null) return 0;
+  let count = 1;
+  for (let axis = 0; axis < shape.length; axis++) count *= shape[axis];
+  return count;
+}
+
+export function rangeLength({ start, stop, step }: Range): number {
+  return Math.ceil((stop - start) / step);
+}
+
+export function findAttribute(
+  node: { readonly attrs: readonly Attribute[] },
+  name: string,
+): Attribute | undefined {
+  const { attrs } = node;
+  for (let i = 0; i < attrs.length; i++) if (attrs[i].name === name) return attrs[i];
+  return undefined;
+}
+
+/** Rows `start` to `stop` of a flat dataset of rank one or more, wherever its data is. */
+export async function rowsOf(node: DatasetNode, start: number, stop: number): Promise<Bytes> {
+  if (node.readRows) return node.readRows(start, stop);
+  const rowBytes = elementCount((node.shape as readonly number[]).slice(1)) * node.type.size;
+  const data = node.data as Bytes;
+  const length = (stop - start) * rowBytes;
+  if (length < 2 ** 32) return byteRange(data, start * rowBytes, stop * rowBytes);
+  return new DataView(data.buffer, data.byteOffset + start * rowBytes, length);
+}

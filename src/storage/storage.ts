@@ -1,0 +1,33 @@
+/** Bytes that can be read at any offset. Only `size` and `read` are required. */
+export interface Source {
+  readonly size: number;
+  /** Fills all of `into` from `offset`, or rejects. Calls may overlap. */
+  read(offset: number, into: Uint8Array): Promise<void>;
+  /** The same without waiting, where the bytes are local. Its absence marks a remote source. */
+  readSync?(offset: number, into: Uint8Array): void;
+  /** What messages call it: a path, or a URL without its secrets. */
+  readonly name?: string;
+  /** Its place in the local file system, for finding the files that it links to. */
+  readonly path?: string;
+  /** A copy that has `readSync`, downloaded once. Closing this source closes the copy too. */
+  toLocal?(): Promise<Source>;
+  close?(): Promise<void>;
+}
+
+/** A new file, written front to back. Nobody sees it until `finish` succeeds. */
+export interface Sink {
+  /** Appends. The sink may keep `parts` until the end, so the caller never reuses them. */
+  write(parts: readonly Uint8Array[]): Promise<void>;
+  /** Lays `head` (at most 1 MiB, maybe empty) over the first bytes written, and publishes. */
+  finish(head: Uint8Array): Promise<void>;
+  /** Discards what was written and leaves the target as it was. Never rejects. */
+  abort(): Promise<void>;
+}
+
+/** An existing file that is changed in place, under its lock. `size` follows the changes. */
+export interface MutableFile extends Source {
+  write(offset: number, parts: readonly Uint8Array[]): Promise<void>;
+  truncate(size: number): Promise<void>;
+  /** Resolves when every earlier write would survive a power cut. A no-op with `fsync: false`. */
+  sync(): Promise<void>;
+}

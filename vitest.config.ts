@@ -1,0 +1,26 @@
+import { defineConfig } from 'vitest/config';
+
+// Each of these folders under test/ needs more than Node, and has an npm script of its own.
+const suites = ['interop', 'conformance', 'browser', 'package', 'large'];
+
+export default defineConfig({
+  test: {
+    testTimeout: 120_000,
+    hookTimeout: 240_000,
+    env: { AWS_EC2_METADATA_DISABLED: 'true' },
+    projects: [
+      {
+        extends: true,
+        test: {
+          name: 'unit',
+          include: ['test/**/*.test.ts'],
+          exclude: suites.map((suite) => `test/${suite}/**`),
+        },
+      },
+      ...suites.map((name) => ({
+        extends: true as const,
+        test: { name, include: [`test/${name}/**/*.test.ts`] },
+      })),
+    ],
+  },
+});
