@@ -1,0 +1,109 @@
+import { allocateBytes, type Bytes, byteRange, viewOf } from '../../common/bytes.ts';
+import { type DataType, type FloatType, isBool } from '../../hdf5/datatype.ts';
+import { ARRAY_CLASSES, type NumericDtype, type TypedArray } from '../../values/dtype.ts';
+import { readExtended, widenHalves } from './float.ts';
+
+const PIECE = 2 ** 30;
+const COMPLEX_NAMES = new Set(['r,i', 'real,imag']);
+
+/** The type of each part, when the type is one of the ways to store a complex number. */
+export function complexPart(type: DataType): FloatType | undefined {
+  if (type.class === 'complex') return type.base;
+  if (type.class !== 'compound' || type.members.length !== 2) return undefined;
+  const [re, im] = type.members;
+  const matches =
+    COMPLEX_NAMES.has(`${re.name},${im.name}`) &&
+    re.type.class === 'float' &&
+    im.type.class === 'float' &&
+    re.type.bigEndian === im.type.bigEndian &&
+    re.offset === 0 &&
+    im.offset === re.type.size &&
+    im.type.size === re.type.size &&
+    type.size === 2 * re.type.size;
+  return matches ? (re.type as FloatType) : undefined;
+}
+
+/** The dtype of a type that a TypedArray can hold. */
+export function numericDtypeOf(type: DataType): NumericDtype | undefined {
+  switch (type.class) {
+    case 'enum':
+      return isBool(type) ? 'bool' : numericDtypeOf(type.base);
+    case 'integer':
+    case 'bitfield': {
+      if (type.size > 8 || type.size & (type.size - 1)) return undefined;
+      const signed = type.class === 'integer' && type.signed;
+      return `${signed ? 'int' : 'uint'}${type.size * 8}` as NumericDtype;
+    }
+    case 'float':
+      return type.size === 2 ? 'float16' : type.size === 4 ? 'float32' : 'float64';
+    default: {
+      const part = complexPart(type);
+      return part && (part.size <= 4 ? 'complex64' : 'complex128');
+    }
+  }
+}
+
+/** The same bytes in a buffer of their own, copied only when they share one or must be swapped. */
+function ownBuffer(bytes: Bytes, swapWidth: number): ArrayBufferLike {
+  if (swapWidth < 2 && bytes.byteLength === bytes.buffer.byteLength) return bytes.buffer;
+  const copy = allocateBytes(bytes.byteLength);
+  const piece = PIECE - (PIECE % Math.max(swapWidth, 1));
+  for (let start = 0; start < bytes.byteLength; start += piece) {
+    const end = Math.min(start + piece, bytes.byteLength);
+    const from = byteRange(bytes, start, end);
+    const to = byteRange(copy, start, end);
+    if (swapWidth < 2) to.set(from);
+    else {
+      for (let at = 0; at < from.length; at += swapWidth) {
+        for (let i = 0; i < swapWidth; i++) to[at + i] = from[at + swapWidth - 1 - i];
+      }
+    }
+  }
+  return copy.buffer;
+}
+
+/** The elements of a type that has a `numericDtypeOf`. `onRounded` hears of lost precision. */
+export function decodeNumbers(type: DataType, bytes: Bytes, onRounded?: () => void): TypedArray {
+  const unit = complexPart(type) ?? (type.class === 'enum' ? type.base : type);
+  const buffer = ownBuffer(bytes, 'bigEndian' in unit && unit.bigEndian ? unit.size : 0);
+  if (unit.class === 'float' && unit.size === 2) return widenHalves(new Uint16Array(buffer));
+  if (unit.class === 'float' && unit.size > 8) {
+    const view = new DataView(buffer);
+    return Float64Array.from({ length: buffer.byteLength / unit.size }, (_, i) => {
+      const [value, exact] = readExtended(view, i * unit.size);
+      if (!exact) onRounded?.();
+      return value;
+    });
+  }
+  return new ARRAY_CLASSES[numericDtypeOf(type) as NumericDtype](buffer);
+}
+
+/** An integer of any width. */
+export function readWideInteger(bytes: Uint8Array, signed: boolean, bigEndian: boolean): bigint {
+  let value = 0n;
+  for (let i = 0; i < bytes.length; i++) {
+    value = (value << 8n) | BigInt(bytes[bigEndian ? i : bytes.length - 1 - i]);
+  }
+  return signed ? BigInt.asIntN(bytes.length * 8, value) : value;
+}
+
+const scratch = new Uint8Array(8);
+const scratchView = viewOf(scratch);
+
+/** One small number without an allocation; undefined when it needs the general path. */
+export function readSmallNumber(type: DataType, bytes: Uint8Array, at: number): number | undefined {
+  if ((type.class !== 'integer' && type.class !== 'float') || type.size > 8) return undefined;
+  const { size, bigEndian } = type;
+  for (let i = 0; i < size; i++) scratch[i] = bytes[at + (bigEndian ? size - 1 - i : i)];
+  if (type.class === 'float') {
+    if (size === 8) return scratchView.getFloat64(0, true);
+    return size === 4 ? scratchView.getFloat32(0, true) : undefined;
+  }
+  const extension = type.signed && scratch[size - 1] & 0x80 ? 0xff : 0;
+  for (let i = size; i < 8; i++) scratch[i] = extension;
+  const low = scratchView.getInt32(0, true);
+  const high = type.signed ? scratchView.getInt32(4, true) : scratchView.getUint32(4, true);
+  if (high === low >> 31) return low;
+  const value = high * 2 ** 32 + (low >>> 0);
+  return Number.isSafeInteger(value) ? value : undefined;
+}

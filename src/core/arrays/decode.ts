@@ -1,0 +1,174 @@
+import { type Bytes, byteRange } from '../../common/bytes.ts';
+import { HickleError } from '../../common/errors.ts';
+import { decodeText } from '../../common/text.ts';
+import { type CompoundType, type DataType, isBool, type StringType } from '../../hdf5/datatype.ts';
+import {
+  type Data,
+  type Element,
+  elementCount,
+  type Reference,
+  type Values,
+} from '../../hdf5/node.ts';
+import type { Dtype } from '../../values/dtype.ts';
+import { elementAt, NDArray } from '../../values/ndarray.ts';
+import { narrowInteger, setField, toBinary } from '../../values/plain.ts';
+import {
+  decodeNumbers,
+  numericDtypeOf,
+  readSmallNumber,
+  readWideInteger,
+} from './decode-numbers.ts';
+
+export interface DecodeOptions {
+  /** What a reference becomes. Without it, a reference is an error. */
+  reference?(reference: Reference): unknown;
+  /** Hears when extended precision was rounded to float64. */
+  onRounded?(): void;
+}
+
+// V8 ends the process, with no exception, when an Array outgrows about 134 million items.
+const MAX_ARRAY_LENGTH = 100_000_000;
+
+export function checkArrayLength(length: number): void {
+  if (length > MAX_ARRAY_LENGTH) {
+    const message = `An Array cannot hold ${length} items. Read the data in slices.`;
+    throw new HickleError('LIMIT_EXCEEDED', message);
+  }
+}
+
+/** The HDF5 type that a record or string NDArray was read from, for writing it back the same. */
+export const storedTypes: WeakMap<NDArray, DataType> = new WeakMap();
+
+/** The dtype that `decodeArray` gives for a type. */
+export function dtypeOf(type: DataType): Dtype {
+  if (type.class === 'array') return dtypeOf(type.base);
+  if (type.class === 'string' || type.class === 'vlen-string') return 'string';
+  return numericDtypeOf(type) ?? (type.class === 'compound' ? 'record' : 'object');
+}
+
+/** The shape that `decodeArray` gives: an array type adds its axes, as in NumPy. */
+export function shapeOf(type: DataType, shape: readonly number[] | null): number[] {
+  const own = shape ? [...shape] : [0];
+  return type.class === 'array' ? shapeOf(type.base, [...own, ...type.shape]) : own;
+}
+
+export function asUint8(bytes: Bytes): Uint8Array {
+  return bytes instanceof Uint8Array ? bytes : byteRange(bytes);
+}
+
+function readFixedString(type: StringType, bytes: Uint8Array, start: number): string {
+  let end = start + type.size;
+  if (type.padding === 'null-terminated') {
+    const limit = end;
+    for (end = start; end < limit && bytes[end] !== 0; ) end++;
+  } else {
+    const pad = type.padding === 'space' ? 0x20 : 0;
+    while (end > start && bytes[end - 1] === pad) end--;
+  }
+  return decodeText(bytes, start, end);
+}
+
+function toRecord(type: CompoundType, member: (index: number) => unknown): object {
+  const record = {};
+  for (let i = 0; i < type.members.length; i++) setField(record, type.members[i].name, member(i));
+  return record;
+}
+
+function readFlat(type: DataType, bytes: Uint8Array, at: number, options: DecodeOptions): unknown {
+  const small = readSmallNumber(type, bytes, at);
+  if (small !== undefined) return small;
+  if (type.class === 'string') return readFixedString(type, bytes, at);
+  if (type.class === 'enum') {
+    return isBool(type) ? bytes[at] !== 0 : readFlat(type.base, bytes, at, options);
+  }
+  const own = bytes.subarray(at, at + type.size);
+  if (type.class === 'integer' || type.class === 'bitfield') {
+    const signed = type.class === 'integer' && type.signed;
+    return narrowInteger(readWideInteger(own, signed, type.bigEndian));
+  }
+  if (type.class === 'array') return decodeArray({ type, shape: [], data: own }, options);
+  if (numericDtypeOf(type))
+    return elementAt(decodeArray({ type, shape: [], data: own }, options), 0);
+  if (type.class !== 'compound') return toBinary(own);
+  const { members } = type;
+  return toRecord(type, (i) => readFlat(members[i].type, bytes, at + members[i].offset, options));
+}
+
+function lengthOf(type: DataType, data: Data): number {
+  return ArrayBuffer.isView(data) ? data.byteLength / type.size : data.length;
+}
+
+function readElement(type: DataType, element: Element, options: DecodeOptions): unknown {
+  if (typeof element === 'string') return element;
+  if (type.class === 'reference') {
+    if (options.reference) return options.reference(element as Reference);
+    throw new HickleError('UNSUPPORTED', 'An HDF5 reference has no meaning in this place.');
+  }
+  if (type.class === 'compound') {
+    const parts = element as readonly Data[];
+    return toRecord(type, (i) => decodeElement(type.members[i].type, parts[i], 0, options));
+  }
+  const { base } = type as { base: DataType };
+  const data = element as Data;
+  const shape = type.class === 'array' ? type.shape : [lengthOf(base, data)];
+  return decodeArray({ type: base, shape, data }, options);
+}
+
+/** One element as a user sees it. An integer is a number where that is exact, else a bigint. */
+export function decodeElement(
+  type: DataType,
+  data: Data,
+  index: number,
+  options: DecodeOptions = {},
+): unknown {
+  if (!ArrayBuffer.isView(data)) return readElement(type, data[index], options);
+  return readFlat(type, asUint8(data), index * type.size, options);
+}
+
+/** All elements. It takes over the buffer of numeric data where it can. */
+export function decodeArray(values: Values, options: DecodeOptions = {}): NDArray {
+  const { type, data } = values;
+  const shape = values.shape ?? [0];
+  if (type.class === 'array') {
+    const items = ArrayBuffer.isView(data) ? data : (data as readonly Element[][]).flat();
+    return decodeArray({ type: type.base, shape: [...shape, ...type.shape], data: items }, options);
+  }
+  const dtype = numericDtypeOf(type);
+  if (dtype) {
+    const numbers = decodeNumbers(type, data as Bytes, options.onRounded);
+    if (type.class !== 'enum' || dtype === 'bool') return new NDArray(numbers, shape, { dtype });
+    const names = type.members.map(({ name, value }) => [name, narrowInteger(value)] as const);
+    return new NDArray(numbers, shape, { dtype, enum: Object.fromEntries(names) });
+  }
+  const length = elementCount(shape);
+  checkArrayLength(length);
+  const source = ArrayBuffer.isView(data) ? asUint8(data) : data;
+  const items = Array.from({ length }, (_, i) => decodeElement(type, source, i, options));
+  const array = new NDArray(items, shape, { dtype: dtypeOf(type) });
+  storedTypes.set(array, type);
+  return array;
+}
+
+/** null for a null dataspace, the element for a scalar, else an NDArray. */
+export function decodeValue(values: Values, options: DecodeOptions = {}): unknown {
+  if (values.shape === null) return null;
+  if (values.shape.length > 0) return decodeArray(values, options);
+  return decodeElement(values.type, values.data, 0, options);
+}
+
+/** The elements as a flat Array of scalars. */
+export function decodeItems(values: Values, options: DecodeOptions = {}): unknown[] {
+  const { type, data } = values;
+  const length = elementCount(values.shape);
+  checkArrayLength(length);
+  if (type.class === 'float' && type.size === 8 && length > 0) {
+    const numbers = decodeNumbers(type, data as Bytes) as Float64Array;
+    const items = new Array<number>(length);
+    for (let i = 0; i < length; i++) items[i] = numbers[i];
+    return items;
+  }
+  const source = ArrayBuffer.isView(data) ? asUint8(data) : data;
+  const items = new Array<unknown>(length);
+  for (let i = 0; i < length; i++) items[i] = decodeElement(type, source, i, options);
+  return items;
+}

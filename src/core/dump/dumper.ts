@@ -1,0 +1,175 @@
+import { HickleError, locate, type Warning } from '../../common/errors.ts';
+import type { Job } from '../../common/job.ts';
+import { quote } from '../../common/text.ts';
+import type { Attribute, GroupNode, Node } from '../../hdf5/node.ts';
+import { encodeAttributes, named, referenceValues } from '../attributes.ts';
+import type { Description, DumpContext, Loader } from '../loader.ts';
+import type { LoaderManager } from '../loader-manager.ts';
+import { NO_STEP, type Place, pathOf } from '../place.ts';
+import { byteLengthOf, chunkingFor, type StorageChoice } from './chunking.ts';
+import { datasetForm } from './dataset.ts';
+import { type Children, childrenOf, PositionAttributes } from './group.ts';
+import { datasetOf, ReferenceManager } from './reference-manager.ts';
+import { describeUnsupported } from './unsupported.ts';
+
+export interface DumpSettings {
+  readonly loaders: LoaderManager;
+  readonly job: Job;
+  readonly storage: StorageChoice;
+  readonly pack: boolean;
+  readonly skipUnsupported: boolean;
+  readonly nativeBooleans: boolean;
+}
+
+/** A node whose children or extra are still to be dumped. */
+interface Frame extends Place {
+  readonly parent: Frame | undefined;
+  readonly depth: number;
+  readonly node: Node;
+  children: Children | undefined;
+  extra: unknown;
+}
+
+const NO_ATTRS: readonly Attribute[] = [];
+
+/** Maps one value onto nodes. It keeps its own stack, so depth cannot overflow the real one. */
+export class Dumper implements DumpContext {
+  readonly references: ReferenceManager;
+  readonly positions: PositionAttributes = new PositionAttributes();
+  /** The values of `extra`, which are stored beside the entry's data. */
+  readonly extras: GroupNode = { kind: 'group', attrs: [], links: [] };
+  readonly job: Job;
+  readonly pack: boolean;
+  readonly nativeBooleans: boolean;
+  readonly #settings: DumpSettings;
+  /** Unfinished groups whose containers could not give a child its parent. */
+  readonly #closedToCycles = new Map<Node, Loader>();
+  #frame: Frame | undefined;
+
+  constructor(settings: DumpSettings, barredFromAbsorbing: Set<object>) {
+    this.references = new ReferenceManager(barredFromAbsorbing);
+    this.job = settings.job;
+    this.pack = settings.pack;
+    this.nativeBooleans = settings.nativeBooleans;
+    this.#settings = settings;
+  }
+
+  get path(): string {
+    return pathOf(this.#frame);
+  }
+
+  warn(code: Warning['code'], message: string, once?: string): void {
+    // A dump can take a second pass, which must not repeat the warnings of the first.
+    const { path } = this;
+    this.job.warn(code, message, path, once ?? `${path} ${message}`);
+  }
+
+  isStored(value: object): boolean {
+    return this.references.has(value);
+  }
+
+  absorb(owner: object, parts: readonly object[]): boolean {
+    return this.references.absorb(owner, parts);
+  }
+
+  run(value: unknown): Node {
+    try {
+      const root = this.visit(value, NO_ATTRS, false) as Node;
+      while (this.#frame) this.#step(this.#frame);
+      return root;
+    } catch (error) {
+      throw locate(error, this.path, 'LOADER_FAILED');
+    }
+  }
+
+  /**
+   * The node of a value, with `position` among its attributes; its children come in later steps.
+   * It is undefined for a `skippable` value that the caller asked to leave out.
+   */
+  visit(value: unknown, position: readonly Attribute[], skippable: boolean): Node | undefined {
+    const isObject = (typeof value === 'object' && value !== null) || typeof value === 'function';
+    this.job.spendNodes(1);
+    const stored = isObject ? this.references.recall(value) : undefined;
+    if (stored) return this.#refer(stored, position);
+
+    const { creators } = this.#settings.loaders;
+    for (let i = 0; i < creators.length; i++) {
+      const loader = creators[i];
+      const description = loader.test?.(value) ? loader.create?.(value, this) : undefined;
+      if (description === undefined) continue;
+      const node = this.#build(loader, description, position);
+      if (isObject && loader.memoise !== false) this.references.remember(value, node);
+      return node;
+    }
+    const reason = describeUnsupported(value);
+    if (!skippable || !this.#settings.skipUnsupported) {
+      const advice = skippable ? ' To leave such values out, pass skipUnsupported: true.' : '';
+      throw new HickleError('UNSUPPORTED_VALUE', reason + advice);
+    }
+    this.warn('SKIPPED', `${reason} It was left out.`);
+    return undefined;
+  }
+
+  #refer(target: Node, position: readonly Attribute[]): Node {
+    const loader = this.#closedToCycles.get(target);
+    if (!loader) return datasetOf(referenceValues(target), position);
+    throw new HickleError('UNSUPPORTED_VALUE', cycleMessage(loader));
+  }
+
+  #build(loader: Loader, description: Description, position: readonly Attribute[]): Node {
+    const { attrs, rawAttrs, extra, jsType = loader.name } = description;
+    const children = childrenOf(description);
+    const form = children ? undefined : datasetForm(description);
+    if (!(children ? loader.container : loader.load) && jsType === loader.name) {
+      const missing = children ? 'a group but has no container' : 'a dataset but has no load';
+      throw new HickleError('LOADER_FAILED', `The loader ${quote(loader.name)} made ${missing}.`);
+    }
+    const python = description.python ?? (children ?? form)?.python;
+    if (!python) throw new HickleError('LOADER_FAILED', 'A group of members needs `python`.');
+
+    const all = [this.references.typeAttribute(jsType, python)];
+    for (let i = 0; i < position.length; i++) all.push(position[i]);
+    if (attrs) all.push(...encodeAttributes(attrs));
+    if (rawAttrs) all.push(...rawAttrs);
+    if (form?.marker && !(attrs && form.marker.name in attrs)) all.push(form.marker);
+    if (children?.count !== undefined) all.push(this.positions.itemCount(children.count));
+
+    let node: Node;
+    if (form) {
+      this.job.spendBytes(byteLengthOf(form.values));
+      node = datasetOf(form.values, all);
+      node.chunking = chunkingFor(form.values, this.#settings.storage);
+      if (extra === undefined) return node;
+    } else {
+      node = { kind: 'group', attrs: all, links: [] };
+      if (!loader.container?.prototype.begin) this.#closedToCycles.set(node, loader);
+    }
+    const depth = (this.#frame?.depth ?? 0) + 1;
+    this.job.checkDepth(depth);
+    this.#frame = { parent: this.#frame, key: NO_STEP, depth, node, children, extra };
+    return node;
+  }
+
+  #step(frame: Frame): void {
+    const { node, extra } = frame;
+    if (frame.children?.storeNext(node as GroupNode, frame, this)) return;
+    frame.children = undefined;
+    frame.key = NO_STEP;
+    if (this.#closedToCycles.size > 0) this.#closedToCycles.delete(node);
+    if (extra === undefined) {
+      this.#frame = frame.parent;
+      return;
+    }
+    frame.extra = undefined;
+    const stored = this.visit(extra, NO_ATTRS, false) as Node;
+    this.extras.links.push({ name: String(this.extras.links.length), node: stored });
+    node.attrs = [...node.attrs, named('js_extra', referenceValues(stored))];
+  }
+}
+
+export function cycleMessage(loader: Loader): string {
+  return (
+    `This value contains itself, and the loader ${quote(loader.name)} cannot finish a cycle: ` +
+    'it makes its value only after the parts. Give its container a begin method.'
+  );
+}

@@ -1,0 +1,156 @@
+import { HickleError } from '../../common/errors.ts';
+import { quote } from '../../common/text.ts';
+import type { Attribute, GroupNode, Node } from '../../hdf5/node.ts';
+import { SCALAR, STORED_DTYPES } from '../arrays/encode.ts';
+import { isStorableName, labelAttribute } from '../attributes.ts';
+import { keyTypeOf, nameOfKey, PAIR } from '../keys.ts';
+import type { Description } from '../loader.ts';
+import type { Place } from '../place.ts';
+import { PY_DICT, PY_LIST, PY_TUPLE, type PythonType } from '../python-types.ts';
+import type { Dumper } from './dumper.ts';
+
+function countAttribute(name: string, count: number): Attribute {
+  const data = Uint8Array.of(count, count >> 8, count >> 16, count >> 24);
+  return { name, type: STORED_DTYPES.int32.type, shape: SCALAR, data };
+}
+
+// Small positions recur in every record, and engines cache an attribute by its identity.
+const CACHED_POSITIONS = 256;
+
+/** The attributes that say where a child stands in its parent. */
+export class PositionAttributes {
+  readonly #items: Attribute[][] = [];
+  readonly #counts: Attribute[] = [];
+  readonly #keys = new Map<string, { label: Attribute; byIndex: Attribute[][] }>();
+
+  item(index: number): readonly Attribute[] {
+    const attrs = this.#items[index] ?? [countAttribute('item_index', index)];
+    if (index < CACHED_POSITIONS) this.#items[index] = attrs;
+    return attrs;
+  }
+
+  itemCount(count: number): Attribute {
+    const attribute = this.#counts[count] ?? countAttribute('num_items', count);
+    if (count < CACHED_POSITIONS) this.#counts[count] = attribute;
+    return attribute;
+  }
+
+  entry(index: number, keyType: string): readonly Attribute[] {
+    let known = this.#keys.get(keyType);
+    if (!known) {
+      known = { label: labelAttribute('key_base_type', keyType), byIndex: [] };
+      this.#keys.set(keyType, known);
+    }
+    const attrs = known.byIndex[index] ?? [countAttribute('key_idx', index), known.label];
+    if (index < CACHED_POSITIONS) known.byIndex[index] = attrs;
+    return attrs;
+  }
+}
+
+/** The children of a group that is being dumped. */
+export interface Children {
+  readonly python: PythonType | undefined;
+  /** For a list, its `num_items`. */
+  readonly count: number | undefined;
+  /** Links one more child to the group and notes its key in `place`. False when none is left. */
+  storeNext(group: GroupNode, place: Place, dumper: Dumper): boolean;
+}
+
+/** A skipped item keeps its place as undefined, so that the later ones keep theirs. */
+function storeItem(group: GroupNode, item: unknown, dumper: Dumper): void {
+  const index = group.links.length;
+  const position = dumper.positions.item(index);
+  const node = dumper.visit(item, position, true) ?? dumper.visit(undefined, position, false);
+  group.links.push({ name: `data${index}`, node: node as Node });
+}
+
+class Items implements Children {
+  readonly python = PY_LIST;
+  readonly count: number;
+  readonly #items: readonly unknown[];
+
+  constructor(items: readonly unknown[]) {
+    this.#items = items;
+    this.count = items.length;
+  }
+
+  storeNext(group: GroupNode, place: Place, dumper: Dumper): boolean {
+    const index = group.links.length;
+    if (index === this.count) return false;
+    place.key = index;
+    storeItem(group, this.#items[index], dumper);
+    return true;
+  }
+}
+
+class Entries implements Children {
+  readonly python = PY_DICT;
+  readonly count = undefined;
+  readonly #entries: readonly (readonly [unknown, unknown])[];
+  #next = 0;
+  /** A pair that has its key, and waits for the key's own children before it gets its value. */
+  #pair: GroupNode | undefined;
+
+  constructor(entries: Iterable<readonly [unknown, unknown]>) {
+    this.#entries = Array.isArray(entries) ? entries : [...entries];
+  }
+
+  storeNext(group: GroupNode, place: Place, dumper: Dumper): boolean {
+    if (this.#pair) {
+      storeItem(this.#pair, this.#entries[this.#next - 1][1], dumper);
+      this.#pair = undefined;
+      return true;
+    }
+    if (this.#next === this.#entries.length) return false;
+    const entry = this.#entries[this.#next++];
+    const key = entry[0];
+    const keyType = keyTypeOf(key);
+    const index = group.links.length;
+    const { positions } = dumper;
+    place.key = key;
+    if (keyType !== PAIR) {
+      const node = dumper.visit(entry[1], positions.entry(index, keyType), true);
+      if (node) group.links.push({ name: nameOfKey(key), node });
+      return true;
+    }
+    const keyNode = dumper.visit(key, positions.item(0), true);
+    if (!keyNode) return true;
+    dumper.job.spendNodes(1);
+    const type = dumper.references.typeAttribute(null, PY_TUPLE);
+    const attrs = [type, ...positions.entry(index, PAIR), positions.itemCount(2)];
+    this.#pair = { kind: 'group', attrs, links: [{ name: 'data0', node: keyNode }] };
+    group.links.push({ name: `data${index}`, node: this.#pair });
+    return true;
+  }
+}
+
+class Members implements Children {
+  readonly python = undefined;
+  readonly count = undefined;
+  readonly #members: [string, unknown][];
+  readonly #attrs: Description['memberAttrs'];
+
+  constructor({ members = {}, memberAttrs }: Description) {
+    this.#members = Object.entries(members);
+    this.#attrs = memberAttrs;
+  }
+
+  storeNext(group: GroupNode, place: Place, dumper: Dumper): boolean {
+    if (group.links.length === this.#members.length) return false;
+    const [name, value] = this.#members[group.links.length];
+    if (!isStorableName(name) || name.includes('/') || name === '.') {
+      throw new HickleError('LOADER_FAILED', `${quote(name)} cannot be an HDF5 name. Use entries.`);
+    }
+    place.key = name;
+    const node = dumper.visit(value, this.#attrs?.get(name) ?? [], false) as Node;
+    group.links.push({ name, node });
+    return true;
+  }
+}
+
+/** The children that a description asks for, or undefined for a dataset. */
+export function childrenOf(description: Description): Children | undefined {
+  if (description.entries) return new Entries(description.entries);
+  if (description.items) return new Items(description.items);
+  return description.members ? new Members(description) : undefined;
+}

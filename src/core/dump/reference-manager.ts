@@ -1,0 +1,90 @@
+import type { Attribute, DatasetNode, GroupNode, Link, Node, Values } from '../../hdf5/node.ts';
+import { pickleClass } from '../../pickle/class-name.ts';
+import { byteValues, NULL_VALUES } from '../arrays/encode.ts';
+import { labelAttribute, named, referenceValues } from '../attributes.ts';
+import type { PythonType } from '../python-types.ts';
+
+export function datasetOf({ type, shape, data }: Values, attrs: readonly Attribute[]): DatasetNode {
+  return { kind: 'dataset', attrs, type, shape, data, chunking: undefined };
+}
+
+/** What one entry stores once: each shared object, and each type in the types table. */
+export class ReferenceManager {
+  readonly table: GroupNode = { kind: 'group', attrs: [], links: [] };
+  readonly #nodes = new Map<object, Node>();
+  readonly #absorbers = new Map<object, object>();
+  readonly #barred: Set<object>;
+  readonly #barredAtStart: number;
+  readonly #rows = new Map<string | null, Map<PythonType | string, Attribute>>();
+  readonly #baseTypes = new Map<string, Node>();
+
+  /** `barred` has the owners that may not absorb, and gains those found out in this pass. */
+  constructor(barred: Set<object>) {
+    this.#barred = barred;
+    this.#barredAtStart = barred.size;
+  }
+
+  /** Whether an absorbed object turned out to be shared, so that this pass cannot be used. */
+  get lostSharing(): boolean {
+    return this.#barred.size > this.#barredAtStart;
+  }
+
+  has(value: object): boolean {
+    return this.#nodes.has(value);
+  }
+
+  /** The node of an object that was stored before. */
+  recall(value: object): Node | undefined {
+    const owner = this.#absorbers.size > 0 ? this.#absorbers.get(value) : undefined;
+    if (owner) this.#barred.add(owner);
+    return this.#nodes.get(value);
+  }
+
+  remember(value: object, node: Node): void {
+    this.#nodes.set(value, node);
+  }
+
+  absorb(owner: object, parts: readonly object[]): boolean {
+    if (this.#barred.has(owner)) return false;
+    for (let i = 0; i < parts.length; i++) {
+      if (this.#nodes.has(parts[i]) || this.#absorbers.has(parts[i])) {
+        for (let taken = 0; taken < i; taken++) this.#absorbers.delete(parts[taken]);
+        return false;
+      }
+      this.#absorbers.set(parts[i], owner);
+    }
+    return true;
+  }
+
+  /** The `type` attribute for values of this kind, adding a row to the table the first time. */
+  typeAttribute(jsType: string | null, python: PythonType): Attribute {
+    let rows = this.#rows.get(jsType);
+    if (!rows) {
+      rows = new Map();
+      this.#rows.set(jsType, rows);
+    }
+    let attribute = rows.get(python);
+    if (!attribute) {
+      // A loader may build its PythonType afresh for each value.
+      const key = `${python.baseType} ${python.className} ${python.pickle ?? ''}`;
+      attribute = rows.get(key) ?? named('type', referenceValues(this.#addRow(jsType, python)));
+      rows.set(key, attribute).set(python, attribute);
+    }
+    return attribute;
+  }
+
+  #addRow(jsType: string | null, { baseType, className, pickle }: PythonType): Node {
+    const links: Link[] = this.table.links;
+    const row = datasetOf(byteValues(pickle ?? pickleClass(className)), []);
+    links.push({ name: String(links.length), node: row });
+    let base = this.#baseTypes.get(baseType);
+    if (!base) {
+      base = datasetOf(NULL_VALUES, []);
+      this.#baseTypes.set(baseType, base);
+      links.push({ name: baseType, node: base });
+    }
+    const baseAttribute = named('base_type', referenceValues(base));
+    row.attrs = jsType ? [baseAttribute, labelAttribute('js_type', jsType)] : [baseAttribute];
+    return row;
+  }
+}

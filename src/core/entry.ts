@@ -1,0 +1,109 @@
+import { HickleError } from '../common/errors.ts';
+import type { Job } from '../common/job.ts';
+import { quote } from '../common/text.ts';
+import { type Attribute, findAttribute, type GroupNode, type Node } from '../hdf5/node.ts';
+import { numberValues } from './arrays/encode.ts';
+import {
+  encodeAttributes,
+  type HasAttributes,
+  named,
+  numberAttribute,
+  textAttribute,
+} from './attributes.ts';
+import { Dumper, type DumpSettings } from './dump/dumper.ts';
+import { currentChildren } from './load/children.ts';
+import { tableTagger } from './load/types-table.ts';
+import { type Layout, loadNode, type WalkSettings } from './load/walk.ts';
+import type { LoaderManager } from './loader-manager.ts';
+
+const FORMAT_VERSION = 1;
+export const FORMAT_ATTRIBUTE = 'HICKLE_TS_FORMAT';
+export const VALUE_LINK = 'data';
+export const TABLE_LINK = 'hickle_types_table';
+const EXTRAS_LINK = 'hickle_ts_extras';
+/** The links that make up an entry. Any other link of its group is a neighbour, not a part. */
+export const ENTRY_LINKS: ReadonlySet<string> = new Set([VALUE_LINK, TABLE_LINK, EXTRAS_LINK]);
+
+/** Marks the root of every file that we write, and every entry. */
+export function formatAttribute(): Attribute {
+  return named(FORMAT_ATTRIBUTE, numberValues(FORMAT_VERSION));
+}
+
+/** The group of an entry that holds `value`. Arrays in it are not copied. */
+export function dumpEntry(value: unknown, settings: DumpSettings): GroupNode {
+  const barredFromAbsorbing = new Set<object>();
+  for (;;) {
+    const dumper = new Dumper(settings, barredFromAbsorbing);
+    const node = dumper.run(value);
+    if (dumper.references.lostSharing) continue;
+    const links = [
+      { name: VALUE_LINK, node },
+      { name: TABLE_LINK, node: dumper.references.table },
+    ];
+    if (dumper.extras.links.length > 0) links.push({ name: EXTRAS_LINK, node: dumper.extras });
+    const versions = encodeAttributes({ HICKLE_VERSION: '5.0.2', HICKLE_PYTHON_VERSION: '3' });
+    return { kind: 'group', attrs: [...versions, formatAttribute()], links };
+  }
+}
+
+/** What is known of a group before it is read. */
+export interface EntryProbe extends HasAttributes {
+  readonly root: HasAttributes;
+  readonly isRoot: boolean;
+  /** Whether it has this link. Only the names in `PROBED_LINKS` may be asked for. */
+  has(name: string): boolean;
+}
+
+export const PROBED_LINKS: readonly string[] = ['data', 'data_0', 'type'];
+
+export interface EntrySettings extends WalkSettings {
+  /** The caller's, the registered and the built-in loaders. */
+  readonly loaders: LoaderManager;
+  /** The file's root group, where older generations keep their version. */
+  readonly root: HasAttributes;
+}
+
+/** One generation of hickle's format. */
+export interface Generation {
+  readonly number: number;
+  /** The link of an entry that holds its value. */
+  readonly valueLink: string;
+  recognises(group: EntryProbe): boolean;
+  /** The value of an entry that was read whole, with references followed. */
+  load(entry: GroupNode, settings: EntrySettings): unknown;
+}
+
+export function linkedNode(group: GroupNode, name: string): Node | undefined {
+  return group.links.find((link) => link.name === name)?.node;
+}
+
+/** The layout of a hickle 5 entry, for loading all of it or any node inside. */
+export function currentLayout(
+  entry: HasAttributes,
+  table: Node | undefined,
+  { loaders, job }: { readonly loaders: LoaderManager; readonly job: Job },
+): Layout {
+  const hickleVersion = textAttribute(entry, 'HICKLE_VERSION') ?? '';
+  const format = numberAttribute(entry, FORMAT_ATTRIBUTE) ?? FORMAT_VERSION;
+  if (format > FORMAT_VERSION || Number.parseInt(hickleVersion, 10) > 5) {
+    const found = format > FORMAT_VERSION ? `format ${format}` : `hickle ${quote(hickleVersion)}`;
+    const message = `The file is in ${found}, newer than this release knows. Upgrade hickle-ts.`;
+    throw new HickleError('NEWER_VERSION', message);
+  }
+  return { loaders, tagOf: tableTagger(table, job), childrenOf: currentChildren };
+}
+
+export const currentGeneration: Generation = {
+  number: 5,
+  valueLink: VALUE_LINK,
+  recognises: (group) =>
+    findAttribute(group, 'HICKLE_VERSION') !== undefined &&
+    Number.parseInt(textAttribute(group, 'HICKLE_VERSION') ?? '', 10) >= 5,
+  load(entry, settings): unknown {
+    const layout = currentLayout(entry, linkedNode(entry, TABLE_LINK), settings);
+    const node = linkedNode(entry, VALUE_LINK);
+    if (node) return loadNode(node, layout, settings);
+    const message = 'This hickle entry has no data. Its writer failed or was stopped.';
+    throw new HickleError('DAMAGED', message, { path: settings.path });
+  },
+};

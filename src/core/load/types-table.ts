@@ -1,0 +1,53 @@
+import { HickleError } from '../../common/errors.ts';
+import type { Job } from '../../common/job.ts';
+import { quote } from '../../common/text.ts';
+import { findAttribute, type GroupNode, type Node } from '../../hdf5/node.ts';
+import { classNameOf } from '../../pickle/class-name.ts';
+import { asUint8 } from '../arrays/decode.ts';
+import { type HasAttributes, referenceIn, textAttribute } from '../attributes.ts';
+import type { Tag } from './stored.ts';
+
+const PICKLED: Tag = { baseType: 'pickle' };
+
+/** Gives the tag of a node. Equal tags should be one object, since loaders are cached by it. */
+export type Tagger = (node: HasAttributes & { readonly kind: string }) => Tag;
+
+/** Reads the `hickle_types_table` of an entry. Rows are matched by id, so any read will do. */
+export function tableTagger(table: Node | undefined, job: Job): Tagger {
+  const links = table?.kind === 'group' ? (table as GroupNode).links : [];
+  const byId = new Map(links.map((link) => [link.node.id ?? link.node, link]));
+  const tags = new Map<unknown, Tag>();
+
+  function readRow(id: number | Node | undefined): Tag {
+    const row = id === undefined ? undefined : byId.get(id);
+    if (row?.node.kind === 'unreadable') throw row.node.error;
+    if (row?.node.kind !== 'dataset' || !ArrayBuffer.isView(row.node.data)) {
+      throw new HickleError('DAMAGED', 'Its type is a stale reference: the types table lacks it.');
+    }
+    const base = referenceIn(findAttribute(row.node, 'base_type'));
+    const baseType = base ? byId.get(base.id ?? (base.node as Node))?.name : 'pickle';
+    if (baseType === undefined) {
+      const message = `Row ${quote(row.name)} of the types table has a stale reference.`;
+      throw new HickleError('DAMAGED', message);
+    }
+    const pickle = asUint8(row.node.data).slice();
+    const name = textAttribute(row.node, 'js_type');
+    return { name, baseType, className: classNameOf(pickle, job), pickle };
+  }
+
+  return (node) => {
+    const attribute = findAttribute(node, 'type');
+    if (!attribute && node.kind === 'dataset') return PICKLED;
+    const reference = referenceIn(attribute);
+    if (!reference) {
+      throw attribute?.error ?? new HickleError('DAMAGED', `This ${node.kind} has no hickle type.`);
+    }
+    const id = reference.id ?? reference.node;
+    let tag = tags.get(id);
+    if (!tag) {
+      tag = readRow(id);
+      tags.set(id, tag);
+    }
+    return tag;
+  };
+}

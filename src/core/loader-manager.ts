@@ -1,0 +1,73 @@
+import { HickleError } from '../common/errors.ts';
+import type { Tag } from './load/stored.ts';
+import { defineLoader, type Loader } from './loader.ts';
+
+/** Loaders under distinct names, each with a note of where it came from for conflicts. */
+export class LoaderRegistry {
+  readonly #byName = new Map<string, { loader: Loader; origin: string }>();
+
+  get loaders(): Loader[] {
+    return [...this.#byName.values()].map(({ loader }) => loader);
+  }
+
+  /** Adding the same loader again does nothing. */
+  add(loader: Loader, origin: string): void {
+    const { name } = defineLoader(loader);
+    const earlier = this.#byName.get(name);
+    if (earlier && earlier.loader !== loader) {
+      throw new HickleError(
+        'LOADER_CONFLICT',
+        `Two loaders are named "${name}": one from ${earlier.origin} and one from ${origin}. ` +
+          'Rename one of them.',
+      );
+    }
+    if (!earlier) this.#byName.set(name, { loader, origin });
+  }
+
+  remove(loader: Loader): void {
+    if (this.#byName.get(loader.name)?.loader === loader) this.#byName.delete(loader.name);
+  }
+}
+
+/** The loaders of one call, in the order that they are tried. */
+export class LoaderManager {
+  readonly all: readonly Loader[];
+  /** Those that can store values. */
+  readonly creators: readonly Loader[];
+  readonly #recovery: Loader;
+  readonly #forGroups = new Map<Tag, Loader>();
+  readonly #forDatasets = new Map<Tag, Loader>();
+
+  /** `recovery` reads what none of `loaders` does. */
+  constructor(loaders: readonly Loader[], recovery: Loader) {
+    this.all = loaders;
+    this.creators = [...loaders, recovery].filter((loader) => loader.test);
+    this.#recovery = recovery;
+  }
+
+  /** The same, with other loaders in front. */
+  behind(loaders: readonly Loader[]): LoaderManager {
+    return new LoaderManager([...loaders, ...this.all], this.#recovery);
+  }
+
+  /** The loader that reads a node with this tag. */
+  readerOf(tag: Tag, kind: 'group' | 'dataset'): Loader {
+    const cache = kind === 'group' ? this.#forGroups : this.#forDatasets;
+    let loader = cache.get(tag);
+    if (!loader) {
+      loader = this.#search(tag, kind);
+      cache.set(tag, loader);
+    }
+    return loader;
+  }
+
+  #search({ name, baseType }: Tag, kind: 'group' | 'dataset'): Loader {
+    const able = this.all.filter((loader) => (kind === 'group' ? loader.container : loader.load));
+    const found =
+      name === undefined
+        ? able.find((loader) => baseType !== undefined && loader.baseTypes?.includes(baseType))
+        : (able.find((loader) => loader.name === name) ??
+          able.find((loader) => loader.aliases?.includes(name)));
+    return found ?? this.#recovery;
+  }
+}
