@@ -1,0 +1,101 @@
+import { type Bytes, byteRange, viewOf } from '../../common/bytes.ts';
+
+/** One axis of a copy: how many steps, and the bytes that a step moves on each side. */
+export interface Axis {
+  readonly count: number;
+  readonly from: number;
+  readonly to: number;
+}
+
+/** A strided copy: `run` adjacent bytes at every point of `axes`, from the offsets given. */
+export interface Box {
+  readonly from: number;
+  readonly to: number;
+  readonly run: number;
+  readonly axes: readonly Axis[];
+}
+
+// Below this a loop beats making two views.
+const SHORT_RUN = 128;
+const LONGEST_VIEW = 2 ** 30;
+
+/** The bytes from one index to the next on each axis of an array in C order. */
+export function stridesOf(shape: readonly number[], elementSize: number): number[] {
+  const strides = shape.map(() => elementSize);
+  for (let axis = shape.length - 2; axis >= 0; axis--) {
+    strides[axis] = strides[axis + 1] * shape[axis + 1];
+  }
+  return strides;
+}
+
+/** A box with the longest runs that these axes allow. With none left, it is one plain copy. */
+export function boxOf(from: number, to: number, elementSize: number, axes: readonly Axis[]): Box {
+  const outer = axes.filter(({ count }) => count !== 1);
+  let run = elementSize;
+  for (let last = outer.at(-1); last?.from === run && last.to === run; last = outer.at(-1)) {
+    run *= last.count;
+    outer.pop();
+  }
+  return { from, to, run, axes: outer };
+}
+
+export function bytesIn({ run, axes }: Box): number {
+  return axes.reduce((bytes, { count }) => bytes * count, run);
+}
+
+/** Every index of a grid, in C order. Each is a fresh array. */
+export function* gridIndexes(counts: readonly number[]): Generator<number[]> {
+  if (counts.includes(0)) return;
+  const index = counts.map(() => 0);
+  for (let axis = 0; axis >= 0; ) {
+    yield index.slice();
+    for (axis = counts.length - 1; axis >= 0 && ++index[axis] === counts[axis]; axis--) {
+      index[axis] = 0;
+    }
+  }
+}
+
+function copyRun(source: Bytes, from: number, target: Bytes, to: number, run: number): void {
+  for (let done = 0; done < run; done += LONGEST_VIEW) {
+    const end = Math.min(run, done + LONGEST_VIEW);
+    byteRange(target, to + done, to + end).set(byteRange(source, from + done, from + end));
+  }
+}
+
+function copyAxis(
+  source: DataView,
+  target: DataView,
+  box: Box,
+  depth: number,
+  sourceStart: number,
+  targetStart: number,
+): void {
+  const { run, axes } = box;
+  const axis = axes[depth];
+  const innermost = depth === axes.length - 1;
+  let from = sourceStart;
+  let to = targetStart;
+  for (let i = 0; i < axis.count; i++, from += axis.from, to += axis.to) {
+    if (!innermost) copyAxis(source, target, box, depth + 1, from, to);
+    else if (run > SHORT_RUN) copyRun(source, from, target, to, run);
+    else {
+      let k = 0;
+      for (; k + 4 <= run; k += 4) target.setInt32(to + k, source.getInt32(from + k, true), true);
+      for (; k < run; k++) target.setUint8(to + k, source.getUint8(from + k));
+    }
+  }
+}
+
+export function copyBox(source: Bytes, target: Bytes, box: Box): void {
+  if (box.axes.length === 0) copyRun(source, box.from, target, box.to, box.run);
+  else copyAxis(viewOf(source), viewOf(target), box, 0, box.from, box.to);
+}
+
+/** Repeats one element over all of `target`. */
+export function fillWith(target: Bytes, element: Uint8Array): void {
+  const { byteLength } = target;
+  if (byteLength > 0) copyRun(element, 0, target, 0, element.length);
+  for (let done = element.length; done < byteLength; done *= 2) {
+    copyRun(target, 0, target, done, Math.min(done, byteLength - done));
+  }
+}

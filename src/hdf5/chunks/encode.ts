@@ -1,0 +1,109 @@
+import { allocateBytes, type Bytes, byteRange } from '../../common/bytes.ts';
+import { HickleError } from '../../common/errors.ts';
+import type { Job } from '../../common/job.ts';
+import type { StoredFilter } from '../engine.ts';
+import { applyFilters, type FilteredChunk, MAX_CHUNK_BYTES } from '../filters/apply.ts';
+import type { Codecs } from '../filters/codecs.ts';
+import { GZIP } from '../filters/names.ts';
+import { type DatasetNode, elementCount, rowsOf } from '../node.ts';
+import { boxOf, bytesIn, copyBox, gridIndexes, stridesOf } from './box.ts';
+import { laneCount, pacedAdvance } from './lanes.ts';
+
+/** How much to ask of `readRows` at a time, so that small chunks do not each cost a read. */
+const SLAB_BYTES = 4 * 1024 * 1024;
+
+export interface EncodedChunk extends FilteredChunk {
+  /** The chunk's place in the grid of chunks. */
+  readonly index: number[];
+}
+
+interface Pending {
+  readonly index: number[];
+  /** The bytes of the array that it holds, without padding. */
+  readonly used: number;
+  readonly result: Promise<FilteredChunk>;
+}
+
+function checkChunks(shape: readonly number[], chunks: readonly number[], bytes: number): void {
+  const whole = chunks.every((length) => Number.isInteger(length) && length >= 1);
+  if (whole && chunks.length === shape.length && bytes <= MAX_CHUNK_BYTES) return;
+  throw new HickleError(
+    'INVALID_ARGUMENT',
+    `Chunks of [${chunks}] do not suit an array of shape [${shape}]. ` +
+      'Give one positive length for each axis, for chunks of under 4 GiB.',
+  );
+}
+
+async function readSlab(
+  dataset: DatasetNode,
+  start: number,
+  stop: number,
+  rowBytes: number,
+): Promise<Bytes> {
+  const slab = await rowsOf(dataset, start, stop);
+  if (slab.byteLength === (stop - start) * rowBytes) return slab;
+  const message = `Rows ${start} to ${stop} came as ${slab.byteLength} bytes, which does not fit their shape.`;
+  throw new HickleError('INVALID_ARGUMENT', message);
+}
+
+/**
+ * Cuts a dataset into chunks, pads those at its edges with zeros and filters them, a bounded
+ * number at a time. They come in C order. Unfiltered ones may be views of the dataset's bytes.
+ */
+export async function* encodeChunks(
+  dataset: DatasetNode,
+  chunks: readonly number[],
+  filters: readonly StoredFilter[],
+  codecs: Codecs,
+  job: Job,
+): AsyncIterable<EncodedChunk> {
+  const shape = dataset.shape as readonly number[];
+  const { size } = dataset.type;
+  const chunkBytes = elementCount(chunks) * size;
+  checkChunks(shape, chunks, chunkBytes);
+  job.checkAborted();
+  const strides = stridesOf(shape, size);
+  const chunkStrides = stridesOf(chunks, size);
+  const slabRows = chunks[0] * Math.max(1, Math.floor(SLAB_BYTES / (chunks[0] * strides[0])));
+  // zlib reads on another thread. Were the caller to change the array then, the stream would be bad.
+  const mayBorrow = filters[0]?.id !== GZIP;
+  const threaded = filters.some(({ id }) => id === GZIP);
+  const lanes = threaded ? laneCount(2 * codecs.concurrency + 2, chunkBytes) : 1;
+  const advance = pacedAdvance(job);
+  const pending: Pending[] = [];
+  const finishOldest = async (): Promise<EncodedChunk> => {
+    const { index, used, result } = pending.shift() as Pending;
+    const { bytes, filterMask } = await result;
+    await advance(used);
+    return { index, bytes, filterMask };
+  };
+
+  let slab: Bytes | undefined;
+  let slabStart = 0;
+  for (const index of gridIndexes(shape.map((length, axis) => Math.ceil(length / chunks[axis])))) {
+    const row = index[0] * chunks[0];
+    if (!slab || row >= slabStart + slabRows) {
+      slabStart = row;
+      slab = await readSlab(dataset, row, Math.min(row + slabRows, shape[0]), strides[0]);
+    }
+    let from = -slabStart * strides[0];
+    const axes = index.map((place, axis) => {
+      const start = place * chunks[axis];
+      from += start * strides[axis];
+      const count = Math.min(chunks[axis], shape[axis] - start);
+      return { count, from: strides[axis], to: chunkStrides[axis] };
+    });
+    const box = boxOf(from, 0, size, axes);
+    const borrow = mayBorrow && box.run === chunkBytes;
+    const chunk = borrow
+      ? byteRange(slab, from, from + chunkBytes)
+      : byteRange(allocateBytes(chunkBytes));
+    if (!borrow) copyBox(slab, chunk, box);
+    const result = applyFilters(chunk, filters, codecs);
+    // Its failure is reported in its turn, or not at all when an earlier one ends the loop.
+    result.catch(() => {});
+    pending.push({ index, used: bytesIn(box), result });
+    if (pending.length >= lanes) yield await finishOldest();
+  }
+  while (pending.length > 0) yield await finishOldest();
+}

@@ -1,0 +1,61 @@
+import type { Job } from '../../common/job.ts';
+
+/** The most chunk bytes at work at once, unless a single chunk is larger. */
+const BYTES_IN_FLIGHT = 8 * 1024 * 1024;
+const LONGEST_TURN_MS = 50;
+
+/** How many tasks of `bytes` each to keep in flight, given the number that would be of use. */
+export function laneCount(wanted: number, bytes: number): number {
+  // Two at a time are worth more memory than that.
+  const least = bytes <= 2 * BYTES_IN_FLIGHT ? 2 : 1;
+  return Math.min(wanted, Math.max(least, Math.floor(BYTES_IN_FLIGHT / bytes)));
+}
+
+/**
+ * Works through `tasks`, `lanes` at a time. After a failure it starts no more, and waits for the
+ * running ones, so that nothing touches a source that the caller then closes.
+ */
+export async function runInLanes<Task>(
+  tasks: Iterable<Task>,
+  lanes: number,
+  work: (task: Task, lane: number) => Promise<void>,
+): Promise<void> {
+  const queue = tasks[Symbol.iterator]();
+  const failures: unknown[] = [];
+  const runLane = async (first: Task, lane: number): Promise<void> => {
+    try {
+      await work(first, lane);
+      for (let next = queue.next(); !next.done && failures.length === 0; next = queue.next()) {
+        await work(next.value, lane);
+      }
+    } catch (error) {
+      failures.push(error);
+    }
+  };
+  const running: Promise<void>[] = [];
+  while (running.length < lanes) {
+    const next = queue.next();
+    if (next.done) break;
+    running.push(runLane(next.value, running.length));
+  }
+  for (const lane of running) await lane;
+  if (failures.length > 0) throw failures[0];
+}
+
+/**
+ * Returns `job.advance` for a loop that may never wait for I/O. Now and then it gives the event
+ * loop a turn, without which nothing could fire the job's signal.
+ */
+export function pacedAdvance(job: Job): (bytes: number) => Promise<void> | undefined {
+  let turnStart = job.signal ? Date.now() : 0;
+  return (bytes) => {
+    job.advance(bytes);
+    if (!job.signal || Date.now() - turnStart < LONGEST_TURN_MS) return undefined;
+    return new Promise((resolve) => {
+      setTimeout(() => {
+        turnStart = Date.now();
+        resolve();
+      });
+    });
+  };
+}

@@ -1,0 +1,14 @@
+/** How deflate codes a stretch: with matches, with runs alone, or byte by byte. */
+export type Strategy = 'matches' | 'runs' | 'huffman';
+
+/** What the filters need from the platform. Results may share a larger buffer. */
+export interface Codecs {
+  /** How many calls can run at the same time. */
+  readonly concurrency: number;
+  /** A whole zlib stream. */
+  deflate(bytes: Uint8Array, level: number): Promise<Uint8Array>;
+  /** Bare deflate blocks that end on a byte boundary and leave the stream open for more. */
+  deflatePart?(bytes: Uint8Array, level: number, strategy: Strategy): Promise<Uint8Array>;
+  /** Expands a zlib stream. Rejects if it is damaged, and as soon as it passes `limit` bytes. */
+  inflate(bytes: Uint8Array, limit: number): Promise<Uint8Array>;
+}

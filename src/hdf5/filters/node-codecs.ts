@@ -1,0 +1,69 @@
+import { availableParallelism } from 'node:os';
+import type * as Zlib from 'node:zlib';
+import { byteRange } from '../../common/bytes.ts';
+import type { Codecs } from './codecs.ts';
+
+// Below these sizes the trip to the thread pool costs more than the work.
+const SMALL_DEFLATE = 8 * 1024;
+const SMALL_INFLATE = 64 * 1024;
+// The size of libuv's pool, unless UV_THREADPOOL_SIZE gives another.
+const DEFAULT_THREADS = 4;
+
+let loaded: typeof Zlib | undefined;
+
+/** node:zlib brings in the streams library, which a call without gzip should not wait for. */
+async function loadZlib(): Promise<typeof Zlib> {
+  loaded = await import('node:zlib');
+  return loaded;
+}
+
+function inPool(
+  call: (bytes: Uint8Array, options: Zlib.ZlibOptions, done: Zlib.CompressCallback) => void,
+  bytes: Uint8Array,
+  options: Zlib.ZlibOptions,
+): Promise<Uint8Array> {
+  return new Promise((resolve, reject) => {
+    call(bytes, options, (error, result) => (error ? reject(error) : resolve(byteRange(result))));
+  });
+}
+
+/** Output space with which zlib finishes in one pass, so that nothing is joined afterwards. */
+function roomFor(length: number): number {
+  return Math.min(length + Math.ceil(length / 256) + 64, 2 ** 30);
+}
+
+let concurrency: number | undefined;
+
+/** Node's zlib, on libuv's thread pool. */
+export const nodeCodecs: Codecs = {
+  get concurrency(): number {
+    const threads = Number(process.env.UV_THREADPOOL_SIZE) || DEFAULT_THREADS;
+    concurrency ??= Math.max(1, Math.min(availableParallelism(), threads));
+    return concurrency;
+  },
+
+  async deflate(bytes, level) {
+    const zlib = loaded ?? (await loadZlib());
+    const options = { level, chunkSize: roomFor(bytes.length) };
+    if (bytes.length > SMALL_DEFLATE) return inPool(zlib.deflate, bytes, options);
+    return byteRange(zlib.deflateSync(bytes, options));
+  },
+
+  async deflatePart(bytes, level, strategy) {
+    const zlib = loaded ?? (await loadZlib());
+    const { Z_DEFAULT_STRATEGY, Z_RLE, Z_HUFFMAN_ONLY, Z_SYNC_FLUSH } = zlib.constants;
+    return inPool(zlib.deflateRaw, bytes, {
+      level,
+      strategy: { matches: Z_DEFAULT_STRATEGY, runs: Z_RLE, huffman: Z_HUFFMAN_ONLY }[strategy],
+      finishFlush: Z_SYNC_FLUSH,
+      chunkSize: roomFor(bytes.length),
+    });
+  },
+
+  async inflate(bytes, limit) {
+    const zlib = loaded ?? (await loadZlib());
+    const options = { chunkSize: roomFor(limit), maxOutputLength: Math.max(limit, 1) };
+    if (limit > SMALL_INFLATE) return inPool(zlib.inflate, bytes, options);
+    return byteRange(zlib.inflateSync(bytes, options));
+  },
+};
