@@ -8,6 +8,7 @@ import { promisify } from 'node:util';
  */
 export const disk = {
   accessSync: fs.accessSync,
+  chmodSync: fs.chmodSync,
   closeSync: fs.closeSync,
   fchmodSync: fs.fchmodSync,
   fchownSync: fs.fchownSync,
@@ -26,11 +27,11 @@ export const disk = {
   renameSync: fs.renameSync,
   rmdirSync: fs.rmdirSync,
   statSync: fs.statSync,
-  symlinkSync: fs.symlinkSync,
   unlinkSync: fs.unlinkSync,
   writevSync: fs.writevSync,
   copyFile: promisify(fs.copyFile),
   fsync: promisify(fs.fsync),
+  open: promisify(fs.open),
   read: promisify(fs.read),
   rename: promisify(fs.rename),
   writev: promisify(fs.writev),

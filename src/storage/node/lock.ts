@@ -1,0 +1,149 @@
+import { dirname } from 'node:path';
+import { HickleError } from '../../common/errors.ts';
+import type { Job } from '../../common/job.ts';
+import { quote } from '../../common/text.ts';
+import type { StorageOptions } from '../options.ts';
+import { LONGEST_DELAY } from '../waiting.ts';
+import { diskError } from './disk-error.ts';
+import { Claim, heartbeat } from './lock-folder.ts';
+import { thisOwner } from './lock-owner.ts';
+import { realTarget } from './target.ts';
+import { temporaryPath } from './temporary.ts';
+
+const DEFAULT_TIMEOUT = 60_000;
+const LONGEST_POLL = 50;
+
+type LockOptions = Pick<StorageOptions, 'lockTimeout'>;
+
+export interface Lock {
+  /** The locked file, with links followed. */
+  readonly realPath: string;
+  release(): void;
+}
+
+/** This thread's writers of one file. Only the first contends with other processes. */
+interface Line {
+  readonly waiters: Set<Waiter>;
+  /** When one of them last got the lock. A line that moves does not time out. */
+  movedAt: number;
+  held?: Claim;
+}
+
+interface Waiter {
+  wake?: () => void;
+}
+
+const lines = new Map<string, Line>();
+const waitersBySignal = new WeakMap<AbortSignal, Set<Waiter>>();
+
+/** Runs `work` while no other writer, in this process or another, has the file. */
+export async function withWriteLock<T>(
+  path: string,
+  options: LockOptions,
+  job: Job,
+  work: (realPath: string) => Promise<T>,
+): Promise<T> {
+  const lock = await acquireLock(path, options, job);
+  try {
+    return await work(lock.realPath);
+  } finally {
+    lock.release();
+  }
+}
+
+/** Callers in one thread get the lock in the order of their calls. */
+export async function acquireLock(path: string, options: LockOptions, job: Job): Promise<Lock> {
+  job.checkAborted();
+  const realPath = realTarget(path);
+  const line = lines.get(realPath) ?? { waiters: new Set(), movedAt: 0 };
+  const waiter: Waiter = {};
+  lines.set(realPath, line);
+  line.waiters.add(waiter);
+  let claim: Claim | undefined;
+  let timer: NodeJS.Timeout | undefined;
+  const release = (): void => {
+    if (!line.waiters.delete(waiter)) return;
+    clearInterval(timer);
+    claim?.leave();
+    if (line.held === claim) line.held = undefined;
+    if (line.waiters.size === 0) lines.delete(realPath);
+    else firstOf(line)?.wake?.();
+  };
+
+  try {
+    const timeout = options.lockTimeout ?? DEFAULT_TIMEOUT;
+    const start = performance.now();
+    for (let polls = 0; ; ) {
+      if (firstOf(line) === waiter) claim ??= new Claim(realPath);
+      if (claim?.tryHold()) break;
+      const left = Math.max(start, line.movedAt) + timeout - performance.now();
+      if (!(left > 0)) throw timedOut(path, timeout, claim);
+      const poll = claim ? Math.min(1.2 ** polls++, LONGEST_POLL) + Math.random() : LONGEST_DELAY;
+      await sleep(waiter, Math.min(poll, left), job.signal);
+      job.checkAborted();
+    }
+  } catch (error) {
+    release();
+    throw diskError(error, 'lock', path);
+  }
+  line.held = claim;
+  line.movedAt = performance.now();
+  timer = setInterval(() => claim.beat(), heartbeat.every).unref();
+  return { realPath, release };
+}
+
+/** A name beside `realPath` that the next writer clears if the holder of its lock dies. */
+export function temporaryFor(realPath: string): string {
+  return temporaryPath(dirname(realPath), lines.get(realPath)?.held?.token);
+}
+
+/** Call before a step that others can see: a writer on another host may have given us up. */
+export function checkStillHeld(realPath: string): void {
+  if (lines.get(realPath)?.held?.beat() !== false) return;
+  const message =
+    `The lock on ${quote(realPath)} was lost: it was removed, or this writer was silent ` +
+    'for so long that another took over. Write again.';
+  throw new HickleError('LOCK_TIMEOUT', message);
+}
+
+function firstOf(line: Line): Waiter | undefined {
+  return line.waiters.values().next().value;
+}
+
+function sleep(waiter: Waiter, delay: number, signal: AbortSignal | undefined): Promise<void> {
+  const sleepers = signal && sleepersOf(signal);
+  return new Promise((resolve) => {
+    waiter.wake = () => {
+      waiter.wake = undefined;
+      clearTimeout(timer);
+      sleepers?.delete(waiter);
+      resolve();
+    };
+    const timer = setTimeout(waiter.wake, delay);
+    sleepers?.add(waiter);
+  });
+}
+
+/** One listener serves all who share a signal: Node warns about a signal that has many. */
+function sleepersOf(signal: AbortSignal): Set<Waiter> {
+  const known = waitersBySignal.get(signal);
+  if (known) return known;
+  const sleepers = new Set<Waiter>();
+  waitersBySignal.set(signal, sleepers);
+  signal.addEventListener('abort', () => {
+    for (const waiter of sleepers) waiter.wake?.();
+  });
+  return sleepers;
+}
+
+function timedOut(path: string, timeout: number, claim: Claim | undefined): HickleError {
+  const blocker = claim?.blocker;
+  const where = blocker?.host === thisOwner().host ? '' : ' on another host';
+  const who = blocker ? `process ${blocker.pid}${where}` : 'another writer';
+  const remedy = claim ? `, or remove ${quote(claim.folder)} if that writer is gone` : '';
+  return new HickleError(
+    'LOCK_TIMEOUT',
+    `Waited ${timeout} ms for ${quote(path)}, which ${claim ? who : 'this process'} is writing. ` +
+      `Try again, or raise lockTimeout${remedy}.`,
+  );
+}

@@ -1,0 +1,59 @@
+import type { StorageOptions } from '../options.ts';
+import type { MutableFile } from '../storage.ts';
+import { disk } from './disk.ts';
+import { diskError } from './disk-error.ts';
+import { type Descriptor, FileSource, openAs } from './file-source.ts';
+import { checkStillHeld } from './lock.ts';
+import { checkWritable, statTarget } from './target.ts';
+import { writeAll } from './write-all.ts';
+
+class DiskFile extends FileSource implements MutableFile {
+  readonly #fsync: boolean;
+
+  constructor(file: Descriptor, path: string, fsync: boolean) {
+    super(file, path, path);
+    this.#fsync = fsync;
+  }
+
+  async write(offset: number, parts: readonly Uint8Array[]): Promise<void> {
+    try {
+      checkStillHeld(this.name);
+      await this.track(writeAll(this.fd, offset, parts));
+    } catch (error) {
+      throw diskError(error, 'write', this.name);
+    }
+  }
+
+  async truncate(size: number): Promise<void> {
+    try {
+      checkStillHeld(this.name);
+      this.forgetSize();
+      disk.ftruncateSync(this.fd, size);
+    } catch (error) {
+      throw diskError(error, 'write', this.name);
+    }
+  }
+
+  async sync(): Promise<void> {
+    try {
+      if (this.#fsync) await this.track(disk.fsync(this.fd));
+    } catch (error) {
+      throw diskError(error, 'sync', this.name);
+    }
+  }
+}
+
+/** The file for changing in place, or undefined when there is none. The caller holds its lock. */
+export async function openMutableFile(
+  realPath: string,
+  options: Pick<StorageOptions, 'fsync'>,
+): Promise<(MutableFile & FileSource) | undefined> {
+  const stats = statTarget(realPath);
+  if (!stats) return undefined;
+  checkWritable(realPath, stats);
+  try {
+    return openAs(realPath, 'r+', (file) => new DiskFile(file, realPath, options.fsync ?? true));
+  } catch (error) {
+    throw diskError(error, 'write', realPath);
+  }
+}

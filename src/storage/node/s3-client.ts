@@ -1,0 +1,83 @@
+import type { S3Client, S3ClientConfig } from '@aws-sdk/client-s3';
+import { HickleError, messageOf } from '../../common/errors.ts';
+import { printable, quote } from '../../common/text.ts';
+import type { S3Config, StorageOptions } from '../options.ts';
+import { hasMethods, invalid } from '../resolve-shared.ts';
+import { errnoOf } from './disk.ts';
+import type { S3Location } from './location.ts';
+
+type Sdk = typeof import('@aws-sdk/client-s3');
+
+/** One object, and the means to reach it. */
+export interface S3Object {
+  readonly sdk: Sdk;
+  readonly client: S3Client;
+  readonly address: { readonly Bucket: string; readonly Key: string };
+  readonly name: string;
+  /** Ends the client's connections, unless it is the caller's. */
+  close(): void;
+}
+
+const QUIET = 'AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED';
+const ignore = (): void => {};
+
+export async function connect(location: S3Location, options: StorageOptions): Promise<S3Object> {
+  const name = `s3://${location.bucket}/${location.key}`;
+  const address = { Bucket: location.bucket, Key: location.key };
+  const sdk = await loadSdk(name);
+  if (hasMethods(options.s3, 'send')) {
+    return { sdk, client: options.s3 as S3Client, address, name, close: ignore };
+  }
+  const client = await createClient(sdk, (options.s3 ?? {}) as S3Config);
+  return { sdk, client, address, name, close: () => client.destroy() };
+}
+
+async function loadSdk(name: string): Promise<Sdk> {
+  try {
+    return await import('@aws-sdk/client-s3');
+  } catch (cause) {
+    const state = /MODULE_NOT_FOUND$/.test(errnoOf(cause) ?? '')
+      ? 'is not installed'
+      : `failed to load (${printable(messageOf(cause))})`;
+    const message =
+      `${quote(name)} needs the package @aws-sdk/client-s3, which ${state}. ` +
+      'Run: npm install @aws-sdk/client-s3';
+    throw new HickleError('MISSING_PACKAGE', message, { cause });
+  }
+}
+
+async function createClient(sdk: Sdk, given: S3Config): Promise<S3Client> {
+  const { env } = process;
+  const endpoint = given.endpoint ?? (env.AWS_ENDPOINT_URL_S3 || env.AWS_ENDPOINT_URL || undefined);
+  if (typeof endpoint === 'string' && !(/^https?:/i.test(endpoint) && URL.canParse(endpoint))) {
+    throw invalid('The S3 endpoint must be a whole URL, such as http://localhost:9000.');
+  }
+  const config: S3ClientConfig = {
+    // Other stores seldom have a host name for each bucket, and many refuse the newer checksums.
+    forcePathStyle: endpoint !== undefined && !/\.amazonaws\.com\b/.test(String(endpoint)),
+    requestChecksumCalculation: 'WHEN_REQUIRED',
+    responseChecksumValidation: 'WHEN_REQUIRED',
+    followRegionRedirects: true,
+    requestHandler: { connectionTimeout: 10_000, socketTimeout: 60_000 },
+    logger: { debug: ignore, info: ignore, warn: ignore, error: ignore },
+    ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)),
+  };
+  const client = construct(sdk, config);
+  if (await client.config.region().catch(ignore)) return client;
+  // With no region set anywhere, this one serves other stores, and AWS redirects from it.
+  client.destroy();
+  return construct(sdk, { ...config, region: 'us-east-1' });
+}
+
+/** The constructor prints a notice about the SDK's plans for Node versions, unless told not to. */
+function construct(sdk: Sdk, config: S3ClientConfig): S3Client {
+  const wasSet = QUIET in process.env;
+  if (!wasSet) process.env[QUIET] = 'true';
+  try {
+    return new sdk.S3Client(config);
+  } catch (cause) {
+    throw invalid(`The s3 settings are not valid: ${printable(messageOf(cause))}`, cause);
+  } finally {
+    if (!wasSet) delete process.env[QUIET];
+  }
+}

@@ -1,0 +1,127 @@
+import { HickleError, messageOf } from '../../common/errors.ts';
+import type { Job } from '../../common/job.ts';
+import { printable, quote } from '../../common/text.ts';
+import type { Chunks } from '../platform.ts';
+import { pause, raceSignal } from '../waiting.ts';
+
+/** How long a remote read keeps trying. Times are in milliseconds. */
+export const patience = { tries: 5, firstDelay: 200, longestDelay: 10_000, stall: 30_000 };
+
+/** A failure that may pass. So may anything else thrown that is not a HickleError. */
+export class PassingFailure extends Error {
+  /** The milliseconds that the server asked us to wait. */
+  readonly retryAfter: number;
+
+  constructor(message: string, details: { cause?: unknown; retryAfter?: number } = {}) {
+    super(message, details.cause === undefined ? undefined : { cause: details.cause });
+    this.retryAfter = details.retryAfter || 0;
+  }
+}
+
+/** One try at a request. It is given up when nothing arrives for too long. */
+export class Attempt {
+  readonly #controller = new AbortController();
+  /** Whether it got far enough for its failure not to count. */
+  progressed = false;
+
+  get signal(): AbortSignal {
+    return this.#controller.signal;
+  }
+
+  async watch<T>(step: Promise<T>): Promise<T> {
+    const stalled = (): void =>
+      this.end(new PassingFailure(`nothing arrived for ${patience.stall / 1000} s`));
+    const timer = setTimeout(stalled, patience.stall);
+    try {
+      return await raceSignal(step, this.signal);
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  async *watchBody(body: Chunks): Chunks {
+    const chunks = body[Symbol.asyncIterator]();
+    try {
+      for (;;) {
+        const next = await this.watch(chunks.next());
+        if (next.done) return;
+        yield next.value;
+      }
+    } finally {
+      chunks.return?.().catch(() => {});
+    }
+  }
+
+  /** Also frees the connection of a body that was not read to its end. */
+  end(reason?: unknown): void {
+    this.#controller.abort(reason);
+  }
+}
+
+/** Runs the requests of one remote file, retrying each a bounded number of times. */
+export class Retrier {
+  readonly #name: string;
+  readonly #job: Job;
+  readonly #running = new Set<Attempt>();
+  #closed = false;
+
+  constructor(name: string, job: Job) {
+    this.#name = name;
+    this.#job = job;
+  }
+
+  async run<T>(task: (attempt: Attempt) => Promise<T>): Promise<T> {
+    for (let failures = 0; ; ) {
+      this.#checkWanted();
+      const attempt = new Attempt();
+      let asked = 0;
+      try {
+        return await this.#within(attempt, task);
+      } catch (error) {
+        this.#checkWanted();
+        if (error instanceof HickleError) throw error;
+        failures = attempt.progressed ? 1 : failures + 1;
+        if (failures >= patience.tries) throw this.#gaveUp(error);
+        if (error instanceof PassingFailure) asked = error.retryAfter;
+      }
+      const backoff = patience.firstDelay * 2 ** (failures - 1) * (0.5 + Math.random());
+      const delay = Math.min(Math.max(backoff, asked), patience.longestDelay);
+      await this.#within(new Attempt(), ({ signal }) => pause(delay, signal));
+    }
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.#endAll();
+  }
+
+  async #within<T>(attempt: Attempt, task: (attempt: Attempt) => Promise<T>): Promise<T> {
+    // One listener serves all attempts: Node warns about a signal that has many.
+    if (this.#running.size === 0) this.#job.signal?.addEventListener('abort', this.#endAll);
+    this.#running.add(attempt);
+    try {
+      return await task(attempt);
+    } finally {
+      attempt.end();
+      this.#running.delete(attempt);
+      if (this.#running.size === 0) this.#job.signal?.removeEventListener('abort', this.#endAll);
+    }
+  }
+
+  readonly #endAll = (): void => {
+    for (const attempt of this.#running) attempt.end();
+  };
+
+  #checkWanted(): void {
+    this.#job.checkAborted();
+    if (!this.#closed) return;
+    throw new HickleError('ABORTED', `${quote(this.#name)} was closed during a read.`);
+  }
+
+  #gaveUp(cause: unknown): HickleError {
+    const message =
+      `Cannot read ${quote(this.#name)} after ${patience.tries} tries: ` +
+      `${printable(messageOf(cause))}. Check the address and the connection.`;
+    return new HickleError('IO', message, { cause });
+  }
+}

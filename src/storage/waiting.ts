@@ -1,0 +1,66 @@
+import type { Job } from '../common/job.ts';
+
+/** The longest delay that a timer takes; a longer one fires at once. */
+export const LONGEST_DELAY = 2 ** 31 - 1;
+
+/** Settles as `work` does, or rejects with the signal's reason as soon as it aborts. */
+export function raceSignal<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const stop = (): void => reject(signal.reason);
+    if (signal.aborted) stop();
+    signal.addEventListener('abort', stop, { once: true });
+    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', stop));
+  });
+}
+
+/** `work`, cut short with ABORTED by the job's signal. */
+export async function abortable<T>(work: Promise<T>, job: Job): Promise<T> {
+  try {
+    return await (job.signal ? raceSignal(work, job.signal) : work);
+  } catch (error) {
+    job.checkAborted();
+    throw error;
+  }
+}
+
+/** Waits, but no longer than until `signal` aborts. Never rejects. */
+export function pause(milliseconds: number, signal?: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const end = (): void => {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', end);
+      resolve();
+    };
+    const timer = setTimeout(end, signal?.aborted ? 0 : milliseconds);
+    signal?.addEventListener('abort', end);
+  });
+}
+
+/** A function that runs tasks in order of arrival, at most `width` at a time. */
+export function gate(width: number): <T>(task: () => Promise<T>) => Promise<T> {
+  const waiting: (() => void)[] = [];
+  let running = 0;
+  return async (task) => {
+    if (running < width) running++;
+    else await new Promise<void>((resolve) => waiting.push(resolve));
+    try {
+      return await task();
+    } finally {
+      const next = waiting.shift();
+      if (next) next();
+      else running--;
+    }
+  };
+}
+
+/** Runs `make` once for all callers, and again only after it failed. */
+export function once<T>(make: () => Promise<T>): () => Promise<T> {
+  let made: Promise<T> | undefined;
+  return () => {
+    made ??= make().catch((error: unknown) => {
+      made = undefined;
+      throw error;
+    });
+    return made;
+  };
+}
