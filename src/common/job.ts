@@ -62,6 +62,17 @@ export class Job {
     if (!(this.#bytes <= this.limits.bytes)) throw this.#refusal('bytes', 'decoded bytes');
   }
 
+  /** Returns a function that takes back all spending since now, for work that starts again. */
+  checkpoint(): () => void {
+    const [nodes, bytes, done, total] = [this.#nodes, this.#bytes, this.#done, this.#total];
+    return (): void => {
+      this.#nodes = nodes;
+      this.#bytes = bytes;
+      // Progress never runs backwards: what was done in vain joins the total.
+      this.#total = total + (this.#done - done);
+    };
+  }
+
   /** Announces array bytes that `advance` will report. */
   expect(bytes: number): void {
     this.#total += bytes;

@@ -33,9 +33,15 @@ export function formatAttribute(): Attribute {
 export function dumpEntry(value: unknown, settings: DumpSettings): GroupNode {
   const barredFromAbsorbing = new Set<object>();
   for (;;) {
+    const undo = settings.job.checkpoint();
     const dumper = new Dumper(settings, barredFromAbsorbing);
     const node = dumper.run(value);
-    if (dumper.references.lostSharing) continue;
+    if (dumper.references.lostSharing) {
+      undo();
+      continue;
+    }
+    // A load with the same limits counts these too.
+    settings.job.spendNodes(dumper.references.table.links.length + ENTRY_LINKS.size);
     const links = [
       { name: VALUE_LINK, node },
       { name: TABLE_LINK, node: dumper.references.table },

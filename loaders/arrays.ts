@@ -1,0 +1,91 @@
+import { Container } from '../src/core/container.ts';
+import type { Stored } from '../src/core/load/stored.ts';
+import {
+  type Description,
+  type DumpContext,
+  defineLoader,
+  type Loader,
+} from '../src/core/loader.ts';
+import { PY_LIST, PY_TUPLE } from '../src/core/python-types.ts';
+import { findAttribute } from '../src/hdf5/node.ts';
+import { builtinClassOf } from '../src/values/plain.ts';
+import { addedArrayFields, restoreFields } from './support/fields.ts';
+import { isUsedAsKey } from './support/hashable.ts';
+import { readSequence, uniformValues } from './support/sequence.ts';
+
+/** Stands for a missing index between the Array loader and the hole loader. */
+const HOLE = Symbol('hole');
+
+export const holeLoader: Loader<symbol> = defineLoader({
+  name: 'js:hole',
+  test: (value) => value === HOLE,
+  create: () => ({ data: null }),
+  load: (): symbol => HOLE,
+});
+
+function markHoles(array: readonly unknown[], context: DumpContext): readonly unknown[] {
+  // A sparse Array can be far longer than what it holds.
+  if (array.length > context.job.limits.nodes) context.job.spendNodes(array.length);
+  if (!array.includes(undefined)) return array;
+  return Array.from(array, (item, index) => (index in array ? item : HOLE));
+}
+
+/** An Array, or the content of a subclass of it. */
+export function describeArray(array: readonly unknown[], context: DumpContext): Description {
+  const python = Object.isFrozen(array) || isUsedAsKey(array, context) ? PY_TUPLE : PY_LIST;
+  const values = uniformValues(array, context);
+  if (values) return { values, python, extra: addedArrayFields(array, true) };
+  const items = markHoles(array, context);
+  return { items, python, extra: addedArrayFields(array, items === array) };
+}
+
+export class ArrayContainer extends Container<readonly unknown[]> {
+  protected readonly items: unknown[] = [];
+
+  override begin(): readonly unknown[] {
+    return this.items;
+  }
+
+  append(_index: unknown, item: unknown): void {
+    if (item === HOLE) this.items.length++;
+    else this.items.push(item);
+  }
+
+  convert(): readonly unknown[] {
+    return this.items;
+  }
+}
+
+/** An Array with added fields stays open until `restore` has set them. */
+function freeze(items: readonly unknown[], stored: Stored): readonly unknown[] {
+  return findAttribute(stored.node, 'js_extra') ? items : Object.freeze(items);
+}
+
+export class TupleContainer extends ArrayContainer {
+  override convert(): readonly unknown[] {
+    return freeze(this.items, this.group);
+  }
+}
+
+export const arrayLoader: Loader<readonly unknown[]> = defineLoader<readonly unknown[]>({
+  name: 'js:Array',
+  baseTypes: ['list'],
+  test: (value) => builtinClassOf(value) === 'Array' && !Object.isFrozen(value),
+  create: describeArray,
+  load: readSequence,
+  container: ArrayContainer,
+  restore: restoreFields,
+});
+
+export const frozenArrayLoader: Loader<readonly unknown[]> = defineLoader<readonly unknown[]>({
+  name: 'js:frozen Array',
+  baseTypes: ['tuple'],
+  test: (value) => builtinClassOf(value) === 'Array' && Object.isFrozen(value),
+  create: describeArray,
+  load: (dataset) => freeze(readSequence(dataset), dataset),
+  container: TupleContainer,
+  restore(array, extra) {
+    restoreFields(array, extra);
+    Object.freeze(array);
+  },
+});

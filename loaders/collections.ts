@@ -1,0 +1,78 @@
+import { HickleError } from '../src/common/errors.ts';
+import { Container } from '../src/core/container.ts';
+import {
+  type Description,
+  type DumpContext,
+  defineLoader,
+  type Loader,
+} from '../src/core/loader.ts';
+import { PY_LIST, PY_SET } from '../src/core/python-types.ts';
+import { builtinClassOf } from '../src/values/plain.ts';
+import { addedFields, restoreFields } from './support/fields.ts';
+import { claimAsKeys } from './support/hashable.ts';
+import { describeSequence, readSequence } from './support/sequence.ts';
+
+type AnyMap = Map<unknown, unknown>;
+
+/** Keys that Python cannot hash, or would merge, make it a list of pairs there. */
+function describeMap(map: AnyMap, context: DumpContext): Description {
+  const extra = addedFields(map);
+  if (claimAsKeys([...map.keys()], context)) return { entries: map, extra };
+  return { items: Array.from(map, (entry) => Object.freeze(entry)), extra };
+}
+
+class MapContainer extends Container<AnyMap> {
+  readonly #map: AnyMap = new Map();
+
+  override begin(): AnyMap {
+    return this.#map;
+  }
+
+  append(key: unknown, value: unknown): void {
+    if (this.group.tag.baseType === 'dict') this.#map.set(key, value);
+    else if (Array.isArray(value) && value.length === 2) this.#map.set(value[0], value[1]);
+    else throw new HickleError('DAMAGED', 'An entry of a Map is not a key and a value.');
+  }
+
+  convert(): AnyMap {
+    return this.#map;
+  }
+}
+
+export const mapLoader: Loader<AnyMap> = defineLoader<AnyMap>({
+  name: 'js:Map',
+  test: (value) => builtinClassOf(value) === 'Map',
+  create: describeMap,
+  container: MapContainer,
+  restore: restoreFields,
+});
+
+export class SetContainer extends Container<Set<unknown>> {
+  readonly #set = new Set<unknown>();
+
+  override begin(): Set<unknown> {
+    return this.#set;
+  }
+
+  append(_index: unknown, member: unknown): void {
+    this.#set.add(member);
+  }
+
+  convert(): Set<unknown> {
+    return this.#set;
+  }
+}
+
+export const setLoader: Loader<Set<unknown>> = defineLoader<Set<unknown>>({
+  name: 'js:Set',
+  baseTypes: ['set'],
+  test: (value) => builtinClassOf(value) === 'Set',
+  create(set, context) {
+    const members = [...set];
+    const python = claimAsKeys(members, context) ? PY_SET : PY_LIST;
+    return { ...describeSequence(members, python, context), extra: addedFields(set) };
+  },
+  load: (dataset) => new Set(readSequence(dataset)),
+  container: SetContainer,
+  restore: restoreFields,
+});

@@ -1,0 +1,75 @@
+import { HickleError } from '../src/common/errors.ts';
+import { type Child, Container } from '../src/core/container.ts';
+import { defineLoader, type Loader } from '../src/core/loader.ts';
+import { isPlainObject, setField } from '../src/values/plain.ts';
+import { ownEntries } from './support/fields.ts';
+
+type Fields = Record<string, unknown>;
+
+/** Collects children as the fields of a plain object. */
+export class ObjectContainer extends Container<Fields> {
+  protected readonly fields: Fields = {};
+
+  override begin(): Fields {
+    return this.fields;
+  }
+
+  append(key: unknown, value: unknown): void {
+    if (typeof key !== 'string') throw new HickleError('DAMAGED', 'A field name is not text.');
+    setField(this.fields, key, value);
+  }
+
+  convert(): Fields {
+    return this.fields;
+  }
+}
+
+export const objectLoader: Loader<Fields> = defineLoader<Fields>({
+  name: 'js:Object',
+  test: isPlainObject,
+  create: (value) => ({ entries: ownEntries(value) }),
+  container: ObjectContainer,
+});
+
+export const nullObjectLoader: Loader<Fields> = defineLoader<Fields>({
+  name: 'js:null-prototype Object',
+  test: (value) =>
+    typeof value === 'object' &&
+    value !== null &&
+    Object.getPrototypeOf(value) === null &&
+    // A module namespace has no prototype either.
+    !(Symbol.toStringTag in value),
+  create: (value) => ({ entries: ownEntries(value) }),
+  container: class extends ObjectContainer {
+    protected override readonly fields: Fields = Object.create(null);
+  },
+});
+
+/** A `dict` from Python: a plain object when every key is a string, else a Map. */
+export class DictContainer extends Container<Fields | Map<unknown, unknown>> {
+  #value: Fields | Map<unknown, unknown> = {};
+
+  override filter(children: readonly Child[]): Iterable<Child> {
+    if (children.some((child) => typeof child.key !== 'string')) this.#value = new Map();
+    return children;
+  }
+
+  override begin(): Fields | Map<unknown, unknown> {
+    return this.#value;
+  }
+
+  append(key: unknown, value: unknown): void {
+    if (this.#value instanceof Map) this.#value.set(key, value);
+    else setField(this.#value, key as string, value);
+  }
+
+  convert(): Fields | Map<unknown, unknown> {
+    return this.#value;
+  }
+}
+
+export const dictLoader: Loader = defineLoader<unknown>({
+  name: 'py:dict',
+  baseTypes: ['dict'],
+  container: DictContainer,
+});

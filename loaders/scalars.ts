@@ -1,0 +1,90 @@
+import { decodeLatin1 } from '../src/common/text.ts';
+import type { StoredDataset } from '../src/core/load/stored.ts';
+import { defineLoader, type Loader } from '../src/core/loader.ts';
+import { Complex } from '../src/values/complex.ts';
+import { builtinClassOf, isExactly, narrowInteger } from '../src/values/plain.ts';
+
+/** An `int`, which hickle stores as decimal digits when it needs over 63 bits. */
+function readInteger(dataset: StoredDataset): number | bigint {
+  if (dataset.shape?.length === 0) {
+    const value = dataset.scalar();
+    if (typeof value === 'number' || typeof value === 'bigint') return value;
+  } else {
+    const digits = decodeLatin1(dataset.bytes());
+    if (/^-?\d+$/.test(digits)) return narrowInteger(BigInt(digits));
+  }
+  throw dataset.mismatch('a number');
+}
+
+export const numberLoader: Loader<number | bigint> = defineLoader({
+  name: 'js:number',
+  baseTypes: ['int', 'float'],
+  test: (value) => typeof value === 'number',
+  create: (value) => ({ data: value }),
+  load: readInteger,
+});
+
+export const stringLoader: Loader<string> = defineLoader({
+  name: 'js:string',
+  baseTypes: ['str'],
+  test: (value) => typeof value === 'string',
+  create: (value) => ({ data: value }),
+  load: (dataset) => dataset.text(),
+});
+
+export const booleanLoader: Loader<boolean> = defineLoader({
+  name: 'js:boolean',
+  baseTypes: ['bool'],
+  test: (value) => typeof value === 'boolean',
+  create: (value) => ({ data: value }),
+  load: (dataset) => Boolean(dataset.scalar()),
+});
+
+export const nullLoader: Loader<null> = defineLoader({
+  name: 'js:null',
+  baseTypes: ['None'],
+  test: (value) => value === null,
+  create: () => ({ data: null }),
+  load: () => null,
+});
+
+export const undefinedLoader: Loader<undefined> = defineLoader({
+  name: 'js:undefined',
+  test: (value) => value === undefined,
+  create: () => ({ data: null }),
+  load: () => undefined,
+});
+
+export const bigintLoader: Loader<bigint> = defineLoader({
+  name: 'js:bigint',
+  test: (value) => typeof value === 'bigint',
+  create: (value) => ({ data: value }),
+  load: (dataset) => BigInt(readInteger(dataset)),
+});
+
+export const complexLoader: Loader<Complex> = defineLoader({
+  name: 'js:Complex',
+  baseTypes: ['complex'],
+  test: (value) => isExactly(value, Complex),
+  create: (value) => ({ data: value }),
+  load(dataset) {
+    const value = dataset.scalar();
+    if (value instanceof Complex) return value;
+    throw dataset.mismatch('a complex number');
+  },
+});
+
+/** `new Number(1)` and its kin. */
+export const boxedLoaders: Loader<object>[] = Object.entries({
+  Number: numberLoader,
+  String: stringLoader,
+  Boolean: booleanLoader,
+  BigInt: bigintLoader,
+}).map(([className, primitive]) =>
+  defineLoader<object>({
+    name: `js:${className} object`,
+    test: (value) => builtinClassOf(value) === className,
+    create: (value) => ({ data: value.valueOf() as number }),
+    load: (dataset, context) => Object(primitive.load?.(dataset, context)),
+  }),
+);

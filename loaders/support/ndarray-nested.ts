@@ -1,0 +1,77 @@
+import { HickleError } from '../../src/common/errors.ts';
+import { Container } from '../../src/core/container.ts';
+import type { Description } from '../../src/core/loader.ts';
+import { PY_NDARRAY } from '../../src/core/python-types.ts';
+import type { Dtype } from '../../src/values/dtype.ts';
+import { NDArray } from '../../src/values/ndarray.ts';
+import { checkShape } from '../../src/values/ndarray-input.ts';
+import { readAttrs } from './ndarray-attrs.ts';
+
+/** hickle's form for strings and objects: nested lists, or `data` for rank 0. */
+export function describeNested(array: NDArray): Description {
+  const { dtype, shape } = array;
+  const data = array.data as unknown[];
+  if (dtype === 'string' && data.findIndex((item) => typeof item !== 'string') >= 0) {
+    throw new HickleError('UNSUPPORTED_VALUE', 'A string NDArray holds something else than text.');
+  }
+  const attrs = {
+    // With no width given, NumPy finds the longest string itself.
+    np_dtype: dtype === 'string' ? '<U' : '|O',
+    js_dtype: dtype,
+    js_shape: shape.join(' '),
+  };
+  const nested = array.toArray();
+  const children =
+    shape.length > 0 ? { items: nested as unknown[] } : { members: { data: nested } };
+  return { ...children, python: PY_NDARRAY, attrs };
+}
+
+/** The axes that all items have in common, as NumPy finds them. */
+function commonShape(items: readonly unknown[]): number[] {
+  const shape = [items.length];
+  for (let level = items; level.length > 0 && shape.length < 32; level = level.flat()) {
+    const length = (level[0] as unknown[] | null)?.length;
+    // A tuple is an element: `tolist` only makes lists.
+    const isAxis = (item: unknown): boolean =>
+      Array.isArray(item) && !Object.isFrozen(item) && item.length === length;
+    if (!level.every(isAxis) || level.length * (length as number) > 20_000_000) break;
+    shape.push(length as number);
+  }
+  return shape;
+}
+
+export class NestedContainer extends Container<NDArray> {
+  readonly #array = new NDArray([], [0], { dtype: this.#dtype(), attrs: readAttrs(this.group) });
+  readonly #items: unknown[] = [];
+  #isRankZero = false;
+
+  #dtype(): Dtype {
+    const dtype = this.group.attr('js_dtype');
+    if (dtype === 'string' || dtype === 'record' || dtype === 'object') return dtype;
+    return /^[<>|=]?U/.test(String(this.group.attr('np_dtype'))) ? 'string' : 'object';
+  }
+
+  override begin(): NDArray {
+    return this.#array;
+  }
+
+  append(key: unknown, item: unknown): void {
+    this.#isRankZero = key === 'data';
+    this.#items.push(item);
+  }
+
+  convert(): NDArray {
+    const stated = this.group.attr('js_shape');
+    let shape: number[] = [];
+    if (typeof stated === 'string') shape = stated ? stated.split(' ').map(Number) : [];
+    else if (!this.#isRankZero) shape = commonShape(this.#items);
+    const data = this.#items.flat(Math.max(shape.length - 1, 0));
+    try {
+      checkShape(shape, data.length);
+    } catch (cause) {
+      throw new HickleError('DAMAGED', `The items do not fill the shape [${shape}].`, { cause });
+    }
+    const { dtype, attrs } = this.#array;
+    return Object.assign(this.#array, new NDArray(data, shape, { dtype, attrs }));
+  }
+}

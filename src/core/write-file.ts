@@ -1,0 +1,113 @@
+import { HickleError, locate } from '../common/errors.ts';
+import { Job } from '../common/job.ts';
+import type { GroupNode } from '../hdf5/node.ts';
+import { BytesSink } from '../storage/bytes.ts';
+import type { Sink } from '../storage/storage.ts';
+import { checkOptions, DUMPS_RULES } from './check-options.ts';
+import type { StorageChoice } from './dump/chunking.ts';
+import { dumpEntry, formatAttribute } from './entry.ts';
+import { checkGroupName, nestUnder, splitGroupPath } from './group-path.ts';
+import type { DumpsOptions } from './options.ts';
+import { loadersFor, type Runtime } from './runtime.ts';
+import { encodeWithSchema } from './schema.ts';
+
+export type EngineName = 'direct' | 'wasm';
+
+/** The engine that can write with these options. */
+export function writerFor({ engine = 'auto', compression }: DumpsOptions): EngineName {
+  const needsWasm = compression !== undefined && compression !== 'gzip' && compression !== 'lzf';
+  if (needsWasm && engine === 'direct') {
+    const message = `The direct engine has no ${compression}. Leave the engine option out.`;
+    throw new HickleError('INVALID_ARGUMENT', message);
+  }
+  return needsWasm || engine === 'wasm' ? 'wasm' : 'direct';
+}
+
+export function storageChoice(options: DumpsOptions, engine: EngineName): StorageChoice {
+  const { compression, level, fletcher32, scaleoffset, chunks } = options;
+  const shufflesWell = compression === 'gzip' || compression === 'lzf';
+  const shuffle = options.shuffle ?? (shufflesWell && engine === 'direct');
+  const count = [compression, shuffle, fletcher32, scaleoffset !== undefined].filter(
+    Boolean,
+  ).length;
+  // Checked here, so that the answer does not depend on whether the value has a large array.
+  if (engine === 'wasm' && count > 1) {
+    throw new HickleError(
+      'INVALID_ARGUMENT',
+      'This write goes through h5wasm, which takes one filter at a time. Choose one of ' +
+        'compression, shuffle, fletcher32 and scaleoffset.',
+    );
+  }
+  return { compression, level, shuffle, fletcher32, scaleoffset, chunks };
+}
+
+/** Walks the value at once, so that later changes to its structure do not reach the file. */
+export function buildEntry(
+  runtime: Runtime<never>,
+  value: unknown,
+  options: DumpsOptions,
+  engine: EngineName,
+  job: Job,
+): GroupNode {
+  job.checkAborted();
+  return dumpEntry(options.schema ? encodeWithSchema(options.schema, value) : value, {
+    loaders: loadersFor(runtime, options.loaders),
+    job,
+    storage: storageChoice(options, engine),
+    pack: options.pack ?? false,
+    skipUnsupported: options.skipUnsupported ?? false,
+    nativeBooleans: engine === 'direct',
+  });
+}
+
+/** The root group of a new file that has `entry` at `names`. */
+export function fileWith(names: readonly string[], entry: GroupNode): GroupNode {
+  const root = nestUnder(names, entry);
+  if (root !== entry) root.attrs = [formatAttribute()];
+  return root;
+}
+
+/** Writes nodes as a whole file. A failure leaves the target as it was. */
+export async function writeNodes(
+  runtime: Runtime<never>,
+  root: GroupNode,
+  openSink: () => Sink | Promise<Sink>,
+  options: Pick<DumpsOptions, 'plugins'> & { engine: EngineName; userBlock?: Uint8Array },
+  job: Job,
+): Promise<void> {
+  const engine = await (options.engine === 'wasm' ? runtime.wasmEngine() : runtime.directEngine());
+  const sink = await openSink();
+  try {
+    await engine.write(root, sink, options, job);
+  } catch (error) {
+    await sink.abort();
+    throw locate(error, '', 'IO');
+  }
+}
+
+/** Writes a new file that holds one entry. */
+export async function writeValue(
+  runtime: Runtime<never>,
+  value: unknown,
+  openSink: () => Sink | Promise<Sink>,
+  options: DumpsOptions,
+  job: Job,
+): Promise<void> {
+  const names = splitGroupPath(options.path);
+  names.forEach(checkGroupName);
+  const engine = writerFor(options);
+  const root = fileWith(names, buildEntry(runtime, value, options, engine, job));
+  await writeNodes(runtime, root, openSink, { engine, plugins: options.plugins }, job);
+}
+
+/** `dumps`. */
+export async function writeBytes(
+  runtime: Runtime<never>,
+  value: unknown,
+  options: DumpsOptions,
+): Promise<Uint8Array<ArrayBuffer>> {
+  checkOptions(options, DUMPS_RULES, 'dumps');
+  const sink = new BytesSink();
+  await writeValue(runtime, value, () => sink, options, new Job(options));
+  return sink.bytes as Uint8Array<ArrayBuffer>;
+}

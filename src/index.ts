@@ -1,0 +1,47 @@
+import { Job } from './common/job.ts';
+import { checkOptions, DUMP_RULES } from './core/check-options.ts';
+import { loadFile } from './core/load-file.ts';
+import type { DumpOptions, DumpsOptions, LoadOptions } from './core/options.ts';
+import type { Loaded, Schema } from './core/schema.ts';
+import { writeBytes, writeValue } from './core/write-file.ts';
+import { nodeRuntime } from './node-wiring.ts';
+import { type NodeInput, type NodeOutput, openSink } from './storage/node/resolve.ts';
+
+export * from './shared-api.ts';
+
+/**
+ * Saves a value to an HDF5 file: a path, file URL, FileHandle, WritableStream or `s3://` URL.
+ * Do not change the contents of its arrays until the promise settles.
+ */
+export async function dump(
+  value: unknown,
+  target: NodeOutput,
+  options: DumpOptions = {},
+): Promise<void> {
+  checkOptions(options, DUMP_RULES, 'dump');
+  const job = new Job(options);
+  const mode = options.mode === 'x' ? 'x' : 'w';
+  await writeValue(
+    nodeRuntime,
+    value,
+    () => openSink(target, { ...options, mode }, job),
+    options,
+    job,
+  );
+}
+
+/** Returns the bytes of an HDF5 file that holds the value. `load` reads them. */
+export function dumps(
+  value: unknown,
+  options: DumpsOptions = {},
+): Promise<Uint8Array<ArrayBuffer>> {
+  return writeBytes(nodeRuntime, value, options);
+}
+
+/** Loads a hickle file as its value, or any other HDF5 file as a tree of objects and NDArrays. */
+export function load<S extends Schema | undefined = undefined>(
+  source: NodeInput,
+  options: LoadOptions<S> = {},
+): Promise<Loaded<S>> {
+  return loadFile(nodeRuntime, source, options) as Promise<Loaded<S>>;
+}

@@ -1,0 +1,25 @@
+import type { Runtime } from './core/runtime.ts';
+import { createDirectEngine } from './hdf5/direct/engine.ts';
+import { nodeCodecs } from './hdf5/filters/node-codecs.ts';
+import type { createWasmEngine } from './hdf5/wasm/engine.ts';
+import { type NodeInput, openSource } from './storage/node/resolve.ts';
+import { commonParts, lazily } from './wiring.ts';
+
+type DirectEngine = ReturnType<typeof createDirectEngine>;
+type WasmEngine = ReturnType<typeof createWasmEngine>;
+
+export interface NodeRuntime extends Runtime<NodeInput> {
+  directEngine(): Promise<DirectEngine>;
+  wasmEngine(): Promise<WasmEngine>;
+}
+
+export const nodeRuntime: NodeRuntime = {
+  ...commonParts,
+  openSource,
+  directEngine: lazily(async () => createDirectEngine(nodeCodecs)),
+  wasmEngine: lazily(async () => {
+    const { createWasmEngine } = await import('./hdf5/wasm/engine.ts');
+    const { nodeHost } = await import('./hdf5/wasm/node-host.ts');
+    return createWasmEngine(nodeHost);
+  }),
+};
