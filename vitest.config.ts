@@ -2,6 +2,7 @@ import { defineConfig } from 'vitest/config';
 
 // Each of these folders under test/ needs more than Node, and has an npm script of its own.
 const suites = ['interop', 'conformance', 'browser', 'package', 'large'];
+const packed = ['browser', 'package'];
 
 export default defineConfig({
   test: {
@@ -19,7 +20,11 @@ export default defineConfig({
       },
       ...suites.map((name) => ({
         extends: true as const,
-        test: { name, include: [`test/${name}/**/*.test.ts`] },
+        test: {
+          name,
+          include: [`test/${name}/**/*.test.ts`],
+          globalSetup: packed.includes(name) ? ['test/support/pack.ts'] : [],
+        },
       })),
     ],
   },

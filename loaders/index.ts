@@ -13,6 +13,8 @@ import { dateLoader } from './date.ts';
 import { errorLoader } from './errors.ts';
 import { ndarrayLoader } from './ndarray.ts';
 import { dictLoader, nullObjectLoader, objectLoader } from './objects.ts';
+import { packedRecordsLoader } from './packed-records.ts';
+import { packedStringsLoader } from './packed-strings.ts';
 import { regExpLoader, searchParamsLoader, urlLoader } from './patterns.ts';
 import {
   bigintLoader,
@@ -33,6 +35,8 @@ export const builtinLoaders: readonly Loader[] = [
   objectLoader,
   nullLoader,
   undefinedLoader,
+  packedRecordsLoader,
+  packedStringsLoader,
   arrayLoader,
   typedArrayLoader,
   ndarrayLoader,

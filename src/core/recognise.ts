@@ -24,7 +24,7 @@ const LOOKALIKES: readonly (readonly [start: (head: string) => boolean, verdict:
     'is a Python pickle. If you trust it, load it in Python and save it with hickle.dump.',
   ],
   [
-    (head) => /^PK(\x03\x04|\x05\x06)/.test(head),
+    (head) => head.startsWith('PK\x03\x04') || head.startsWith('PK\x05\x06'),
     'is a zip archive, as .npz and PyTorch files are. Unzip it, or use "hickle import" for .npz.',
   ],
   [(head) => head.startsWith('\x93NUMPY'), 'is a NumPy .npy file. Use "hickle import".'],

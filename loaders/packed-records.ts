@@ -1,0 +1,100 @@
+import { HickleError } from '../src/common/errors.ts';
+import { checkArrayLength } from '../src/core/arrays/decode.ts';
+import { Container } from '../src/core/container.ts';
+import { type DumpContext, defineLoader, type Loader } from '../src/core/loader.ts';
+import { dtypeOfTypedArray } from '../src/values/dtype.ts';
+import { builtinClassOf, isPlainObject } from '../src/values/plain.ts';
+import { isPackable } from './support/packable.ts';
+import { allOfType } from './support/sequence.ts';
+
+type Row = Record<string, unknown>;
+
+/** The columns of plain objects that all have the same keys in the same order. */
+function toColumns(rows: readonly unknown[]): [string, unknown[]][] | undefined {
+  const keys = isPlainObject(rows[0]) ? Object.keys(rows[0]) : [];
+  if (keys.length === 0 || keys.includes('__proto__')) return undefined;
+  const columns = keys.map(() => new Array<unknown>(rows.length));
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i];
+    if (!isPlainObject(row) || Object.getOwnPropertySymbols(row).length > 0) return undefined;
+    let column = 0;
+    for (const key in row) {
+      if (key !== keys[column]) return undefined;
+      columns[column++][i] = row[key];
+    }
+    if (column !== keys.length) return undefined;
+  }
+  return keys.map((key, column) => [key, columns[column]]);
+}
+
+/** Numbers as an array for Python to compute with; anything else stays a list. */
+function narrow(column: unknown[]): unknown {
+  if (!allOfType(column, 'number')) return column;
+  const numbers = column as number[];
+  const whole = numbers.every((value) => Object.is(value | 0, value));
+  return whole ? new Int32Array(numbers) : new Float64Array(numbers);
+}
+
+// What cannot be saved is left to the plain form, which reports it at its own place.
+function isSaveable(column: readonly unknown[]): boolean {
+  return !column.some((value) => typeof value === 'function' || typeof value === 'symbol');
+}
+
+function describeColumns(
+  rows: readonly Row[],
+  context: DumpContext,
+): [string, unknown][] | undefined {
+  const columns = toColumns(rows);
+  if (!columns?.every(([, column]) => isSaveable(column))) return undefined;
+  if (!isPackable(rows, context) || !context.absorb(rows, rows)) return undefined;
+  return columns.map(([key, column]) => [key, narrow(column)]);
+}
+
+class RecordsContainer extends Container<Row[]> {
+  readonly #rows: Row[] = [];
+  readonly #keys: string[] = [];
+  readonly #columns: ArrayLike<unknown>[] = [];
+
+  override begin(): Row[] {
+    return this.#rows;
+  }
+
+  append(key: unknown, column: unknown): void {
+    const isColumn = Array.isArray(column) || dtypeOfTypedArray(column);
+    const { length } = isColumn ? (column as unknown[]) : { length: Number.NaN };
+    if (
+      typeof key !== 'string' ||
+      key === '__proto__' ||
+      length !== (this.#columns[0]?.length ?? length)
+    ) {
+      throw new HickleError('DAMAGED', 'The columns of a packed list do not match.');
+    }
+    this.#keys.push(key);
+    this.#columns.push(column as unknown[]);
+  }
+
+  convert(): Row[] {
+    const [rows, keys, columns] = [this.#rows, this.#keys, this.#columns];
+    const length = columns[0]?.length ?? 0;
+    checkArrayLength(length);
+    // Copies of one object share its layout, which is faster than adding fields one by one.
+    const template = JSON.parse(JSON.stringify(Object.fromEntries(keys.map((key) => [key, null]))));
+    for (let i = 0; i < length; i++) rows.push({ ...template });
+    for (const [index, key] of keys.entries()) {
+      const column = columns[index];
+      for (let i = 0; i < length; i++) rows[i][key] = column[i];
+    }
+    return rows;
+  }
+}
+
+/** With `pack`, a list of like records is a dict of columns. */
+export const packedRecordsLoader: Loader<Row[]> = defineLoader<Row[]>({
+  name: 'js:packed records',
+  test: (value) => builtinClassOf(value) === 'Array',
+  create(rows, context) {
+    const entries = context.pack ? describeColumns(rows, context) : undefined;
+    return entries && { entries };
+  },
+  container: RecordsContainer,
+});

@@ -1,0 +1,51 @@
+import { execFileSync } from 'node:child_process';
+import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { type BuildOptions, build } from 'esbuild';
+import { copyPlugins } from './copy-plugins.ts';
+
+const require = createRequire(import.meta.url);
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+
+// zod is bundled: importing the whole package would take most of our start-up time.
+const external = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies }).filter(
+  (name) => name !== 'zod',
+);
+
+const shared: BuildOptions = {
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  target: 'es2023',
+  external,
+  logLevel: 'warning',
+};
+
+function emitTypes(): void {
+  const compiler = join(dirname(require.resolve('typescript/package.json')), 'bin', 'tsc');
+  execFileSync(process.execPath, [compiler, '-p', 'tsconfig.build.json'], { stdio: 'inherit' });
+  for (const name of readdirSync('dist/types', { recursive: true, encoding: 'utf8' })) {
+    if (!name.endsWith('.d.ts')) continue;
+    const file = join('dist/types', name);
+    writeFileSync(file, readFileSync(file, 'utf8').replace(/(['"]\.[^'"]*)\.ts(['"])/g, '$1.js$2'));
+  }
+}
+
+rmSync('dist', { recursive: true, force: true });
+await build({
+  ...shared,
+  platform: 'node',
+  entryPoints: { index: 'src/index.ts', cli: 'src/cli/main.ts' },
+  outdir: 'dist',
+});
+await build({
+  ...shared,
+  platform: 'browser',
+  entryPoints: { index: 'src/browser.ts' },
+  outdir: 'dist/browser',
+});
+chmodSync('dist/cli.js', 0o755);
+emitTypes();
+await copyPlugins('dist');
+cpSync(join(dirname(require.resolve('zod/package.json')), 'LICENSE'), 'dist/LICENSE-zod');

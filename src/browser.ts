@@ -1,0 +1,40 @@
+import { browserRuntime } from './browser-wiring.ts';
+import { Job } from './common/job.ts';
+import { checkOptions, DUMPS_RULES } from './core/check-options.ts';
+import { loadFile } from './core/load-file.ts';
+import type { DumpsOptions, LoadOptions } from './core/options.ts';
+import type { Loaded, Schema } from './core/schema.ts';
+import { writeBytes, writeValue } from './core/write-file.ts';
+import { type BrowserInput, type BrowserOutput, openSink } from './storage/browser-resolve.ts';
+
+export * from './shared-api.ts';
+
+/**
+ * Saves a value as an HDF5 file to a WritableStream or a file handle.
+ * Do not change the contents of its arrays until the promise settles.
+ */
+export async function dump(
+  value: unknown,
+  target: BrowserOutput,
+  options: DumpsOptions = {},
+): Promise<void> {
+  checkOptions(options, DUMPS_RULES, 'dump');
+  const job = new Job(options);
+  await writeValue(browserRuntime, value, () => openSink(target, { mode: 'w' }, job), options, job);
+}
+
+/** Returns the bytes of an HDF5 file that holds the value. `load` reads them. */
+export function dumps(
+  value: unknown,
+  options: DumpsOptions = {},
+): Promise<Uint8Array<ArrayBuffer>> {
+  return writeBytes(browserRuntime, value, options);
+}
+
+/** Loads a hickle file as its value, or any other HDF5 file as a tree of objects and NDArrays. */
+export function load<S extends Schema | undefined = undefined>(
+  source: BrowserInput,
+  options: LoadOptions<S> = {},
+): Promise<Loaded<S>> {
+  return loadFile(browserRuntime, source, options) as Promise<Loaded<S>>;
+}
