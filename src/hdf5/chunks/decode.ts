@@ -1,111 +1,18 @@
 import { allocateBytes, type Bytes, byteRange } from '../../common/bytes.ts';
 import type { Job } from '../../common/job.ts';
 import type { Source } from '../../storage/storage.ts';
-import type { DataType } from '../datatype.ts';
-import type { StoredFilter } from '../engine.ts';
-import { MAX_CHUNK_BYTES, sizeBounds, undoFilters } from '../filters/apply.ts';
+import { sizeBounds, undoFilters } from '../filters/apply.ts';
 import type { Codecs } from '../filters/codecs.ts';
 import { damagedChunk } from '../filters/filter.ts';
 import { elementCount, type Range, rangeLength } from '../node.ts';
-import { type Axis, type Box, boxOf, bytesIn, copyBox, fillWith, stridesOf } from './box.ts';
+import { type Box, bytesIn, copyBox, fillWith } from './box.ts';
 import { laneCount, pacedAdvance, runInLanes } from './lanes.ts';
-import { checkExtent, laneBuffers, readInto, widestGap } from './reads.ts';
+import { batchesOf, type ChunkedLayout, checkChunks, placer, type StoredChunk } from './plan.ts';
+import { laneBuffers, readInto } from './reads.ts';
 
-const LOCAL_BATCH_BYTES = 512 * 1024;
-const REMOTE_BATCH_BYTES = 4 * 1024 * 1024;
+export type { ChunkedLayout, StoredChunk };
+
 const REMOTE_LANES = 4;
-/** Padding that a chunk may have before it counts against the limit on decoded bytes. */
-const FREE_PADDING = 64 * 1024;
-
-export interface ChunkedLayout {
-  readonly type: DataType;
-  readonly shape: readonly number[];
-  readonly chunks: readonly number[];
-  readonly filters: readonly StoredFilter[];
-  /** One element, which stands wherever no chunk is stored. Zeros without it. */
-  readonly fill?: Uint8Array;
-}
-
-export interface StoredChunk {
-  /** The chunk's place in the grid of chunks. */
-  readonly index: readonly number[];
-  readonly address: number;
-  readonly size: number;
-  readonly filterMask: number;
-}
-
-/** Neighbours in the file, which one read fetches. */
-interface Batch {
-  readonly address: number;
-  end: number;
-  readonly chunks: StoredChunk[];
-}
-
-/** Returns a function from a chunk to the copy of its selected part into the result, if any. */
-function placer(
-  { type, chunks }: ChunkedLayout,
-  ranges: readonly Range[],
-): (index: readonly number[]) => Box | undefined {
-  const chunkStrides = stridesOf(chunks, type.size);
-  const resultStrides = stridesOf(ranges.map(rangeLength), type.size);
-  return (index) => {
-    const axes: Axis[] = [];
-    let from = 0;
-    let to = 0;
-    for (let axis = 0; axis < ranges.length; axis++) {
-      const { start, stop, step } = ranges[axis];
-      const origin = index[axis] * chunks[axis];
-      const before = Math.max(0, Math.ceil((origin - start) / step));
-      const first = start + before * step;
-      const count = Math.ceil((Math.min(stop, origin + chunks[axis]) - first) / step);
-      if (!(count > 0)) return undefined;
-      from += (first - origin) * chunkStrides[axis];
-      to += before * resultStrides[axis];
-      axes.push({ count, from: step * chunkStrides[axis], to: resultStrides[axis] });
-    }
-    return boxOf(from, to, type.size, axes);
-  };
-}
-
-/** Refuses chunks that would take far more memory or work than the dataset's own size shows. */
-function checkChunks(layout: ChunkedLayout, stored: readonly StoredChunk[], job: Job): number {
-  const { type, shape, chunks } = layout;
-  const chunkBytes = elementCount(chunks) * type.size;
-  if (chunks.length !== shape.length || !(chunkBytes >= 1 && chunkBytes <= MAX_CHUNK_BYTES)) {
-    throw damagedChunk(`has the impossible shape [${chunks}]`);
-  }
-  if (chunkBytes > job.limits.bytes) job.spendBytes(chunkBytes);
-  if (chunkBytes <= FREE_PADDING) return chunkBytes;
-  for (const { index } of stored) {
-    const inside = chunks.map((length, axis) =>
-      Math.min(length, shape[axis] - index[axis] * length),
-    );
-    job.spendBytes(Math.max(0, chunkBytes - elementCount(inside) * type.size - FREE_PADDING));
-  }
-  return chunkBytes;
-}
-
-/** Sorts `stored` by address, and groups it. */
-function batchesOf(stored: StoredChunk[], source: Source, chunkBytes: number): Batch[] {
-  const gap = widestGap(source);
-  // Local batches are short also once expanded, so that every core gets some.
-  const maxBytes = source.readSync ? LOCAL_BATCH_BYTES : REMOTE_BATCH_BYTES;
-  const maxChunks = source.readSync ? Math.floor(LOCAL_BATCH_BYTES / chunkBytes) : Infinity;
-  const batches: Batch[] = [];
-  for (const chunk of stored.sort((a, b) => a.address - b.address)) {
-    const { address, size } = chunk;
-    checkExtent(source, address, size);
-    const last = batches.at(-1);
-    const end = address + size;
-    if (last && address < last.end) throw damagedChunk('overlaps another');
-    const near = last && address - last.end <= gap && end - last.address <= maxBytes;
-    if (near && last.chunks.length < maxChunks) {
-      last.chunks.push(chunk);
-      last.end = end;
-    } else batches.push({ address, end, chunks: [chunk] });
-  }
-  return batches;
-}
 
 /** Reads a selection, given the stored chunks that touch it. The caller spends the result's size. */
 export async function decodeChunks(
@@ -119,12 +26,16 @@ export async function decodeChunks(
   const { type, filters, fill } = layout;
   job.checkAborted();
   const place = placer(layout, ranges);
-  const wanted = stored.filter(({ index }) => place(index));
+  const offsets: number[] = [];
+  const wanted = stored.filter(({ index }) => {
+    const box = place(index);
+    return box && offsets.push(box.to);
+  });
+  if (offsets.sort((a, b) => a - b).some((offset, i) => i > 0 && offset === offsets[i - 1])) {
+    throw damagedChunk('is listed twice');
+  }
   const chunkBytes = wanted.length > 0 ? checkChunks(layout, wanted, job) : 1;
   const bounds = sizeBounds(filters, chunkBytes);
-  if (wanted.some(({ size }) => size > 2 * chunkBytes + 4096 || size > MAX_CHUNK_BYTES)) {
-    throw damagedChunk(`takes far more than the ${chunkBytes} bytes that it holds`);
-  }
   const batches = batchesOf(wanted, source, chunkBytes);
   const result = allocateBytes(elementCount(ranges.map(rangeLength)) * type.size);
   if (fill?.some((byte) => byte !== 0)) {
@@ -132,28 +43,35 @@ export async function decodeChunks(
     fillWith(result, fill);
   }
 
+  /** The stretch of the result that is this whole chunk, if there is one. */
+  const slotOf = ({ to, run }: Box): Uint8Array | undefined =>
+    run === chunkBytes ? byteRange(result, to, to + run) : undefined;
   const advance = pacedAdvance(job);
-  let remaining = result.byteLength;
-  const decodeOne = async (
-    { index, filterMask }: StoredChunk,
-    bytes: Uint8Array,
-  ): Promise<void> => {
-    const box = place(index) as Box;
-    const into = box.run === chunkBytes ? byteRange(result, box.to, box.to + box.run) : undefined;
-    const chunk = await undoFilters({ bytes, filterMask }, filters, bounds, codecs, into);
-    if (chunk !== into) copyBox(chunk, result, box);
-    remaining -= bytesIn(box);
-    await advance(bytesIn(box));
-  };
-  const bufferOf = laneBuffers();
+  const readBuffer = laneBuffers();
+  const scratchBuffer = laneBuffers();
   const lanes = laneCount(source.readSync ? 2 * codecs.concurrency + 2 : REMOTE_LANES, chunkBytes);
   const lanesInBatch = source.readSync ? 1 : laneCount(codecs.concurrency, chunkBytes * lanes);
+  let remaining = result.byteLength;
+
   await runInLanes(batches, lanes, async ({ address, end, chunks }, lane) => {
-    const bytes = bufferOf(lane, end - address);
-    await readInto(source, address, bytes);
-    await runInLanes(chunks, lanesInBatch, (chunk) => {
+    // A lone chunk is read into its own place. Without filters that is all there is to do, and with
+    // them the reading thread, not this one, pays for the first touch of the result's pages.
+    const slot = chunks.length === 1 ? slotOf(place(chunks[0].index) as Box) : undefined;
+    const length = end - address;
+    const span = slot && length <= chunkBytes ? slot.subarray(0, length) : readBuffer(lane, length);
+    await readInto(source, address, span);
+    await runInLanes(chunks, lanesInBatch, async (chunk, innerLane) => {
       const start = chunk.address - address;
-      return decodeOne(chunk, bytes.subarray(start, start + chunk.size));
+      const bytes = span.subarray(start, start + chunk.size);
+      const box = place(chunk.index) as Box;
+      const into = slotOf(box);
+      const scratch = (size: number): Uint8Array =>
+        scratchBuffer(lane * lanesInBatch + innerLane, size);
+      const filtered = { bytes, filterMask: chunk.filterMask };
+      const elements = await undoFilters(filtered, filters, bounds, codecs, { into, scratch });
+      if (elements.buffer !== result.buffer) copyBox(elements, result, box);
+      remaining -= bytesIn(box);
+      await advance(bytesIn(box));
     });
   });
   if (remaining > 0) job.advance(remaining);

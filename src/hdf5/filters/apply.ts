@@ -75,36 +75,38 @@ export function sizeBounds(filters: readonly StoredFilter[], size: number): numb
   return bounds;
 }
 
-/**
- * The chunk's elements: exactly `bounds[0]` bytes. They are in `into` where the last step could
- * write there, and may otherwise be part of the input.
- */
+/** Where `undoFilters` may write, so that it need not allocate. */
+export interface Workspace {
+  /** The chunk's final place. The stored bytes may lie in it. */
+  readonly into?: Uint8Array;
+  /** Space that stays the caller's until it has used the result. Asked for once at most. */
+  scratch?(length: number): Uint8Array;
+}
+
+/** The chunk's elements, exactly `bounds[0]` bytes: in the workspace, the input or a new buffer. */
 export async function undoFilters(
   { bytes: stored, filterMask }: FilteredChunk,
   filters: readonly StoredFilter[],
   bounds: readonly number[],
   codecs: Codecs,
-  into?: Uint8Array,
+  workspace: Workspace = {},
 ): Promise<Uint8Array> {
+  const { into } = workspace;
+  let { scratch } = workspace;
   let bytes = stored;
   for (let place = filters.length - 1; place >= 0; place--) {
-    if ((filterMask >>> place) & 1) {
-      // No writer may skip a checksum, so a mask that says so must not switch it off.
-      if (filters[place].id === FLETCHER32) throw damagedChunk('lacks its fletcher32 checksum');
-      continue;
-    }
+    const { id, parameters } = filters[place];
+    if ((filterMask >>> place) & 1) continue;
     const limit = bounds[place];
     const allocate = (length: number): Uint8Array => {
       if (length > limit) throw damagedChunk(`expands past its size of ${bounds[0]} bytes`);
-      return place === 0 && length === into?.length ? into : byteRange(allocateBytes(length));
+      if (place === 0 && length === into?.length && bytes.buffer !== into.buffer) return into;
+      const space = scratch ? scratch(length) : byteRange(allocateBytes(length));
+      scratch = undefined;
+      return space;
     };
-    const { parameters } = filters[place];
-    bytes = await requireFilter(filters[place]).decode(bytes, {
-      parameters,
-      limit,
-      codecs,
-      allocate,
-    });
+    const step = { parameters, limit, codecs, allocate };
+    bytes = await requireFilter(filters[place]).decode(bytes, step);
   }
   if (bytes.length === bounds[0]) return bytes;
   throw damagedChunk(`holds ${bytes.length} bytes where ${bounds[0]} belong`);

@@ -1,5 +1,8 @@
-/** How deflate codes a stretch: with matches, with runs alone, or byte by byte. */
-export type Strategy = 'matches' | 'runs' | 'huffman';
+/**
+ * How deflate codes a stretch: with matches, with runs alone, or byte by byte. A number asks for
+ * a new Huffman code every so many bytes.
+ */
+export type Strategy = 'matches' | 'runs' | 'huffman' | 'huffman-2048' | 'huffman-512';
 
 /** What the filters need from the platform. Results may share a larger buffer. */
 export interface Codecs {

@@ -3,13 +3,12 @@ import { messageOf } from '../../common/errors.ts';
 import { adler32Of } from './checksums.ts';
 import type { Codecs, Strategy } from './codecs.ts';
 import { damagedChunk, type Filter } from './filter.ts';
-import { chooseStrategy } from './gzip-strategy.ts';
+import { chooseStrategy, MIN_SAMPLED } from './gzip-strategy.ts';
 
 export const DEFAULT_GZIP_LEVEL = 4;
 
 const MAX_RATIO = 1032;
 const MAX_STORED_BLOCK = 0xffff;
-const MIN_PART = 4096;
 const MAX_PART = 256 * 1024;
 /** From this level on size matters most, so plain deflate is tried as well. */
 const THOROUGH_LEVEL = 7;
@@ -23,7 +22,7 @@ interface Part {
 /** Stretches of a chunk that want different strategies, cut along its byte planes. */
 function planParts(bytes: Uint8Array, planes: number): Part[] {
   const { length } = bytes;
-  if (length / planes < MIN_PART) return [{ start: 0, end: length, strategy: 'matches' }];
+  if (length / planes < MIN_SAMPLED) return [{ start: 0, end: length, strategy: 'matches' }];
   const count = planes * Math.ceil(length / planes / MAX_PART);
   const parts: Part[] = [];
   for (let i = 0; i < count; i++) {
@@ -31,8 +30,9 @@ function planParts(bytes: Uint8Array, planes: number): Part[] {
     const end = Math.floor(((i + 1) * length) / count);
     const strategy = chooseStrategy(bytes.subarray(start, end));
     const previous = parts.at(-1);
-    // Each plane gets Huffman codes of its own.
-    if (previous?.strategy === strategy && strategy !== 'huffman') previous.end = end;
+    // Matches may reach into the plane before. Huffman codes suit one plane alone.
+    if (previous?.strategy === strategy && (strategy === 'matches' || strategy === 'stored'))
+      previous.end = end;
     else parts.push({ start, end, strategy });
   }
   return parts;

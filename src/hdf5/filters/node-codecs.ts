@@ -1,13 +1,23 @@
 import { availableParallelism } from 'node:os';
 import type * as Zlib from 'node:zlib';
 import { byteRange } from '../../common/bytes.ts';
-import type { Codecs } from './codecs.ts';
+import type { Codecs, Strategy } from './codecs.ts';
 
 // Below these sizes the trip to the thread pool costs more than the work.
 const SMALL_DEFLATE = 8 * 1024;
 const SMALL_INFLATE = 64 * 1024;
 // The size of libuv's pool, unless UV_THREADPOOL_SIZE gives another.
 const DEFAULT_THREADS = 4;
+
+// zlib's own numbers. It ends a block after 2 ** (memLevel + 6) symbols.
+const Z_SYNC_FLUSH = 2;
+const STRATEGIES: Readonly<Record<Strategy, Zlib.ZlibOptions>> = {
+  matches: { strategy: 0 },
+  runs: { strategy: 3 },
+  huffman: { strategy: 2 },
+  'huffman-2048': { strategy: 2, memLevel: 5 },
+  'huffman-512': { strategy: 2, memLevel: 3 },
+};
 
 let loaded: typeof Zlib | undefined;
 
@@ -51,10 +61,9 @@ export const nodeCodecs: Codecs = {
 
   async deflatePart(bytes, level, strategy) {
     const zlib = loaded ?? (await loadZlib());
-    const { Z_DEFAULT_STRATEGY, Z_RLE, Z_HUFFMAN_ONLY, Z_SYNC_FLUSH } = zlib.constants;
     return inPool(zlib.deflateRaw, bytes, {
       level,
-      strategy: { matches: Z_DEFAULT_STRATEGY, runs: Z_RLE, huffman: Z_HUFFMAN_ONLY }[strategy],
+      ...STRATEGIES[strategy],
       finishFlush: Z_SYNC_FLUSH,
       chunkSize: roomFor(bytes.length),
     });
