@@ -13,6 +13,10 @@ export {
 export type { DumpOptions, DumpsOptions, LoadOptions, OpenOptions } from './core/options.ts';
 export { Complex } from './values/complex.ts';
 export type { Dtype } from './values/dtype.ts';
+export { MaskedArray } from './values/masked-array.ts';
 export { NDArray } from './values/ndarray.ts';
+export { Quantity } from './values/quantity.ts';
 export { RecoveredDataset, RecoveredGroup } from './values/recovered.ts';
+export { SparseMatrix } from './values/sparse-matrix.ts';
+export { type Column, Table } from './values/table.ts';
 export { register } from './wiring.ts';
