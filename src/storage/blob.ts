@@ -50,6 +50,17 @@ export async function openBlob(blob: Blob, platform: Platform, job: Job): Promis
   return cachedSource({ size, name, request: read, copy });
 }
 
+/** What a blob: or data: URL holds. Runtimes disagree about ranges on these, so none is asked. */
+export async function blobAt(url: URL): Promise<Blob> {
+  try {
+    return await (await fetch(url)).blob();
+  } catch (cause) {
+    const reason = "it is revoked or malformed, or the page's content policy forbids fetching it";
+    const message = `Cannot read the ${url.protocol} URL: ${reason}. Pass the Blob itself.`;
+    throw new HickleError('NOT_FOUND', message, { cause });
+  }
+}
+
 function fill(into: Uint8Array, bytes: Uint8Array, name: string | undefined): void {
   if (bytes.length !== into.length) throw changed(name);
   into.set(bytes);

@@ -43,13 +43,16 @@ export async function openSink(
 }
 
 async function openStored(input: unknown, options: StorageOptions, job: Job): Promise<Source> {
+  let stored = input;
   if (typeof input === 'string' || tagOf(input) === 'URL') {
     const url = parseUrl(String(input));
-    return (await import('./remote/http.ts')).openHttp(url, options, webPlatform, job);
+    if (!/^(blob|data):$/.test(url.protocol)) {
+      return (await import('./remote/http.ts')).openHttp(url, options, webPlatform, job);
+    }
+    stored = await (await import('./blob.ts')).blobAt(url);
+  } else if (hasMethods(input, 'getFile')) {
+    stored = await (await import('./browser-file.ts')).fileOf(input as FileSystemFileHandle);
   }
-  const stored = hasMethods(input, 'getFile')
-    ? await (await import('./browser-file.ts')).fileOf(input as FileSystemFileHandle)
-    : input;
   const source = await openShared(stored, webPlatform, job);
   if (source) return source;
   throw wrongKind('read', input, 'bytes, a Blob, a file handle, a URL or { size, read }');

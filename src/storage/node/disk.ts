@@ -29,6 +29,7 @@ export const disk = {
   statSync: fs.statSync,
   unlinkSync: fs.unlinkSync,
   writevSync: fs.writevSync,
+  close: promisify(fs.close),
   copyFile: promisify(fs.copyFile),
   fsync: promisify(fs.fsync),
   open: promisify(fs.open),

@@ -13,6 +13,9 @@ export const heartbeat = { every: 2000, elsewhere: 30_000, unsure: 600_000, wait
 
 const ENTRY = /^\d+-([\da-f]{16})-([\da-f]{16})-([1-9]\d*)-(\d+)-(\d+)\.(hold|wait)$/;
 
+/** Entries of ours that could not be removed, and would otherwise pass for a live holder. */
+const abandoned = new Set<string>();
+
 interface Entry extends Owner {
   readonly name: string;
   readonly token: string;
@@ -73,7 +76,11 @@ export class Claim {
   }
 
   leave(): void {
-    if (this.#state !== undefined) attempt(() => disk.unlinkSync(this.#entry));
+    try {
+      if (this.#state !== undefined) disk.unlinkSync(this.#entry);
+    } catch (error) {
+      if (errnoOf(error) !== 'ENOENT') abandoned.add(this.token);
+    }
     this.#state = undefined;
     attempt(() => disk.rmdirSync(this.folder));
   }
@@ -145,7 +152,7 @@ export class Claim {
       const stats = disk.lstatSync(path, { throwIfNoEntry: false });
       if (!stats) continue;
       const silence = now - stats.ctimeMs;
-      const health = healthOf(entry);
+      const health = abandoned.has(entry.token) ? 'dead' : healthOf(entry);
       if (health === 'dead' || (health !== 'alive' && silence > heartbeat[health])) {
         // The entry goes last, since it is the only record of these files.
         if (entry.holds) removeTemporaries(dirname(this.folder), entry.token);

@@ -12,6 +12,7 @@ import { temporaryPath } from './temporary.ts';
 
 const DEFAULT_TIMEOUT = 60_000;
 const LONGEST_POLL = 50;
+const BETWEEN_BREATHS = 10;
 
 type LockOptions = Pick<StorageOptions, 'lockTimeout'>;
 
@@ -35,6 +36,7 @@ interface Waiter {
 
 const lines = new Map<string, Line>();
 const waitersBySignal = new WeakMap<AbortSignal, Set<Waiter>>();
+let nextBreath = 0;
 
 /** Runs `work` while no other writer, in this process or another, has the file. */
 export async function withWriteLock<T>(
@@ -73,14 +75,15 @@ export async function acquireLock(path: string, options: LockOptions, job: Job):
   try {
     const timeout = options.lockTimeout ?? DEFAULT_TIMEOUT;
     const start = performance.now();
+    if (start > nextBreath) await breathe();
     for (let polls = 0; ; ) {
+      job.checkAborted();
       if (firstOf(line) === waiter) claim ??= new Claim(realPath);
       if (claim?.tryHold()) break;
       const left = Math.max(start, line.movedAt) + timeout - performance.now();
       if (!(left > 0)) throw timedOut(path, timeout, claim);
       const poll = claim ? Math.min(1.2 ** polls++, LONGEST_POLL) + Math.random() : LONGEST_DELAY;
       await sleep(waiter, Math.min(poll, left), job.signal);
-      job.checkAborted();
     }
   } catch (error) {
     release();
@@ -104,6 +107,12 @@ export function checkStillHeld(realPath: string): void {
     `The lock on ${quote(realPath)} was lost: it was removed, or this writer was silent ` +
     'for so long that another took over. Write again.';
   throw new HickleError('LOCK_TIMEOUT', message);
+}
+
+/** Small writes without fsync never wait, so a loop of them would keep timers from running. */
+async function breathe(): Promise<void> {
+  await new Promise((resolve) => setImmediate(resolve));
+  nextBreath = performance.now() + BETWEEN_BREATHS;
 }
 
 function firstOf(line: Line): Waiter | undefined {

@@ -25,13 +25,15 @@ export async function openS3Sink(
   let room = partSize(number);
   let steps: Promise<void> = Promise.resolve();
 
+  const abort = (): Promise<void> => upload.abort().catch(() => {});
+
   const step = (work: () => Promise<void>): Promise<void> => {
     steps = steps.then(async () => {
       try {
         job.checkAborted();
         await work();
       } catch (error) {
-        await upload.abort();
+        await abort();
         job.checkAborted();
         throw s3Error(error, 'write', object.name);
       }
@@ -76,6 +78,6 @@ export async function openS3Sink(
   return {
     write: (parts) => step(() => append(parts)),
     finish: (head) => step(() => finish(head)),
-    abort: () => upload.abort(),
+    abort,
   };
 }

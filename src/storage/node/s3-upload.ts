@@ -53,6 +53,7 @@ export class Upload {
   /** Starts sending a part, once there is room for it. */
   async sendPart(number: number, bytes: readonly Uint8Array[]): Promise<void> {
     const { sdk, client, address } = this.#object;
+    this.#stop.signal.throwIfAborted();
     // It is never cut off, or the upload could come to exist without our knowing its id.
     this.#id ??= client
       .send(new sdk.CreateMultipartUploadCommand({ ...address, Metadata: this.#metadata }))
@@ -83,7 +84,7 @@ export class Upload {
     await this.#publish(client.send(new sdk.CompleteMultipartUploadCommand(input)));
   }
 
-  /** Never rejects. */
+  /** Stops what is in flight, and has the store drop the parts. */
   readonly abort = once(async (): Promise<void> => {
     if (this.#published) return;
     const { sdk, client, address, name, close } = this.#object;

@@ -54,12 +54,22 @@ export function copyRights(fd: number, old: Stats): void {
 
 /** Gives the finished `temporary` its name, in one step. */
 export async function publish(temporary: string, path: string, mode: 'w' | 'x'): Promise<void> {
+  // Freeing a large file takes longer than writing one. Held open, it is freed after we return.
+  const old = isSlowToFree(path) ? attempt(() => disk.openSync(path, 'r')) : undefined;
   try {
     if (mode === 'x' && linked(temporary, path)) return;
     await disk.rename(temporary, path);
   } catch (error) {
     throw diskError(error, 'replace', path);
+  } finally {
+    if (old !== undefined) disk.close(old).catch(() => {});
   }
+}
+
+function isSlowToFree(path: string): boolean {
+  // Windows cannot replace a file that is open.
+  if (process.platform === 'win32') return false;
+  return (attempt(() => disk.statSync(path, { throwIfNoEntry: false }))?.size ?? 0) > 2 ** 22;
 }
 
 /** Unlike a rename, a link fails when the name is taken, also by a program that takes no lock. */

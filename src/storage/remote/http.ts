@@ -28,9 +28,8 @@ export function openHttp(
 }
 
 /** A URL without its user, password, query and fragment, where tokens travel. */
-export function publicName(url: URL): string {
-  if (url.protocol === 'data:') return 'data:…';
-  return url.host ? `${url.protocol}//${url.host}${url.pathname}` : url.protocol + url.pathname;
+function publicName(url: URL): string {
+  return `${url.protocol}//${url.host}${url.pathname}`;
 }
 
 // No If-Match or If-Range is sent: in a browser either needs the server's leave, and a weak tag
