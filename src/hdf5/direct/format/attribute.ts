@@ -1,0 +1,78 @@
+// HDF5 File Format Specification, IV.A.2.m "The Attribute Message" and IV.A.2.v "The Attribute
+// Info Message". The head of an attribute is all of its message but the data.
+import { encodeText, quote } from '../../../common/text.ts';
+import type { DataType } from '../../datatype.ts';
+import type { Shape } from '../../node.ts';
+import type { Cursor } from '../io/cursor.ts';
+import { damaged, invalid, unsupported } from '../io/errors.ts';
+import { padTo8 } from '../io/numbers.ts';
+import type { Output } from '../io/output.ts';
+import { type Dataspace, dataspaceSize, putDataspace, readDataspace } from './dataspace.ts';
+import { readDatatype } from './datatype.ts';
+import { type DenseStorage, putDenseStorage, readDenseStorage } from './link.ts';
+import { ATTRIBUTE_INFO, beginMessage, MESSAGE_PREFIX } from './object-header.ts';
+
+export interface AttributeHead {
+  readonly name: string;
+  readonly type: DataType;
+  readonly space: Dataspace;
+}
+
+/** Leaves the cursor where it is. */
+export function attributeHeadSize({ view, at, end }: Cursor): number {
+  if (end - at < 8) throw damaged('an attribute is malformed');
+  const version = view.getUint8(at);
+  const name = view.getUint16(at + 2, true);
+  const type = view.getUint16(at + 4, true);
+  const space = view.getUint16(at + 6, true);
+  if (version === 1) return 8 + padTo8(name) + padTo8(type) + padTo8(space);
+  return (version === 2 ? 8 : 9) + name + type + space;
+}
+
+export function readAttributeHead(cursor: Cursor): AttributeHead {
+  const version = cursor.u8();
+  const flags = cursor.u8();
+  if (version < 1 || version > 3) throw damaged('an attribute is malformed');
+  if (version > 1 && flags & 3) throw unsupported('attributes with a shared datatype or dataspace');
+  const sizes = [cursor.u16(), cursor.u16(), cursor.u16()];
+  if (version === 3) cursor.skip(1);
+  const [name, type, space] = sizes.map((size) => cursor.part(version === 1 ? padTo8(size) : size));
+  return {
+    name: name.text(name.lengthToNul()),
+    type: readDatatype(type),
+    space: readDataspace(space),
+  };
+}
+
+/** `type` is the encoded datatype. */
+export function putAttributeHead(out: Output, name: string, type: Uint8Array, shape: Shape): void {
+  const bytes = encodeText(name);
+  if (name === '' || name.includes('\0') || bytes.length >= 0xffff) {
+    throw invalid(`${quote(name)} cannot be the name of an HDF5 attribute.`);
+  }
+  const isAscii = bytes.length === name.length;
+  out.u16(isAscii ? 2 : 3);
+  out.u16(bytes.length + 1);
+  out.u16(type.length);
+  out.u16(dataspaceSize(shape, false));
+  if (!isAscii) out.u8(1);
+  out.put(bytes);
+  out.u8(0);
+  out.put(type);
+  putDataspace(out, shape, false);
+}
+
+export function readAttributeInfo(cursor: Cursor): DenseStorage | undefined {
+  if (cursor.u8() !== 0) throw damaged('a list of attributes is malformed');
+  if (cursor.u8() & 1) cursor.skip(2);
+  return readDenseStorage(cursor);
+}
+
+export const ATTRIBUTE_INFO_SIZE: number = MESSAGE_PREFIX + 18;
+
+/** Without this message libhdf5 counts no attributes, even those in the header. */
+export function putAttributeInfo(out: Output, dense: DenseStorage | undefined): void {
+  beginMessage(out, ATTRIBUTE_INFO, 18);
+  out.u16(0);
+  putDenseStorage(out, dense);
+}

@@ -1,0 +1,123 @@
+// HDF5 File Format Specification, VII "Types of Indexes for Dataset Chunks", and the records of
+// types 10 and 11 in III.A.2. The version 2 B-tree is written for every shape: it has checksums,
+// and no node points back at its parent, so a commit can copy one path of it.
+import { elementCount, type Range } from '../../node.ts';
+import type { Cursor } from '../io/cursor.ts';
+import { damaged, unsupported } from '../io/errors.ts';
+import type { Input } from '../io/input.ts';
+import { NO_ADDRESS, widthOf } from '../io/numbers.ts';
+import type { Output } from '../io/output.ts';
+import { scanBtree1 } from './btree1.ts';
+import { readTreeHeader, scanTree, type TreeFormat, treeFormat } from './btree2.ts';
+import type { ChunkedLayout } from './layout.ts';
+
+export interface StoredChunk {
+  /** Its place in the grid of chunks. */
+  readonly index: number[];
+  readonly address: number;
+  readonly size: number;
+  readonly filterMask: number;
+}
+
+export interface ChunkFormat extends TreeFormat {
+  readonly rank: number;
+  readonly chunkBytes: number;
+  /** The bytes that a chunk's size takes in a record; none without filters. */
+  readonly sizeWidth: number;
+}
+
+export function chunkFormat(
+  chunks: readonly number[],
+  elementSize: number,
+  isFiltered: boolean,
+): ChunkFormat {
+  const chunkBytes = elementCount(chunks) * elementSize;
+  if (chunkBytes >= 2 ** 32) throw unsupported('chunks of 4 GiB or more');
+  const sizeWidth = isFiltered ? widthOf(chunkBytes) + 1 : 0;
+  const recordSize = 8 + (isFiltered ? sizeWidth + 4 : 0) + 8 * chunks.length;
+  const format = treeFormat(isFiltered ? 11 : 10, recordSize);
+  return { ...format, rank: chunks.length, chunkBytes, sizeWidth };
+}
+
+export function readChunkRecord(record: Cursor, format: ChunkFormat): StoredChunk {
+  const address = record.address();
+  const size = format.sizeWidth ? record.uint(format.sizeWidth) : format.chunkBytes;
+  const filterMask = format.sizeWidth ? record.u32() : 0;
+  const index: number[] = [];
+  for (let axis = 0; axis < format.rank; axis++) index.push(record.u64());
+  return { index, address, size, filterMask };
+}
+
+export function putChunkRecord(out: Output, chunk: StoredChunk, format: ChunkFormat): void {
+  out.u64(chunk.address);
+  if (format.sizeWidth) {
+    out.uint(chunk.size, format.sizeWidth);
+    out.u32(chunk.filterMask);
+  }
+  for (const place of chunk.index) out.u64(place);
+}
+
+export function compareIndices(a: readonly number[], b: readonly number[]): number {
+  for (let axis = 0; axis < a.length; axis++) if (a[axis] !== b[axis]) return a[axis] - b[axis];
+  return 0;
+}
+
+/** The stored chunks that hold selected elements, in C order. Reads only that part of the index. */
+export function findChunks(
+  input: Input,
+  layout: ChunkedLayout,
+  isFiltered: boolean,
+  ranges: readonly Range[],
+): StoredChunk[] {
+  const { address, chunks, index } = layout;
+  if (index.kind === 'other') throw unsupported('this kind of chunk index');
+  if (address === NO_ADDRESS || ranges.some(({ start, stop }) => start >= stop)) return [];
+  const format = chunkFormat(chunks, layout.elementSize, isFiltered);
+  const first = ranges.map(({ start }, axis) => Math.floor(start / chunks[axis]));
+  const last = ranges.map(({ stop }, axis) => Math.floor((stop - 1) / chunks[axis]));
+  const found: StoredChunk[] = [];
+  const add = (chunk: StoredChunk): void => {
+    if (!ranges.every((range, axis) => touches(range, chunk.index[axis], chunks[axis]))) return;
+    const previous = found.at(-1);
+    if (previous && compareIndices(previous.index, chunk.index) >= 0) {
+      throw damaged('an index of chunks is out of order');
+    }
+    input.check(chunk.address, chunk.size);
+    found.push(chunk);
+  };
+  if (index.kind === 'single') {
+    const stored = index.filtered ?? { size: format.chunkBytes, filterMask: 0 };
+    add({ index: chunks.map(() => 0), address, ...stored });
+  } else if (index.kind === 'btree2') {
+    const place = (record: Cursor): number => {
+      const { index } = readChunkRecord(record, format);
+      return compareIndices(index, first) < 0 ? -1 : Number(compareIndices(index, last) > 0);
+    };
+    const tree = readTreeHeader(input, address, format);
+    scanTree(input, tree, (record) => add(readChunkRecord(record, format)), place);
+  } else {
+    const indexOf = (key: Cursor): number[] => chunks.map((length) => key.u64() / length);
+    scanBtree1(input, address, {
+      type: 1,
+      keySize: 16 + 8 * chunks.length,
+      wanted(left, right) {
+        left.skip(8);
+        right.skip(8);
+        return (
+          compareIndices(indexOf(left), last) <= 0 && compareIndices(indexOf(right), first) >= 0
+        );
+      },
+      visit(address, key) {
+        const chunk = { address, size: key.u32(), filterMask: key.u32(), index: indexOf(key) };
+        if (!chunk.index.every(Number.isInteger)) throw damaged('a chunk lies off its grid');
+        add(chunk);
+      },
+    });
+  }
+  return found;
+}
+
+function touches({ start, stop, step }: Range, place: number, length: number): boolean {
+  const firstSelected = start + Math.max(0, Math.ceil((place * length - start) / step)) * step;
+  return firstSelected < Math.min(stop, (place + 1) * length);
+}

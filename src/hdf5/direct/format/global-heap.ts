@@ -1,0 +1,117 @@
+// HDF5 File Format Specification, III.E "Global Heap". A collection has no checksum, so ours is
+// written just after it, where libhdf5 never looks.
+import { viewOf } from '../../../common/bytes.ts';
+import { checksum } from '../io/checksum.ts';
+import { Cursor } from '../io/cursor.ts';
+import { damaged, unsupported } from '../io/errors.ts';
+import type { Input } from '../io/input.ts';
+import { padTo8, signature } from '../io/numbers.ts';
+import { type Output, setU64 } from '../io/output.ts';
+
+const COLLECTION = /* @__PURE__ */ signature('GCOL');
+/** The header of a collection, and that of each object in it. */
+const PREFIX = 16;
+const SMALLEST_COLLECTION = 4096;
+const LARGEST_USUAL_COLLECTION = 65536;
+
+interface Collection {
+  readonly cursor: Cursor;
+  /** Where the header of each object starts, by its index. */
+  readonly starts: readonly (number | undefined)[];
+}
+
+export class GlobalHeapReader {
+  readonly #input: Input;
+  readonly #collections = new Map<number, Collection>();
+
+  constructor(input: Input) {
+    this.#input = input;
+  }
+
+  /** The items that the next 16 bytes of `element` point at. */
+  read(element: Cursor, itemSize: number): Cursor {
+    const length = element.u32() * itemSize;
+    const address = element.u64();
+    const index = element.u32();
+    if (length === 0 || address === 0) return element.part(0);
+    const { cursor, starts } = this.#collections.get(address) ?? this.#load(address);
+    const start = starts[index];
+    if (start === undefined || cursor.view.getUint32(start + 8, true) !== length) {
+      throw damaged('variable-length data is missing from its heap');
+    }
+    return new Cursor(cursor.bytes, cursor.view, start + PREFIX, start + PREFIX + length);
+  }
+
+  #load(address: number): Collection {
+    const prefix = this.#input.at(address, PREFIX);
+    prefix.expect(COLLECTION, 1, 'a global heap');
+    prefix.skip(3);
+    const cursor = this.#input.guarded(address, prefix.u64(), 'a global heap');
+    cursor.skip(PREFIX);
+    const starts: number[] = [];
+    while (cursor.left >= PREFIX) {
+      const start = cursor.at;
+      const index = cursor.u16();
+      if (index === 0) break;
+      cursor.skip(6);
+      const size = cursor.u64();
+      cursor.skip(size);
+      cursor.skip(Math.min(padTo8(size) - size, cursor.left));
+      starts[index] = start;
+    }
+    const collection = { cursor, starts };
+    this.#collections.set(address, collection);
+    return collection;
+  }
+}
+
+/** Fills collections after adding them to `out`, which must be kept until `close`. */
+export class GlobalHeapWriter {
+  readonly #out: Output;
+  #bytes = new Uint8Array(0);
+  #view = viewOf(this.#bytes);
+  #address = 0;
+  #size = 0;
+  #used = 0;
+  #count = 0;
+
+  constructor(out: Output) {
+    this.#out = out;
+  }
+
+  /** Stores `data`, and writes the element that points at it. */
+  add(data: Uint8Array, itemCount: number, element: DataView, at: number): void {
+    const needed = PREFIX + padTo8(data.length);
+    if (this.#used + needed > this.#size) this.#open(needed);
+    this.#view.setUint16(this.#used, ++this.#count, true);
+    setU64(this.#view, this.#used + 8, data.length);
+    this.#bytes.set(data, this.#used + PREFIX);
+    this.#used += needed;
+    element.setUint32(at, itemCount, true);
+    setU64(element, at + 4, this.#address);
+    element.setUint32(at + 12, this.#count, true);
+  }
+
+  close(): void {
+    if (this.#size === 0) return;
+    const free = this.#size - this.#used;
+    if (free >= PREFIX) setU64(this.#view, this.#used + 8, free);
+    this.#view.setUint32(this.#size, checksum(this.#view, 0, this.#size), true);
+  }
+
+  #open(needed: number): void {
+    if (needed >= 2 ** 31) throw unsupported('variable-length elements of 2 GiB or more');
+    this.close();
+    const usual = Math.min(this.#size * 2, LARGEST_USUAL_COLLECTION);
+    this.#size = Math.max(SMALLEST_COLLECTION, usual, PREFIX + needed);
+    this.#bytes = new Uint8Array(this.#size + 4);
+    this.#view = viewOf(this.#bytes);
+    this.#view.setUint32(0, COLLECTION, true);
+    this.#view.setUint8(4, 1);
+    setU64(this.#view, 8, this.#size);
+    this.#address = this.#out.address;
+    this.#out.attach(this.#bytes);
+    this.#used = PREFIX;
+    this.#count = 0;
+  }
+}

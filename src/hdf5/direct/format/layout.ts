@@ -1,0 +1,130 @@
+// HDF5 File Format Specification, IV.A.2.i "The Data Layout Message".
+import { type DataType, isFlat } from '../../datatype.ts';
+import type { Shape } from '../../node.ts';
+import type { Cursor } from '../io/cursor.ts';
+import { damaged, unsupported } from '../io/errors.ts';
+import { widthOf } from '../io/numbers.ts';
+import type { Output } from '../io/output.ts';
+import { MERGE_PERCENT, SPLIT_PERCENT } from './btree2.ts';
+import { beginMessage, LAYOUT, MESSAGE_PREFIX } from './object-header.ts';
+
+export const COMPACT = 0;
+export const CONTIGUOUS = 1;
+export const CHUNKED = 2;
+
+/** A dataset's only chunk needs no index, and an index that we cannot read leaves the shape known. */
+export type ChunkIndex =
+  | { readonly kind: 'btree1' | 'other' }
+  | { readonly kind: 'btree2'; readonly nodeSize: number }
+  | { readonly kind: 'single'; readonly filtered?: { size: number; filterMask: number } };
+
+export interface ChunkedLayout {
+  readonly class: typeof CHUNKED;
+  readonly address: number;
+  readonly chunks: readonly number[];
+  readonly elementSize: number;
+  readonly index: ChunkIndex;
+}
+
+export type Layout =
+  | { readonly class: typeof COMPACT; readonly data: Uint8Array }
+  | { readonly class: typeof CONTIGUOUS; readonly address: number; readonly size: number }
+  | ChunkedLayout;
+
+const SINGLE_CHUNK = 1;
+const BTREE_2 = 5;
+const UNFILTERED_EDGES = 1;
+const SINGLE_IS_FILTERED = 2;
+
+export function readLayout(cursor: Cursor): Layout {
+  const version = cursor.u8();
+  if (version < 1 || version > 5) throw damaged('a data layout is malformed');
+  if (version < 3 || version > 4) throw unsupported(`version ${version} of the data layout`);
+  switch (cursor.u8()) {
+    case COMPACT:
+      return { class: COMPACT, data: cursor.take(cursor.u16()) };
+    case CONTIGUOUS:
+      return { class: CONTIGUOUS, address: cursor.address(), size: cursor.u64() };
+    case CHUNKED:
+      return version === 3 ? readEarlyChunked(cursor) : readChunked(cursor);
+    case 3:
+      throw unsupported('virtual datasets');
+    default:
+      throw damaged('a data layout is malformed');
+  }
+}
+
+function readEarlyChunked(cursor: Cursor): ChunkedLayout {
+  const length = cursor.u8();
+  const address = cursor.address();
+  return chunked(address, readLengths(cursor, length, 4), { kind: 'btree1' });
+}
+
+function readChunked(cursor: Cursor): ChunkedLayout {
+  const flags = cursor.u8();
+  const lengths = readLengths(cursor, cursor.u8(), cursor.u8());
+  const kind = cursor.u8();
+  if (kind < SINGLE_CHUNK || kind > BTREE_2) throw damaged('a data layout is malformed');
+  if (flags & UNFILTERED_EDGES || (kind !== SINGLE_CHUNK && kind !== BTREE_2)) {
+    return chunked(0, lengths, { kind: 'other' });
+  }
+  if (kind === BTREE_2) {
+    const nodeSize = cursor.part(6).u32();
+    return chunked(cursor.address(), lengths, { kind: 'btree2', nodeSize });
+  }
+  const filtered =
+    flags & SINGLE_IS_FILTERED ? { size: cursor.u64(), filterMask: cursor.u32() } : undefined;
+  return chunked(cursor.address(), lengths, { kind: 'single', filtered });
+}
+
+function readLengths(cursor: Cursor, length: number, width: number): number[] {
+  const lengths = Array.from({ length }, () => cursor.uint(width));
+  if (length < 2 || width > 8 || lengths.includes(0)) throw damaged('a chunk shape is malformed');
+  return lengths;
+}
+
+function chunked(address: number, lengths: number[], index: ChunkIndex): ChunkedLayout {
+  const elementSize = lengths.pop() as number;
+  return { class: CHUNKED, address, chunks: lengths, elementSize, index };
+}
+
+/** Such data cannot have the fletcher32 filter, so our checksum follows it when contiguous. */
+export function isGuarded(type: DataType, shape: Shape): boolean {
+  return shape?.length === 0 || !isFlat(type);
+}
+
+export const COMPACT_PREFIX: number = MESSAGE_PREFIX + 4;
+export const CONTIGUOUS_SIZE: number = MESSAGE_PREFIX + 18;
+
+/** The data follows. */
+export function beginCompactLayout(out: Output, size: number): void {
+  beginMessage(out, LAYOUT, 4 + size);
+  out.u32(3 | (COMPACT << 8) | (size << 16));
+}
+
+export function putContiguousLayout(out: Output, address: number, size: number): void {
+  beginMessage(out, LAYOUT, 18);
+  out.u16(3 | (CONTIGUOUS << 8));
+  out.u64(address);
+  out.u64(size);
+}
+
+/** The body of the message. */
+export function putChunkedLayout(out: Output, layout: ChunkedLayout): void {
+  const { index } = layout;
+  const filtered = index.kind === 'single' ? index.filtered : undefined;
+  const lengths = [...layout.chunks, layout.elementSize];
+  const width = widthOf(Math.max(...lengths));
+  out.put(Uint8Array.of(4, CHUNKED, filtered ? SINGLE_IS_FILTERED : 0, lengths.length, width));
+  for (const length of lengths) out.uint(length, width);
+  out.u8(index.kind === 'btree2' ? BTREE_2 : SINGLE_CHUNK);
+  if (index.kind === 'btree2') {
+    out.u32(index.nodeSize);
+    out.u8(SPLIT_PERCENT);
+    out.u8(MERGE_PERCENT);
+  } else if (filtered) {
+    out.u64(filtered.size);
+    out.u32(filtered.filterMask);
+  }
+  out.u64(layout.address);
+}

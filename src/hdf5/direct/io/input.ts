@@ -1,0 +1,142 @@
+import { allocateBytes, byteRange } from '../../../common/bytes.ts';
+import type { Job } from '../../../common/job.ts';
+import type { Blocks, Extent } from './blocks.ts';
+import { Cursor, cursorOver } from './cursor.ts';
+import { damaged } from './errors.ts';
+
+/** Thrown, and caught in this file, when a step needs a block that has not been fetched. */
+const MISS = Symbol('miss');
+const LARGEST_STRUCTURE = 2 ** 32 - 1;
+
+export interface OpenFile extends Extent {
+  readonly blocks: Blocks;
+  /** Written here and never opened for writing by another tool, so our extra checksums hold. */
+  readonly sealed: boolean;
+}
+
+/**
+ * One call's way into a file. Parsing is synchronous: over a remote source, a step that meets a
+ * missing block is dropped, and `run` tries it again once the block is there.
+ */
+export class Input {
+  readonly file: OpenFile;
+  readonly job: Job;
+  #missing = new Set<number>();
+  #block: Cursor | undefined;
+  #blockAddress = 0;
+
+  constructor(file: OpenFile, job: Job) {
+    this.file = file;
+    this.job = job;
+  }
+
+  contains(address: number, length: number): boolean {
+    return address >= 0 && length >= 0 && address + length <= this.file.end;
+  }
+
+  check(address: number, length: number): void {
+    if (!this.contains(address, length)) throw damaged('an address lies outside it');
+  }
+
+  at(address: number, length: number): Cursor {
+    const block = this.#block;
+    const start = address - this.#blockAddress;
+    if (block !== undefined && start >= 0 && length >= 0 && start + length <= block.end) {
+      return new Cursor(block.bytes, block.view, start, start + length);
+    }
+    return this.#load(address, length);
+  }
+
+  /** Bytes that HDF5 gives no checksum. In a sealed file, ours follows them. */
+  guarded(address: number, length: number, structure: string): Cursor {
+    if (!this.file.sealed) return this.at(address, length);
+    return this.at(address, length + 4).verified(structure);
+  }
+
+  /** Runs `step`, and tells whether it got to its end. */
+  attempt<T>(step: (item: T) => void, item: T): boolean {
+    try {
+      step(item);
+      return true;
+    } catch (error) {
+      if (error !== MISS) throw error;
+      return false;
+    }
+  }
+
+  /** Runs independent steps, so that all the blocks that they lack are fetched in one round. */
+  each(count: number, step: (index: number) => void): void {
+    let complete = true;
+    for (let index = 0; index < count; index++) complete = this.attempt(step, index) && complete;
+    if (!complete) throw MISS;
+  }
+
+  /** Stops the current step unless `complete`. */
+  require(complete: boolean): void {
+    if (!complete) throw MISS;
+  }
+
+  /** Repeats `step` until it has all of its blocks. */
+  async run<T>(step: () => T): Promise<T> {
+    const { blocks } = this.file;
+    blocks.hold();
+    try {
+      for (;;) {
+        this.job.checkAborted();
+        try {
+          return step();
+        } catch (error) {
+          if (error !== MISS) throw error;
+        }
+        const missing = this.#missing;
+        this.#missing = new Set();
+        await blocks.fetch(missing);
+      }
+    } finally {
+      blocks.release();
+    }
+  }
+
+  #load(address: number, length: number): Cursor {
+    this.check(address, length);
+    if (length === 0) return cursorOver(new Uint8Array(0));
+    const { blocks } = this.file;
+    const first = Math.floor(address / blocks.size);
+    const last = Math.floor((address + length - 1) / blocks.size);
+    if (first !== last) return this.#join(address, length, first, last);
+    this.require(this.#has(first));
+    this.#block = blocks.get(first);
+    this.#blockAddress = first * blocks.size;
+    return this.at(address, length);
+  }
+
+  #has(index: number): boolean {
+    if (this.file.blocks.get(index)) return true;
+    this.#missing.add(index);
+    return false;
+  }
+
+  #join(address: number, length: number, first: number, last: number): Cursor {
+    const { blocks, base } = this.file;
+    if (length > LARGEST_STRUCTURE) throw damaged('a structure claims more than 4 GiB');
+    const isLarge = length > blocks.size;
+    if (isLarge) this.job.spendBytes(length);
+    if (isLarge && blocks.source.readSync) {
+      const bytes = byteRange(allocateBytes(length));
+      blocks.source.readSync(base + address, bytes);
+      return cursorOver(bytes);
+    }
+    let complete = true;
+    for (let index = first; index <= last; index++) complete = this.#has(index) && complete;
+    // Nothing was allocated, and the next try spends again.
+    if (isLarge && !complete) this.job.spendBytes(-length);
+    this.require(complete);
+    const bytes = byteRange(allocateBytes(length));
+    for (let index = first; index <= last; index++) {
+      const start = index * blocks.size - address;
+      const block = (blocks.get(index) as Cursor).bytes;
+      bytes.set(block.subarray(Math.max(-start, 0), length - start), Math.max(start, 0));
+    }
+    return cursorOver(bytes);
+  }
+}

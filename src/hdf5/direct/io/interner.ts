@@ -1,0 +1,51 @@
+import type { Cursor } from './cursor.ts';
+
+interface Entry<T> {
+  readonly view: DataView;
+  readonly start: number;
+  readonly length: number;
+  readonly value: T;
+}
+
+const MOST_ENTRIES = 4096;
+
+/** Remembers what bytes decoded to. Of two keys with the same hash it keeps the later one. */
+export class Interner<T> {
+  readonly #entries = new Map<number, Entry<T>>();
+
+  /** The value for the next `length` bytes, which `cursor` steps over. */
+  get<C>(cursor: Cursor, length: number, decode: (bytes: Cursor, context: C) => T, context: C): T {
+    const { view } = cursor;
+    const start = cursor.skip(length);
+    const hash = hashOf(view, start, length);
+    const known = this.#entries.get(hash);
+    if (known !== undefined && known.length === length && matches(known, view, start)) {
+      return known.value;
+    }
+    cursor.at = start;
+    const value = decode(cursor.part(length), context);
+    if (this.#entries.size < MOST_ENTRIES) this.#entries.set(hash, { view, start, length, value });
+    return value;
+  }
+}
+
+function hashOf(view: DataView, start: number, length: number): number {
+  let hash = length;
+  let i = 0;
+  for (; i + 4 <= length; i += 4) {
+    hash = Math.imul(hash ^ view.getInt32(start + i, true), 0x9e3779b1);
+    hash ^= hash >>> 15;
+  }
+  for (; i < length; i++) hash = Math.imul(hash ^ view.getUint8(start + i), 0x9e3779b1);
+  // Small enough to stay an unboxed integer in every engine.
+  return hash >>> 2;
+}
+
+function matches({ view, start, length }: Entry<unknown>, other: DataView, at: number): boolean {
+  let i = 0;
+  for (; i + 4 <= length; i += 4) {
+    if (view.getInt32(start + i, true) !== other.getInt32(at + i, true)) return false;
+  }
+  for (; i < length; i++) if (view.getUint8(start + i) !== other.getUint8(at + i)) return false;
+  return true;
+}

@@ -1,0 +1,126 @@
+import { allocateBytes, type Bytes, byteRange } from '../../../common/bytes.ts';
+import { HickleError } from '../../../common/errors.ts';
+import { fillWith } from '../../chunks/box.ts';
+import { readContiguous, sliceBytes } from '../../chunks/contiguous.ts';
+import { decodeChunks } from '../../chunks/decode.ts';
+import { type DataType, isFlat } from '../../datatype.ts';
+import type { Codecs } from '../../filters/codecs.ts';
+import { canDecode } from '../../filters/pipeline.ts';
+import { type Data, elementCount, type Range, rangeLength } from '../../node.ts';
+import { findChunks } from '../format/chunk-index.ts';
+import { readElements } from '../format/elements.ts';
+import { CHUNKED, COMPACT, CONTIGUOUS, isGuarded } from '../format/layout.ts';
+import { cursorOver } from '../io/cursor.ts';
+import { unsupported } from '../io/errors.ts';
+import { NO_ADDRESS } from '../io/numbers.ts';
+import type { StoredDataset } from './object.ts';
+
+/** Data up to this size usually lies among the headers, in a block that is cached anyway. */
+const SMALL_DATA = 2048;
+/** Up to this size, a read that does not wait is over before one that waits would have begun. */
+const MEDIUM_DATA = 256 * 1024;
+
+export function wholeRanges({ space }: StoredDataset): Range[] {
+  return (space.shape ?? []).map((stop) => ({ start: 0, stop, step: 1 }));
+}
+
+/** The stored bytes, where they are read as metadata is. */
+function nearbyBytes({ decoder, type, space, layout }: StoredDataset): Uint8Array | undefined {
+  if (layout.class === COMPACT) return layout.data;
+  if (space.count === 0) return new Uint8Array(0);
+  if (layout.class === CHUNKED || layout.address === NO_ADDRESS) return undefined;
+  const { address, size } = layout;
+  if (isGuarded(type, space.shape)) return decoder.guarded(address, size, 'a dataset').take(size);
+  return size <= SMALL_DATA ? decoder.at(address, size).take(size) : undefined;
+}
+
+/** All of a dataset's data, if it can be had within a synchronous step. */
+export function readNearbyData(dataset: StoredDataset): Data | undefined {
+  const { decoder, type, space } = dataset;
+  const bytes = nearbyBytes(dataset);
+  if (!bytes) return undefined;
+  const data = isFlat(type) ? bytes : readElements(cursorOver(bytes), type, space.count, decoder);
+  decoder.job.spendBytes(bytes.length);
+  return data;
+}
+
+/** Reserves a selection's memory, and counts it as work to come. */
+export function spendData({ decoder, type, filters }: StoredDataset, count: number): void {
+  if (!canDecode(filters)) throw unsupported('one of the filters of a dataset');
+  if (!isFlat(type) && count * type.size >= 2 ** 32) {
+    const message = `This runtime cannot hold ${count} strings or references. Read them in slices.`;
+    throw new HickleError('LIMIT_EXCEEDED', message);
+  }
+  decoder.job.spendBytes(count * type.size);
+  decoder.job.expect(count * type.size);
+}
+
+/** All of a local array of middling size, or undefined for any other. After `spendData`. */
+export function readDataSync({ decoder, layout }: StoredDataset): Uint8Array | undefined {
+  const { blocks, base } = decoder.file;
+  if (layout.class !== CONTIGUOUS || layout.address === NO_ADDRESS) return undefined;
+  if (layout.size > MEDIUM_DATA || !blocks.source.readSync) return undefined;
+  const bytes = new Uint8Array(layout.size);
+  blocks.source.readSync(base + layout.address, bytes);
+  decoder.job.advance(layout.size);
+  return bytes;
+}
+
+/** After `spendData`. */
+export async function readData(
+  dataset: StoredDataset,
+  ranges: readonly Range[],
+  codecs: Codecs,
+): Promise<Data> {
+  const { decoder, type } = dataset;
+  const bytes = await readBytes(dataset, ranges, codecs);
+  if (isFlat(type)) return bytes;
+  const count = bytes.byteLength / type.size;
+  return decoder.run(() => readElements(cursorOver(byteRange(bytes)), type, count, decoder));
+}
+
+async function readBytes(
+  dataset: StoredDataset,
+  ranges: readonly Range[],
+  codecs: Codecs,
+): Promise<Bytes> {
+  const { decoder, layout, filters, fill, space } = dataset;
+  const { job, file } = decoder;
+  const { size } = dataset.type;
+  const type: DataType = isFlat(dataset.type) ? dataset.type : { class: 'opaque', size, tag: '' };
+  if (space.shape === null || space.count === 0) return allocateBytes(0);
+  const { shape } = space;
+  const { source } = file.blocks;
+  if (layout.class === CHUNKED) {
+    const found = await decoder.run(() => findChunks(decoder, layout, filters.length > 0, ranges));
+    const stored = found.map((chunk) => ({ ...chunk, address: file.base + chunk.address }));
+    const { chunks } = layout;
+    return decodeChunks(
+      { type, shape, chunks, filters, fill },
+      ranges,
+      stored,
+      source,
+      codecs,
+      job,
+    );
+  }
+  const nearby = await decoder.run(() => nearbyBytes(dataset));
+  if (!nearby && layout.class === CONTIGUOUS && layout.address !== NO_ADDRESS) {
+    return readContiguous({ type, shape }, ranges, file.base + layout.address, source, job);
+  }
+  const bytes = nearby
+    ? sliceBytes(nearby, size, shape, ranges)
+    : allocateBytes(elementCount(ranges.map(rangeLength)) * size);
+  if (!nearby && fill) fillWith(bytes, fill);
+  job.advance(bytes.byteLength);
+  return bytes;
+}
+
+/** The bytes that a dataset takes in the file. */
+export function storedSize(dataset: StoredDataset): number {
+  const { decoder, layout, filters } = dataset;
+  if (layout.class === COMPACT) return layout.data.length;
+  if (layout.class === CONTIGUOUS) return layout.address === NO_ADDRESS ? 0 : layout.size;
+  const chunks = findChunks(decoder, layout, filters.length > 0, wholeRanges(dataset));
+  return chunks.reduce((sum, { size }) => sum + size, 0);
+}

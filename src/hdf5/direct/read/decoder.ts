@@ -1,0 +1,88 @@
+import type { Job } from '../../../common/job.ts';
+import type { DataType } from '../../datatype.ts';
+import type { Attribute, Reference } from '../../node.ts';
+import { type AttributeHead, attributeHeadSize, readAttributeHead } from '../format/attribute.ts';
+import { type Dataspace, readDataspace } from '../format/dataspace.ts';
+import { readDatatype } from '../format/datatype.ts';
+import { type ElementReader, readElements, readText } from '../format/elements.ts';
+import { GlobalHeapReader } from '../format/global-heap.ts';
+import type { Cursor } from '../io/cursor.ts';
+import { Input, type OpenFile } from '../io/input.ts';
+import { Interner } from '../io/interner.ts';
+
+/** An element that is a JS object takes about this much memory, however small it is in the file. */
+const OBJECT_BYTES = 256;
+/** So many are paid for by the limit on nodes. */
+const FREE_OBJECTS = 4;
+
+/** Attributes that differ only in their data. */
+interface AttributeKind extends AttributeHead {
+  readonly decoder: Decoder;
+  readonly size: number;
+  /** Keyed by its text, since each has a place of its own in the heap. */
+  readonly isText: boolean;
+  readonly known: Interner<Attribute>;
+}
+
+/** One call's input, which decodes each distinct datatype, dataspace and attribute once. */
+export class Decoder extends Input implements ElementReader {
+  readonly heap: GlobalHeapReader = new GlobalHeapReader(this);
+  readonly #types = new Interner<DataType>();
+  readonly #spaces = new Interner<Dataspace>();
+  readonly #kinds = new Interner<AttributeKind>();
+  readonly #references = new Map<number, Reference>();
+  readonly #onReference: ((reference: Reference) => void) | undefined;
+
+  constructor(file: OpenFile, job: Job, onReference?: (reference: Reference) => void) {
+    super(file, job);
+    this.#onReference = onReference;
+  }
+
+  datatype(message: Cursor): DataType {
+    return this.#types.get(message, message.left, readDatatype, undefined);
+  }
+
+  dataspace(message: Cursor): Dataspace {
+    return this.#spaces.get(message, message.left, readDataspace, undefined);
+  }
+
+  attribute(message: Cursor): Attribute {
+    const kind = this.#kinds.get(message, attributeHeadSize(message), readKind, this);
+    if (!kind.isText) return kind.known.get(message, kind.size, readAttribute, kind);
+    const text = this.heap.read(message, 1);
+    return kind.known.get(text, text.left, readTextAttribute, kind);
+  }
+
+  reference(id: number): Reference {
+    let reference = this.#references.get(id);
+    if (!reference) {
+      reference = { id };
+      this.#references.set(id, reference);
+      if (id !== 0) this.#onReference?.(reference);
+    }
+    return reference;
+  }
+
+  spendObjects(count: number): void {
+    if (count > FREE_OBJECTS) this.job.spendBytes(count * OBJECT_BYTES);
+  }
+}
+
+function readKind(head: Cursor, decoder: Decoder): AttributeKind {
+  decoder.job.spendBytes(head.left);
+  const { name, type, space } = readAttributeHead(head);
+  const isText = type.class === 'vlen-string' && space.count === 1;
+  const size = space.count * type.size;
+  return { name, type, space, decoder, size, isText, known: new Interner() };
+}
+
+function readAttribute(stored: Cursor, kind: AttributeKind): Attribute {
+  const { name, type, space, decoder } = kind;
+  decoder.job.spendBytes(kind.size);
+  const data = readElements(stored, type, space.count, decoder);
+  return { name, type, shape: space.shape, data };
+}
+
+function readTextAttribute(text: Cursor, { name, type, space, decoder }: AttributeKind): Attribute {
+  return { name, type, shape: space.shape, data: [readText(text, decoder.job)] };
+}

@@ -1,0 +1,144 @@
+import type { DataType } from '../../datatype.ts';
+import {
+  type Attribute,
+  type Data,
+  type DatasetNode,
+  elementCount,
+  type GroupNode,
+  type Node,
+} from '../../node.ts';
+import { putAttributeInfo } from '../format/attribute.ts';
+import { dataspaceSize, putDataspace } from '../format/dataspace.ts';
+import { type ElementWriter, setElements } from '../format/elements.ts';
+import { putFillValue } from '../format/fill-value.ts';
+import { GlobalHeapWriter } from '../format/global-heap.ts';
+import { beginCompactLayout, CHUNKED, COMPACT, putContiguousLayout } from '../format/layout.ts';
+import { type LinkRecord, putGroupMessages, putLinkMessage } from '../format/link.ts';
+import { type EncodedAttribute, putDenseAttributes, putDenseLinks } from '../format/name-index.ts';
+import * as header from '../format/object-header.ts';
+import { invalid } from '../io/errors.ts';
+import { NO_ADDRESS } from '../io/numbers.ts';
+import { Output } from '../io/output.ts';
+import type { AttributeForm } from './encodings.ts';
+import { type Graph, isPinned, type Plan } from './plan.ts';
+
+/**
+ * Writes the headers of a graph that has been placed. What they point at, such as heaps and the
+ * indexes of groups, gathers in `annex`, which goes after the last of them.
+ */
+export class ObjectWriter implements ElementWriter {
+  readonly heap: GlobalHeapWriter;
+  readonly #graph: Graph;
+  readonly #out: Output;
+  readonly #annex: Output;
+  #scratch: Output | undefined;
+
+  constructor(graph: Graph, out: Output, annex: Output) {
+    this.#graph = graph;
+    this.#out = out;
+    this.#annex = annex;
+    this.heap = new GlobalHeapWriter(annex);
+  }
+
+  addressOf(node: Node): number {
+    return this.#graph.planOf(node).address;
+  }
+
+  put(plan: Plan): void {
+    const out = this.#out;
+    const { node } = plan;
+    header.beginHeader(out, plan.messageBytes);
+    if (node.kind === 'group') this.#putGroup(plan, node);
+    else if (node.kind === 'dataset') this.#putDataset(plan, node);
+    else this.#putType(node.type as DataType);
+    if (node.attrs.length > 0) this.#putAttributes(plan, node.attrs);
+    if (isPinned(plan)) header.putLinkCount(out, Math.max(plan.linkCount, 1));
+    out.checksum();
+    if (out.address !== plan.address + header.headerSize(plan.messageBytes)) {
+      throw invalid('A value changed its size while it was being saved.');
+    }
+  }
+
+  encodeAttribute(attribute: Attribute, form: AttributeForm): EncodedAttribute {
+    this.#scratch ??= new Output();
+    this.#scratch.begin();
+    this.#putAttribute(this.#scratch, attribute, form);
+    return { name: attribute.name, message: this.#scratch.structure() };
+  }
+
+  #putGroup(plan: Plan, { links }: GroupNode): void {
+    const { targets } = this.#graph;
+    const records = links.map(({ name, symlink }, order): LinkRecord => {
+      const address = targets[plan.firstTarget + order]?.address ?? NO_ADDRESS;
+      return { name, order, address, symlink };
+    });
+    const dense = plan.hasDenseLinks ? putDenseLinks(this.#annex, records, false) : undefined;
+    putGroupMessages(this.#out, { nextOrder: links.length, dense });
+    if (!dense) for (const record of records) putLinkMessage(this.#out, record);
+  }
+
+  #putType(type: DataType): void {
+    header.putMessage(this.#out, header.DATATYPE, this.#graph.encodings.datatype(type));
+  }
+
+  #putDataset(plan: Plan, { type, shape, chunking }: DatasetNode): void {
+    const out = this.#out;
+    const { layoutClass } = plan;
+    const growable = layoutClass === CHUNKED && !!chunking?.growable;
+    const size = elementCount(shape) * type.size;
+    header.beginMessage(out, header.DATASPACE, dataspaceSize(shape, growable));
+    putDataspace(out, shape, growable);
+    this.#putType(type);
+    putFillValue(out, layoutClass);
+    if (layoutClass === COMPACT) {
+      beginCompactLayout(out, size);
+      this.#putData(out, type, plan.data, size);
+    } else if (layoutClass === CHUNKED) {
+      out.put(plan.chunkMessages);
+    } else {
+      const isWritten = plan.dataAddress !== NO_ADDRESS;
+      const address = isWritten ? plan.dataAddress : this.#putGuarded(type, plan.data, size);
+      putContiguousLayout(out, address, size);
+    }
+  }
+
+  #putGuarded(type: DataType, data: Data, size: number): number {
+    // Apart from the annex at first, since the heap adds to that as the elements are written.
+    const guarded = new Output();
+    this.#putData(guarded, type, data, size);
+    guarded.checksum();
+    const { address } = this.#annex;
+    this.#annex.attach(guarded.structure());
+    return address;
+  }
+
+  #putData(out: Output, type: DataType, data: Data, size: number): void {
+    if (ArrayBuffer.isView(data)) {
+      out.put(data);
+    } else {
+      const start = out.reserve(size);
+      setElements(out.view, start, type, data, this);
+    }
+  }
+
+  #putAttributes(plan: Plan, attrs: readonly Attribute[]): void {
+    const out = this.#out;
+    const { forms } = this.#graph;
+    if (plan.hasDenseAttributes) {
+      const encoded = attrs.map((attr, i) => this.encodeAttribute(attr, forms[plan.firstForm + i]));
+      putAttributeInfo(out, putDenseAttributes(this.#annex, encoded));
+      return;
+    }
+    putAttributeInfo(out, undefined);
+    for (let i = 0; i < attrs.length; i++) {
+      const form = forms[plan.firstForm + i];
+      header.beginMessage(out, header.ATTRIBUTE, form.size);
+      this.#putAttribute(out, attrs[i], form);
+    }
+  }
+
+  #putAttribute(out: Output, { type, data }: Attribute, { head, size }: AttributeForm): void {
+    out.put(head);
+    this.#putData(out, type, data, size - head.length);
+  }
+}

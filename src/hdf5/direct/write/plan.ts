@@ -1,0 +1,188 @@
+import { NO_BYTES } from '../../../common/bytes.ts';
+import { isFlat } from '../../datatype.ts';
+import { type PipelineFilter, pipelineFor } from '../../filters/pipeline.ts';
+import {
+  type Attribute,
+  type Data,
+  type DatasetNode,
+  elementCount,
+  type GroupNode,
+  type Node,
+} from '../../node.ts';
+import { ATTRIBUTE_INFO_SIZE } from '../format/attribute.ts';
+import { dataspaceSize } from '../format/dataspace.ts';
+import { surveyElements } from '../format/elements.ts';
+import { FILL_VALUE_SIZE } from '../format/fill-value.ts';
+import { CHUNKED, COMPACT, COMPACT_PREFIX, CONTIGUOUS, CONTIGUOUS_SIZE } from '../format/layout.ts';
+import { GROUP_MESSAGES_SIZE, linkSize } from '../format/link.ts';
+import { duplicateName, fitsHeader, MOST_IN_HEADER } from '../format/name-index.ts';
+import { headerSize, LINK_COUNT_SIZE, MESSAGE_PREFIX } from '../format/object-header.ts';
+import { NO_ADDRESS } from '../io/numbers.ts';
+import { type AttributeForm, Encodings } from './encodings.ts';
+
+const LARGEST_COMPACT = 4096;
+
+/** How one node will be stored. Its header's size is known before any address is. */
+export interface Plan {
+  readonly node: Node;
+  address: number;
+  messageBytes: number;
+  linkCount: number;
+  isReferenced: boolean;
+  /** Where its attributes start in `Graph.forms`, and its links in `Graph.targets`. */
+  firstForm: number;
+  firstTarget: number;
+  hasDenseAttributes: boolean;
+  hasDenseLinks: boolean;
+  layoutClass: number;
+  data: Data;
+  dataAddress: number;
+  /** The filter and layout messages of a chunked dataset, once its chunks are written. */
+  chunkMessages: Uint8Array;
+}
+
+/** A dataset whose data is fetched or written before the headers. */
+export interface ArrayPlan {
+  readonly plan: Plan;
+  readonly node: DatasetNode;
+  readonly size: number;
+  readonly filters: readonly PipelineFilter[];
+}
+
+/** A commit must not move an object whose address is held by more than one link. */
+export function isPinned(plan: Plan): boolean {
+  return plan.linkCount > 1 || plan.isReferenced;
+}
+
+/** All that can be reached from some nodes, in breadth-first order. */
+export class Graph {
+  readonly encodings: Encodings = new Encodings();
+  readonly plans: Plan[] = [];
+  readonly forms: AttributeForm[] = [];
+  /** Nothing for a symlink. */
+  readonly targets: (Plan | undefined)[] = [];
+  readonly arrays: ArrayPlan[] = [];
+  readonly #byNode = new Map<Node, Plan>();
+  readonly #refer = (node: Node): void => {
+    this.planOf(node).isReferenced = true;
+  };
+
+  planOf(node: Node): Plan {
+    let plan = this.#byNode.get(node);
+    if (plan === undefined) {
+      plan = {
+        node,
+        address: 0,
+        messageBytes: 0,
+        linkCount: 0,
+        isReferenced: false,
+        firstForm: 0,
+        firstTarget: 0,
+        hasDenseAttributes: false,
+        hasDenseLinks: false,
+        layoutClass: COMPACT,
+        data: NO_BYTES,
+        dataAddress: NO_ADDRESS,
+        chunkMessages: NO_BYTES,
+      };
+      this.#byNode.set(node, plan);
+      this.plans.push(plan);
+    }
+    return plan;
+  }
+
+  link(node: Node): Plan {
+    const plan = this.planOf(node);
+    plan.linkCount++;
+    return plan;
+  }
+
+  surveyAttribute(attribute: Attribute): AttributeForm {
+    if (attribute.error) throw attribute.error;
+    const form = this.encodings.attribute(attribute);
+    surveyElements(attribute.type, attribute.data, form.count, this.#refer);
+    return form;
+  }
+
+  /** Plans the nodes that are known, and all that they lead to. */
+  survey(): void {
+    for (const plan of this.plans) {
+      const { node } = plan;
+      if (node.kind === 'unreadable') throw node.error;
+      let size = this.#surveyAttributes(plan, node.attrs);
+      if (node.kind === 'group') size += this.#surveyGroup(plan, node);
+      else size += MESSAGE_PREFIX + this.encodings.datatype(node.type).length;
+      if (node.kind === 'dataset') size += this.#surveyDataset(plan, node);
+      plan.messageBytes = size;
+    }
+  }
+
+  /** Lays the headers end to end from `start`, and returns where they stop. */
+  place(start: number): number {
+    let address = start;
+    for (const plan of this.plans) {
+      plan.messageBytes += plan.chunkMessages.length + (isPinned(plan) ? LINK_COUNT_SIZE : 0);
+      plan.address = address;
+      address += headerSize(plan.messageBytes);
+    }
+    return address;
+  }
+
+  #surveyAttributes(plan: Plan, attrs: readonly Attribute[]): number {
+    if (attrs.length === 0) return 0;
+    plan.firstForm = this.forms.length;
+    let size = 0;
+    let largest = 0;
+    for (let i = 0; i < attrs.length; i++) {
+      const form = this.surveyAttribute(attrs[i]);
+      this.forms.push(form);
+      size += MESSAGE_PREFIX + form.size;
+      largest = Math.max(largest, form.size);
+    }
+    checkDistinct(attrs);
+    plan.hasDenseAttributes = !fitsHeader(attrs.length, largest);
+    return ATTRIBUTE_INFO_SIZE + (plan.hasDenseAttributes ? 0 : size);
+  }
+
+  #surveyGroup(plan: Plan, { links }: GroupNode): number {
+    plan.firstTarget = this.targets.length;
+    let size = 0;
+    let largest = 0;
+    for (let i = 0; i < links.length; i++) {
+      const { name, node, symlink } = links[i];
+      this.targets.push(symlink ? undefined : this.link(node));
+      const bytes = linkSize(name, symlink);
+      size += MESSAGE_PREFIX + bytes;
+      largest = Math.max(largest, bytes);
+    }
+    checkDistinct(links);
+    plan.hasDenseLinks = !fitsHeader(links.length, largest);
+    return GROUP_MESSAGES_SIZE + (plan.hasDenseLinks ? 0 : size);
+  }
+
+  #surveyDataset(plan: Plan, node: DatasetNode): number {
+    const { type, shape, data, readRows } = node;
+    const count = elementCount(shape);
+    const size = count * type.size;
+    if (!readRows) surveyElements(type, data, count, this.#refer);
+    plan.data = data;
+    const chunking = node.chunking && shape?.length && isFlat(type) ? node.chunking : undefined;
+    const common = MESSAGE_PREFIX + dataspaceSize(shape, !!chunking?.growable);
+    if (chunking) plan.layoutClass = CHUNKED;
+    else if (size > LARGEST_COMPACT) plan.layoutClass = CONTIGUOUS;
+    if (readRows || plan.layoutClass !== COMPACT) {
+      this.arrays.push({ plan, node, size, filters: chunking ? pipelineFor(chunking, type) : [] });
+    }
+    const layout = plan.layoutClass === COMPACT ? COMPACT_PREFIX + size : CONTIGUOUS_SIZE;
+    return common + FILL_VALUE_SIZE + (chunking ? 0 : layout);
+  }
+}
+
+/** Longer lists are checked as they are sorted for their index. */
+function checkDistinct(items: readonly { readonly name: string }[]): void {
+  if (items.length > MOST_IN_HEADER) return;
+  for (let i = 1; i < items.length; i++) {
+    const { name } = items[i];
+    for (let j = 0; j < i; j++) if (items[j].name === name) throw duplicateName(name);
+  }
+}

@@ -1,0 +1,84 @@
+import type { Job } from '../../../common/job.ts';
+import type { Sink } from '../../../storage/storage.ts';
+import type { WriteOptions } from '../../engine.ts';
+import type { Codecs } from '../../filters/codecs.ts';
+import type { Attribute, GroupNode, Node } from '../../node.ts';
+import type { EncodedAttribute } from '../format/name-index.ts';
+import { encodeHead, HEAD_SIZE } from '../format/superblock.ts';
+import { unsupported } from '../io/errors.ts';
+import { powerOfTwoAtLeast } from '../io/numbers.ts';
+import { Output } from '../io/output.ts';
+import { Stream } from '../io/stream.ts';
+import { writeArrays } from './arrays.ts';
+import { ObjectWriter } from './objects.ts';
+import { Graph } from './plan.ts';
+
+/** The superblock must lie in the head that a sink can go back to. */
+const LARGEST_USER_BLOCK = 2 ** 19;
+
+export interface Written {
+  readonly addresses: readonly number[];
+  readonly attrs: readonly EncodedAttribute[];
+}
+
+/**
+ * Adds nodes to a stream, each for one link that the caller makes, and encodes attributes for the
+ * caller to store. Whatever cannot be written is refused before the stream gets anything.
+ */
+export async function writeNodes(
+  nodes: readonly Node[],
+  attrs: readonly Attribute[],
+  stream: Stream,
+  codecs: Codecs,
+  job: Job,
+): Promise<Written> {
+  const graph = new Graph();
+  const tops = nodes.map((node) => graph.link(node));
+  const forms = attrs.map((attribute) => graph.surveyAttribute(attribute));
+  graph.survey();
+  if (graph.arrays.length > 0) await writeArrays(graph.arrays, stream, codecs, job);
+
+  const annex = new Output(graph.place(stream.out.address));
+  const objects = new ObjectWriter(graph, stream.out, annex);
+  for (let next = 0; next < graph.plans.length; ) {
+    next = putUntilFull(objects, graph, next, stream);
+    if (stream.isFull) await stream.flush();
+  }
+  const encoded = attrs.map((attribute, i) => objects.encodeAttribute(attribute, forms[i]));
+  objects.heap.close();
+  stream.attachAll(annex);
+  return { addresses: tops.map(({ address }) => address), attrs: encoded };
+}
+
+function putUntilFull(
+  objects: ObjectWriter,
+  { plans }: Graph,
+  first: number,
+  stream: Stream,
+): number {
+  let next = first;
+  while (next < plans.length && !stream.isFull) objects.put(plans[next++]);
+  return next;
+}
+
+export async function writeFile(
+  root: GroupNode,
+  sink: Sink,
+  { userBlock }: WriteOptions,
+  codecs: Codecs,
+  job: Job,
+): Promise<void> {
+  job.checkAborted();
+  const base = userBlock?.length ? powerOfTwoAtLeast(Math.max(userBlock.length, 512)) : 0;
+  if (base > LARGEST_USER_BLOCK) throw unsupported('user blocks of more than 512 KiB');
+  // Addresses count from the superblock, so the user block lies before 0.
+  const stream = new Stream(-base, (parts) => sink.write(parts), job);
+  stream.out.reserve(base + HEAD_SIZE);
+  const { addresses } = await writeNodes([root], [], stream, codecs, job);
+  await stream.flush();
+  const head = new Uint8Array(base + HEAD_SIZE);
+  if (userBlock) head.set(userBlock);
+  head.set(encodeHead(base, stream.out.address, addresses[0]), base);
+  job.checkAborted();
+  await sink.finish(head);
+}
