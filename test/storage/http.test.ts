@@ -259,6 +259,16 @@ describe('requests', () => {
     }
   });
 
+  test('from a browser that fails every range end in a download', async () => {
+    const file = serve(DATA);
+    const picky = (url, init) =>
+      init.headers.range ? Promise.reject(new TypeError()) : fetch(url);
+    vi.stubGlobal('location', new URL(origin));
+    const reading = readAll(file.url, { fetch: picky }, browser.openSource);
+    expectBytes(await reading.finally(vi.unstubAllGlobals), DATA);
+    expect(rangesOf(file)).toEqual([undefined]);
+  });
+
   test('from a browser take relative and blob: URLs', async () => {
     const file = serve(DATA);
     vi.stubGlobal('location', new URL(`${origin}/page.html`));

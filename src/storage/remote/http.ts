@@ -17,6 +17,7 @@ import { openRemote } from './remote-source.ts';
 import { PassingFailure } from './retry.ts';
 
 const PASSING_STATUSES = [408, 425, 429, 500, 502, 503, 504];
+const TRIES_WITH_RANGE = 3;
 
 export function openHttp(
   url: URL,
@@ -39,6 +40,8 @@ function httpRemote(url: URL, options: StorageOptions): Remote {
   const common = commonHeaders(url, options);
   const address = Object.assign(new URL(url), { username: '', password: '', hash: '' }).href;
   const inBrowser = 'location' in globalThis;
+  let answered = false;
+  let tries = 0;
 
   async function send(method: string, signal: AbortSignal, range?: ByteRange): Promise<Response> {
     const headers = { ...common, ...(range && { range: rangeHeader(range) }) };
@@ -53,8 +56,11 @@ function httpRemote(url: URL, options: StorageOptions): Remote {
 
   return {
     name,
-    async get(range, signal) {
+    async get(wanted, signal) {
+      // Chromium reports a range of an encoded body as a network failure, and the whole may work.
+      const range = inBrowser && !answered && ++tries > TRIES_WITH_RANGE ? undefined : wanted;
       const response = await send('GET', signal, range);
+      answered = true;
       if (range && response.status === 416) return undefined;
       if (!response.ok) throw statusFailure(response, name);
       return replyOf(response, range);
