@@ -1,6 +1,6 @@
 import { type Bytes, byteRange } from '../../common/bytes.ts';
 import { HickleError } from '../../common/errors.ts';
-import { decodeText } from '../../common/text.ts';
+import { decodeLatin1, decodeUtf8 } from '../../common/text.ts';
 import { type CompoundType, type DataType, isBool, type StringType } from '../../hdf5/datatype.ts';
 import {
   type Data,
@@ -9,15 +9,15 @@ import {
   type Reference,
   type Values,
 } from '../../hdf5/node.ts';
-import type { Dtype } from '../../values/dtype.ts';
-import { elementAt, NDArray } from '../../values/ndarray.ts';
-import { narrowInteger, setField, toBinary } from '../../values/plain.ts';
 import {
   decodeNumbers,
   numericDtypeOf,
   readSmallNumber,
   readWideInteger,
-} from './decode-numbers.ts';
+} from '../../values/decode-numbers.ts';
+import type { Dtype } from '../../values/dtype.ts';
+import { elementAt, NDArray } from '../../values/ndarray.ts';
+import { narrowInteger, setField, toBinary } from '../../values/plain.ts';
 
 export interface DecodeOptions {
   /** What a reference becomes. Without it, a reference is an error. */
@@ -38,6 +38,9 @@ export function checkArrayLength(length: number): void {
 
 /** The HDF5 type that a record or string NDArray was read from, for writing it back the same. */
 export const storedTypes: WeakMap<NDArray, DataType> = new WeakMap();
+/** The bytes of such an array, where text in it was not UTF-8 and so cannot be encoded again. */
+export const storedBytes: WeakMap<NDArray, Uint8Array> = new WeakMap();
+let latin1Strings = 0;
 
 /** The dtype that `decodeArray` gives for a type. */
 export function dtypeOf(type: DataType): Dtype {
@@ -65,7 +68,10 @@ function readFixedString(type: StringType, bytes: Uint8Array, start: number): st
     const pad = type.padding === 'space' ? 0x20 : 0;
     while (end > start && bytes[end - 1] === pad) end--;
   }
-  return decodeText(bytes, start, end);
+  const text = decodeUtf8(bytes, start, end);
+  if (text !== undefined) return text;
+  latin1Strings++;
+  return decodeLatin1(bytes.subarray(start, end));
 }
 
 function toRecord(type: CompoundType, member: (index: number) => unknown): object {
@@ -143,9 +149,13 @@ export function decodeArray(values: Values, options: DecodeOptions = {}): NDArra
   const length = elementCount(shape);
   checkArrayLength(length);
   const source = ArrayBuffer.isView(data) ? asUint8(data) : data;
+  const latin1Before = latin1Strings;
   const items = Array.from({ length }, (_, i) => decodeElement(type, source, i, options));
   const array = new NDArray(items, shape, { dtype: dtypeOf(type) });
   storedTypes.set(array, type);
+  if (latin1Strings > latin1Before && source instanceof Uint8Array) {
+    storedBytes.set(array, new Uint8Array(source));
+  }
   return array;
 }
 

@@ -15,9 +15,9 @@ import {
 import type { Values } from '../../hdf5/node.ts';
 import type { Complex } from '../../values/complex.ts';
 import { isNumericDtype, type NumericDtype, slotsOf, type TypedArray } from '../../values/dtype.ts';
+import { narrowToHalves } from '../../values/float.ts';
 import type { NDArray } from '../../values/ndarray.ts';
 import { isPythonInt } from '../../values/plain.ts';
-import { narrowToHalves } from './float.ts';
 
 /** The HDF5 type and NumPy's type string for each dtype. */
 export const STORED_DTYPES: Readonly<Record<NumericDtype, { type: DataType; numpy: string }>> = {

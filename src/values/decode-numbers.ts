@@ -1,6 +1,6 @@
-import { allocateBytes, type Bytes, byteRange, viewOf } from '../../common/bytes.ts';
-import { type DataType, type FloatType, isBool } from '../../hdf5/datatype.ts';
-import { ARRAY_CLASSES, type NumericDtype, type TypedArray } from '../../values/dtype.ts';
+import { allocateBytes, type Bytes, byteRange, viewOf } from '../common/bytes.ts';
+import { type DataType, type FloatType, isBool } from '../hdf5/datatype.ts';
+import { ARRAY_CLASSES, type NumericDtype, type TypedArray } from './dtype.ts';
 import { readExtended, widenHalves } from './float.ts';
 
 const PIECE = 2 ** 30;
