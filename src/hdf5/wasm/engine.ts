@@ -1,0 +1,66 @@
+import { HickleError } from '../../common/errors.ts';
+import type { Job } from '../../common/job.ts';
+import type { Edit, Engine, OpenOptions, WriteOptions } from '../engine.ts';
+import type { WasmHost } from './host.ts';
+import { createReader } from './read/reader.ts';
+import { localFile, Session } from './read/session.ts';
+import type { Library } from './runtime/library.ts';
+import { Pool } from './runtime/pool.ts';
+import { update } from './write/edit.ts';
+import { extend } from './write/extend.ts';
+import { writeFile } from './write/file.ts';
+
+export type { WasmHost };
+
+export interface WasmEngine extends Engine {
+  /** Changes the local file at `path` in place. After a failure the file is of no use. */
+  edit(path: string, edit: Edit, options: WriteOptions, job: Job): Promise<void>;
+}
+
+/** The engine that runs libhdf5. It starts on first use. */
+export function createWasmEngine(host: WasmHost): WasmEngine {
+  const pool = new Pool();
+  const release = (library: Library, { plugins = {} }: OpenOptions): void => {
+    // One caller's plugins are not for the next.
+    if (library.plugins.size === 0 || Object.keys(plugins).length === 0) pool.give(library);
+  };
+  return {
+    async open(source, options, job) {
+      job.checkAborted();
+      const file = await localFile(source, job);
+      const library = await pool.take();
+      try {
+        const session = new Session(library, host, options, file, source);
+        return createReader(session, () => release(library, options));
+      } catch (error) {
+        release(library, options);
+        throw error;
+      }
+    },
+
+    async write(root, sink, options, job) {
+      job.checkAborted();
+      const library = await pool.take();
+      try {
+        await writeFile(library, host, root, sink, options, job);
+      } finally {
+        release(library, options);
+      }
+    },
+
+    async edit(path, edit, { plugins }, job) {
+      job.checkAborted();
+      if (!host.disk) throw new HickleError('UNSUPPORTED', 'Changing a file in place needs Node.');
+      const library = await pool.take();
+      const file = host.disk.openForUpdate(path);
+      try {
+        const session = new Session(library, host, { plugins }, file, {});
+        if (edit.kind === 'update') await update(session, file, edit, job);
+        else await extend(session, file, edit, job);
+      } finally {
+        release(library, { plugins });
+        file.close();
+      }
+    },
+  };
+}

@@ -1,0 +1,65 @@
+import { NO_BYTES } from '../../../common/bytes.ts';
+import type { Job } from '../../../common/job.ts';
+import { quote } from '../../../common/text.ts';
+import type { DataType } from '../../datatype.ts';
+import { type Attribute, elementCount, type Reference } from '../../node.ts';
+import { attributeNames, compareBytes } from '../objects.ts';
+import { shapesOf } from '../spaces.ts';
+import type { HeapType } from '../types/table.ts';
+import { type Decoding, readElements, spendElements } from './elements.ts';
+import { decodeName } from './links.ts';
+import { isItemError, type Session } from './session.ts';
+import { tracksAttributeOrder } from './superblock.ts';
+
+/** Stands for a type that could not be decoded. */
+export const UNKNOWN_TYPE: DataType = { class: 'opaque', size: 1, tag: '' };
+
+export function warnIfRounded({ rounded }: HeapType, job: Job): void {
+  const message = 'Floats of a wider format than float64 were rounded to it.';
+  if (rounded) job.warn('INEXACT', message, '', message);
+}
+
+/** In creation order where the object records it, else by name. */
+export function readAttributes(
+  session: Session,
+  id: number,
+  job: Job,
+  references?: Reference[],
+): Attribute[] {
+  const [mount, address] = session.locate(id);
+  const names = session.step('the attributes of an object', () =>
+    attributeNames(session.library, session.object(id)),
+  );
+  if (names.length > 1) {
+    const tracked = tracksAttributeOrder(mount, address);
+    names.sort((a, b) => (tracked ? a.order - b.order : compareBytes(a.name, b.name)));
+  }
+  return names.map(({ name }) => readAttribute({ session, mount, job, references }, id, name));
+}
+
+function readAttribute(context: Decoding, id: number, storedName: Uint8Array): Attribute {
+  const { session, job } = context;
+  const { library } = session;
+  const { c } = library;
+  const name = decodeName(storedName);
+  try {
+    return session.step(`the attribute ${quote(name)}`, () => {
+      const attribute = library.own(c.H5Aopen(session.object(id), library.put(storedName)));
+      const heapType = session.types.describe(library.own(c.H5Aget_type(attribute)));
+      const { type, layout } = heapType;
+      const space = library.own(c.H5Aget_space(attribute));
+      const { shape } = shapesOf(library, space);
+      const count = elementCount(shape);
+      spendElements(job, type, count);
+      warnIfRounded(heapType, job);
+      const buffer = library.alloc(count * layout.size);
+      if (count > 0) library.ok(c.H5Aread(attribute, heapType.id, buffer));
+      const data = readElements(context, layout, buffer, count);
+      if (!heapType.flat && count > 0) library.ok(c.H5Treclaim(heapType.id, space, buffer));
+      return { name, type, shape, data };
+    });
+  } catch (error) {
+    if (!isItemError(error)) throw error;
+    return { name, type: UNKNOWN_TYPE, shape: [0], data: NO_BYTES, error };
+  }
+}

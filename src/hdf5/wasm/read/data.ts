@@ -1,0 +1,148 @@
+import { allocateBytes, type Bytes } from '../../../common/bytes.ts';
+import { HickleError } from '../../../common/errors.ts';
+import type { Job } from '../../../common/job.ts';
+import {
+  type Data,
+  type Element,
+  elementCount,
+  type Range,
+  type Reference,
+  rangeLength,
+} from '../../node.ts';
+import { missingFilter } from '../filters.ts';
+import { hasFilter } from '../plugins.ts';
+import type { Pointer } from '../runtime/api.ts';
+import { Failure } from '../runtime/failure.ts';
+import type { ChunkHook } from '../runtime/library.ts';
+import { breathe, elementRange, forEachRun, SLAB_BYTES, type Slab, slabsOf } from '../slabs.ts';
+import { selectSlab } from '../spaces.ts';
+import { warnIfRounded } from './attributes.ts';
+import type { Dataset } from './describe.ts';
+import { readElements, spendElements } from './elements.ts';
+import type { Session } from './session.ts';
+import { type Sourced, storedSizeOf } from './sources.ts';
+import { addressSize } from './superblock.ts';
+
+const MAX_POINTERS = 2 ** 14;
+/** A chunk up to this size is scratch space, which the limit on decoded bytes leaves out. */
+const SMALL_CHUNK = 2 ** 26;
+
+export function chunkBytesOf(dataset: Dataset): number {
+  return elementCount(dataset.chunks ?? null) * storedSizeOf(dataset);
+}
+
+/** The elements of a selection, in slabs, so that the heap holds little at a time. */
+export async function readData(
+  session: Session,
+  sourced: Sourced,
+  ranges: readonly Range[],
+  job: Job,
+  references?: Reference[],
+): Promise<Data> {
+  const { dataset, parts } = sourced;
+  const { heapType, type } = dataset;
+  if (heapType instanceof HickleError) throw heapType;
+  const shape = ranges.map(rangeLength);
+  const count = dataset.shape === null ? 0 : elementCount(shape);
+  if (count === 0) return heapType.flat ? new Uint8Array(0) : [];
+  spendElements(job, type, count);
+  warnIfRounded(heapType, job);
+  const { library } = session;
+  for (const part of parts.values()) {
+    if (chunkBytesOf(part) > Math.max(SMALL_CHUNK, job.limits.bytes)) job.spendBytes(Infinity);
+    const ids = part.filters.map(({ id }) => id).filter((id) => !hasFilter(library, id));
+    if (ids.length > 0) await session.loadFilters(ids);
+  }
+
+  const [mount] = session.locate(dataset.id);
+  const data = heapType.flat ? allocateBytes(count * type.size) : new Array<Element>(count);
+  const store = (slab: Slab, buffer: Pointer): void => {
+    if (Array.isArray(data)) {
+      const context = { session, mount, job, references };
+      const items = readElements(context, heapType.layout, buffer, elementCount(slab.count));
+      forEachRun(slab, shape, (to, from, length) => {
+        for (let i = 0; i < length; i++) data[to + i] = (items as Element[])[from + i];
+      });
+      return;
+    }
+    forEachRun(slab, shape, (to, from, length) => {
+      const run = library.heap.window(buffer + from * type.size, length * type.size);
+      elementRange(data as Bytes, type.size, to, length).set(run);
+    });
+  };
+  // What pointers lead to is not known beforehand, but on average it fits in the file.
+  const perElement = mount.size / elementCount(dataset.shape);
+  const slabs = heapType.flat
+    ? slabsOf(ranges, dataset.chunks, SLAB_BYTES / type.size)
+    : slabsOf(
+        ranges,
+        undefined,
+        Math.min(MAX_POINTERS, (8 * SLAB_BYTES) / (perElement + type.size)),
+      );
+  const guard = chunkGuard(session, sourced);
+  job.expect(count * type.size);
+  for (const slab of slabs) {
+    await breathe(job);
+    readSlab(session, sourced, ranges, slab, guard, (buffer) => store(slab, buffer));
+    job.advance(elementCount(slab.count) * type.size);
+  }
+  return data;
+}
+
+/** libhdf5 trusts a filter's output to fill the chunk, and reads on into the heap if it does not. */
+function chunkGuard(session: Session, { parts }: Sourced): ChunkHook {
+  const { library } = session;
+  const sizes = new Set<number>();
+  let allKnown = true;
+  for (const part of parts.values()) {
+    if (part.filters.length === 0) continue;
+    sizes.add(chunkBytesOf(part));
+    const { heapType } = part;
+    if (heapType instanceof HickleError || heapType.storedSize === undefined) allKnown = false;
+    else if (!heapType.flat && addressSize(session.locate(part.id)[0]) !== 8) allKnown = false;
+  }
+  const largest = [...sizes].reduce((a, b) => Math.max(a, b), 0);
+  return (length, _, decode): number => {
+    library.refuel(largest);
+    const status = decode();
+    const actual = library.heap.u32(length);
+    if (status < 0 || !allKnown || sizes.has(actual)) return status;
+    throw new Failure('error', [`a chunk of ${largest} bytes decodes to ${actual}`]);
+  };
+}
+
+/** One step, which hands the slab's elements to `use` while they are in the heap. */
+export function readSlab(
+  session: Session,
+  { dataset, parts, aliases }: Sourced,
+  ranges: readonly Range[],
+  slab: Slab,
+  onChunk: ChunkHook,
+  use: (buffer: Pointer) => void,
+): void {
+  const { library } = session;
+  const { c } = library;
+  const count = elementCount(slab.count);
+  let work = count * dataset.type.size;
+  for (const part of parts.values()) work += chunkBytesOf(part);
+  const run = (): void => {
+    // Opened under its own name first, a file has its folder in the table to seek its sources in.
+    if (parts.size > 1) for (const id of parts.keys()) session.file(session.locate(id)[0]);
+    const object = session.object(dataset.id);
+    const { id, layout, flat } = session.types.describe(library.own(c.H5Dget_type(object)));
+    const [memory, file] = selectSlab(library, object, ranges, slab);
+    const buffer = library.alloc(count * layout.size);
+    library.onChunk = onChunk;
+    const status = c.H5Dread(object, id, memory, file, buffer);
+    library.onChunk = undefined;
+    if (status < 0) {
+      const filters = [...parts.values()].flatMap((part) => part.filters);
+      const missing = filters.find((filter) => !hasFilter(library, filter.id));
+      if (missing) throw missingFilter(missing.id, missing.name);
+    }
+    library.ok(status);
+    use(buffer);
+    if (!flat) library.ok(c.H5Treclaim(id, memory, buffer));
+  };
+  session.step('the data', run, work, aliases);
+}

@@ -1,0 +1,99 @@
+import { HickleError } from '../../../common/errors.ts';
+import type { Job } from '../../../common/job.ts';
+import type { Header, Reader } from '../../engine.ts';
+import { type Range, rangeLength, type Values } from '../../node.ts';
+import { connected } from '../objects.ts';
+import { readAttributes } from './attributes.ts';
+import { readData } from './data.ts';
+import { type Dataset, describe } from './describe.ts';
+import { findLink, readLinks } from './links.ts';
+import { isItemError, type Session } from './session.ts';
+import { findSources, type Sourced } from './sources.ts';
+import { baseOf } from './superblock.ts';
+import { readTree } from './tree.ts';
+
+const GET_STORAGE_SIZE = 4;
+
+function datasetAt(session: Session, id: number): Dataset {
+  const description = describe(session, id);
+  if (description.kind === 'dataset') return description;
+  throw new HickleError('INVALID_ARGUMENT', `This is a ${description.kind}, not a dataset.`);
+}
+
+export async function readHeader(session: Session, id: number, job: Job): Promise<Header> {
+  job.checkAborted();
+  let description = describe(session, id);
+  const attrs = readAttributes(session, id, job);
+  if (description.kind !== 'dataset') return { ...description, attrs };
+  if (description.mappings.length > 0) {
+    try {
+      description = (await findSources(session, description, job)).dataset;
+    } catch (error) {
+      // Reading the data will say so.
+      if (!isItemError(error)) throw error;
+    }
+  }
+  const { kind, type, shape, maxShape, chunks, filters } = description;
+  return { kind, id, attrs, type, shape, maxShape, chunks, filters };
+}
+
+function storedSize(session: Session, id: number): number {
+  const { library } = session;
+  datasetAt(session, id);
+  return session.step('the chunk index', () => {
+    const size = library.struct(0n);
+    const request = library.struct(GET_STORAGE_SIZE, 0, size);
+    const dataset = connected(library, session.object(id));
+    library.ok(library.c.H5VL_dataset_get(dataset, request, library.defaults.transfer));
+    return library.heap.u64(size);
+  });
+}
+
+function checkRanges({ shape }: Dataset, ranges: readonly Range[]): void {
+  const fits = ({ start, stop, step }: Range, axis: number): boolean =>
+    start >= 0 && start <= stop && stop <= (shape?.[axis] ?? 0) && step >= 1;
+  if (ranges.length !== (shape?.length ?? 0) || !ranges.every(fits)) {
+    throw new HickleError('INVALID_ARGUMENT', `The slice does not fit the shape [${shape}].`);
+  }
+}
+
+/** `release` is called once, when the reader has no more use for the session's library. */
+export function createReader(session: Session, release: () => void): Reader {
+  // Slices tend to come one after another from the same dataset.
+  let last: Sourced | undefined;
+  let closing: Promise<void> | undefined;
+  return {
+    rootId: session.rootOf(session.main),
+    async userBlock(): Promise<Uint8Array> {
+      session.checkOpen();
+      const block = new Uint8Array(baseOf(session.main));
+      if (block.length > 0) session.main.read(0, block);
+      return block;
+    },
+    header: (id, job) => readHeader(session, id, job),
+    async links(id, job) {
+      job.checkAborted();
+      return readLinks(session, id, job);
+    },
+    async link(id, name, job) {
+      job.checkAborted();
+      return findLink(session, id, name);
+    },
+    storedSize: async (id) => storedSize(session, id),
+    readTree: (id, { followReferences }, job) => readTree(session, id, followReferences, job),
+    async readSlice(id, ranges, job): Promise<Values> {
+      session.checkOpen();
+      const sourced =
+        last?.dataset.id === id ? last : await findSources(session, datasetAt(session, id), job);
+      last = sourced;
+      const { type, shape } = sourced.dataset;
+      checkRanges(sourced.dataset, ranges);
+      const data = await readData(session, sourced, ranges, job);
+      return { type, shape: shape && ranges.map(rangeLength), data };
+    },
+    close(): Promise<void> {
+      closing ??= session.close().then(release);
+      return closing;
+    },
+  };
+}

@@ -1,0 +1,30 @@
+import type { Mount } from './session.ts';
+
+const SIGNATURE = [0x89, 0x48, 0x44, 0x46, 0x0d, 0x0a, 0x1a, 0x0a];
+
+function bytesAt(mount: Mount, offset: number, length: number): Uint8Array {
+  const bytes = new Uint8Array(length);
+  if (offset + length <= mount.size) mount.read(offset, bytes);
+  return bytes;
+}
+
+/** The length of the user block. The superblock is at 0, 512, 1024, 2048 and so on. */
+export function baseOf(mount: Mount): number {
+  for (let at = 0; mount.base === undefined && at < mount.size; at = Math.max(512, 2 * at)) {
+    if (bytesAt(mount, at, 8).every((byte, i) => byte === SIGNATURE[i])) mount.base = at;
+  }
+  return mount.base ?? 0;
+}
+
+/** The bytes that an address takes in this file. */
+export function addressSize(mount: Mount): number {
+  const head = bytesAt(mount, baseOf(mount), 14);
+  return head[head[8] < 2 ? 13 : 9];
+}
+
+/** Whether the object header at `address` records the order in which attributes were made. */
+export function tracksAttributeOrder(mount: Mount, address: number): boolean {
+  // Only version 2 can, which starts with "OHDR", its version and its flags.
+  const head = bytesAt(mount, baseOf(mount) + address, 6);
+  return head[0] === 0x4f && (head[5] & 4) !== 0;
+}

@@ -1,0 +1,88 @@
+import type { Job } from '../../../common/job.ts';
+import type { StoredLink } from '../../engine.ts';
+import type { Attribute, GroupNode, Node, Reference } from '../../node.ts';
+import { breathe, wholeRanges } from '../slabs.ts';
+import { readAttributes } from './attributes.ts';
+import { readData } from './data.ts';
+import { type Dataset, type Description, describe } from './describe.ts';
+import { readLinks } from './links.ts';
+import { rawChunks } from './raw.ts';
+import { isItemError, type Session } from './session.ts';
+import { findSources } from './sources.ts';
+
+interface Tree {
+  readonly session: Session;
+  readonly job: Job;
+  readonly groups: [GroupNode, StoredLink[]][];
+  readonly references: Reference[] | undefined;
+}
+
+export async function readTree(
+  session: Session,
+  rootId: number,
+  followReferences: boolean,
+  job: Job,
+): Promise<Node> {
+  const tree: Tree = { session, job, groups: [], references: followReferences ? [] : undefined };
+  const { groups, references = [] } = tree;
+  const nodes = new Map<number, Node>();
+  /** Ids that lead to no object. A link to one is damage; a reference may have outlived it. */
+  const dead = new Set<number>();
+  // A set that grows while it is walked is a queue without repeats.
+  const queue = new Set([rootId]);
+  let [groupsSeen, referencesSeen] = [0, 0];
+  for (const id of queue) {
+    await breathe(job);
+    job.spendNodes(1);
+    let description: Description | undefined;
+    try {
+      description = describe(session, id);
+      nodes.set(id, await readNode(tree, description));
+    } catch (error) {
+      if (id === rootId || !isItemError(error)) throw error;
+      if (!description) dead.add(id);
+      nodes.set(id, { kind: 'unreadable', id, attrs: [], error });
+    }
+    for (; groupsSeen < groups.length; groupsSeen++) {
+      for (const link of groups[groupsSeen][1]) if (!link.error) queue.add(link.id);
+    }
+    while (referencesSeen < references.length) queue.add(references[referencesSeen++].id as number);
+  }
+
+  for (const [group, links] of groups) {
+    for (const { name, symlink, id, error } of links) {
+      const node = error ? { kind: 'unreadable' as const, attrs: [], error } : nodes.get(id);
+      group.links.push({ name, node: node as Node, ...(symlink && { symlink }) });
+    }
+  }
+  for (const reference of references) {
+    if (!dead.has(reference.id as number)) reference.node = nodes.get(reference.id as number);
+  }
+  return nodes.get(rootId) as Node;
+}
+
+async function readNode(tree: Tree, description: Description): Promise<Node> {
+  const { session, job } = tree;
+  const { id } = description;
+  const attrs = readAttributes(session, id, job, tree.references);
+  if (description.kind === 'datatype') return { ...description, attrs };
+  if (description.kind === 'dataset') return readDataset(tree, description, attrs);
+  const group: GroupNode = { kind: 'group', id, attrs, links: [] };
+  tree.groups.push([group, await readLinks(session, id, job)]);
+  return group;
+}
+
+async function readDataset(tree: Tree, dataset: Dataset, attrs: Attribute[]): Promise<Node> {
+  const { session, job } = tree;
+  const { id, type } = dataset;
+  try {
+    const sourced = await findSources(session, dataset, job);
+    const { shape } = sourced.dataset;
+    const data = await readData(session, sourced, wholeRanges(shape ?? []), job, tree.references);
+    return { kind: 'dataset', id, attrs, type, shape, data };
+  } catch (error) {
+    if (!isItemError(error)) throw error;
+    const raw = rawChunks(session, dataset, job);
+    return { kind: 'unreadable', id, attrs, error, type, shape: dataset.shape, raw };
+  }
+}

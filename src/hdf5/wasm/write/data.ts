@@ -1,0 +1,118 @@
+import type { Bytes } from '../../../common/bytes.ts';
+import { type DataType, isFlat } from '../../datatype.ts';
+import { type Data, type DatasetNode, type Element, elementCount, rowsOf } from '../../node.ts';
+import type { Hid } from '../runtime/api.ts';
+import {
+  breathe,
+  elementRange,
+  forEachRun,
+  SLAB_BYTES,
+  type Slab,
+  slabsOf,
+  wholeRanges,
+} from '../slabs.ts';
+import { selectSlab } from '../spaces.ts';
+import { checkCount, putElements } from './elements.ts';
+import type { Writer } from './writer.ts';
+
+const MAX_POINTERS = 2 ** 14;
+
+/** Rows that go to a dataset, and where the first of them lands. */
+interface Block {
+  readonly type: DataType;
+  readonly shape: readonly number[];
+  readonly data: Data;
+  readonly row: number;
+}
+
+export function bytesOf({ type, shape }: DatasetNode): number {
+  return elementCount(shape) * type.size;
+}
+
+/** About how many bytes an element takes, with all that it points to. */
+export function weightOf(element: Element): number {
+  if (typeof element === 'string') return 16 + element.length;
+  if (ArrayBuffer.isView(element)) return 16 + element.byteLength;
+  return Array.isArray(element) ? element.reduce((sum, item) => sum + weightOf(item), 16) : 16;
+}
+
+/** Writes all of a small dataset, inside the step that made it. Returns whether it was small. */
+export function writeSmall(writer: Writer, dataset: Hid, node: DatasetNode): boolean {
+  const { type, shape, data } = node;
+  if (shape === null || elementCount(shape) === 0) return true;
+  if (node.readRows || !isFlat(type) || bytesOf(node) > SLAB_BYTES) return false;
+  const chunks = node.chunking?.chunks;
+  if (chunks && elementCount(shape) > 1024 * elementCount(chunks)) return false;
+  checkCount(type, data, elementCount(shape));
+  writeSlab(
+    writer,
+    dataset,
+    { type, shape, data, row: 0 },
+    { first: shape.map(() => 0), count: shape },
+  );
+  return true;
+}
+
+/** Writes the node's elements to the dataset at `address`, from row `row` on, in slabs. */
+export async function writeData(
+  writer: Writer,
+  address: number,
+  node: DatasetNode,
+  chunks: readonly number[] | undefined,
+  row = 0,
+): Promise<void> {
+  const { type, shape } = node;
+  if (shape === null || elementCount(shape) === 0) return;
+  if (!node.readRows) return writeBlock(writer, address, { ...node, shape, row }, chunks);
+  const unit = chunks?.[0] ?? 1;
+  const rows =
+    unit * Math.max(1, Math.floor((4 * SLAB_BYTES) / (unit * (bytesOf(node) / shape[0]))));
+  for (let start = 0; start < shape[0]; start += rows) {
+    const stop = Math.min(shape[0], start + rows);
+    const data = await rowsOf(node, start, stop);
+    const block = { type, shape: shape.with(0, stop - start), data, row: row + start };
+    await writeBlock(writer, address, block, chunks);
+  }
+}
+
+function rangesOf({ shape, row }: Block): ReturnType<typeof wholeRanges> {
+  return wholeRanges(shape).map((all, axis) =>
+    axis === 0 ? { start: row, stop: row + all.stop, step: 1 } : all,
+  );
+}
+
+async function writeBlock(
+  writer: Writer,
+  address: number,
+  block: Block,
+  chunks: readonly number[] | undefined,
+): Promise<void> {
+  const { type, data } = block;
+  const count = elementCount(block.shape);
+  checkCount(type, data, count);
+  const size = isFlat(type) ? type.size : weightOf(data) / count;
+  const slabs = isFlat(type)
+    ? slabsOf(rangesOf(block), chunks, SLAB_BYTES / size)
+    : slabsOf(rangesOf(block), undefined, Math.min(MAX_POINTERS, SLAB_BYTES / size));
+  for (const slab of slabs) {
+    await breathe(writer.job);
+    const work = (elementCount(slab.count) + elementCount(chunks ?? null)) * size;
+    writer.step('a dataset', () => writeSlab(writer, writer.open(address), block, slab), 8 * work);
+    writer.job.advance(elementCount(slab.count) * type.size);
+  }
+}
+
+function writeSlab(writer: Writer, dataset: Hid, block: Block, slab: Slab): void {
+  const { library } = writer;
+  const { type, data } = block;
+  const { id, layout } = writer.types.create(type);
+  const buffer = library.alloc(elementCount(slab.count) * layout.size);
+  forEachRun(slab, block.shape, (from, to, length) => {
+    const run = ArrayBuffer.isView(data)
+      ? elementRange(data as Bytes, type.size, from, length)
+      : data.slice(from, from + length);
+    putElements(writer, [type, layout], run, length, buffer + to * layout.size);
+  });
+  const [memory, file] = selectSlab(library, dataset, rangesOf(block), slab);
+  library.ok(library.c.H5Dwrite(dataset, id, memory, file, buffer));
+}

@@ -1,0 +1,86 @@
+import { HickleError } from '../../../common/errors.ts';
+import type { Job } from '../../../common/job.ts';
+import { quote } from '../../../common/text.ts';
+import type { Edit } from '../../engine.ts';
+import type { Link } from '../../node.ts';
+import type { WritableFile } from '../host.ts';
+import { attributeNames, objectInfo } from '../objects.ts';
+import { requirePlugins } from '../plugins.ts';
+import { describe } from '../read/describe.ts';
+import { decodeName, findLink, findRawLink } from '../read/links.ts';
+import type { Session } from '../read/session.ts';
+import { survey, writeContent } from './graph.ts';
+import { createGroup, deleteLink, linkName } from './objects.ts';
+import { Writer } from './writer.ts';
+
+export type Update = Extract<Edit, { kind: 'update' }>;
+
+/** The ids along `path`, from the root, as far as it exists. */
+export async function walkPath(session: Session, path: readonly string[]): Promise<number[]> {
+  const ids = [session.rootOf(session.main)];
+  for (const name of path) {
+    const link = await findLink(session, ids.at(-1) as number, name);
+    if (!link) break;
+    if (link.symlink?.file !== undefined) {
+      const message = `${quote(name)} is a link to ${quote(link.symlink.file)}. Change that file.`;
+      throw new HickleError('EXTERNAL_DENIED', message);
+    }
+    if (link.error) throw link.error;
+    ids.push(link.id);
+  }
+  return ids;
+}
+
+/** Ends the reading of a file, and opens it for writing with the plugins for `filters`. */
+export async function startWriting(
+  session: Session,
+  file: WritableFile,
+  filters: Iterable<number>,
+  job: Job,
+): Promise<Writer> {
+  const { library, host, options } = session;
+  await requirePlugins(library, filters, host, options);
+  library.reset();
+  return new Writer(library, file, job);
+}
+
+export async function update(
+  session: Session,
+  file: WritableFile,
+  { path, attrs, links }: Update,
+  job: Job,
+): Promise<void> {
+  const ids = await walkPath(session, path);
+  const missing = path.slice(ids.length - 1);
+  let address = ids.at(-1) as number;
+  if (describe(session, address).kind !== 'group') {
+    const where = quote(path.slice(0, ids.length - 1).join('/'));
+    throw new HickleError('ALREADY_EXISTS', `${where} is not a group. Choose another path.`);
+  }
+  const replaced = missing.length
+    ? []
+    : [...new Set(links.map(({ name }) => name))].flatMap(
+        (name) => findRawLink(session, address, name) ?? [],
+      );
+  const content = { attrs, links: links.filter((link): link is Link => link.node !== undefined) };
+  const writer = await startWriting(session, file, survey(content, job).filters, job);
+  const { library } = writer;
+
+  for (const name of missing) {
+    address = writer.step(quote(name), () => {
+      const group = createGroup(writer, writer.open(address), linkName(writer, name));
+      return objectInfo(library, group).address;
+    });
+  }
+  const removal = (): void => {
+    const group = writer.open(address);
+    for (const { name } of replaced) deleteLink(writer, group, library.put(name));
+    const names = new Set(attrs.map(({ name }) => name));
+    for (const { name } of attributeNames(library, group)) {
+      if (names.has(decodeName(name))) library.ok(library.c.H5Adelete(group, library.put(name)));
+    }
+  };
+  writer.step('the group', removal, file.size);
+  await writeContent(writer, address, content);
+  writer.close();
+}

@@ -1,0 +1,161 @@
+import { HickleError } from '../../../common/errors.ts';
+import type { Job } from '../../../common/job.ts';
+import { quote } from '../../../common/text.ts';
+import { isFlat } from '../../datatype.ts';
+import type { Edit } from '../../engine.ts';
+import { type DatasetNode, elementCount, type Reference } from '../../node.ts';
+import type { WritableFile } from '../host.ts';
+import { attributeNames, objectInfo } from '../objects.ts';
+import { readAttributes } from '../read/attributes.ts';
+import { readData } from '../read/data.ts';
+import { type Dataset, describe } from '../read/describe.ts';
+import { findRawLink, readLinks } from '../read/links.ts';
+import type { Session } from '../read/session.ts';
+import { findSources } from '../read/sources.ts';
+import type { Hid } from '../runtime/api.ts';
+import { breathe, SLAB_BYTES, slabsOf, wholeRanges } from '../slabs.ts';
+import { createSpace, selectSlab } from '../spaces.ts';
+import { bytesOf, writeData } from './data.ts';
+import { startWriting, walkPath } from './edit.ts';
+import { hasReferences } from './elements.ts';
+import { setChunks } from './lists.ts';
+import { createDataset, deleteLink, resize } from './objects.ts';
+import type { Writer } from './writer.ts';
+
+type Extension = Extract<Edit, { kind: 'extend' }>;
+
+const CHUNK_BYTES = 2 ** 16;
+
+export async function extend(
+  session: Session,
+  file: WritableFile,
+  { path, rows }: Extension,
+  job: Job,
+): Promise<void> {
+  const where = quote(path.join('/'));
+  const ids = await walkPath(session, path);
+  if (ids.length <= path.length) throw new HickleError('NOT_FOUND', `There is no ${where}.`);
+  const dataset = describe(session, ids[path.length]);
+  const shape = dataset.kind === 'dataset' ? dataset.shape : null;
+  if (dataset.kind !== 'dataset' || !shape?.length || !rows.shape?.length) {
+    throw new HickleError(
+      'INVALID_ARGUMENT',
+      `${where} is not an array, so it cannot be extended.`,
+    );
+  }
+  if (`${shape.slice(1)}` !== `${rows.shape.slice(1)}`) {
+    throw new HickleError(
+      'INVALID_ARGUMENT',
+      `The rows of ${where} have shape [${shape.slice(1)}].`,
+    );
+  }
+  if (dataset.stores.length > 0 || dataset.mappings.length > 0) {
+    throw new HickleError('UNSUPPORTED', `${where} keeps its data in other files or datasets.`);
+  }
+  const grown = shape.with(0, shape[0] + rows.shape[0]);
+  const canGrow = dataset.chunks && grown[0] <= (dataset.maxShape?.[0] ?? 0);
+  const parent = ids[path.length - 1];
+  const link = findRawLink(session, parent, path.at(-1) as string);
+  if (!canGrow && (link?.value !== dataset.id || (await isShared(session, dataset.id, job)))) {
+    const reason = 'has a fixed size, and other links or references would lose a rewritten copy';
+    throw new HickleError('UNSUPPORTED', `${where} ${reason}. Store the rows under another name.`);
+  }
+
+  const filters = dataset.filters.map(({ id }) => id);
+  const writer = await startWriting(session, file, filters, job);
+  const rowBytes = elementCount(shape.slice(1)) * dataset.type.size;
+  const chunks =
+    dataset.chunks ?? shape.with(0, Math.floor(CHUNK_BYTES / (rowBytes || 1))).map((n) => n || 1);
+  const address = canGrow
+    ? dataset.id
+    : await rewrite(writer, dataset, chunks, parent, link?.name as Uint8Array);
+  writer.step(where, () => resize(writer, writer.open(address), grown));
+  const node: DatasetNode = { kind: 'dataset', attrs: [], ...rows };
+  job.expect(bytesOf(node));
+  await writeData(writer, address, node, chunks, shape[0]);
+  writer.close();
+}
+
+/** Whether a second hard link or any reference in the file leads to the object. */
+async function isShared(session: Session, target: number, job: Job): Promise<boolean> {
+  const { library } = session;
+  if (session.step('a dataset', () => objectInfo(library, session.object(target)).links) > 1) {
+    return true;
+  }
+  const queue = new Set([session.rootOf(session.main)]);
+  for (const id of queue) {
+    await breathe(job);
+    const references: Reference[] = [];
+    const object = describe(session, id);
+    readAttributes(session, id, job, references);
+    if (object.kind === 'group') {
+      for (const link of await readLinks(session, id, job)) if (link.id) queue.add(link.id);
+    } else if (object.kind === 'dataset' && hasReferences(object.type)) {
+      const sourced = await findSources(session, object, job);
+      await readData(session, sourced, wholeRanges(object.shape ?? []), job, references);
+    }
+    if (references.some((reference) => reference.id === target)) return true;
+  }
+  return false;
+}
+
+/** Replaces a dataset by a growable copy with the same type, filters and attributes. */
+async function rewrite(
+  writer: Writer,
+  old: Dataset,
+  chunks: readonly number[],
+  parent: number,
+  name: Uint8Array,
+): Promise<number> {
+  const { library, job } = writer;
+  const { c } = library;
+  const shape = old.shape as readonly number[];
+  // An object that is open outlives its last link.
+  const [source, address] = writer.step('a dataset', () => {
+    const group = writer.open(parent);
+    const dataset = library.ok(c.H5Oopen(group, library.put(name)));
+    const list = library.own(c.H5Dget_create_plist(dataset));
+    if (!old.chunks) setChunks(library, list, chunks);
+    const type = library.own(c.H5Dget_type(dataset));
+    const space = createSpace(library, shape, (old.maxShape ?? shape).with(0, Infinity));
+    deleteLink(writer, group, library.put(name));
+    const copy = createDataset(writer, group, library.put(name), [type, space, list]);
+    copyAttributes(writer, dataset, copy);
+    return [dataset, objectInfo(library, copy).address] as const;
+  });
+  const ranges = wholeRanges(shape);
+  for (const slab of slabsOf(ranges, chunks, SLAB_BYTES / old.type.size)) {
+    await breathe(job);
+    const bytes = elementCount(slab.count) * old.type.size;
+    const copySlab = (): void => {
+      const type = library.own(c.H5Dget_type(source));
+      const [memory, from] = selectSlab(library, source, ranges, slab);
+      const buffer = library.alloc(elementCount(slab.count) * c.H5Tget_size(type));
+      library.ok(c.H5Dread(source, type, memory, from, buffer));
+      const copy = writer.open(address);
+      library.ok(
+        c.H5Dwrite(copy, type, memory, selectSlab(library, copy, ranges, slab)[1], buffer),
+      );
+      if (!isFlat(old.type)) library.ok(c.H5Treclaim(type, memory, buffer));
+    };
+    writer.step('a dataset', copySlab, 8 * (bytes + elementCount(chunks) * old.type.size));
+  }
+  writer.step('a dataset', () => library.own(source));
+  return address;
+}
+
+function copyAttributes({ library, lists }: Writer, from: Hid, to: Hid): void {
+  const { c } = library;
+  for (const { name } of attributeNames(library, from).sort((a, b) => a.order - b.order)) {
+    const text = library.put(name);
+    const attribute = library.own(c.H5Aopen(from, text));
+    const type = library.own(c.H5Aget_type(attribute));
+    const space = library.own(c.H5Aget_space(attribute));
+    const buffer = library.alloc(
+      Number(c.H5Sget_simple_extent_npoints(space)) * c.H5Tget_size(type),
+    );
+    library.ok(c.H5Aread(attribute, type, buffer));
+    const copy = library.own(c.H5Acreate2(to, text, type, space, lists.attribute, 0n));
+    library.ok(c.H5Awrite(copy, type, buffer));
+  }
+}

@@ -1,0 +1,128 @@
+import { HickleError } from '../../../common/errors.ts';
+import type { Job } from '../../../common/job.ts';
+import { quote } from '../../../common/text.ts';
+import type { Attribute, Chunking, DatasetNode, Link, Node } from '../../node.ts';
+import { objectInfo } from '../objects.ts';
+import type { Hid, Pointer } from '../runtime/api.ts';
+import { breathe } from '../slabs.ts';
+import { createSpace } from '../spaces.ts';
+import { bytesOf, weightOf, writeData, writeSmall } from './data.ts';
+import { hasReferences, writeAttribute } from './elements.ts';
+import { addFilters, filtersFor, setChunks } from './lists.ts';
+import {
+  commitType,
+  createDataset,
+  createGroup,
+  createHardLink,
+  createSymlink,
+  linkName,
+} from './objects.ts';
+import type { Writer } from './writer.ts';
+
+/** What is added to a group. */
+export interface Content {
+  readonly attrs: readonly Attribute[];
+  readonly links: readonly Link[];
+}
+
+/** The chunking that libhdf5 accepts: no chunk is longer than an axis that cannot grow. */
+function chunkingOf({ chunking, shape }: DatasetNode): Chunking | undefined {
+  if (!chunking || !shape?.length || (!chunking.growable && shape.includes(0))) return undefined;
+  const chunks = chunking.chunks.map((length, axis) =>
+    axis === 0 && chunking.growable ? length : Math.max(1, Math.min(length, shape[axis])),
+  );
+  return { ...chunking, chunks };
+}
+
+/** Looks over the graph before anything is written: the filters it needs and its size. */
+export function survey(content: Content, job: Job): { filters: Set<number>; bytes: number } {
+  const filters = new Set<number>();
+  const nodes = new Set<Node | Content>([content]);
+  let bytes = 0;
+  for (const node of nodes) {
+    if ('links' in node) {
+      for (const link of node.links) if (!link.symlink) nodes.add(link.node);
+    } else if (node.kind === 'unreadable') {
+      throw node.error;
+    } else if (node.kind === 'dataset') {
+      job.expect(bytesOf(node));
+      bytes += Array.isArray(node.data) ? weightOf(node.data) : bytesOf(node);
+      const chunking = chunkingOf(node);
+      for (const [id] of chunking ? filtersFor(chunking, node.type) : []) filters.add(id);
+    }
+  }
+  return { filters, bytes };
+}
+
+function createNode(writer: Writer, parent: Hid, name: Pointer, node: Node): Hid {
+  const { library } = writer;
+  if (node.kind === 'group') return createGroup(writer, parent, name);
+  if (node.kind === 'datatype') return commitType(writer, parent, name, node.type);
+  if (node.kind === 'unreadable') throw node.error;
+  const chunking = chunkingOf(node);
+  let list = writer.lists.dataset;
+  if (chunking) {
+    if (chunking.chunks.reduce((bytes, length) => bytes * length, node.type.size) > 2 ** 29) {
+      throw new HickleError('LIMIT_EXCEEDED', 'A chunk is over 512 MiB. Choose smaller `chunks`.');
+    }
+    list = library.own(library.c.H5Pcopy(list));
+    setChunks(library, list, chunking.chunks);
+    addFilters(library, list, filtersFor(chunking, node.type));
+  }
+  const maxShape = chunking?.growable ? node.shape?.with(0, Infinity) : undefined;
+  const space = createSpace(library, node.shape, maxShape);
+  return createDataset(writer, parent, name, [writer.types.create(node.type).id, space, list]);
+}
+
+/**
+ * Adds `content` to the group at `address`. Every object is created first; whatever holds a
+ * reference is written after that, when all targets have their addresses.
+ */
+export async function writeContent(
+  writer: Writer,
+  address: number,
+  content: Content,
+): Promise<void> {
+  const { library, job, addresses } = writer;
+  const groups: [number, Content][] = [[address, content]];
+  const lateAttributes: [number, readonly Attribute[]][] = [[address, content.attrs]];
+  const lateData: DatasetNode[] = [];
+
+  /** Returns the bytes of data that it wrote. */
+  const addLink = (group: Hid, { name, node, symlink }: Link): number => {
+    const text = linkName(writer, name);
+    const existing = addresses.get(node);
+    if (symlink) createSymlink(writer, group, text, symlink);
+    else if (existing !== undefined) createHardLink(writer, group, text, writer.open(existing));
+    if (symlink || existing !== undefined) return 0;
+    const created = createNode(writer, group, text, node);
+    const object = node.kind === 'datatype' ? library.own(library.c.H5Oopen(group, text)) : created;
+    const at = objectInfo(library, object).address;
+    addresses.set(node, at);
+    if (node.attrs.some(({ type }) => hasReferences(type))) lateAttributes.push([at, node.attrs]);
+    else for (const attr of node.attrs) writeAttribute(writer, object, attr.name, attr);
+    if (node.kind === 'group') groups.push([at, node]);
+    if (node.kind !== 'dataset') return 0;
+    if (writeSmall(writer, object, node)) return bytesOf(node);
+    lateData.push(node);
+    return 0;
+  };
+
+  for (const [at, { links }] of groups) {
+    for (const link of links) {
+      await breathe(job);
+      const bytes = writer.step(quote(link.name), () => addLink(writer.open(at), link));
+      if (bytes > 0) job.advance(bytes);
+    }
+  }
+  for (const [at, attrs] of lateAttributes) {
+    await breathe(job);
+    writer.step('an attribute', () => {
+      const object = writer.open(at);
+      for (const attr of attrs) writeAttribute(writer, object, attr.name, attr);
+    });
+  }
+  for (const node of lateData) {
+    await writeData(writer, writer.addressOf(node), node, chunkingOf(node)?.chunks);
+  }
+}
