@@ -1,5 +1,7 @@
-import type { Job } from '../common/job.ts';
-import { decodeLatin1, encodeText } from '../common/text.ts';
+import { Job } from '../common/job.ts';
+import { encodeText } from '../common/text.ts';
+import { nameOf } from './names.ts';
+import { parsePickle } from './parse.ts';
 
 /** The pickle of a class, such as `numpy.ndarray`, as the types table holds it. */
 export function pickleClass(className: string): Uint8Array {
@@ -9,7 +11,16 @@ export function pickleClass(className: string): Uint8Array {
   return encodeText(`c${className.slice(0, dot)}\n${className.slice(dot + 1)}\n.`);
 }
 
-/** The dotted name of the class in a pickle that holds one. */
-export function classNameOf(pickle: Uint8Array, _job: Job): string | undefined {
-  return /^c(.*)\n(.*)\n/.exec(decodeLatin1(pickle))?.slice(1).join('.');
+// Enough for a class that dill stored with the code of all its methods.
+const MAX_NODES = 200_000;
+
+/** The dotted name of the class in a pickle that holds one; undefined for any other bytes. */
+export function classNameOf(pickle: Uint8Array, job: Job): string | undefined {
+  job.checkAborted();
+  try {
+    // A job of its own, since a dump does not count these nodes either.
+    return nameOf(parsePickle(pickle, new Job({ limits: { nodes: MAX_NODES } })).root);
+  } catch {
+    return undefined;
+  }
 }

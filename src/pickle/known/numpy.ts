@@ -1,0 +1,157 @@
+import { decodeText } from '../../common/text.ts';
+import { elementCount } from '../../hdf5/node.ts';
+import { MaskedArray } from '../../values/masked-array.ts';
+import { NDArray } from '../../values/ndarray.ts';
+import { setField } from '../../values/plain.ts';
+import { type Call, isKind, type Py, textOf } from '../graph.ts';
+import { nameOf } from '../names.ts';
+import { arrayFromBytes, scalarAt, transpose } from '../numpy-array.ts';
+import { dtypeText, type NumpyField, type NumpyType, parseDtype } from '../numpy-dtype.ts';
+import {
+  asBytes,
+  asCall,
+  asInteger,
+  asItems,
+  asText,
+  charged,
+  kindOfCall,
+  type Rebuilder,
+  type Rebuilders,
+  type Rebuilding,
+  unfit,
+} from './rebuilder.ts';
+import { binaryOf } from './standard.ts';
+
+/** As in NumPy. */
+const MAX_RANK = 64;
+/** Any other subclass may have a meaning, such as a unit, that an NDArray would lose. */
+const PLAIN_CLASS = /^numpy\.(.*\.)?(ndarray|matrix|recarray|memmap|chararray|MaskedArray)$/;
+
+export function asShape(py: Py | undefined, context: Rebuilding): number[] {
+  const lengths = asItems(py);
+  if (lengths.length > MAX_RANK) unfit();
+  const shape = lengths.map((length) => asInteger(length, context));
+  return shape.some((length) => length < 0) ? unfit() : shape;
+}
+
+function fieldsOf(names: Py, table: Py, context: Rebuilding): NumpyField[] {
+  const pairs = isKind(table, 'dict') ? table.items : unfit();
+  context.job.spendNodes(pairs.length);
+  const byName = new Map<string | undefined, Py>();
+  for (let i = 0; i < pairs.length; i += 2) byName.set(textOf(pairs[i]), pairs[i + 1]);
+  return asItems(names).map((key) => {
+    const name = charged(asText(key), context);
+    const [dtype, offset] = asItems(byName.get(name));
+    const subarray = asItems(asCall(dtype).state)[2];
+    const [base, axes] = subarray ? asItems(subarray) : [dtype];
+    const type = context.nested(() => typeOf(base, context));
+    const shape = axes ? asShape(axes, context) : [];
+    return { name, offset: asInteger(offset, context), type, shape };
+  });
+}
+
+function typeOf(py: Py | undefined, context: Rebuilding): NumpyType {
+  if (kindOfCall(py) !== 'numpy.dtype') unfit();
+  const { items, state } = asCall(py);
+  const [, order, subarray, names, fields, size, , , metadata] = asItems(state);
+  if (subarray) unfit();
+  const bigEndian = textOf(order) === '>';
+  if (names) {
+    const length = asInteger(size, context);
+    return { kind: 'V', size: length, bigEndian, fields: fieldsOf(names, fields, context) };
+  }
+  const type = { ...(parseDtype(asText(items[0])) ?? unfit()), bigEndian };
+  if (type.kind !== 'M' && type.kind !== 'm') return type;
+  const [unit, multiple] = asItems(asItems(metadata)[1]);
+  const base = String.fromCharCode(...asBytes(unit, context).subarray(0, 8));
+  const count = asInteger(multiple, context);
+  return { ...type, unit: base === 'generic' ? '' : `${count === 1 ? '' : count}${base}` };
+}
+
+/** An array that holds objects is pickled as a list, in C order, with a tuple for each record. */
+function listedArray(list: Py[], type: NumpyType, shape: number[], context: Rebuilding): NDArray {
+  context.job.spendNodes(list.length >> 3);
+  if (!type.fields) return new NDArray([...list], shape, { dtype: 'object' });
+  const records = list.map((row) => recordOf(row, type, context));
+  return new NDArray(records, shape, { dtype: 'record' });
+}
+
+function recordOf(row: Py, { fields = [] }: NumpyType, context: Rebuilding): object {
+  const cells = asItems(row);
+  if (cells.length !== fields.length) unfit();
+  const record = {};
+  const parts = fields.map(({ type, shape }, i) =>
+    type.fields && shape.length === 0 ? recordOf(cells[i], type, context) : cells[i],
+  );
+  context.later(fields.length, () => {
+    for (const [i, { name, type }] of fields.entries()) {
+      const cell = context.value(parts[i]);
+      const isText = type.kind === 'S' && cell instanceof Uint8Array;
+      setField(record, name, isText ? decodeText(cell) : cell);
+    }
+  });
+  return record;
+}
+
+/** A pickled ndarray. The elements of an object array are not values yet: see `finished`. */
+export function rawArray(py: Py | undefined, context: Rebuilding): NDArray {
+  const call = asCall(py);
+  let { items, state } = call;
+  const kind = kindOfCall(call);
+  if (kind === 'numpy._frombuffer') {
+    const [buffer, dtype, lengths, order, axes] = items;
+    const [type, shape] = [typeOf(dtype, context), asShape(lengths, context)];
+    const bytes = asBytes(buffer, context);
+    const array = arrayFromBytes(bytes, type, shape, asText(order) === 'F', context);
+    if (!axes) return array;
+    const permutation = asShape(axes, context);
+    if (`${permutation.toSorted((a, b) => b - a)}` !== `${array.order}`) unfit();
+    return transpose(array, permutation);
+  }
+  if (kind === 'dill._create_array') [items, state] = [asItems(items[1]), items[2]];
+  else if (!/^numpy\._(ma)?reconstruct$/.test(kind)) unfit();
+  if (!PLAIN_CLASS.test(nameOf(items[0]) ?? '')) unfit('It is a subclass of ndarray.');
+  const [, lengths, dtype, fortranOrder, data] = asItems(state);
+  const [type, shape] = [typeOf(dtype, context), asShape(lengths, context)];
+  if (isKind(data, 'list')) return listedArray(data.items, type, shape, context);
+  return arrayFromBytes(asBytes(data, context), type, shape, Boolean(fortranOrder), context);
+}
+
+/** The same array, whose objects will be made in their turn. */
+export function finished(array: NDArray, context: Rebuilding): NDArray {
+  const items = array.data as unknown[];
+  if (array.dtype === 'object') {
+    context.later(items.length, () => {
+      for (let i = 0; i < items.length; i++) items[i] = context.value(items[i]);
+    });
+  }
+  return array;
+}
+
+function masked(call: Call, context: Rebuilding): MaskedArray {
+  const data = rawArray(call, context);
+  const [, , , fortranOrder, , flags] = asItems(call.state);
+  const bytes = asBytes(flags, context);
+  if (bytes.length !== elementCount(data.shape)) unfit('It masks single fields of its records.');
+  const type = parseDtype('b1') as NumpyType;
+  const mask = arrayFromBytes(bytes, type, data.shape, Boolean(fortranOrder), context);
+  return new MaskedArray(finished(data, context), mask);
+}
+
+const array: Rebuilder = (call, context) => finished(rawArray(call, context), context);
+
+export const NUMPY: Rebuilders = {
+  'numpy._reconstruct': array,
+  'numpy._frombuffer': array,
+  'dill._create_array': array,
+  'numpy._mareconstruct': masked,
+  'numpy.MaskedConstant': () => null,
+  'numpy.dtype': (call, context) => dtypeText(typeOf(call, context)),
+  'numpy.scalar': ({ items: [dtype, data] }, context) => {
+    const type = typeOf(dtype, context);
+    const bytes = asBytes(data, context);
+    // The `str` of Python 2 is NumPy's bytes there.
+    if (type.kind === 'S') return textOf(data) ?? binaryOf(bytes, context);
+    return scalarAt(arrayFromBytes(bytes, type, [], false, context), 0);
+  },
+};

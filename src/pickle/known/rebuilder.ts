@@ -1,0 +1,74 @@
+import { HickleError } from '../../common/errors.ts';
+import { latin1Bytes } from '../cursor.ts';
+import { Call, isKind, type Py, partOf, textOf } from '../graph.ts';
+import { makerOf, shortName } from '../names.ts';
+import type { ReadContext } from '../numpy-array.ts';
+
+/** What a rebuilder can ask for. */
+export interface Rebuilding extends ReadContext {
+  /** The JavaScript value. A container is still empty, and is filled before the load returns. */
+  value(py: unknown): unknown;
+  /** Fills a container of `count` parts later, which is how depth and cycles need no recursion. */
+  later(count: number, fill: () => void): void;
+  /** Runs one level of a rebuilder's own recursion, which is only allowed a few. */
+  nested<T>(run: () => T): T;
+}
+
+/** Makes the value that a call stands for. If it throws, the call is recovered as it is. */
+export type Rebuilder = (call: Call, context: Rebuilding) => unknown;
+
+/** Rebuilders by the `shortName` of what is called. */
+export type Rebuilders = Readonly<Record<string, Rebuilder>>;
+
+export function unfit(reason = 'Its parts are not laid out in a known way.'): never {
+  throw new HickleError('UNSUPPORTED', reason);
+}
+
+/** The `shortName` of what a call makes; empty for anything else. */
+export function kindOfCall(py: unknown): string {
+  return py instanceof Call ? shortName(makerOf(py)) : '';
+}
+
+export function asCall(py: unknown): Call {
+  return py instanceof Call ? py : unfit();
+}
+
+export function asItems(py: unknown): Py[] {
+  return isKind(py, 'tuple', 'list') ? py.items : unfit();
+}
+
+export function asText(py: unknown): string {
+  return textOf(py) ?? unfit();
+}
+
+/** A safe integer, which may be a NumPy scalar. */
+export function asInteger(py: unknown, context: Rebuilding): number {
+  const value = context.value(py);
+  return Number.isSafeInteger(value) ? (value as number) : unfit();
+}
+
+/** The first of these parts that a dict has. */
+export function asPart(dict: Py | undefined, ...names: string[]): Py {
+  const found = names.map((name) => partOf(dict, name)).find((part) => part !== undefined);
+  return found === undefined ? unfit() : found;
+}
+
+/** Counts text that is about to be scanned or copied, since a pickle can reuse it without end. */
+export function charged(text: string, { job }: Rebuilding): string {
+  job.spendNodes(text.length >> 6);
+  return text;
+}
+
+/** Bytes in any of their forms. Before protocol 3, they are a call that encodes Latin-1 text. */
+export function asBytes(py: unknown, context: Rebuilding): Uint8Array {
+  if (isKind(py, 'bytes', 'bytearray', 'str', 'call') && py.bytes) return py.bytes;
+  const call = asCall(py);
+  const [content, encoding] = call.items;
+  if (!/^(_codecs\.encode|builtins\.byte(s|array))$/.test(kindOfCall(call))) unfit();
+  if (content === undefined) return new Uint8Array(0);
+  if (encoding === undefined) return context.nested(() => asBytes(content, context));
+  const text = charged(asText(content), context);
+  if (!/^latin-?1$/.test(asText(encoding)) || /[\u0100-\uffff]/.test(text)) unfit();
+  call.bytes = latin1Bytes(text);
+  return call.bytes;
+}

@@ -1,0 +1,99 @@
+import { quote } from '../../common/text.ts';
+import { type Call, type Py, partOf } from '../graph.ts';
+import { makerOf } from '../names.ts';
+import {
+  asCall,
+  asInteger,
+  asItems,
+  asPart,
+  asText,
+  kindOfCall,
+  type Rebuilding,
+  unfit,
+} from './rebuilder.ts';
+
+const DAY = 86_400_000;
+
+/** A wall-clock time, as if it were UTC. With `fold`, it is the later of two that read the same. */
+export interface WallTime {
+  readonly time: number;
+  readonly fold: boolean;
+}
+
+function duration(py: Py | undefined, context: Rebuilding): number {
+  const value = kindOfCall(py) === 'datetime.timedelta' && context.value(py);
+  return Number.isInteger(value) ? (value as number) : unfit();
+}
+
+// Making a format takes far longer than using one.
+const formats = new WeakMap<Call, Intl.DateTimeFormat>();
+
+/** The offset in a zone of the IANA database, by the runtime's copy of it and Python's rules. */
+function namedOffset(zone: Call, { time, fold }: WallTime, { job }: Rebuilding): number {
+  const timeZone = asText(zone.items[0]);
+  // Copies of the database agree only from 1970 on.
+  if (time < DAY && !/^(UTC$|GMT$|Etc\/)/.test(timeZone)) {
+    unfit(`The offset of ${quote(timeZone)} before 1970 is not certain.`);
+  }
+  job.spendNodes(formats.has(zone) ? 16 : 1000);
+  const format =
+    formats.get(zone) ?? new Intl.DateTimeFormat('en', { timeZone, timeZoneName: 'longOffset' });
+  formats.set(zone, format);
+  const offsetAt = (instant: number): number => {
+    const [, sign, hours = 0, minutes = 0, seconds = 0] =
+      /GMT(?:([-+\u2212])(\d\d):(\d\d)(?::(\d\d))?)?$/.exec(format.format(instant)) ?? unfit();
+    return (sign === '+' ? 1000 : -1000) * (+hours * 3600 + +minutes * 60 + +seconds);
+  };
+  const [before, after] = [offsetAt(time - DAY), offsetAt(time + DAY)];
+  if (before === after) return before;
+  const [fitsBefore, fitsAfter] = [before, after].map((each) => offsetAt(time - each) === each);
+  // Both fit in an hour that is repeated, and neither in one that is skipped.
+  return (fitsBefore === fitsAfter ? fold : fitsAfter) ? after : before;
+}
+
+/** dateutil pickles a zone's own table of changes, which it keeps by wall-clock time. */
+function tableOffset({ state }: Call, { time, fold }: WallTime, context: Rebuilding): number {
+  const changes = asItems(asPart(state, '_trans_list'));
+  const offsetAfter = (change: number): number => {
+    const period =
+      change + 1 >= changes.length
+        ? asPart(state, '_ttinfo_std')
+        : (asItems(asPart(state, '_trans_idx'))[change] ?? asPart(state, '_ttinfo_before'));
+    return duration(partOf(asCall(period).state, 'delta'), context);
+  };
+  const startOf = (change: Py): number => 1000 * asInteger(change, context);
+  context.job.spendNodes(changes.length >> 4);
+  const last = changes.findLastIndex((change) => startOf(change) <= time);
+  const isRepeated =
+    last > 0 && time < startOf(changes[last]) + offsetAfter(last - 1) - offsetAfter(last);
+  return offsetAfter(isRepeated && !fold ? last - 1 : last);
+}
+
+/** The milliseconds that a `tzinfo` is ahead of UTC at a time on its clocks. */
+export function offsetOf(py: Py, wall: WallTime, context: Rebuilding): number {
+  const zone = asCall(py);
+  const { items, state } = zone;
+  switch (kindOfCall(zone)) {
+    case 'pytz._UTC':
+    case 'dateutil.tzutc':
+      return 0;
+    case 'datetime.timezone':
+      return duration(items[0], context);
+    case 'pytz.FixedOffset':
+      return 60_000 * asInteger(items[0], context);
+    case 'pytz._p':
+      // pytz binds one offset to each datetime, unless the zone only ever had one.
+      if (items.length > 1) return 1000 * asInteger(items[1], context);
+      return namedOffset(zone, wall, context);
+    case 'zoneinfo._unpickle':
+      return namedOffset(zone, wall, context);
+    case 'dateutil.tzoffset':
+      return duration(partOf(state, '_offset'), context);
+    case 'dateutil.tzfile':
+      return tableOffset(zone, wall, context);
+    case 'dateutil.tzlocal':
+      if (partOf(state, '_hasdst') !== false) break;
+      return duration(partOf(state, '_std_offset'), context);
+  }
+  return unfit(`The offset of its time zone, a ${quote(makerOf(zone))}, is not in the pickle.`);
+}

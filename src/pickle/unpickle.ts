@@ -1,0 +1,136 @@
+import { HickleError, hasCode, messageOf, type Warning } from '../common/errors.ts';
+import type { Job } from '../common/job.ts';
+import { printable, quote } from '../common/text.ts';
+import { RecoveredDataset, setOrigin } from '../values/recovered.ts';
+import { Call, PyObject, textOf } from './graph.ts';
+import { arrayOf, dictOf, setOf } from './known/containers.ts';
+import { rebuilderFor } from './known/index.ts';
+import { type Rebuilding, unfit } from './known/rebuilder.ts';
+import { binaryOf } from './known/standard.ts';
+import { makerOf, nameOf, shortName } from './names.ts';
+import type { ReadContext } from './numpy-array.ts';
+import { OBJECT_COST, type Parsed, parsePickle } from './parse.ts';
+import { recoverCall } from './recover.ts';
+import { writePickle } from './write.ts';
+
+/** No known value is laid out deeper than this, apart from the containers in it. */
+const MAX_NESTING = 32;
+
+/** Makes values from a parsed pickle, level by level. */
+class Conversion implements Rebuilding {
+  readonly job: Job;
+  /** Given at the end, so that a handler which throws is not taken for a rebuilder that failed. */
+  readonly warnings = new Map<string, readonly [Warning['code'], string]>();
+  readonly #bytes: Uint8Array;
+  readonly #parsed: Parsed;
+  #fills: (() => void)[] = [];
+  #nesting = 0;
+
+  constructor(bytes: Uint8Array, job: Job) {
+    this.job = job;
+    this.#bytes = bytes;
+    this.#parsed = parsePickle(bytes, job);
+  }
+
+  run(): unknown {
+    const value = this.value(this.#parsed.root);
+    for (let depth = 1; this.#fills.length > 0; depth++) {
+      this.job.checkDepth(depth);
+      const level = this.#fills;
+      this.#fills = [];
+      for (const fill of level) fill();
+    }
+    return value;
+  }
+
+  warn(code: Warning['code'], message: string, once: string = message): void {
+    if (!this.warnings.has(once)) this.warnings.set(once, [code, message]);
+  }
+
+  later(count: number, fill: () => void): void {
+    this.job.spendNodes(count);
+    this.#fills.push(fill);
+  }
+
+  nested<T>(run: () => T): T {
+    if (this.#nesting >= MAX_NESTING) unfit('Its parts are nested too deeply.');
+    this.job.spendNodes(OBJECT_COST);
+    this.#nesting++;
+    try {
+      return run();
+    } finally {
+      this.#nesting--;
+    }
+  }
+
+  value(py: unknown): unknown {
+    if (!(py instanceof PyObject)) return py;
+    if (py.value === undefined) {
+      const made = this.#make(py);
+      // A rebuilder that was led back to its own call has recovered it meanwhile.
+      py.value ??= made;
+    }
+    return py.value;
+  }
+
+  #make(py: PyObject): unknown {
+    const { kind, items, bytes } = py;
+    if (py instanceof Call) return this.#call(py);
+    if (bytes) return textOf(py) ?? binaryOf(bytes, this);
+    if (kind === 'float') return items[0];
+    if (kind === 'dict') return dictOf(items, this);
+    if (kind === 'set' || kind === 'frozenset') return setOf(items, this);
+    if (kind !== 'global') return arrayOf(items, this, kind === 'tuple');
+    const name = nameOf(py) ?? 'unknown';
+    if (/^pandas\.(NA|NaT)$/.test(shortName(name))) return null;
+    return this.#keep(py, new RecoveredDataset(name, null));
+  }
+
+  #call(call: Call): unknown {
+    const name = nameOf(call);
+    if (name) return this.#keep(call, new RecoveredDataset(name, null));
+    const rebuild = rebuilderFor(makerOf(call));
+    let reason = '';
+    try {
+      if (rebuild) return this.nested(() => rebuild(call, this));
+    } catch (error) {
+      if (hasCode(error, 'LIMIT_EXCEEDED', 'ABORTED')) throw error;
+      // An exception is slow to make, and a pickle can ask for any number.
+      this.job.spendNodes(16 * OBJECT_COST);
+      reason = ` ${printable(messageOf(error).slice(0, 300))}`;
+    }
+    return this.#keep(call, recoverCall(call, this), reason);
+  }
+
+  /** Notes how to write a recovered value back, and warns of its class. */
+  #keep(py: PyObject, value: { readonly className: string }, reason = ''): unknown {
+    const { root, protocol } = this.#parsed;
+    const bytes = this.#bytes;
+    this.job.spendNodes(2 * OBJECT_COST);
+    setOrigin(value, () => ({ pickle: py === root ? bytes : writePickle(py, protocol) }));
+    const form = value instanceof RecoveredDataset ? 'RecoveredDataset' : 'RecoveredGroup';
+    const message =
+      `The pickled ${quote(value.className)} has no JavaScript value.${reason} ` +
+      `It was loaded as a ${form}, and none of its code was run.`;
+    this.warn('RECOVERED', message, `recovered ${value.className}`);
+    return value;
+  }
+}
+
+/** The value in a pickle of protocol 0 to 5. Nothing that it names is imported or called. */
+export function unpickle(bytes: Uint8Array, context: ReadContext): unknown {
+  let conversion: Conversion;
+  let value: unknown;
+  try {
+    // A copy, since recovered values keep it.
+    conversion = new Conversion(new Uint8Array(bytes), context.job);
+    value = conversion.run();
+  } catch (cause) {
+    if (cause instanceof HickleError) throw cause;
+    // The runtime has its own limits on the size of a string, a bigint, a Map and a Set.
+    const message = `The pickle holds more than this runtime can (${messageOf(cause)}).`;
+    throw new HickleError('LIMIT_EXCEEDED', message, { cause });
+  }
+  for (const [once, [code, message]] of conversion.warnings) context.warn(code, message, once);
+  return value;
+}
