@@ -167,7 +167,7 @@ export const CASES = [
     "[(1, 'a'), (True, 'b'), (1, 'c')]",
   ],
   ['keys that Python cannot hash', new Map([[{ a: 1 }, 'b']]), "[({'a': 1}, 'b')]"],
-  ['a list that is a key later', [pair, new Map([[pair, 'v']])], "[[1, 'a'], [([1, 'a'], 'v')]]"],
+  ['a list that is a key later', [pair, new Map([[pair, 'v']])], "(lambda p: [p, [(p, 'v')]])([1, 'a'])"],
   [
     'a key that is a value first',
     new Map<unknown, unknown>([
@@ -293,7 +293,7 @@ export const CASES = [
 
   [
     'dates',
-    [new Date('2024-02-29T12:34:56.789Z'), new Date('0001-01-01Z'), new Date(-1)],
+    [new Date('2024-02-29T12:34:56.789Z'), new Date('0001-01-01T00:00Z'), new Date(-1)],
     '[utc(2024, 2, 29, 12, 34, 56, 789000), utc(1, 1, 1), utc(1969, 12, 31, 23, 59, 59, 999000)]',
   ],
   [
