@@ -1,5 +1,6 @@
 import type { Loader } from '../src/core/loader.ts';
 import { arrayLoader, frozenArrayLoader, holeLoader } from './arrays.ts';
+import { astropyTableLoader, quantityLoader } from './astropy.ts';
 import {
   arrayBufferLoader,
   bufferLoader,
@@ -8,14 +9,17 @@ import {
   sharedBufferLoader,
   typedArrayLoader,
 } from './binary.ts';
+import { instanceLoader } from './classes/instance.ts';
 import { mapLoader, setLoader } from './collections.ts';
 import { dateLoader } from './date.ts';
 import { errorLoader } from './errors.ts';
 import { ndarrayLoader } from './ndarray.ts';
+import { maskedArrayLoader, numpyDtypeLoader, numpyScalarLoader } from './numpy.ts';
 import { dictLoader, nullObjectLoader, objectLoader } from './objects.ts';
 import { packedRecordsLoader } from './packed-records.ts';
 import { packedStringsLoader } from './packed-strings.ts';
 import { regExpLoader, searchParamsLoader, urlLoader } from './patterns.ts';
+import { pickleLoader } from './pickle.ts';
 import {
   bigintLoader,
   booleanLoader,
@@ -26,6 +30,8 @@ import {
   stringLoader,
   undefinedLoader,
 } from './scalars.ts';
+import { sparseMatrixLoader } from './scipy.ts';
+import { tableLoader } from './table.ts';
 
 /** In the order that they are tried: common values first, and a special form before the general. */
 export const builtinLoaders: readonly Loader[] = [
@@ -57,6 +63,15 @@ export const builtinLoaders: readonly Loader[] = [
   urlLoader,
   searchParamsLoader,
   errorLoader,
+  maskedArrayLoader,
+  sparseMatrixLoader,
+  quantityLoader,
+  tableLoader,
+  numpyScalarLoader,
+  numpyDtypeLoader,
+  astropyTableLoader,
   ...boxedLoaders,
   dictLoader,
+  pickleLoader,
+  instanceLoader,
 ];

@@ -4,9 +4,12 @@ import { loadFile } from './core/load-file.ts';
 import type { DumpOptions, DumpsOptions, LoadOptions } from './core/options.ts';
 import type { Loaded, Schema } from './core/schema.ts';
 import { writeBytes, writeValue } from './core/write-file.ts';
+import type { DumpedVariables, DumpVariablesOptions, LoadedVariables } from './node/variables.ts';
 import { nodeRuntime } from './node-wiring.ts';
 import { type NodeInput, type NodeOutput, openSink } from './storage/node/resolve.ts';
 
+export { type DiscoveredLoader, discoverLoaders } from './node/discover.ts';
+export type { DumpedVariables, LoadedVariables } from './node/variables.ts';
 export * from './shared-api.ts';
 
 /**
@@ -44,4 +47,27 @@ export function load<S extends Schema | undefined = undefined>(
   options: LoadOptions<S> = {},
 ): Promise<Loaded<S>> {
   return loadFile(nodeRuntime, source, options) as Promise<Loaded<S>>;
+}
+
+/**
+ * Saves the variables of a REPL or vm context, `let` and `const` included. In Node's own REPL the
+ * context is `globalThis`. Functions and modules are left out, and listed in the result.
+ */
+export async function dumpVariables(
+  context: object,
+  target: NodeOutput,
+  options: DumpVariablesOptions = {},
+): Promise<DumpedVariables> {
+  const { writeVariables } = await import('./node/variables.ts');
+  return writeVariables(context, options, (variables, all) => dump(variables, target, all));
+}
+
+/** Restores saved variables into a context. It never replaces a `const` or one of Node's globals. */
+export async function loadVariables(
+  context: object,
+  source: NodeInput,
+  options: LoadOptions = {},
+): Promise<LoadedVariables> {
+  const { readVariables } = await import('./node/variables.ts');
+  return readVariables(context, () => load(source, options));
 }

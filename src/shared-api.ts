@@ -1,4 +1,6 @@
 // What both entry points export.
+export { classLoader } from '../loaders/classes/class-loader.ts';
+export type { ClassOptions } from '../loaders/classes/options.ts';
 export { type ErrorCode, HickleError, type Warning } from './common/errors.ts';
 export type { Limits, Progress } from './common/job.ts';
 export { type Child, Container } from './core/container.ts';
@@ -11,6 +13,7 @@ export {
   type LoaderContext,
 } from './core/loader.ts';
 export type { DumpOptions, DumpsOptions, LoadOptions, OpenOptions } from './core/options.ts';
+export { ndarraySchema } from './core/schema-ndarray.ts';
 export { Complex } from './values/complex.ts';
 export type { Dtype } from './values/dtype.ts';
 export { MaskedArray } from './values/masked-array.ts';

@@ -1,17 +1,44 @@
 import { builtinLoaders } from '../loaders/index.ts';
 import { recoveryLoader } from '../loaders/recovered.ts';
+import { printable } from './common/text.ts';
 import type { Loader } from './core/loader.ts';
 import { LoaderRegistry } from './core/loader-manager.ts';
 import type { Runtime } from './core/runtime.ts';
 
 export const registry: LoaderRegistry = new LoaderRegistry();
 
+/** Adds all of the loaders or none. Returns a function that removes those that were new. */
+export function registerAll(loaders: readonly (readonly [Loader, origin: string])[]): () => void {
+  const before = new Set(registry.loaders);
+  const added: Loader[] = [];
+  const undo = (): void => {
+    for (const loader of added.splice(0)) registry.remove(loader);
+  };
+  try {
+    for (const [loader, origin] of loaders) {
+      registry.add(loader, origin);
+      if (!before.has(loader)) added.push(loader);
+    }
+  } catch (error) {
+    undo();
+    throw error;
+  }
+  return undo;
+}
+
+/** The file and line of the second frame of a stack, in the format of any engine. */
+function callerIn(stack = ''): string {
+  const frame = stack.split('\n').filter((line) => /:\d+:\d+\)?$/.test(line))[1] ?? '';
+  const place = /(?:\(|^\s*at (?!.*\()|^\S*?@)(.+:\d+):\d+\)?$/.exec(frame)?.[1];
+  return place ? ` at ${printable(place)}` : '';
+}
+
 /** Makes loaders available to every later call. Returns a function that removes them again. */
 export function register(...loaders: Loader[]): () => void {
-  for (const loader of loaders) registry.add(loader, 'register()');
-  return (): void => {
-    for (const loader of loaders) registry.remove(loader);
-  };
+  const call = `register()${callerIn(new Error().stack)}`;
+  const originOf = (index: number): string =>
+    loaders.length > 1 ? `argument ${index + 1} of ${call}` : call;
+  return registerAll(loaders.map((loader, index) => [loader, originOf(index)]));
 }
 
 /** Runs `make` on first use. A failure, such as a chunk that did not download, is not kept. */

@@ -1,0 +1,51 @@
+import { pathToFileURL } from 'node:url';
+import { HickleError, hasCode, messageOf } from '../common/errors.ts';
+import { printable } from '../common/text.ts';
+import { defineLoader, type Loader } from '../core/loader.ts';
+import { registerAll } from '../wiring.ts';
+import { type LoaderFile, loaderFiles } from './discover-packages.ts';
+
+/** A loader that `discoverLoaders` registered. */
+export interface DiscoveredLoader {
+  readonly loader: Loader;
+  /** The name of the package that ships it. */
+  readonly package: string;
+  /** The path of the module that exports it. */
+  readonly file: string;
+}
+
+function originOf({ package: name, file }: LoaderFile): string {
+  return printable(`the package ${name} (${file})`);
+}
+
+async function importLoaders(source: LoaderFile): Promise<DiscoveredLoader[]> {
+  try {
+    const module = await import(/* @vite-ignore */ pathToFileURL(source.file).href);
+    // A CommonJS module's exports arrive as the default.
+    const inner = module.default;
+    const exported: unknown = module.loaders ?? inner?.loaders ?? inner?.default ?? inner;
+    if (typeof exported !== 'object' || exported === null) {
+      throw new Error('Its default export must be a loader or an Array of loaders.');
+    }
+    const loaders = [exported].flat() as Loader[];
+    return loaders.map((loader) => ({ loader: defineLoader(loader), ...source }));
+  } catch (error) {
+    const message = `Cannot take loaders from ${originOf(source)}: ${printable(messageOf(error))}`;
+    const cause = hasCode(error, 'INVALID_ARGUMENT') ? undefined : error;
+    throw new HickleError('LOADER_FAILED', message, { cause });
+  }
+}
+
+/**
+ * Registers the loaders that a project and its direct dependencies name in the `hickle.loaders`
+ * field of their package.json. The project is the package around `folder`, by default the working
+ * directory. This imports their code. After a failure, none of them is registered.
+ */
+export async function discoverLoaders(
+  folder: string | URL = process.cwd(),
+): Promise<DiscoveredLoader[]> {
+  const found: DiscoveredLoader[] = [];
+  for (const source of await loaderFiles(folder)) found.push(...(await importLoaders(source)));
+  registerAll(found.map((each) => [each.loader, originOf(each)]));
+  return found;
+}
