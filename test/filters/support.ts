@@ -32,6 +32,7 @@ export function signals(length) {
   return {
     normal: pool,
     smooth: make((i) => Math.sin(i / 1000) + 0.01 * normal()),
+    drifting: make((i) => 100 * Math.sin(i / 5000) + 0.4 * normal()),
     slow: make((i) => 100 * Math.sin(i / 20_000) + normal()),
     rows: make((i) => pool[i % 1000]),
     runs: make((i) => pool[i >> 2]),

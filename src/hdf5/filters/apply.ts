@@ -95,7 +95,7 @@ export async function undoFilters(
   let { scratch } = workspace;
   let bytes = stored;
   for (let place = filters.length - 1; place >= 0; place--) {
-    const { id, parameters } = filters[place];
+    const { parameters } = filters[place];
     if ((filterMask >>> place) & 1) continue;
     const limit = bounds[place];
     const allocate = (length: number): Uint8Array => {
