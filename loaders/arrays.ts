@@ -33,7 +33,7 @@ function markHoles(array: readonly unknown[], context: DumpContext): readonly un
 /** An Array, or the content of a subclass of it. */
 export function describeArray(array: readonly unknown[], context: DumpContext): Description {
   const python = Object.isFrozen(array) || isUsedAsKey(array, context) ? PY_TUPLE : PY_LIST;
-  const values = uniformValues(array, context);
+  const values = uniformValues(array);
   if (values) return { values, python, extra: addedArrayFields(array, true) };
   const items = markHoles(array, context);
   return { items, python, extra: addedArrayFields(array, items === array) };

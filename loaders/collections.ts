@@ -17,8 +17,12 @@ type AnyMap = Map<unknown, unknown>;
 /** Keys that Python cannot hash, or would merge, make it a list of pairs there. */
 function describeMap(map: AnyMap, context: DumpContext): Description {
   const extra = addedFields(map);
-  if (claimAsKeys([...map.keys()], context)) return { entries: map, extra };
-  return { items: Array.from(map, (entry) => Object.freeze(entry)), extra };
+  const { leavesOut } = context;
+  const kept = leavesOut
+    ? new Map([...map].filter(([key, value]) => !leavesOut(key, key) && !leavesOut(value, key)))
+    : map;
+  if (claimAsKeys([...kept.keys()], context)) return { entries: kept, extra };
+  return { items: Array.from(kept, (entry) => Object.freeze(entry)), extra };
 }
 
 class MapContainer extends Container<AnyMap> {
@@ -68,9 +72,10 @@ export const setLoader: Loader<Set<unknown>> = defineLoader<Set<unknown>>({
   baseTypes: ['set'],
   test: (value) => builtinClassOf(value) === 'Set',
   create(set, context) {
-    const members = [...set];
+    const { leavesOut } = context;
+    const members = leavesOut ? [...set].filter((member, i) => !leavesOut(member, i)) : [...set];
     const python = claimAsKeys(members, context) ? PY_SET : PY_LIST;
-    return { ...describeSequence(members, python, context), extra: addedFields(set) };
+    return { ...describeSequence(members, python), extra: addedFields(set) };
   },
   load: (dataset) => new Set(readSequence(dataset)),
   container: SetContainer,

@@ -1,7 +1,7 @@
 import { checkArrayLength } from '../../src/core/arrays/decode.ts';
 import { NULL_VALUES, numberListValues } from '../../src/core/arrays/encode.ts';
 import type { StoredDataset } from '../../src/core/load/stored.ts';
-import type { Description, DumpContext } from '../../src/core/loader.ts';
+import type { Description } from '../../src/core/loader.ts';
 import type { PythonType } from '../../src/core/python-types.ts';
 import { BOOL } from '../../src/hdf5/datatype.ts';
 import type { Values } from '../../src/hdf5/node.ts';
@@ -22,20 +22,16 @@ export function allOfType(
 }
 
 /** The one dataset for a list that is empty, all numbers or all booleans. */
-export function uniformValues(items: readonly unknown[], context: DumpContext): Values | undefined {
+export function uniformValues(items: readonly unknown[]): Values | undefined {
   if (items.length === 0) return NULL_VALUES;
   if (allOfType(items, 'number')) return numberListValues(items as number[]);
-  if (!allOfType(items, 'boolean') || !context.nativeBooleans) return undefined;
+  if (!allOfType(items, 'boolean')) return undefined;
   return { type: BOOL, shape: [items.length], data: new Uint8Array(items as number[]) };
 }
 
 /** A list, tuple or set: one dataset where it can be, else a group. */
-export function describeSequence(
-  items: readonly unknown[],
-  python: PythonType,
-  context: DumpContext,
-): Description {
-  const values = uniformValues(items, context);
+export function describeSequence(items: readonly unknown[], python: PythonType): Description {
+  const values = uniformValues(items);
   return values ? { values, python } : { items, python };
 }
 

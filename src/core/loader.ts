@@ -57,8 +57,11 @@ export interface LoaderContext {
 export interface DumpContext extends LoaderContext {
   /** Whether the caller asked for `pack`. */
   readonly pack: boolean;
-  /** @internal False when the engine stores booleans as plain integers. */
-  readonly nativeBooleans: boolean;
+  /**
+   * @internal Under `skipUnsupported`, whether a part of the value in hand must go; it warns if so.
+   * For a Set or Map, where undefined cannot stand in its place. Absent without that option.
+   */
+  readonly leavesOut: ((part: unknown, key: unknown) => boolean) | undefined;
   /** @internal Whether an object already has a node. */
   isStored(value: object): boolean;
   /**

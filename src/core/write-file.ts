@@ -23,21 +23,9 @@ export function writerFor({ engine = 'auto', compression }: DumpsOptions): Engin
   return needsWasm || engine === 'wasm' ? 'wasm' : 'direct';
 }
 
-export function storageChoice(options: DumpsOptions, engine: EngineName): StorageChoice {
+export function storageChoice(options: StorageChoice): StorageChoice {
   const { compression, level, fletcher32, scaleoffset, chunks } = options;
-  const shufflesWell = compression === 'gzip' || compression === 'lzf';
-  const shuffle = options.shuffle ?? (shufflesWell && engine === 'direct');
-  const count = [compression, shuffle, fletcher32, scaleoffset !== undefined].filter(
-    Boolean,
-  ).length;
-  // Checked here, so that the answer does not depend on whether the value has a large array.
-  if (engine === 'wasm' && count > 1) {
-    throw new HickleError(
-      'INVALID_ARGUMENT',
-      'This write goes through h5wasm, which takes one filter at a time. Choose one of ' +
-        'compression, shuffle, fletcher32 and scaleoffset.',
-    );
-  }
+  const shuffle = options.shuffle ?? (compression === 'gzip' || compression === 'lzf');
   return { compression, level, shuffle, fletcher32, scaleoffset, chunks };
 }
 
@@ -46,17 +34,15 @@ export function buildEntry(
   runtime: Runtime<never>,
   value: unknown,
   options: DumpsOptions,
-  engine: EngineName,
   job: Job,
 ): GroupNode {
   job.checkAborted();
   return dumpEntry(options.schema ? encodeWithSchema(options.schema, value) : value, {
     loaders: loadersFor(runtime, options.loaders),
     job,
-    storage: storageChoice(options, engine),
+    storage: storageChoice(options),
     pack: options.pack ?? false,
     skipUnsupported: options.skipUnsupported ?? false,
-    nativeBooleans: engine === 'direct',
   });
 }
 
@@ -96,7 +82,7 @@ export async function writeValue(
   const names = splitGroupPath(options.path);
   names.forEach(checkGroupName);
   const engine = writerFor(options);
-  const root = fileWith(names, buildEntry(runtime, value, options, engine, job));
+  const root = fileWith(names, buildEntry(runtime, value, options, job));
   await writeNodes(runtime, root, openSink, { engine, plugins: options.plugins }, job);
 }
 

@@ -62,11 +62,11 @@ test.each(['direct', 'wasm'])('h5py sees names, attributes and filters from %s',
 import sys, h5py, hickle
 data = h5py.File(sys.argv[1])['runs/a/data']
 w = data['"weights"']
-print(sorted(data), w.attrs['unit'], w.attrs['n'], w.compression, w.compression_opts, w.chunks)
+print(sorted(data), w.attrs['unit'], w.attrs['n'], w.compression, w.compression_opts, w.shuffle, w.chunks)
 print(data['"losses"'].shape, data['"tiny"'].chunks, hickle.load(sys.argv[1], 'runs/a')['losses'])`,
     file,
   );
   expect(seen).toBe(
-    `['"losses"', '"léarning rate"', '"tiny"', '"weights"'] µm 2 gzip 7 (10, 100)\n(2,) None [1.5, 2.0]\n`,
+    `['"losses"', '"léarning rate"', '"tiny"', '"weights"'] µm 2 gzip 7 True (10, 100)\n(2,) None [1.5, 2.0]\n`,
   );
 });

@@ -18,7 +18,6 @@ export interface DumpSettings {
   readonly storage: StorageChoice;
   readonly pack: boolean;
   readonly skipUnsupported: boolean;
-  readonly nativeBooleans: boolean;
 }
 
 /** A node whose children or extra are still to be dumped. */
@@ -40,7 +39,7 @@ export class Dumper implements DumpContext {
   readonly extras: GroupNode = { kind: 'group', attrs: [], links: [] };
   readonly job: Job;
   readonly pack: boolean;
-  readonly nativeBooleans: boolean;
+  readonly leavesOut: DumpContext['leavesOut'];
   readonly #settings: DumpSettings;
   /** Unfinished groups whose containers could not give a child its parent. */
   readonly #closedToCycles = new Map<Node, Loader>();
@@ -50,8 +49,8 @@ export class Dumper implements DumpContext {
     this.references = new ReferenceManager(barredFromAbsorbing);
     this.job = settings.job;
     this.pack = settings.pack;
-    this.nativeBooleans = settings.nativeBooleans;
     this.#settings = settings;
+    this.leavesOut = settings.skipUnsupported ? this.#leavesOut.bind(this) : undefined;
   }
 
   get path(): string {
@@ -108,6 +107,19 @@ export class Dumper implements DumpContext {
     }
     this.warn('SKIPPED', `${reason} It was left out.`);
     return undefined;
+  }
+
+  #leavesOut(part: unknown, key: unknown): boolean {
+    // Describing these can claim their items, and they are never refused.
+    if (Array.isArray(part) || part instanceof Map || part instanceof Set) return false;
+    const parent = this.#frame;
+    this.#frame = { ...(parent as Frame), parent, key };
+    const isTaken = this.#settings.loaders.creators.some(
+      (loader) => loader.test?.(part) && loader.create?.(part, this) !== undefined,
+    );
+    if (!isTaken) this.warn('SKIPPED', `${describeUnsupported(part)} It was left out.`);
+    this.#frame = parent;
+    return !isTaken;
   }
 
   #refer(target: Node, position: readonly Attribute[]): Node {
@@ -170,6 +182,7 @@ export class Dumper implements DumpContext {
 export function cycleMessage(loader: Loader): string {
   return (
     `This value contains itself, and the loader ${quote(loader.name)} cannot finish a cycle: ` +
-    'it makes its value only after the parts. Give its container a begin method.'
+    'it makes its value only after the parts. Give its container a begin method or, ' +
+    'in a classLoader, use empty and fill in place of fromFields.'
   );
 }
