@@ -1,11 +1,11 @@
 import { HickleError } from '../../common/errors.ts';
 import { quote } from '../../common/text.ts';
-import type { Attribute, GroupNode, Node } from '../../hdf5/node.ts';
+import { type Attribute, findAttribute, type GroupNode, type Node } from '../../hdf5/node.ts';
 import { SCALAR, STORED_DTYPES } from '../arrays/encode.ts';
 import { isStorableName, labelAttribute } from '../attributes.ts';
 import { keyTypeOf, nameOfKey, PAIR } from '../keys.ts';
 import type { Description } from '../loader.ts';
-import type { Place } from '../place.ts';
+import { NO_STEP, type Place } from '../place.ts';
 import { PY_DICT, PY_LIST, PY_TUPLE, type PythonType } from '../python-types.ts';
 import type { Dumper } from './dumper.ts';
 
@@ -64,12 +64,22 @@ function storeItem(group: GroupNode, item: unknown, dumper: Dumper): void {
   group.links.push({ name: `data${index}`, node: node as Node });
 }
 
+/** Gives the newest child those of its `memberAttrs` that its own loader did not write. */
+function addMemberAttrs(group: GroupNode, memberAttrs: Description['memberAttrs']): void {
+  if (!memberAttrs) return;
+  const { name, node } = group.links[group.links.length - 1];
+  const added = memberAttrs.get(name)?.filter((attribute) => !findAttribute(node, attribute.name));
+  if (added) node.attrs = [...node.attrs, ...added];
+}
+
 class Items implements Children {
   readonly python = PY_LIST;
   readonly count: number;
   readonly #items: readonly unknown[];
+  readonly #attrs: Description['memberAttrs'];
 
-  constructor(items: readonly unknown[]) {
+  constructor(items: readonly unknown[], memberAttrs: Description['memberAttrs']) {
+    this.#attrs = memberAttrs;
     this.#items = items;
     this.count = items.length;
   }
@@ -79,6 +89,7 @@ class Items implements Children {
     if (index === this.count) return false;
     place.key = index;
     storeItem(group, this.#items[index], dumper);
+    addMemberAttrs(group, this.#attrs);
     return true;
   }
 }
@@ -113,6 +124,7 @@ class Entries implements Children {
       if (node) group.links.push({ name: nameOfKey(key), node });
       return true;
     }
+    if (dumper.leavesOut?.(entry[1], NO_STEP)) return true;
     const keyNode = dumper.visit(key, positions.item(0), true);
     if (!keyNode) return true;
     dumper.job.spendNodes(1);
@@ -142,8 +154,8 @@ class Members implements Children {
       throw new HickleError('LOADER_FAILED', `${quote(name)} cannot be an HDF5 name. Use entries.`);
     }
     place.key = name;
-    const node = dumper.visit(value, this.#attrs?.get(name) ?? [], false) as Node;
-    group.links.push({ name, node });
+    group.links.push({ name, node: dumper.visit(value, [], false) as Node });
+    addMemberAttrs(group, this.#attrs);
     return true;
   }
 }
@@ -151,6 +163,6 @@ class Members implements Children {
 /** The children that a description asks for, or undefined for a dataset. */
 export function childrenOf(description: Description): Children | undefined {
   if (description.entries) return new Entries(description.entries);
-  if (description.items) return new Items(description.items);
+  if (description.items) return new Items(description.items, description.memberAttrs);
   return description.members ? new Members(description) : undefined;
 }

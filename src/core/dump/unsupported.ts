@@ -11,5 +11,6 @@ export function describeUnsupported(value: unknown): string {
     return `A ${printable(tag)} cannot be saved.`;
   }
   const name = printable(String(Object.getPrototypeOf(value)?.constructor?.name || tag));
-  return `A ${name} has no fields that can be saved. Give it a loader with classLoader.`;
+  const remedy = 'Give it a classLoader with toFields and fromFields.';
+  return `A ${name} has no fields that can be saved, or keeps its state outside them. ${remedy}`;
 }
