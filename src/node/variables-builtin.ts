@@ -13,6 +13,8 @@ const NODE_GLOBALS = new Set(
 
 /** Whether a name belongs to the language or Node, and not to the user. */
 export function isBuiltinGlobal(scope: Scope, name: string): boolean {
+  // zod, which this library imports, keeps its settings in globals.
+  if (name.startsWith('__zod_')) return true;
   const descriptor = descriptorIn(scope, name);
   if (!descriptor) return name in scope.global;
   if (NODE_GLOBALS.has(name)) return true;

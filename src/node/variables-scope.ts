@@ -40,10 +40,8 @@ async function lexicalNames(holder: object): Promise<string[]> {
     for (const contextId of ids) {
       const probe = { expression: `this[${JSON.stringify(mark)}]`, contextId, silent: true };
       // Another context may have been collected since it was listed.
-      const answer: Runtime.EvaluateReturnType | undefined = await session
-        .post('Runtime.evaluate', probe)
-        .catch(() => undefined);
-      if (answer?.result.value !== true) continue;
+      const answer: unknown = await session.post('Runtime.evaluate', probe).catch(() => undefined);
+      if ((answer as Runtime.EvaluateReturnType | undefined)?.result.value !== true) continue;
       const request = { executionContextId: contextId };
       return (await session.post('Runtime.globalLexicalScopeNames', request)).names;
     }
