@@ -20,6 +20,8 @@ import { packedRecordsLoader } from './packed-records.ts';
 import { packedStringsLoader } from './packed-strings.ts';
 import { regExpLoader, searchParamsLoader, urlLoader } from './patterns.ts';
 import { pickleLoader } from './pickle.ts';
+import { recoveredDatasetLoader, recoveredGroupLoader } from './recovery/standalone.ts';
+import { referenceLoader } from './reference.ts';
 import {
   bigintLoader,
   booleanLoader,
@@ -63,6 +65,7 @@ export const builtinLoaders: readonly Loader[] = [
   urlLoader,
   searchParamsLoader,
   errorLoader,
+  referenceLoader,
   maskedArrayLoader,
   sparseMatrixLoader,
   quantityLoader,
@@ -73,5 +76,7 @@ export const builtinLoaders: readonly Loader[] = [
   ...boxedLoaders,
   dictLoader,
   pickleLoader,
+  recoveredGroupLoader,
+  recoveredDatasetLoader,
   instanceLoader,
 ];

@@ -2,8 +2,10 @@ import { browserRuntime } from './browser-wiring.ts';
 import { Job } from './common/job.ts';
 import { checkOptions, DUMPS_RULES } from './core/check-options.ts';
 import { loadFile } from './core/load-file.ts';
-import type { DumpsOptions, LoadOptions } from './core/options.ts';
+import type { DumpsOptions, LoadOptions, OpenOptions } from './core/options.ts';
 import type { Loaded, Schema } from './core/schema.ts';
+import { openStore } from './core/store/open.ts';
+import type { Store } from './core/store/store.ts';
 import { writeBytes, writeValue } from './core/write-file.ts';
 import { type BrowserInput, type BrowserOutput, openSink } from './storage/browser-resolve.ts';
 
@@ -37,4 +39,9 @@ export function load<S extends Schema | undefined = undefined>(
   options: LoadOptions<S> = {},
 ): Promise<Loaded<S>> {
   return loadFile(browserRuntime, source, options) as Promise<Loaded<S>>;
+}
+
+/** Opens any HDF5 file for reading a part at a time. Close the Store when you are done. */
+export function open(source: BrowserInput, options: OpenOptions = {}): Promise<Store> {
+  return openStore(browserRuntime, source, options);
 }

@@ -1,8 +1,10 @@
 import { Job } from './common/job.ts';
 import { checkOptions, DUMP_RULES } from './core/check-options.ts';
 import { loadFile } from './core/load-file.ts';
-import type { DumpOptions, DumpsOptions, LoadOptions } from './core/options.ts';
+import type { DumpOptions, DumpsOptions, LoadOptions, OpenOptions } from './core/options.ts';
 import type { Loaded, Schema } from './core/schema.ts';
+import { openStore } from './core/store/open.ts';
+import type { Store } from './core/store/store.ts';
 import { writeBytes, writeValue } from './core/write-file.ts';
 import type { DumpedVariables, DumpVariablesOptions, LoadedVariables } from './node/variables.ts';
 import { nodeRuntime } from './node-wiring.ts';
@@ -70,4 +72,9 @@ export async function loadVariables(
 ): Promise<LoadedVariables> {
   const { readVariables } = await import('./node/variables.ts');
   return readVariables(context, () => load(source, options));
+}
+
+/** Opens any HDF5 file for reading a part at a time. Close the Store when you are done. */
+export function open(source: NodeInput, options: OpenOptions = {}): Promise<Store> {
+  return openStore(nodeRuntime, source, options);
 }

@@ -14,12 +14,18 @@ export {
 } from './core/loader.ts';
 export type { DumpOptions, DumpsOptions, LoadOptions, OpenOptions } from './core/options.ts';
 export { ndarraySchema } from './core/schema-ndarray.ts';
+export type { Block } from './core/store/blocks.ts';
+export type { Info } from './core/store/info.ts';
+export type { Location } from './core/store/location.ts';
+export type { Selector } from './core/store/selection.ts';
+export type { Store } from './core/store/store.ts';
 export { Complex } from './values/complex.ts';
 export type { Dtype } from './values/dtype.ts';
 export { MaskedArray } from './values/masked-array.ts';
 export { NDArray } from './values/ndarray.ts';
 export { Quantity } from './values/quantity.ts';
 export { RecoveredDataset, RecoveredGroup } from './values/recovered.ts';
+export { HDF5Reference } from './values/reference.ts';
 export { SparseMatrix } from './values/sparse-matrix.ts';
 export { type Column, Table } from './values/table.ts';
 export { register } from './wiring.ts';

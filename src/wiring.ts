@@ -1,3 +1,4 @@
+import { conventions } from '../loaders/conventions/index.ts';
 import { builtinLoaders } from '../loaders/index.ts';
 import { recoveryLoader } from '../loaders/recovered.ts';
 import { printable } from './common/text.ts';
@@ -58,5 +59,6 @@ export const commonParts: Omit<Runtime, 'directEngine' | 'wasmEngine' | 'openSou
   builtins: builtinLoaders,
   recovery: recoveryLoader,
   registry,
+  conventions,
   legacyGenerations: async () => (await import('../loaders/legacy/index.ts')).legacyGenerations,
 };

@@ -3,6 +3,7 @@ import type { Engine } from '../hdf5/engine.ts';
 import type { StorageOptions } from '../storage/options.ts';
 import type { Source } from '../storage/storage.ts';
 import type { Generation } from './entry.ts';
+import type { Convention } from './foreign/convention.ts';
 import type { Loader } from './loader.ts';
 import { LoaderManager, LoaderRegistry } from './loader-manager.ts';
 
@@ -13,6 +14,7 @@ export interface Runtime<Input = unknown> {
   readonly registry: LoaderRegistry;
   /** hickle 1 to 4, loaded on first need. */
   legacyGenerations(): Promise<readonly Generation[]>;
+  readonly conventions: readonly Convention[];
   directEngine(): Promise<Engine>;
   wasmEngine(): Promise<Engine>;
   openSource(input: Input, options: StorageOptions, job: Job): Promise<Source>;

@@ -1,0 +1,29 @@
+import { HickleError } from '../src/common/errors.ts';
+import { Container } from '../src/core/container.ts';
+import { defineLoader, type Loader } from '../src/core/loader.ts';
+import { isExactly } from '../src/values/plain.ts';
+import { HDF5Reference, type RegionBlock } from '../src/values/reference.ts';
+
+class ReferenceContainer extends Container<HDF5Reference> {
+  readonly #parts = new Map<unknown, unknown>();
+
+  append(key: unknown, value: unknown): void {
+    this.#parts.set(key, value);
+  }
+
+  convert(): HDF5Reference {
+    const [path, region] = [this.#parts.get('path'), this.#parts.get('region')];
+    if ((path === null || typeof path === 'string') && (!region || Array.isArray(region))) {
+      return new HDF5Reference(path, region as RegionBlock[] | undefined);
+    }
+    throw new HickleError('DAMAGED', 'A saved HDF5 reference has no valid path or region.');
+  }
+}
+
+/** The target is in the file that the reference came from, so only its path is saved. */
+export const referenceLoader: Loader<HDF5Reference> = defineLoader<HDF5Reference>({
+  name: 'js:HDF5Reference',
+  test: (value) => isExactly(value, HDF5Reference),
+  create: (value) => ({ entries: Object.entries(value) }),
+  container: ReferenceContainer,
+});

@@ -1,0 +1,24 @@
+import { currentGeneration } from '../entry.ts';
+import type { Call } from '../store/call.ts';
+import { entryItem } from '../store/entry-item.ts';
+import type { Item } from '../store/item.ts';
+import { legacyGeneration, legacyItem } from '../store/legacy-item.ts';
+import { conventionItem } from './convention.ts';
+import { datasetItem, datatypeItem } from './dataset.ts';
+import { groupItem } from './group.ts';
+
+/** What an object outside any entry is: an entry, part of a convention, or just what HDF5 says. */
+export async function objectItem(call: Call, id: number, path: string): Promise<Item> {
+  const object = await call.objects.header(id);
+  if (object.kind === 'datatype') return datatypeItem(call, object, path);
+  if (object.kind === 'group') {
+    const root = await call.objects.header(call.objects.rootId);
+    const probe = { attrs: object.attrs, root, isRoot: id === root.id, has: (): boolean => false };
+    if (currentGeneration.recognises(probe)) return entryItem(call, object, path);
+    const generation = await legacyGeneration(call, object);
+    if (generation) return legacyItem(call, object, generation, path);
+  }
+  const raw =
+    object.kind === 'group' ? groupItem(call, object, path) : datasetItem(call, object, path);
+  return call.settings.raw ? raw : conventionItem(call, object, raw);
+}

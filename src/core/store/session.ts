@@ -1,0 +1,94 @@
+import { HickleError, locate } from '../../common/errors.ts';
+import { Job } from '../../common/job.ts';
+import type { OpenFile } from '../open-file.ts';
+import type { ReadOptions } from '../options.ts';
+import { loadersFor, type Runtime } from '../runtime.ts';
+import { Call } from './call.ts';
+import { cacheOf } from './file.ts';
+import type { Item } from './item.ts';
+import { itemAt } from './location.ts';
+import type { CallOptions } from './options.ts';
+import type { FileProvider } from './provider.ts';
+
+/** Does `work` for one item, and gives a failure that item's place. */
+export async function workOn<T>(item: Item, call: Call, work: () => Promise<T>): Promise<T> {
+  try {
+    call.job.checkAborted();
+    const result = await work();
+    await call.nameReferences();
+    return result;
+  } catch (error) {
+    throw locate(error, item.path, 'DAMAGED');
+  }
+}
+
+/** The life of a Store: its file, its default options, and the calls that are running. */
+export class Session {
+  readonly files: FileProvider;
+  readonly options: ReadOptions;
+  readonly #runtime: Runtime<never>;
+  readonly #running = new Set<Promise<unknown>>();
+  #closing: Promise<void> | undefined;
+
+  constructor(runtime: Runtime<never>, files: FileProvider, options: ReadOptions) {
+    this.#runtime = runtime;
+    this.files = files;
+    this.options = options;
+  }
+
+  /** A job with the options of one call, and for the rest those of `open`. */
+  job(own: CallOptions): Job {
+    const shared = this.options;
+    return new Job({
+      limits: { ...shared.limits, ...own.limits },
+      signal: own.signal ?? shared.signal,
+      onProgress: own.onProgress ?? shared.onProgress,
+      onWarning: own.onWarning ?? shared.onWarning,
+    });
+  }
+
+  /** Runs `work` unless the Store is closed. `close` waits for it. */
+  async track<T>(work: () => Promise<T>): Promise<T> {
+    if (this.#closing) {
+      throw new HickleError('INVALID_ARGUMENT', 'This Store is closed. Open the file again.');
+    }
+    const running = work();
+    this.#running.add(running);
+    try {
+      return await running;
+    } finally {
+      this.#running.delete(running);
+    }
+  }
+
+  /** Finds a location in a file that the caller holds. */
+  async find(file: OpenFile, location: unknown, job: Job): Promise<{ item: Item; call: Call }> {
+    const { loaders, raw = false, path } = this.options;
+    const runtime = this.#runtime;
+    job.checkAborted();
+    const call = new Call(
+      cacheOf(file),
+      { runtime, loaders: loadersFor(runtime, loaders), raw },
+      job,
+    );
+    return { item: await itemAt(call, path, location), call };
+  }
+
+  /** One whole call on the item at a location. */
+  read<T>(location: unknown, job: Job, work: (item: Item, call: Call) => Promise<T>): Promise<T> {
+    return this.track(async () => {
+      const file = await this.files.acquire(job);
+      try {
+        const { item, call } = await this.find(file, location, job);
+        return await workOn(item, call, () => work(item, call));
+      } finally {
+        await this.files.release(file);
+      }
+    });
+  }
+
+  close(): Promise<void> {
+    this.#closing ??= Promise.allSettled(this.#running).then(() => this.files.close());
+    return this.#closing;
+  }
+}

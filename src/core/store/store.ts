@@ -1,0 +1,138 @@
+import type { NDArray } from '../../values/ndarray.ts';
+import { HDF5Reference } from '../../values/reference.ts';
+import { CALL_RULES, checkOptions } from '../check-options.ts';
+import { splitGroupPath } from '../group-path.ts';
+import { decodeWithSchema, type Loaded, type Schema } from '../schema.ts';
+import { type Block, readBlocks } from './blocks.ts';
+import type { Info } from './info.ts';
+import type { Sliced } from './lazy-array.ts';
+import { arrayAt, keysOf, type Location, stepsOf } from './location.ts';
+import {
+  BLOCK_RULES,
+  type BlockOptions,
+  type CallOptions,
+  GET_RULES,
+  type GetOptions,
+  TREE_RULES,
+  type TreeOptions,
+} from './options.ts';
+import { type Outline, outlineOf } from './outline.ts';
+import { readSelection, type Selector } from './selection.ts';
+import type { Session } from './session.ts';
+import { formatOutline } from './tree-text.ts';
+
+// Where the runtime lacks the symbol, compilers turn `await using` into this registered one.
+const ASYNC_DISPOSE: typeof Symbol.asyncDispose =
+  Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
+
+/** A call that only describes gives no data, so it has nothing to warn about. */
+const QUIET: CallOptions = { onWarning: () => {} };
+
+/** An open file, from which each call reads only what it needs. `open` makes one. */
+export class Store implements AsyncDisposable {
+  /** @internal */
+  readonly session: Session;
+  /** Closes the Store at the end of an `await using` block. */
+  declare [Symbol.asyncDispose]: () => Promise<void>;
+
+  static {
+    Object.defineProperty(Store.prototype, ASYNC_DISPOSE, {
+      value(this: Store): Promise<void> {
+        return this.close();
+      },
+      writable: true,
+      configurable: true,
+    });
+  }
+
+  /** @internal */
+  constructor(session: Session) {
+    this.session = session;
+  }
+
+  /** The keys at a location, in order: as the user wrote them, and numbers for a list. */
+  async keys(location: Location = '', options: CallOptions = {}): Promise<unknown[]> {
+    checkOptions(options, CALL_RULES, 'keys');
+    return this.session.read(location, this.session.job(options), keysOf);
+  }
+
+  /** What is at a location: its kind, type, shape and storage. It reads no array data. */
+  async info(location: Location = '', options: CallOptions = {}): Promise<Info> {
+    checkOptions(options, CALL_RULES, 'info');
+    const job = this.session.job({ ...QUIET, ...options });
+    return this.session.read(location, job, (item) => item.info());
+  }
+
+  /** The user's HDF5 attributes at a location, as a plain object. */
+  async attrs(
+    location: Location = '',
+    options: CallOptions = {},
+  ): Promise<Record<string, unknown>> {
+    checkOptions(options, CALL_RULES, 'attrs');
+    return this.session.read(location, this.session.job(options), (item) => item.attrs());
+  }
+
+  /** The value at a location, as `load` would give it. */
+  async get<S extends Schema | undefined = undefined>(
+    location: Location = '',
+    options: GetOptions<S> = {},
+  ): Promise<Loaded<S>> {
+    checkOptions(options, GET_RULES, 'get');
+    const { schema } = options;
+    const [value, path] = await this.session.read(
+      location,
+      this.session.job(options),
+      async (item) => [await item.value(), item.path] as const,
+    );
+    return (schema ? await decodeWithSchema(schema, value, path) : value) as Loaded<S>;
+  }
+
+  /**
+   * Part of an array, as in NumPy: for each axis an index, `[start, stop, step?]` or null. The
+   * result is an NDArray, except that a MaskedArray, Quantity or Table gives one of its own kind.
+   */
+  async slice<T extends Sliced = NDArray>(
+    location: Location,
+    selection: readonly Selector[],
+    options: CallOptions = {},
+  ): Promise<T> {
+    checkOptions(options, CALL_RULES, 'slice');
+    return this.session.read(
+      location,
+      this.session.job(options),
+      async (item, call) => (await readSelection(await arrayAt(item, call), selection)) as T,
+    );
+  }
+
+  /** Goes through an array along axis 0, holding one block of rows at a time. */
+  async *blocks<T extends Sliced = NDArray>(
+    location: Location = '',
+    options: BlockOptions = {},
+  ): AsyncGenerator<Block<T>, void, undefined> {
+    checkOptions(options, BLOCK_RULES, 'blocks');
+    yield* readBlocks(this.session, location, options) as AsyncIterable<Block<T>>;
+  }
+
+  /** Text with a line for each key under a location. It reads no array data. */
+  async tree(location: Location = '', options: TreeOptions = {}): Promise<string> {
+    const outline = await this.outline(location, options);
+    const isReference = location instanceof HDF5Reference;
+    return formatOutline(
+      outline,
+      isReference ? splitGroupPath(location.path ?? '') : stepsOf(location),
+    );
+  }
+
+  /** @internal What `tree` shows, as data. */
+  async outline(location: Location = '', options: TreeOptions = {}): Promise<Outline> {
+    checkOptions(options, TREE_RULES, 'tree');
+    const { depth = Number.POSITIVE_INFINITY } = options;
+    const job = this.session.job({ ...QUIET, ...options });
+    return this.session.read(location, job, (item, call) => outlineOf(item, depth, call));
+  }
+
+  /** Waits for running calls and closes the file. Closing again does nothing. */
+  close(): Promise<void> {
+    return this.session.close();
+  }
+}
