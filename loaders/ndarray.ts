@@ -1,3 +1,5 @@
+import { NO_BYTES } from '../src/common/bytes.ts';
+import { storedTypes } from '../src/core/arrays/decode.ts';
 import { asciiValues, MAX_RANK } from '../src/core/arrays/encode.ts';
 import type { StoredDataset } from '../src/core/load/stored.ts';
 import {
@@ -6,23 +8,44 @@ import {
   defineLoader,
   type Loader,
 } from '../src/core/loader.ts';
-import { PY_NDARRAY } from '../src/core/python-types.ts';
+import { PY_NDARRAY, type PythonType } from '../src/core/python-types.ts';
+import { INT8 } from '../src/hdf5/datatype.ts';
 import { isNumericDtype } from '../src/values/dtype.ts';
 import { NDArray } from '../src/values/ndarray.ts';
 import { checkShape } from '../src/values/ndarray-input.ts';
 import { isExactly } from '../src/values/plain.ts';
 import { describeAttrs, readAttrs, restoreAttrs } from './support/ndarray-attrs.ts';
 import { describeNested, NestedContainer } from './support/ndarray-nested.ts';
+import { describeTyped, restoreBigints } from './support/ndarray-typed.ts';
+import { noteOrigin, originOf } from './support/origins.ts';
 import { readSequence } from './support/sequence.ts';
 
-function describeElements(array: NDArray): Description {
+/** SkyCoord and Time are NDArrays here. Python cannot make them without these attributes. */
+const NEEDED_ATTRS = new Map([
+  ['astropy_skycoord', ['lon_unit', 'lat_unit']],
+  ['astropy_time', ['format', 'scale']],
+]);
+
+function describeText(array: NDArray): Description | undefined {
+  const items = array.data as string[];
+  const values = asciiValues(items, [...array.shape]);
+  if (!values) return undefined;
+  const width = items.some((item) => item.length > 1) ? values.type.size : 1;
+  return { values, python: PY_NDARRAY, attrs: { np_dtype: `<U${width}` } };
+}
+
+function describeElements(array: NDArray, context: DumpContext): Description {
   const { dtype, shape } = array;
   if (isNumericDtype(dtype)) return { data: array };
   checkShape(shape, array.data.length);
-  const fits = dtype === 'string' && shape.length <= MAX_RANK;
-  const values = fits ? asciiValues(array.data as string[], [...shape]) : undefined;
-  if (!values) return describeNested(array);
-  return { values, python: PY_NDARRAY, attrs: { np_dtype: `<U${values.type.size}` } };
+  if (shape.length > MAX_RANK) return describeNested(array);
+  if (dtype === 'object' && array.size === 0) {
+    // Nested lists cannot say how long the axes after an empty one are.
+    const values = { type: INT8, shape: [...shape], data: NO_BYTES };
+    return { values, python: PY_NDARRAY, attrs: { np_dtype: '|O' } };
+  }
+  const form = describeTyped(array, context) ?? (dtype === 'string' && describeText(array));
+  return form || describeNested(array);
 }
 
 /** Any form of an NDArray, with its attributes. */
@@ -36,17 +59,27 @@ export function withAttrs(
   return { ...elements, attrs: { ...elements.attrs, ...attrs }, extra };
 }
 
+/** The class that the array came from, while it still has what that class needs. */
+function keptOrigin(array: NDArray, { data, values, attrs }: Description): PythonType | undefined {
+  const origin = originOf(array);
+  if (!origin || !(data || values)) return undefined;
+  const needed = NEEDED_ATTRS.get(origin.baseType) ?? [];
+  return needed.every((name) => typeof attrs?.[name] === 'string') ? origin : undefined;
+}
+
 /** The elements, as the dtype that `np_dtype` names where the file holds a wider one. */
 function readElements(dataset: StoredDataset): NDArray {
   const declared = dataset.attr('np_dtype');
   const kind = typeof declared === 'string' ? declared.replace(/^[<>|=]/, '') : '';
-  const { type } = dataset.node;
-  if (kind === 'O') return new NDArray(readSequence(dataset), undefined, { dtype: 'object' });
+  const { type, shape } = dataset.node;
+  if (kind === 'O') return new NDArray(readSequence(dataset), shape ?? [0], { dtype: 'object' });
   if (kind.startsWith('U')) {
-    if (dataset.shape === null) return new NDArray([], [0], { dtype: 'string' });
+    if (shape === null) return new NDArray([], [0], { dtype: 'string' });
     if (type.size === 1) return new NDArray([dataset.text()], []);
   }
   const array = dataset.array();
+  // It is text, though stored as bytes.
+  if (kind.startsWith('U')) storedTypes.delete(array);
   if (kind === 'b1' && array.dtype === 'int8') {
     const { buffer } = array.data as Int8Array;
     return new NDArray(new Uint8Array(buffer), array.shape, { dtype: 'bool' });
@@ -57,15 +90,21 @@ function readElements(dataset: StoredDataset): NDArray {
 
 export function readNDArray(dataset: StoredDataset): NDArray {
   const array = readElements(dataset);
+  restoreBigints(array, dataset);
   array.attrs = readAttrs(dataset);
+  noteOrigin(array, dataset.tag);
   return array;
 }
 
 export const ndarrayLoader: Loader<NDArray> = defineLoader<NDArray>({
   name: 'js:NDArray',
-  baseTypes: ['ndarray', 'np_matrix'],
+  baseTypes: ['ndarray', 'np_matrix', ...NEEDED_ATTRS.keys()],
   test: (value) => isExactly(value, NDArray),
-  create: (array, context) => withAttrs(describeElements(array), array, context),
+  create(array, context) {
+    const description = withAttrs(describeElements(array, context), array, context);
+    const python = keptOrigin(array, description);
+    return python ? { ...description, python } : description;
+  },
   load: readNDArray,
   container: NestedContainer,
   restore: restoreAttrs,

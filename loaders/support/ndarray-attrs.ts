@@ -1,7 +1,7 @@
 import { HickleError } from '../../src/common/errors.ts';
 import { attributeValues, isFormatAttribute, isStorableName } from '../../src/core/attributes.ts';
 import type { Stored } from '../../src/core/load/stored.ts';
-import type { Description, DumpContext } from '../../src/core/loader.ts';
+import type { DumpContext } from '../../src/core/loader.ts';
 import { Complex } from '../../src/values/complex.ts';
 import { NDArray } from '../../src/values/ndarray.ts';
 import { defineField, isExactly, isPlainObject, setField } from '../../src/values/plain.ts';
@@ -9,7 +9,7 @@ import { defineField, isExactly, isPlainObject, setField } from '../../src/value
 /** Whether the HDF5 attribute for a value loads back as that value. */
 function survives(value: unknown, context: DumpContext): boolean {
   if (typeof value === 'string' || typeof value === 'number') return true;
-  if (typeof value === 'boolean' || value === null) return context.nativeBooleans;
+  if (typeof value === 'boolean' || value === null) return true;
   if (!isExactly(value, NDArray)) return isExactly(value, Complex);
   const { dtype, shape, attrs } = value;
   const isPlain = shape.length > 0 && !value.enum && Object.keys(attrs).length === 0;
@@ -21,9 +21,9 @@ function survives(value: unknown, context: DumpContext): boolean {
  * the whole of `attrs` is also kept as an extra.
  */
 export function describeAttrs(
-  array: NDArray,
+  array: Pick<NDArray, 'attrs' | 'enum'>,
   context: DumpContext,
-): { attrs: Record<string, unknown>; extra: Description['extra'] } {
+): { attrs: Record<string, unknown>; extra: object | undefined } {
   const attrs: Record<string, unknown> = {};
   let exact = isPlainObject(array.attrs);
   for (const [name, value] of Object.entries(array.attrs ?? {})) {

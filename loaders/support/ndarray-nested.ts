@@ -1,4 +1,5 @@
 import { HickleError } from '../../src/common/errors.ts';
+import { checkArrayLength } from '../../src/core/arrays/decode.ts';
 import { Container } from '../../src/core/container.ts';
 import type { Description } from '../../src/core/loader.ts';
 import { PY_NDARRAY } from '../../src/core/python-types.ts';
@@ -6,12 +7,13 @@ import type { Dtype } from '../../src/values/dtype.ts';
 import { NDArray } from '../../src/values/ndarray.ts';
 import { checkShape } from '../../src/values/ndarray-input.ts';
 import { readAttrs } from './ndarray-attrs.ts';
+import { allOfType } from './sequence.ts';
 
 /** hickle's form for strings and objects: nested lists, or `data` for rank 0. */
 export function describeNested(array: NDArray): Description {
   const { dtype, shape } = array;
   const data = array.data as unknown[];
-  if (dtype === 'string' && data.findIndex((item) => typeof item !== 'string') >= 0) {
+  if (dtype === 'string' && !allOfType(data, 'string')) {
     throw new HickleError('UNSUPPORTED_VALUE', 'A string NDArray holds something else than text.');
   }
   const attrs = {
@@ -40,6 +42,19 @@ function commonShape(items: readonly unknown[]): number[] {
   return shape;
 }
 
+function flatten(items: unknown[], shape: readonly number[]): unknown[] {
+  let level = items;
+  for (const length of shape.slice(1)) {
+    if (!level.every((row) => Array.isArray(row) && row.length === length)) {
+      throw new HickleError('DAMAGED', `The items do not fill the shape [${shape}].`);
+    }
+    // Rows can be shared, so that a small file could unfold without end.
+    checkArrayLength(level.length * length);
+    level = level.flat();
+  }
+  return level;
+}
+
 export class NestedContainer extends Container<NDArray> {
   readonly #array = new NDArray([], [0], { dtype: this.#dtype(), attrs: readAttrs(this.group) });
   readonly #items: unknown[] = [];
@@ -65,13 +80,16 @@ export class NestedContainer extends Container<NDArray> {
     let shape: number[] = [];
     if (typeof stated === 'string') shape = stated ? stated.split(' ').map(Number) : [];
     else if (!this.#isRankZero) shape = commonShape(this.#items);
-    const data = this.#items.flat(Math.max(shape.length - 1, 0));
+    const data = flatten(this.#items, shape);
     try {
       checkShape(shape, data.length);
     } catch (cause) {
       throw new HickleError('DAMAGED', `The items do not fill the shape [${shape}].`, { cause });
     }
     const { dtype, attrs } = this.#array;
+    if (dtype === 'string' && !allOfType(data, 'string')) {
+      throw new HickleError('DAMAGED', 'An array of strings holds something else than text.');
+    }
     return Object.assign(this.#array, new NDArray(data, shape, { dtype, attrs }));
   }
 }

@@ -18,6 +18,8 @@ export interface TableOptions {
   attrs?: Record<string, unknown>;
 }
 
+const orders = new WeakMap<Table, string[]>();
+
 /**
  * Named columns of equal length; a pandas DataFrame or an astropy Table.
  *
@@ -35,7 +37,6 @@ export class Table {
   readonly indexName: string | undefined;
   /** Metadata of the whole table. */
   attrs: Record<string, unknown>;
-  readonly #order: string[] = [];
 
   /** Pass a Map or [name, column] pairs to fix the order of names such as "2024". */
   constructor(
@@ -46,12 +47,7 @@ export class Table {
     this.columns = {};
     for (const pair of Symbol.iterator in columns ? columns : Object.entries(columns)) {
       if (!Array.isArray(pair) || typeof pair[0] !== 'string') throw invalid(NOT_COLUMNS);
-      const [name, column] = pair;
-      if (Object.hasOwn(this.columns, name)) {
-        throw invalid(`A Table cannot have two columns named ${quote(name)}.`);
-      }
-      setField(this.columns, name, column);
-      this.#order.push(name);
+      addColumn(this, pair[0], pair[1]);
     }
     this.index = options.index;
     this.indexName = options.indexName;
@@ -61,7 +57,7 @@ export class Table {
 
   /** The names in column order. `Object.keys(columns)` would move integer-like ones first. */
   get columnNames(): string[] {
-    const kept = this.#order.filter((name) => Object.hasOwn(this.columns, name));
+    const kept = (orders.get(this) ?? []).filter((name) => Object.hasOwn(this.columns, name));
     return [...new Set([...kept, ...Object.keys(this.columns)])];
   }
 
@@ -86,6 +82,15 @@ export class Table {
 }
 
 const NOT_COLUMNS = 'The columns of a Table must be an object, a Map or [name, column] pairs.';
+
+/** Adds a last column, without looking at its length. */
+export function addColumn(table: Table, name: string, column: Column): void {
+  if (Object.hasOwn(table.columns, name)) {
+    throw invalid(`A Table cannot have two columns named ${quote(name)}.`);
+  }
+  setField(table.columns, name, column);
+  if (!orders.get(table)?.push(name)) orders.set(table, [name]);
+}
 
 /** Throws unless every column and the index are arrays of one length. */
 export function checkTable(table: Table): void {

@@ -5,6 +5,7 @@ import type { Job } from '../../../common/job.ts';
 import { encodeText } from '../../../common/text.ts';
 import { type DataType, isFlat } from '../../datatype.ts';
 import { type Data, type Element, elementCount, type Node, type Reference } from '../../node.ts';
+import { pushText } from '../../raw-text.ts';
 import type { Cursor } from '../io/cursor.ts';
 import { invalid } from '../io/errors.ts';
 import { setU64 } from '../io/output.ts';
@@ -31,15 +32,18 @@ export function readElements(
   reader.spendObjects(count);
   const elements: Element[] = [];
   reader.each(count, () => {
-    elements.push(readElement(stored.part(type.size), type, reader));
+    const element = stored.part(type.size);
+    if (type.class === 'vlen-string') {
+      const text = reader.heap.read(element, 1);
+      const byteLength = text.left;
+      pushText(elements, readText(text, reader.job), byteLength);
+    } else elements.push(readElement(element, type, reader));
   });
   return elements;
 }
 
 function readElement(cursor: Cursor, type: DataType, reader: ElementReader): Element {
   switch (type.class) {
-    case 'vlen-string':
-      return readText(reader.heap.read(cursor, 1), reader.job);
     case 'vlen': {
       const items = reader.heap.read(cursor, type.base.size);
       reader.job.spendBytes(items.left);

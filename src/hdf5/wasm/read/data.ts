@@ -9,6 +9,7 @@ import {
   type Reference,
   rangeLength,
 } from '../../node.ts';
+import { copyElements } from '../../raw-text.ts';
 import { missingFilter } from '../filters.ts';
 import { hasFilter } from '../plugins.ts';
 import type { Pointer } from '../runtime/api.ts';
@@ -61,7 +62,7 @@ export async function readData(
       const context = { session, mount, job, references };
       const items = readElements(context, heapType.layout, buffer, elementCount(slab.count));
       forEachRun(slab, shape, (to, from, length) => {
-        for (let i = 0; i < length; i++) data[to + i] = (items as Element[])[from + i];
+        copyElements(items as Element[], from, data, to, length);
       });
       return;
     }
@@ -104,7 +105,7 @@ function chunkGuard(session: Session, { parts }: Sourced): ChunkHook {
   const largest = [...sizes].reduce((a, b) => Math.max(a, b), 0);
   return (length, _, decode): number => {
     library.refuel(largest);
-    const status = decode();
+    const status = decode(largest);
     const actual = library.heap.u32(length);
     if (status < 0 || !allKnown || sizes.has(actual)) return status;
     throw new Failure('error', [`a chunk of ${largest} bytes decodes to ${actual}`]);

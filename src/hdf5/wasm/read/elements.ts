@@ -3,6 +3,7 @@ import type { Job } from '../../../common/job.ts';
 import { decodeText } from '../../../common/text.ts';
 import { type DataType, isFlat } from '../../datatype.ts';
 import { type Data, type Element, elementCount, type Reference } from '../../node.ts';
+import { pushText } from '../../raw-text.ts';
 import { readRegion } from '../region.ts';
 import type { Pointer } from '../runtime/api.ts';
 import type { Mount, Session } from './session.ts';
@@ -46,21 +47,25 @@ export function readElements(
   const { heap } = context.session.library;
   if (isFlat(layout)) return heap.window(at, count * layout.size).slice();
   const elements: Element[] = [];
-  for (let i = 0; i < count; i++) elements.push(readElement(context, layout, at + i * layout.size));
+  for (let i = 0, place = at; i < count; i++, place += layout.size) {
+    if (layout.class === 'vlen-string') readText(context, place, elements);
+    else elements.push(readElement(context, layout, place));
+  }
   return elements;
+}
+
+function readText({ session, job }: Decoding, at: Pointer, into: Element[]): void {
+  const { heap } = session.library;
+  const start = heap.u32(at);
+  const end = start === 0 ? 0 : heap.bytes.indexOf(0, start);
+  job.spendBytes(end - start);
+  pushText(into, decodeText(heap.bytes, start, end), end - start);
 }
 
 function readElement(context: Decoding, layout: DataType, at: Pointer): Element {
   const { session, job } = context;
   const { heap } = session.library;
   switch (layout.class) {
-    case 'vlen-string': {
-      const start = heap.u32(at);
-      if (start === 0) return '';
-      const end = heap.bytes.indexOf(0, start);
-      job.spendBytes(end - start);
-      return decodeText(heap.bytes, start, end);
-    }
     case 'vlen':
       spendElements(job, layout.base, heap.u32(at));
       return readElements(context, layout.base, heap.u32(at + 4), heap.u32(at));

@@ -1,0 +1,57 @@
+// hickle 4: the tag is the attribute `base_type`, and `type` is the pickle of the class.
+import { HickleError } from '../../src/common/errors.ts';
+import type { Job } from '../../src/common/job.ts';
+import { quote } from '../../src/common/text.ts';
+import { asUint8 } from '../../src/core/arrays/decode.ts';
+import { textAttribute } from '../../src/core/attributes.ts';
+import type { Generation } from '../../src/core/entry.ts';
+import { inStoredOrder } from '../../src/core/load/children.ts';
+import { findAttribute, type GroupNode, type Node } from '../../src/hdf5/node.ts';
+import { classNameOf } from '../../src/pickle/class-name.ts';
+import { type Dialect, type DictItem, keyOfRepr, loadTagged } from './attribute-layout.ts';
+
+const DATASET_TYPES = new Map(
+  Object.entries({
+    int: 'legacy int',
+    float: 'legacy scalar',
+    bool: 'legacy scalar',
+    complex: 'legacy scalar',
+    np_scalar: 'legacy scalar',
+    np_dtype: 'legacy string',
+    str: 'legacy string',
+    bytes: 'legacy bytes',
+    list: 'legacy list',
+    tuple: 'legacy tuple',
+    set: 'legacy set',
+    ndarray: 'legacy ndarray',
+    pickle: 'legacy pickle',
+  }),
+);
+
+function typeOf(tag: string, node: Node, job: Job): [string, string?] {
+  const baseType = node.kind === 'group' ? undefined : DATASET_TYPES.get(tag);
+  if (baseType) return [baseType];
+  // Every subclass of these loads as its base type, so the pickle need not be parsed.
+  if (/^(None|dict|list|tuple|set|ndarray)$/.test(tag)) return [tag];
+  const pickle = findAttribute(node, 'type')?.data;
+  return [tag, ArrayBuffer.isView(pickle) ? classNameOf(asUint8(pickle), job) : undefined];
+}
+
+function dictItems(dict: GroupNode, job: Job): DictItem[] {
+  return inStoredOrder(dict.links, 'key_idx').map(({ name, node }) => {
+    if (node.kind !== 'group') {
+      throw new HickleError('DAMAGED', `${quote(name)} is not an item of a dict.`);
+    }
+    // A key with a backslash of its own had the whole dict pickled, so a pair is always a slash.
+    return { key: keyOfRepr(name.replaceAll('\\\\', '/'), false, job), group: node };
+  });
+}
+
+const dialect: Dialect = { tagAttribute: 'base_type', valueLink: 'data', typeOf, dictItems };
+
+export const generation4: Generation = {
+  number: 4,
+  valueLink: dialect.valueLink,
+  recognises: (group) => textAttribute(group, 'HICKLE_VERSION')?.startsWith('4.') ?? false,
+  load: (entry, settings) => loadTagged(entry, dialect, settings),
+};

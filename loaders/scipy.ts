@@ -1,0 +1,37 @@
+import { defineLoader, type Loader } from '../src/core/loader.ts';
+import { isExactly } from '../src/values/plain.ts';
+import { checkSparse, SparseMatrix, type SparseParts } from '../src/values/sparse-matrix.ts';
+import { noteOrigin, originOf } from './support/origins.ts';
+import { fromFile, PartsContainer } from './support/parts.ts';
+
+class SparseContainer extends PartsContainer<SparseMatrix> {
+  convert(): SparseMatrix {
+    const { tag } = this.group;
+    let shape = this.part('shape');
+    if (Array.isArray(shape) && shape.length === 1) {
+      this.context.warn('INEXACT', 'A one-dimensional sparse array was loaded as one row.');
+      shape = [1, shape[0]];
+    }
+    const [data, indices, indptr] = ['data', 'indices', 'indptr'].map((name) => this.part(name));
+    const parts = { format: tag.baseType?.slice(0, 3), shape, data, indices, indptr };
+    const matrix = fromFile(() => new SparseMatrix(parts as SparseParts));
+    noteOrigin(matrix, tag);
+    return matrix;
+  }
+}
+
+export const sparseMatrixLoader: Loader<SparseMatrix> = defineLoader<SparseMatrix>({
+  name: 'js:SparseMatrix',
+  baseTypes: ['csr_matrix', 'csc_matrix', 'bsr_matrix'],
+  test: (value) => isExactly(value, SparseMatrix),
+  create(matrix) {
+    checkSparse(matrix);
+    const { format, shape, data, indices, indptr } = matrix;
+    const baseType = `${format}_matrix`;
+    // The modules that define the classes are private, and have moved between releases.
+    const className = `scipy.sparse.${originOf(matrix) ? `${format}_array` : baseType}`;
+    const members = { data, indices, indptr, shape: Object.freeze([...shape]) };
+    return { members, python: { baseType, className } };
+  },
+  container: SparseContainer,
+});
