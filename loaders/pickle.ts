@@ -1,9 +1,15 @@
 import { defineLoader, type Loader } from '../src/core/loader.ts';
 import { unpickle } from '../src/pickle/unpickle.ts';
+import { RecoveredDataset, RecoveredGroup } from '../src/values/recovered.ts';
+import { attrsIn, originOf } from './recovery/origin.ts';
 
 /** What Python's hickle had no loader for. */
 export const pickleLoader: Loader = defineLoader<unknown>({
   name: 'py:pickle',
   baseTypes: ['pickle'],
-  load: (dataset, context) => unpickle(dataset.bytes(), context),
+  load(dataset, context) {
+    const value = unpickle(dataset.bytes(), context);
+    const hasAttrs = value instanceof RecoveredGroup || value instanceof RecoveredDataset;
+    return hasAttrs ? Object.assign(value, { attrs: attrsIn(originOf(dataset)) }) : value;
+  },
 });

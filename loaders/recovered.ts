@@ -1,24 +1,19 @@
-import { Container } from '../src/core/container.ts';
 import { defineLoader, type Loader } from '../src/core/loader.ts';
-import { setField } from '../src/values/plain.ts';
-import { RecoveredDataset, RecoveredGroup } from '../src/values/recovered.ts';
+import { isExactly } from '../src/values/plain.ts';
+import { getOrigin, RecoveredDataset, RecoveredGroup, setOrigin } from '../src/values/recovered.ts';
+import { describeAgain, type Recovered } from './recovery/dump.ts';
+import { RecoveryContainer, recoverDataset } from './recovery/load.ts';
+import { describeStandalone } from './recovery/standalone.ts';
 
-class RecoveryContainer extends Container<RecoveredGroup> {
-  readonly #value = new RecoveredGroup(String(this.group.tag.className), {}, this.group.attrs);
-
-  append(key: unknown, value: unknown): void {
-    setField(this.#value.fields, String(key), value);
-  }
-
-  convert(): RecoveredGroup {
-    return this.#value;
-  }
-}
-
-/** Reads whatever no other loader does. */
-export const recoveryLoader: Loader = defineLoader<unknown>({
+/** Reads whatever no other loader does, and writes it back as it was. */
+export const recoveryLoader: Loader = defineLoader<Recovered>({
   name: 'js:recovered',
-  load: (dataset) =>
-    new RecoveredDataset(String(dataset.tag.className), dataset.array(), dataset.attrs),
+  test: (value) => isExactly(value, RecoveredGroup) || isExactly(value, RecoveredDataset),
+  create(value, context) {
+    const origin = getOrigin(value);
+    return origin ? describeAgain(value, origin, context) : describeStandalone(value);
+  },
+  load: recoverDataset,
   container: RecoveryContainer,
+  restore: (value, extra) => setOrigin(value, { ...getOrigin(value), extra }),
 });

@@ -3,6 +3,7 @@ import { decodeLatin1 } from '../../src/common/text.ts';
 import type { DumpContext } from '../../src/core/loader.ts';
 import { Complex } from '../../src/values/complex.ts';
 import { builtinClassOf, isBuffer } from '../../src/values/plain.ts';
+import { getOrigin } from '../../src/values/recovered.ts';
 
 const keyArrays = new WeakMap<DumpContext, Set<object>>();
 
@@ -15,7 +16,15 @@ function numberIdentity(value: number): string {
   return `n${Number.isInteger(value) ? BigInt(value) : value}`;
 }
 
+const serials = new WeakMap<object, number>();
+let lastSerial = 0;
+
 function objectIdentity(value: object): string | undefined {
+  // A Python object that is a key here, such as a member of an enum, was one there.
+  if (getOrigin(value)?.pickle) {
+    if (!serials.has(value)) serials.set(value, ++lastSerial);
+    return `p${serials.get(value)}`;
+  }
   if (value instanceof Complex) {
     return value.im === 0 ? numberIdentity(value.re) : `c${value.re},${value.im}`;
   }

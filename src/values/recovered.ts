@@ -26,7 +26,7 @@ export class RecoveredGroup {
 export class RecoveredDataset {
   /** The class that was saved; for another tool's dataset, a description of its HDF5 type. */
   readonly className: string;
-  /** An NDArray where the elements could be read, else the raw bytes, else null. */
+  /** An NDArray, scalar, string or bytes. Where it could not be decoded: raw bytes, or null. */
   readonly data: unknown;
   /** Its HDF5 attributes. */
   readonly attrs: Record<string, unknown>;
@@ -48,7 +48,7 @@ export class RecoveredDataset {
 
 /**
  * @internal What writing a recovered value back needs besides its public parts. It is plain data:
- * objects, Arrays, strings, numbers, bigints and Uint8Arrays, apart from `extra`, which is any value.
+ * objects, Arrays, primitives and Uint8Arrays, apart from `extra`, which is any value.
  */
 export interface Origin {
   /** For a Python object, its pickle. It then has no other part. */
@@ -58,16 +58,27 @@ export interface Origin {
   readonly pythonClass?: string;
   readonly classPickle?: Uint8Array;
   readonly jsType?: string;
-  /** How a group held its children. */
-  readonly form?: 'entries' | 'items' | 'members';
-  /** The names of the fields in their stored order, with null for the content. */
+  /** How a group held its children. `map` is entries with keys that are not names. */
+  readonly form?: 'entries' | 'map' | 'items' | 'members';
+  /** The names of its entries in their stored order, with null for the content. */
   readonly order?: readonly (string | null)[];
-  /** A dataset's HDF5 type and shape, with its data where the public `data` cannot give that. */
+  /** A dataset and the attributes, as HDF5 held them. */
   readonly values?: Values;
-  /** The attributes as HDF5 held them: its own, and those that it put on its members. */
   readonly attrs?: readonly Attribute[];
-  readonly memberAttrs?: readonly (readonly [string, readonly Attribute[]])[];
+  readonly members?: readonly MemberOrigin[];
   readonly extra?: unknown;
+  /** Why it cannot be written back. */
+  readonly obstacle?: string;
+}
+
+/** @internal What a group from Python held about one child, besides its value. */
+export interface MemberOrigin {
+  readonly name: string;
+  readonly attrs: readonly Attribute[];
+  /** The child's own node, where its value does not tell its Python type, as for 1.0. */
+  readonly node?: Origin;
+  /** The value that this node loaded as, unless it is a pickle. */
+  readonly value?: unknown;
 }
 
 const origins = new WeakMap<object, Origin | (() => Origin)>();

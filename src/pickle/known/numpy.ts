@@ -1,12 +1,20 @@
 import { decodeText } from '../../common/text.ts';
 import { elementCount } from '../../hdf5/node.ts';
+import { numericDtypeOf } from '../../values/decode-numbers.ts';
+import type { NumericDtype } from '../../values/dtype.ts';
 import { MaskedArray } from '../../values/masked-array.ts';
 import { NDArray } from '../../values/ndarray.ts';
 import { setField } from '../../values/plain.ts';
 import { type Call, isKind, type Py, textOf } from '../graph.ts';
 import { nameOf } from '../names.ts';
 import { arrayFromBytes, scalarAt, transpose } from '../numpy-array.ts';
-import { dtypeText, type NumpyField, type NumpyType, parseDtype } from '../numpy-dtype.ts';
+import {
+  dtypeText,
+  type NumpyField,
+  type NumpyType,
+  numberTypeOf,
+  parseDtype,
+} from '../numpy-dtype.ts';
 import {
   asBytes,
   asCall,
@@ -66,6 +74,10 @@ function typeOf(py: Py | undefined, context: Rebuilding): NumpyType {
   const base = String.fromCharCode(...asBytes(unit, context).subarray(0, 8));
   const count = asInteger(multiple, context);
   return { ...type, unit: base === 'generic' ? '' : `${count === 1 ? '' : count}${base}` };
+}
+
+export function numericDtype(py: Py, context: Rebuilding): NumericDtype {
+  return numericDtypeOf(numberTypeOf(typeOf(py, context)) ?? unfit()) ?? unfit();
 }
 
 /** An array that holds objects is pickled as a list, in C order, with a tuple for each record. */

@@ -16,6 +16,9 @@ import {
   unfit,
 } from './rebuilder.ts';
 
+// A longer range is more likely a bound than a list that someone wants to hold.
+const MAX_RANGE = 10_000_000;
+
 export function binaryOf(bytes: Uint8Array, { job }: Rebuilding): Uint8Array {
   job.spendBytes(bytes.length);
   return toBinary(bytes);
@@ -35,13 +38,14 @@ function copied(items: readonly Py[], { job }: Rebuilding): Py[] {
 const bytes: Rebuilder = (call, context) => binaryOf(asBytes(call, context), context);
 const set = stateless(({ items }, context) => setOf(items[0] ? asItems(items[0]) : [], context));
 
-/** The start, step and length of a Python range. */
-export function rangeOf(bounds: Py[], context: Rebuilding): [number, number, number] {
+/** The start, step and length of a Python range, of which `perNode` numbers count as one node. */
+export function rangeOf(bounds: Py[], context: Rebuilding, perNode = 1): [number, number, number] {
   const [start, stop, step] = [0, 1, 2].map((i) => asInteger(bounds[i], context));
   if (step === 0 || !Number.isSafeInteger(stop - start)) unfit();
   const length = Math.max(0, Math.ceil((stop - start) / step));
-  if (length > context.job.limits.nodes) unfit('It is longer than limits.nodes.');
-  context.job.spendNodes(length);
+  if (length / perNode > Math.min(context.job.limits.nodes, MAX_RANGE)) unfit('It is too long.');
+  context.job.spendNodes(length / perNode);
+  context.job.spendBytes(8 * length);
   return [start, step, length];
 }
 

@@ -1,0 +1,140 @@
+import { HickleError } from '../../src/common/errors.ts';
+import { quote } from '../../src/common/text.ts';
+import { arrayValues } from '../../src/core/arrays/encode.ts';
+import { encodeAttributes } from '../../src/core/attributes.ts';
+import type { Description, DumpContext } from '../../src/core/loader.ts';
+import { PY_PICKLE } from '../../src/core/python-types.ts';
+import type { Attribute, Values } from '../../src/hdf5/node.ts';
+import { unpickle } from '../../src/pickle/unpickle.ts';
+import { isNumericDtype } from '../../src/values/dtype.ts';
+import { NDArray } from '../../src/values/ndarray.ts';
+import {
+  type MemberOrigin,
+  type Origin,
+  RecoveredDataset,
+  RecoveredGroup,
+  setOrigin,
+} from '../../src/values/recovered.ts';
+import { ownEntries } from '../support/fields.ts';
+import { attributeValue, attrsIn, classNameIn, dataIn } from './origin.ts';
+import { sameValue } from './same-value.ts';
+
+export type Recovered = RecoveredGroup | RecoveredDataset;
+
+function refuse(value: Recovered, obstacle: string): never {
+  const parts = value instanceof RecoveredGroup ? 'fields' : 'data';
+  throw new HickleError(
+    'UNSUPPORTED_VALUE',
+    `This recovered ${quote(String(value.className))} cannot be written back: ${obstacle}. ` +
+      `Save its ${parts} in its place.`,
+  );
+}
+
+function reread(pickle: Uint8Array, { job }: DumpContext): unknown {
+  return unpickle(pickle, { job, warn: () => undefined });
+}
+
+/** Attributes that were not changed keep their HDF5 types. */
+function attributesOf({ attrs }: Recovered, origin: Origin): Attribute[] {
+  const stored = new Map(origin.attrs?.map((attribute) => [attribute.name, attribute]));
+  return Object.entries(attrs).flatMap(([name, value]) => {
+    const before = stored.get(name);
+    if (before && sameValue(attributeValue(before), value)) return [before];
+    return encodeAttributes(Object.fromEntries([[name, value]]));
+  });
+}
+
+/** Stand-ins for children that are known to be unchanged. */
+const verbatim = new WeakSet<object>();
+
+/** The child's value, or a stand-in that writes its old node, if the value is still the same. */
+function childOf(value: unknown, member: MemberOrigin | undefined, context: DumpContext): unknown {
+  const node = member?.node;
+  if (!node || node.obstacle) return value;
+  if (typeof value === 'object' && value !== null && context.isStored(value)) return value;
+  if (!sameValue(node.pickle ? reread(node.pickle, context) : member.value, value)) return value;
+  const standIn = new RecoveredDataset(classNameIn(node), null, attrsIn(node));
+  setOrigin(standIn, node);
+  verbatim.add(standIn);
+  return standIn;
+}
+
+/** The fields, then the content under the key null; those in `order` come first, in that order. */
+export function entriesOf(
+  group: RecoveredGroup,
+  order: Origin['order'] = [],
+): [unknown, unknown][] {
+  const entries: [unknown, unknown][] = ownEntries(group.fields);
+  if ('content' in group) entries.push([null, group.content]);
+  const ranks = new Map<unknown, number>(order.map((key, rank) => [key, rank]));
+  return entries.sort(([a], [b]) => (ranks.get(a) ?? ranks.size) - (ranks.get(b) ?? ranks.size));
+}
+
+function describeChildren(
+  group: RecoveredGroup,
+  origin: Origin,
+  context: DumpContext,
+): Description {
+  const { form, members = [] } = origin;
+  if (form === 'entries') return { entries: entriesOf(group, origin.order) };
+  const byName = new Map(members.map((member) => [member.name, member]));
+  const memberAttrs = new Map(members.map(({ name, attrs }) => [name, attrs]));
+  const { content } = group;
+  const fields = ownEntries(group.fields);
+  if (form === 'members') {
+    if (content !== undefined) refuse(group, 'it was stored with fields only, but now has content');
+    const children = fields.map(([name, value]) => {
+      if (typeof name !== 'string') refuse(group, 'the name of a field is a symbol');
+      return [name, childOf(value, byName.get(name), context)];
+    });
+    return { members: Object.fromEntries(children), memberAttrs };
+  }
+  if (fields.length > 0) refuse(group, 'it was stored with content only, but now has fields');
+  if (form === 'map' && content instanceof Map) return { entries: content };
+  if (form !== 'items' || !Array.isArray(content)) refuse(group, 'its content is of another kind');
+  const items = Array.from(content, (item, i) => childOf(item, byName.get(`data${i}`), context));
+  return { items, memberAttrs };
+}
+
+function valuesOf(dataset: RecoveredDataset, origin: Origin): Values {
+  const values = origin.values ?? refuse(dataset, 'its origin is not that of a dataset');
+  if (verbatim.has(dataset)) return values;
+  const [before, { data }] = [dataIn(origin), dataset];
+  if (sameValue(before, data)) return values;
+  const isEdited =
+    before instanceof NDArray &&
+    data instanceof NDArray &&
+    isNumericDtype(data.dtype) &&
+    data.dtype === before.dtype &&
+    !before.enum &&
+    Object.keys(data.attrs).length === 0;
+  return isEdited ? arrayValues(data) : refuse(dataset, 'more than its numbers were changed');
+}
+
+/** Only its class can tell how a change to an object would be pickled. */
+function checkUnchanged(value: Recovered, pickle: Uint8Array, context: DumpContext): void {
+  const before = reread(pickle, context);
+  // Its own attributes belong to the dataset, not to the pickle.
+  if (before instanceof value.constructor) Object.assign(before, { attrs: value.attrs });
+  if (!sameValue(before, value)) refuse(value, 'it was changed, and it is a pickled Python object');
+}
+
+/** The node that a recovered value was loaded from, with the changes made to it since. */
+export function describeAgain(value: Recovered, origin: Origin, context: DumpContext): Description {
+  const { pickle, jsType = null, baseType = '', pythonClass, classPickle, extra } = origin;
+  if (origin.obstacle) refuse(value, origin.obstacle);
+  const rawAttrs = attributesOf(value, origin);
+  if (pickle) {
+    if (!verbatim.has(value)) checkUnchanged(value, pickle, context);
+    return { bytes: pickle, python: PY_PICKLE, jsType: null, rawAttrs };
+  }
+  if (value.className !== classNameIn(origin)) refuse(value, 'its className was changed');
+  // The base type is a name in the types table, beside the numbered rows.
+  if (/^(\d*|\.)$|[/\0]/.test(baseType)) refuse(value, `its hickle type is ${quote(baseType)}`);
+  const python = { baseType, className: pythonClass ?? 'builtins.object', pickle: classPickle };
+  const form =
+    value instanceof RecoveredGroup
+      ? describeChildren(value, origin, context)
+      : { values: valuesOf(value, origin) };
+  return { ...form, python, jsType, rawAttrs, extra };
+}

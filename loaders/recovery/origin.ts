@@ -1,0 +1,83 @@
+import { decodeWtf8, quote } from '../../src/common/text.ts';
+import { asUint8, decodeValue } from '../../src/core/arrays/decode.ts';
+import { WALK_ATTRIBUTES } from '../../src/core/attributes.ts';
+import type { Stored, StoredDataset } from '../../src/core/load/stored.ts';
+import type { DataType } from '../../src/hdf5/datatype.ts';
+import type { Attribute, Data, Element, Values } from '../../src/hdf5/node.ts';
+import { toBinary } from '../../src/values/plain.ts';
+import type { Origin } from '../../src/values/recovered.ts';
+
+/** A reference means nothing outside its own file. */
+export function hasReference(type: DataType): boolean {
+  if (type.class === 'compound') return type.members.some((member) => hasReference(member.type));
+  return type.class === 'reference' || ('base' in type && hasReference(type.base));
+}
+
+export function isPortable({ type, error }: Attribute): boolean {
+  return !error && !hasReference(type);
+}
+
+function copyOf(data: Element): Element {
+  if (ArrayBuffer.isView(data)) return new Uint8Array(asUint8(data));
+  return Array.isArray(data) ? data.map(copyOf) : data;
+}
+
+/** Values that share no bytes with a file or with what a user holds. */
+export function detached({ type, shape, data }: Values): Values {
+  return { type, shape, data: copyOf(data) as Data };
+}
+
+export function detachedAttribute(attribute: Attribute): Attribute {
+  return { name: attribute.name, ...detached(attribute) };
+}
+
+export function attributeValue(attribute: Attribute): unknown {
+  return decodeValue(detached(attribute));
+}
+
+export function obstacleIn(attrs: readonly Attribute[]): string | undefined {
+  const name = attrs.find((attribute) => !isPortable(attribute))?.name;
+  return name && `its attribute ${quote(name)} holds an HDF5 reference, or could not be read`;
+}
+
+/** The tag and the attributes of a node. */
+export function originOf({ tag, node }: Stored): Origin {
+  const attrs = node.attrs.filter(({ name }) => !WALK_ATTRIBUTES.has(name));
+  return {
+    baseType: tag.baseType,
+    pythonClass: tag.className,
+    classPickle: tag.pickle,
+    jsType: tag.name,
+    attrs: attrs.filter(isPortable).map(detachedAttribute),
+    obstacle: obstacleIn(attrs),
+  };
+}
+
+/** A large array stays one buffer, which the origin and the user's NDArray both see. */
+export function datasetOriginOf(dataset: StoredDataset): Origin {
+  const { type, shape, data } = dataset.node;
+  const origin = originOf(dataset);
+  if (hasReference(type)) return { ...origin, obstacle: 'it holds HDF5 references' };
+  const isOwned = data instanceof Uint8Array && data.length === data.buffer.byteLength;
+  return { ...origin, values: isOwned ? { type, shape, data } : detached(dataset.node) };
+}
+
+export function classNameIn({ jsType, pythonClass, baseType }: Origin): string {
+  return jsType?.replace(/^class:/, '') ?? pythonClass ?? baseType ?? 'unknown';
+}
+
+export function attrsIn({ attrs = [] }: Origin): Record<string, unknown> {
+  return Object.fromEntries(attrs.map((attribute) => [attribute.name, attributeValue(attribute)]));
+}
+
+/** What a user gets as `data`. hickle stores text and bytes as one row of single characters. */
+export function dataIn({ values, attrs, baseType }: Origin): unknown {
+  if (!values) return null;
+  const { type, shape, data } = values;
+  const isRow = type.class === 'string' && type.size === 1 && shape?.length === 2 && shape[0] === 1;
+  if (!isRow) return decodeValue(values);
+  const marker = attrs?.find(({ name }) => name === 'str_type');
+  const isText = (marker ? attributeValue(marker) : baseType) === 'str';
+  const bytes = asUint8(data as Uint8Array);
+  return (isText ? decodeWtf8(bytes) : undefined) ?? toBinary(bytes);
+}

@@ -1,0 +1,161 @@
+import { quote } from '../../common/text.ts';
+import { NDArray } from '../../values/ndarray.ts';
+import { Table, type TableOptions } from '../../values/table.ts';
+import { Call, isKind, type Py, partOf } from '../graph.ts';
+import { scalarAt, subArray } from '../numpy-array.ts';
+import { hasTextKeys } from './containers.ts';
+import { finished, rawArray } from './numpy.ts';
+import { type Cells, cellsOf, decoded, tidied, unmasked } from './pandas-arrays.ts';
+import {
+  asCall,
+  asInteger,
+  asItems,
+  asPart,
+  charged,
+  kindOfCall,
+  type Rebuilder,
+  type Rebuilders,
+  type Rebuilding,
+  unfit,
+} from './rebuilder.ts';
+
+/** Values for some of the columns, and the positions of those columns. */
+type Block = readonly [values: Py, placement: Py];
+
+/** A label as the name of a column. The parts of one with several levels are joined by dots. */
+function labelOf(label: unknown, context: Rebuilding): string {
+  if (isKind(label, 'tuple')) {
+    return label.items.map((part) => context.nested(() => labelOf(part, context))).join('.');
+  }
+  const value = context.value(label);
+  if (value instanceof Date) return value.toISOString();
+  if (typeof value === 'object' && value !== null) unfit('It has a label that is not text.');
+  return charged(String(value), context);
+}
+
+function column(cells: Cells, context: Rebuilding): Cells {
+  if (cells.shape.length !== 1) unfit();
+  return cells instanceof NDArray ? finished(tidied(cells), context) : cells;
+}
+
+/** pandas allows one name twice, and a Table does not. */
+function distinct(names: readonly string[], context: Rebuilding): string[] {
+  const taken = new Set(names);
+  const counts = new Map<string, number>();
+  return names.map((name) => {
+    let count = counts.get(name) ?? 0;
+    while (count > 0 && taken.has(`${name}.${count}`)) count++;
+    counts.set(name, count + 1);
+    if (count === 0) return name;
+    const renamed = `${name}.${count}`;
+    taken.add(renamed);
+    const message = `A second column ${quote(name)} was named ${quote(renamed)}.`;
+    context.warn('INEXACT', message, 'repeated column');
+    return renamed;
+  });
+}
+
+/** The labels on each level of an index, with the names of the levels. */
+function levelsOf(index: Py, context: Rebuilding): { levels: Cells[]; names: Py[] } {
+  const parts = asCall(index).items[1];
+  const levels = partOf(parts, 'levels');
+  if (!levels) return { levels: [cellsOf(index, context)], names: [partOf(parts, 'name') ?? null] };
+  const codes = asItems(asPart(parts, 'codes', 'labels'));
+  return {
+    levels: asItems(levels).map((level, i) =>
+      decoded(cellsOf(level, context), rawArray(codes[i], context), context),
+    ),
+    names: asItems(asPart(parts, 'names')),
+  };
+}
+
+function rowLabels(index: Py, context: Rebuilding): TableOptions {
+  const { levels, names } = levelsOf(index, context);
+  const columns = levels.map((level) => column(level, context));
+  const titles = levels.map((_, i) => (names[i] === null ? undefined : labelOf(names[i], context)));
+  if (columns.length === 1) return { index: columns[0], indexName: titles[0] };
+  const given = titles.map((title, i) => title ?? `level_${i}`);
+  return {
+    index: new Table(distinct(given, context).map((name, i) => [name, columns[i]] as const)),
+  };
+}
+
+function columnLabels(index: Py, context: Rebuilding): string[] {
+  const levels = levelsOf(index, context).levels.map(unmasked);
+  context.job.spendNodes(16 * levels[0].size * levels.length);
+  return Array.from({ length: levels[0].size }, (_, i) =>
+    levels.map((level) => labelOf(scalarAt(level, i), context)).join('.'),
+  );
+}
+
+/** A manager is a call with its blocks and axes, or has them in the state of pandas 0.14.1. */
+function layoutOf(frame: Call): { axes: Py[]; blocks: Block[] } {
+  const { items, state } = asCall(asPart(frame.state, '_mgr', '_data'));
+  if (state !== undefined) {
+    const parts = asPart(asItems(state)[3], '0.14.1');
+    const blocks = asItems(asPart(parts, 'blocks')).map(
+      (block): Block => [asPart(block, 'values'), asPart(block, 'mgr_locs')],
+    );
+    return { axes: asItems(asPart(parts, 'axes')), blocks };
+  }
+  // The manager of a Series has one block and one axis.
+  const [blocks, axes] = items.slice(0, 2).map((py) => (py instanceof Call ? [py] : asItems(py)));
+  return { axes, blocks: blocks.map((block) => asCall(block).items as unknown as Block) };
+}
+
+function positionsOf(placement: Py, context: Rebuilding): (row: number) => number {
+  if (kindOfCall(placement) !== 'builtins.slice') {
+    const { data } = rawArray(placement, context);
+    return (row) => Number(data[row]);
+  }
+  const [start, , step] = asCall(placement).items;
+  return (row) => asInteger(start ?? 0, context) + row * asInteger(step ?? 1, context);
+}
+
+function tableOf(call: Call, columns: [string, Cells][], index: Py, context: Rebuilding): Table {
+  const attrs = partOf(call.state, 'attrs') ?? partOf(call.state, '_attrs');
+  if (attrs && !(isKind(attrs, 'dict') && hasTextKeys(attrs.items, context))) unfit();
+  const options = { ...rowLabels(index, context), attrs: context.value(attrs) } as TableOptions;
+  return new Table(columns, options);
+}
+
+const dataFrame: Rebuilder = (call, context) => {
+  const { axes, blocks } = layoutOf(call);
+  context.job.spendNodes(blocks.length);
+  const names = distinct(columnLabels(axes[0], context), context);
+  const columns = new Array<Cells | undefined>(names.length);
+  for (const [values, placement] of blocks) {
+    const cells = cellsOf(values, context);
+    const positionOf = positionsOf(placement, context);
+    // A block has a row for each of its columns, unless it is an extension array.
+    const [count, length] = cells.shape.length === 1 ? [1] : cells.shape;
+    for (let row = 0; row < count; row++) {
+      const position = positionOf(row);
+      if (!(position in names) || columns[position]) unfit();
+      const own = length === undefined ? cells : subArray(unmasked(cells), row * length, [length]);
+      columns[position] = column(own, context);
+    }
+  }
+  const named = names.map((name, i): [string, Cells] => [name, columns[i] ?? unfit()]);
+  return tableOf(call, named, axes[1], context);
+};
+
+const series: Rebuilder = (call, context) => {
+  const { axes, blocks } = layoutOf(call);
+  context.job.spendNodes(blocks.length);
+  const label = partOf(call.state, '_name') ?? partOf(call.state, 'name') ?? 'values';
+  const values = column(cellsOf(blocks[0][0], context), context);
+  return tableOf(call, [[labelOf(label, context), values]], axes[0], context);
+};
+
+const labels: Rebuilder = (call, context) => rowLabels(call, context).index;
+const array: Rebuilder = (call, context) => column(cellsOf(call, context), context);
+
+export const PANDAS: Rebuilders = {
+  'pandas.DataFrame': dataFrame,
+  'pandas.Series': series,
+  'pandas._new_Index': labels,
+  'pandas._new_DatetimeIndex': labels,
+  'pandas._new_IntervalIndex': labels,
+  'pandas.Categorical': array,
+};
