@@ -23,6 +23,12 @@ function hasNamedField(fields: readonly Entry[]): boolean {
   return fields.some(([key]) => typeof key === 'string');
 }
 
+/** A timer, socket, server or process of Node has fields, but they are not what it is. */
+function isHandle(value: object): boolean {
+  const prototype: object = Object.getPrototypeOf(value);
+  return 'ref' in prototype && 'unref' in prototype;
+}
+
 /** `Object.create(defaults)` has no class to record, so it is saved as the fields that it shows. */
 function describeClassless(value: object, context: DumpContext): Description | undefined {
   const entries = ownFields(value);
@@ -64,7 +70,7 @@ function adviceFor(className: string, { hasPrivate }: Lineage): string {
 function describeUnregistered(value: object, context: DumpContext): Description | undefined {
   const lineage = lineageOf(Object.getPrototypeOf(value));
   const { kind } = lineage;
-  if (kind === 'hidden') return undefined;
+  if (kind === 'hidden' || isHandle(value)) return undefined;
   if (lineage.className === undefined) {
     if (kind === 'Object') return describeClassless(value, context);
     if (kind === 'Error') return describeCodedError(value as Error, lineage, context);

@@ -29,6 +29,18 @@ export class LoaderRegistry {
   }
 }
 
+/** An instance that was saved with no loader has only its class's name, which two may share. */
+function byAlias(loaders: readonly Loader[], name: string): Loader | undefined {
+  const [first, ...others] = loaders.filter((loader) => loader.aliases?.includes(name));
+  const rival = name.startsWith('class:') && others.find((other) => other.name !== first.name);
+  if (!rival) return first;
+  throw new HickleError(
+    'LOADER_CONFLICT',
+    `This instance was saved without a loader, and both "${first.name}" and "${rival.name}" ` +
+      'are for a class of its name. Load the file with only one of them.',
+  );
+}
+
 /** The loaders of one call, in the order that they are tried. */
 export class LoaderManager {
   readonly all: readonly Loader[];
@@ -66,8 +78,7 @@ export class LoaderManager {
     const found =
       name === undefined
         ? able.find((loader) => baseType !== undefined && loader.baseTypes?.includes(baseType))
-        : (able.find((loader) => loader.name === name) ??
-          able.find((loader) => loader.aliases?.includes(name)));
+        : (able.find((loader) => loader.name === name) ?? byAlias(able, name));
     return found ?? this.#recovery;
   }
 }

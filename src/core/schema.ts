@@ -1,6 +1,7 @@
 import { type $ZodType, type output, safeEncode, safeParse, safeParseAsync } from 'zod/v4/core';
 import { HickleError } from '../common/errors.ts';
-import { keepOriginals, type Pass } from './schema-identity.ts';
+import type { Pass } from './schema-compare.ts';
+import { keepOriginals } from './schema-identity.ts';
 import { describeIssue, mismatch, schemaFailure } from './schema-messages.ts';
 
 /** A schema of zod 4, classic or mini. */

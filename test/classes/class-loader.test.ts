@@ -1,7 +1,15 @@
 import { types } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import * as z from 'zod';
-import { classLoader, dumps, load, RecoveredGroup, register } from '../../src/index.ts';
+import {
+  Container,
+  classLoader,
+  defineLoader,
+  dumps,
+  load,
+  RecoveredGroup,
+  register,
+} from '../../src/index.ts';
 import { failure, quiet, roundTrip } from './support.ts';
 
 class Point {
@@ -242,6 +250,34 @@ test.each([
   [Point, { name: 'A', fromFields() {}, empty() {} }],
 ])('classLoader refuses a bad declaration: %#', async (maker, options) => {
   expect((await failure(() => classLoader(maker, options))).code).toBe('INVALID_ARGUMENT');
+});
+
+test('a container can skip and add children, and finishes a cycle through begin', async () => {
+  const loader = defineLoader({
+    name: 'Pair',
+    test: (value) => value instanceof Point,
+    create: (value) => ({ entries: Object.entries(value), attrs: { unit: 'm' } }),
+    container: class extends Container {
+      point = Object.create(Point.prototype);
+      filter(children) {
+        const unit = { key: 'unit', value: this.group.attr('unit') };
+        return [...children.filter(({ key }) => key !== 'x'), unit];
+      }
+      begin() {
+        return this.point;
+      }
+      append(key, value) {
+        this.point[key] = value;
+      }
+      convert() {
+        return this.point;
+      }
+    },
+  });
+  const value = new Point(1);
+  value.y = value;
+  const { back } = await roundTrip(value, { loaders: [loader] });
+  expect([Object.keys(back), back.unit, back.y === back]).toEqual([['y', 'unit'], 'm', true]);
 });
 
 test('register is all or nothing, names both calls of a conflict, and can be undone', async () => {

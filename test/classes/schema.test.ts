@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import * as z from 'zod';
 import * as mini from 'zod/mini';
-import { classLoader, dumps, load, NDArray, ndarraySchema } from '../../src/index.ts';
+import { classLoader, dumps, load, NDArray, ndarraySchema, open } from '../../src/index.ts';
 import { failure, quiet, roundTrip } from './support.ts';
 
 const isoDate = z.codec(z.string(), z.date(), {
@@ -225,6 +225,14 @@ describe('load with a schema', () => {
     expect(error.message).toMatch(
       /Expected a Point, but found a saved "Point", whose class has no/,
     );
+  });
+
+  test('works on a part of a store, and names the place from the top', async () => {
+    const store = await open(await dumps({ run: { at: EPOCH } }));
+    expect(await store.get('run/at', { schema: isoDate })).toEqual(new Date(0));
+    const error = await failure(store.get('run', { schema: z.object({ at: z.number() }) }));
+    expect([error.code, error.path]).toEqual(['SCHEMA_MISMATCH', 'run.at']);
+    await store.close();
   });
 
   test('wraps what a check throws', async () => {

@@ -41,6 +41,13 @@ describe('an instance with no loader', () => {
     ]);
   });
 
+  test('is not given to one of two classes that share its name', async () => {
+    const makers = [Layer, class Layer {}];
+    const loaders = makers.map((maker, i) => classLoader(maker, { name: `package${i}.Layer` }));
+    const error = await failure(load(await dumps(new Layer(), quiet), { loaders }));
+    expect(error.message).toMatch(/"package0.Layer" and "package1.Layer"/);
+  });
+
   test('is told that its private fields are not saved', async () => {
     class Account {
       #balance = 1;
@@ -78,6 +85,7 @@ describe('an instance with no loader', () => {
     ['a generator', labelled((function* () {})())],
     ['an iterator', [].values()],
     ['an AbortController', labelled(new AbortController())],
+    ['a timer', setTimeout(() => {})],
     ['a Blob', new Blob(['a'])],
     ['Headers', new Headers({ a: 'b' })],
     ['a key', createSecretKey(Buffer.from('made up'))],

@@ -1,3 +1,4 @@
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { createContext, runInContext } from 'node:vm';
@@ -90,7 +91,9 @@ function inRepl(useGlobal, lines) {
       last = await new Promise((done) => server.eval(line + '\\n', server.context, 'repl', (_, v) => done(v)));
     }
     console.log(JSON.stringify(last));`;
-  const args = ['--import', 'tsx', '--input-type=module', '-e', program];
+  const script = join(scratch, 'repl.mjs');
+  writeFileSync(script, program);
+  const args = ['--import', 'tsx', script];
   return JSON.parse(run(process.execPath, args, { cwd: ROOT }));
 }
 

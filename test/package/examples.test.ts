@@ -1,4 +1,4 @@
-import { cpSync } from 'node:fs';
+import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { installedProject, linkDevDependency } from '../support/package.ts';
@@ -47,6 +47,14 @@ test('TensorFlow.js tensors come back as tensors', () => {
     'tied and trainable: true',
     'product: [[7,10],[15,22]]',
   ]);
+});
+
+test('the first example of the manual is short, and runs', () => {
+  const page = readFileSync(join(ROOT, 'docs/custom-types.md'), 'utf8');
+  const [, program] = /```js\n(.*?)\n```/s.exec(page);
+  expect(program.split('\n').length).toBeLessThan(15);
+  const printed = run(process.execPath, ['--input-type=module', '-e', program], { cwd: project });
+  expect(printed.trim()).toBe('5');
 });
 
 test("the bundled zod leaves the user's copy as it was, and words messages itself", () => {

@@ -10,6 +10,7 @@ import {
   load,
   type NDArray,
   ndarraySchema,
+  open,
   register,
 } from 'hickle-ts';
 import { expectTypeOf } from 'vitest';
@@ -46,6 +47,10 @@ await dump(state, 'run.h5', { schema: State });
 await load<{ a: number }>('run.h5');
 // @ts-expect-error Only a zod schema will do.
 await load('run.h5', { schema: { parse: String } });
+
+const store = await open('run.h5');
+expectTypeOf(await store.get('at', { schema: isoDate })).toEqualTypeOf<Date>();
+expectTypeOf(await store.get('at')).toBeUnknown();
 
 // ndarraySchema
 const anyArray = ndarraySchema();
