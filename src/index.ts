@@ -1,15 +1,20 @@
 import { Job } from './common/job.ts';
 import { checkOptions, DUMP_RULES } from './core/check-options.ts';
+import type { WritableStore } from './core/commit/writable-store.ts';
 import { loadFile } from './core/load-file.ts';
 import type { DumpOptions, DumpsOptions, LoadOptions, OpenOptions } from './core/options.ts';
+import type { RepackOptions } from './core/repack/repack.ts';
 import type { Loaded, Schema } from './core/schema.ts';
 import { openStore } from './core/store/open.ts';
 import type { Store } from './core/store/store.ts';
 import { writeBytes, writeValue } from './core/write-file.ts';
+import { appendValue, openWritable } from './node/commit.ts';
 import type { DumpedVariables, DumpVariablesOptions, LoadedVariables } from './node/variables.ts';
 import { nodeRuntime } from './node-wiring.ts';
 import { type NodeInput, type NodeOutput, openSink } from './storage/node/resolve.ts';
 
+export type { WritableStore } from './core/commit/writable-store.ts';
+export type { RepackOptions } from './core/repack/repack.ts';
 export { type DiscoveredLoader, discoverLoaders } from './node/discover.ts';
 export type { DumpedVariables, LoadedVariables } from './node/variables.ts';
 export * from './shared-api.ts';
@@ -25,7 +30,8 @@ export async function dump(
 ): Promise<void> {
   checkOptions(options, DUMP_RULES, 'dump');
   const job = new Job(options);
-  const mode = options.mode === 'x' ? 'x' : 'w';
+  const { mode = 'w' } = options;
+  if (mode === 'a') return appendValue(value, target, options, job);
   await writeValue(
     nodeRuntime,
     value,
@@ -74,7 +80,30 @@ export async function loadVariables(
   return readVariables(context, () => load(source, options));
 }
 
+/** Opens a file on disk for reading and adding to, and creates it if it is missing. */
+export function open(
+  file: string | URL,
+  options: OpenOptions & { mode: 'a' },
+): Promise<WritableStore>;
 /** Opens any HDF5 file for reading a part at a time. Close the Store when you are done. */
+export function open(source: NodeInput, options?: OpenOptions): Promise<Store>;
 export function open(source: NodeInput, options: OpenOptions = {}): Promise<Store> {
+  if (options?.mode === 'a') return openWritable(source, options);
   return openStore(nodeRuntime, source, options);
+}
+
+/**
+ * Writes a file again without its dead space, with other compression if asked, and with entries of
+ * hickle 1 to 4 in the current format. The target may be the source.
+ */
+export async function repack(
+  source: NodeInput,
+  target: NodeOutput,
+  options: RepackOptions = {},
+): Promise<void> {
+  const { checkRepackOptions, repackFile } = await import('./core/repack/repack.ts');
+  checkRepackOptions(options);
+  const job = new Job(options);
+  const sink = await openSink(target, { ...options, mode: options.mode ?? 'w' }, job);
+  await repackFile(nodeRuntime, source, sink, options, job);
 }

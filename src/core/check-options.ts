@@ -7,7 +7,7 @@ import type { WriteOptions } from './options.ts';
 type Rule = readonly [schema: z.ZodMiniType, expected: string];
 export type Rules = Readonly<Record<string, Rule>>;
 
-function oneOf(...names: [string, ...string[]]): Rule {
+export function oneOf(...names: [string, ...string[]]): Rule {
   return [z.enum(names), `one of ${names.map((name) => `'${name}'`).join(', ')}`];
 }
 

@@ -27,6 +27,10 @@ const LOOKALIKES: readonly (readonly [start: (head: string) => boolean, verdict:
     (head) => head.startsWith('PK\x03\x04') || head.startsWith('PK\x05\x06'),
     'is a zip archive, as .npz and PyTorch files are. Unzip it, or use "hickle import" for .npz.',
   ],
+  [
+    (head) => head.startsWith('\x1f\x8b'),
+    'is gzipped, so nothing can be added to it. Unzip it first.',
+  ],
   [(head) => head.startsWith('\x93NUMPY'), 'is a NumPy .npy file. Use "hickle import".'],
   [
     (head) => head.startsWith('MATLAB 5.0'),

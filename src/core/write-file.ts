@@ -49,7 +49,7 @@ export function buildEntry(
 /** The root group of a new file that has `entry` at `names`. */
 export function fileWith(names: readonly string[], entry: GroupNode): GroupNode {
   const root = nestUnder(names, entry);
-  if (root !== entry) root.attrs = [formatAttribute()];
+  if (root.attrs.length === 0) root.attrs = [formatAttribute()];
   return root;
 }
 

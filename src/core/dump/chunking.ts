@@ -1,7 +1,14 @@
 import type { Bytes } from '../../common/bytes.ts';
 import { chooseChunks } from '../../hdf5/chunks/shape.ts';
 import { isFlat } from '../../hdf5/datatype.ts';
-import { type Chunking, elementCount, type Filters, type Values } from '../../hdf5/node.ts';
+import type { DatasetHeader } from '../../hdf5/engine.ts';
+import {
+  type Chunking,
+  type Compression,
+  elementCount,
+  type Filters,
+  type Values,
+} from '../../hdf5/node.ts';
 
 /** What the caller asked of the datasets of a dump. */
 export interface StorageChoice extends Filters {
@@ -10,6 +17,7 @@ export interface StorageChoice extends Filters {
 
 // Below this, a chunk index costs more than a filter saves, and the header's checksum covers it.
 const TINY_BYTES = 1024;
+const SHORT_BYTES = 2 ** 20;
 // HDF5 records the size of a chunk in 32 bits.
 const MAX_CHUNK_BYTES = 2 ** 31;
 
@@ -39,15 +47,43 @@ export function chunkingFor(
         )
       : undefined;
   const usable = clipped && elementCount(clipped) * type.size <= MAX_CHUNK_BYTES;
+  // Small chunks suit an array that starts short and grows by a few rows at a time.
+  const isShort = elementCount(shape) * type.size <= SHORT_BYTES;
   const scalable = type.class === 'integer' || (type.class === 'float' && type.size >= 4);
   return {
-    chunks: usable ? clipped : chooseChunks(shape, type.size, { growable }),
+    chunks: usable ? clipped : chooseChunks(shape, type.size, { growable: growable && isShort }),
     growable,
     compression: choice.compression,
     level: choice.level,
     shuffle: choice.shuffle && type.size > 1,
     fletcher32: choice.fletcher32,
     scaleoffset: scalable && type.size <= 8 ? choice.scaleoffset : undefined,
+  };
+}
+
+const COMPRESSIONS: readonly string[] = ['gzip', 'lzf', 'zstd', 'lz4', 'blosc', 'bzip2', 'szip'];
+const OTHER_FILTERS: readonly string[] = ['shuffle', 'fletcher32', 'scaleoffset'];
+/** Which of a compressor's parameters is its level. */
+const LEVEL_AT: Partial<Record<string, number>> = { gzip: 0, zstd: 0, bzip2: 0, blosc: 4 };
+
+/** The name of a dataset's filter that we can read but not write. */
+export function unwritableFilter({ filters }: DatasetHeader): string | undefined {
+  return filters.find(({ name }) => !COMPRESSIONS.includes(name) && !OTHER_FILTERS.includes(name))
+    ?.name;
+}
+
+/** The options that store a dataset again as it is now, with no further loss of precision. */
+export function storedChoice(header: DatasetHeader): StorageChoice {
+  const has = (wanted: string): boolean => header.filters.some(({ name }) => name === wanted);
+  const compressor = header.filters.find(({ name }) => COMPRESSIONS.includes(name));
+  const compression = compressor?.name ?? (unwritableFilter(header) && 'gzip');
+  return {
+    compression: compression as Compression | undefined,
+    level: compressor?.parameters[LEVEL_AT[compressor.name] ?? -1],
+    shuffle: has('shuffle'),
+    fletcher32: has('fletcher32'),
+    scaleoffset: has('scaleoffset') && header.type.class === 'integer' ? 0 : undefined,
+    chunks: header.chunks,
   };
 }
 

@@ -1,7 +1,6 @@
-import { hasCode } from '../../common/errors.ts';
 import { findAttribute, type GroupNode, type Link } from '../../hdf5/node.ts';
 import { textAttribute } from '../attributes.ts';
-import { type Generation, PROBED_LINKS } from '../entry.ts';
+import { FORMAT_ATTRIBUTE, type Generation, NotAnEntry, PROBED_LINKS } from '../entry.ts';
 import { groupItem, linkParts } from '../foreign/group.ts';
 import { type FileObject, idOf } from '../foreign/objects.ts';
 import type { Call } from './call.ts';
@@ -9,6 +8,11 @@ import { deferredItem, type Item } from './item.ts';
 import { valueItem } from './value-item.ts';
 
 const OWN_LINK = /^(data(_\d+)?(_mask)?|type|mask)$/;
+
+/** Whether a link of an older entry's group is part of its value. */
+export function isLegacyLink(name: string): boolean {
+  return OWN_LINK.test(name);
+}
 
 /** The generation before hickle 5 that wrote this group. Their code loads only on a hint of one. */
 export async function legacyGeneration(
@@ -19,7 +23,9 @@ export async function legacyGeneration(
   const root = await objects.header(objects.rootId);
   const isMarked =
     findAttribute(group, 'HICKLE_VERSION') || textAttribute(root, 'CLASS') === 'hickle';
-  if (!isMarked && !(await objects.link(group.id, 'type'))) return undefined;
+  // In our own files, entries named `type` and `data` are just that.
+  const isOurs = findAttribute(root, FORMAT_ATTRIBUTE) !== undefined;
+  if (!isMarked && (isOurs || !(await objects.link(group.id, 'type')))) return undefined;
   const names = new Set<string>();
   for (const name of PROBED_LINKS) if (await objects.link(group.id, name)) names.add(name);
   const isRoot = group.id === root.id;
@@ -49,9 +55,8 @@ export function legacyItem(
       const value = generation.load(entry, { loaders: settings.loaders, job, root, path });
       return valueItem(value, path, job);
     } catch (error) {
-      // Nothing marks hickle 1, so another tool's group can look like it.
-      if (generation.number === 1 && hasCode(error, 'UNSUPPORTED'))
-        return groupItem(call, group, path);
+      // Little marks an old entry, so another tool's group can look like it.
+      if (error instanceof NotAnEntry) return groupItem(call, group, path);
       throw error;
     }
   }

@@ -1,0 +1,163 @@
+import { type Bytes, NO_BYTES } from '../../common/bytes.ts';
+import { HickleError, locate } from '../../common/errors.ts';
+import { Job } from '../../common/job.ts';
+import { type DataType, isFlat } from '../../hdf5/datatype.ts';
+import type { DatasetHeader, StoredLink } from '../../hdf5/engine.ts';
+import {
+  type Attribute,
+  type Compression,
+  type Data,
+  type DatasetNode,
+  elementCount,
+  type GroupNode,
+  type Link,
+  type Node,
+  type Range,
+  type Reference,
+} from '../../hdf5/node.ts';
+import { idOf } from '../foreign/objects.ts';
+import { stepInto } from '../place.ts';
+import type { Call } from '../store/call.ts';
+import { chunkingOfCopy, type StorageChange } from './storage.ts';
+
+// Larger data stays in the source until the writer asks for it.
+const READ_AT_ONCE_BYTES = 2 ** 16;
+
+/** Gives a group other content than it has, and says which of its links that replaces. */
+export type Converter = (
+  group: GroupNode,
+  id: number,
+  path: string,
+) => Promise<{ content: GroupNode; replaces(name: string): boolean } | undefined>;
+
+function wholeAxes(shape: readonly number[]): Range[] {
+  return shape.map((stop) => ({ start: 0, stop, step: 1 }));
+}
+
+function isBeyondDirect(type: DataType): boolean {
+  if (type.class === 'compound') return type.members.some((member) => isBeyondDirect(member.type));
+  if (type.class === 'array' || type.class === 'vlen') return isBeyondDirect(type.base);
+  return type.class === 'complex' || (type.class === 'reference' && type.region);
+}
+
+/** The nodes of a whole file, ready to be written again. Anything unreadable is an error. */
+export class FileCopy {
+  /** The compressors that the copy uses. */
+  readonly compressions: Set<Compression | undefined> = new Set();
+  /** Whether it has something that only libhdf5 writes. */
+  needsLibhdf5 = false;
+  readonly #call: Call;
+  readonly #change: StorageChange;
+  readonly #convert: Converter;
+  readonly #nodes = new Map<number, Node>();
+  readonly #groups: { node: GroupNode; id: number; path: string }[] = [];
+  readonly #references: { reference: Reference; path: string }[] = [];
+
+  constructor(call: Call, change: StorageChange, convert: Converter) {
+    this.#call = call;
+    this.#change = change;
+    this.#convert = convert;
+  }
+
+  async root(): Promise<GroupNode> {
+    const root = (await this.#node(this.#call.objects.rootId, '')) as GroupNode;
+    // Both lists grow while they are gone through.
+    for (const { node, id, path } of this.#groups) await this.#fill(node, id, path);
+    for (const { reference, path } of this.#references) {
+      reference.node = this.#nodes.get(reference.id as number);
+      if (reference.node) continue;
+      const message = 'No link leads to the target of a reference here, so it cannot be copied.';
+      throw new HickleError('UNSUPPORTED', message, { path });
+    }
+    return root;
+  }
+
+  async #fill(group: GroupNode, id: number, path: string): Promise<void> {
+    const converted = await this.#convert(group, id, path);
+    if (converted) {
+      group.attrs = converted.content.attrs;
+      group.links.push(...converted.content.links);
+    }
+    for (const link of await this.#call.objects.links(id)) {
+      if (!converted?.replaces(link.name)) group.links.push(await this.#link(link, group, path));
+    }
+  }
+
+  async #link(link: StoredLink, parent: GroupNode, parentPath: string): Promise<Link> {
+    const { name, symlink } = link;
+    if (symlink) return { name, symlink, node: parent };
+    const path = stepInto(parentPath, name);
+    try {
+      return { name, node: await this.#node(idOf(link), path) };
+    } catch (error) {
+      throw locate(error, path, 'DAMAGED');
+    }
+  }
+
+  async #node(id: number, path: string): Promise<Node> {
+    const known = this.#nodes.get(id);
+    if (known) return known;
+    const { objects, job } = this.#call;
+    job.checkAborted();
+    const header = await objects.file.header(id, job);
+    const attrs = header.attrs.map((attribute) => this.#attribute(attribute, path));
+    let node: Node;
+    if (header.kind === 'dataset') node = await this.#dataset(header, attrs, path);
+    else if (header.kind === 'datatype') node = { kind: 'datatype', attrs, type: header.type };
+    else {
+      node = { kind: 'group', attrs, links: [] };
+      this.#groups.push({ node, id, path });
+    }
+    this.#nodes.set(id, node);
+    return node;
+  }
+
+  #attribute(attribute: Attribute, path: string): Attribute {
+    if (attribute.error) throw attribute.error;
+    this.needsLibhdf5 ||= isBeyondDirect(attribute.type);
+    const data = this.#relink(attribute.data, path);
+    return data === attribute.data ? attribute : { ...attribute, data };
+  }
+
+  /** The data with references of its own, which get their targets once all nodes exist. */
+  #relink(data: Data, path: string): Data {
+    if (ArrayBuffer.isView(data) || typeof data[0] === 'string') return data;
+    return data.map((element) => {
+      if (ArrayBuffer.isView(element) || Array.isArray(element))
+        return this.#relink(element as Data, path);
+      const { id, region } = element as Reference;
+      const reference = { id, region };
+      if (id) this.#references.push({ reference, path });
+      return reference;
+    });
+  }
+
+  async #dataset(header: DatasetHeader, attrs: Attribute[], path: string): Promise<DatasetNode> {
+    const { objects, job } = this.#call;
+    const { type, shape } = header;
+    const chunking = chunkingOfCopy(header, this.#change, job);
+    this.needsLibhdf5 ||= isBeyondDirect(type);
+    this.compressions.add(chunking?.compression);
+    const base = { kind: 'dataset', attrs, type, shape, chunking } as const;
+    if (shape === null) return { ...base, data: isFlat(type) ? NO_BYTES : [] };
+    const axes = wholeAxes(shape);
+    if (
+      !isFlat(type) ||
+      shape.length === 0 ||
+      elementCount(shape) * type.size <= READ_AT_ONCE_BYTES
+    ) {
+      return { ...base, data: this.#relink((await objects.slice(header, axes)).data, path) };
+    }
+    const readRows = async (start: number, stop: number): Promise<Bytes> => {
+      // The limit is on what is held at one time, and the writer reports the progress.
+      const own = new Job({ limits: job.limits, signal: job.signal });
+      try {
+        const ranges = axes.with(0, { start, stop, step: 1 });
+        return (await objects.file.reader.readSlice(header.id, ranges, own)).data as Bytes;
+      } catch (error) {
+        throw locate(error, path, 'DAMAGED');
+      }
+    };
+    return { ...base, data: NO_BYTES, readRows };
+  }
+}

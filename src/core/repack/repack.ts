@@ -1,0 +1,81 @@
+import type { Job } from '../../common/job.ts';
+import type { Compression } from '../../hdf5/node.ts';
+import type { Sink } from '../../storage/storage.ts';
+import { checkOptions, DISK_RULES, FILTER_RULES, oneOf, READ_RULES } from '../check-options.ts';
+import type { DumpOptions, ReadOptions } from '../options.ts';
+import type { Runtime } from '../runtime.ts';
+import type { Call } from '../store/call.ts';
+import { sessionOn } from '../store/open.ts';
+import { buildEntry, writeNodes, writerFor } from '../write-file.ts';
+import { FileCopy } from './copy.ts';
+import { changed } from './storage.ts';
+import { hasLegacyMarks, upgrader, withoutVersion } from './upgrade.ts';
+
+/** Options of `repack`. Each array keeps its filters and chunks, apart from those given here. */
+export interface RepackOptions
+  extends Omit<ReadOptions, 'path' | 'raw'>,
+    Pick<
+      DumpOptions,
+      'level' | 'shuffle' | 'fletcher32' | 'scaleoffset' | 'chunks' | 'fsync' | 'lockTimeout'
+    > {
+  /** The new compression, or `none` to remove it. */
+  compression?: Compression | 'none';
+  /** `w` replaces the target (default), `x` fails if it exists. */
+  mode?: 'w' | 'x';
+}
+
+export function checkRepackOptions(options: RepackOptions): void {
+  const { path: _path, raw: _raw, ...reading } = READ_RULES;
+  const rules = { ...reading, ...DISK_RULES, ...FILTER_RULES, mode: oneOf('w', 'x') };
+  const isNone = options?.compression === 'none';
+  checkOptions(isNone ? { ...options, compression: undefined } : options, rules, 'repack');
+}
+
+async function writeCopy(
+  runtime: Runtime<never>,
+  call: Call,
+  sink: Sink,
+  options: RepackOptions,
+): Promise<void> {
+  const { job, objects } = call;
+  const used = new Set<Compression | undefined>();
+  const convert = upgrader(call, (value, kept) => {
+    const storage = changed(kept, options);
+    used.add(storage.compression);
+    return buildEntry(runtime, value, { ...storage, loaders: options.loaders }, job);
+  });
+  const copy = new FileCopy(call, options, convert);
+  const root = await copy.root();
+  if (hasLegacyMarks(root)) root.attrs = withoutVersion(root.attrs);
+  const engines = [...used, ...copy.compressions].map((compression) =>
+    writerFor({ engine: options.engine, compression }),
+  );
+  const needsWasm = engines.includes('wasm') || options.engine === 'wasm' || copy.needsLibhdf5;
+  const userBlock = await objects.file.userBlock();
+  const settings = {
+    engine: needsWasm ? 'wasm' : 'direct',
+    plugins: options.plugins,
+    userBlock,
+  } as const;
+  await writeNodes(runtime, root, () => sink, settings, job);
+}
+
+/** Copies a file into `sink`, which was opened first so that its lock covers the reading too. */
+export async function repackFile<Input>(
+  runtime: Runtime<Input>,
+  source: Input,
+  sink: Sink,
+  options: RepackOptions,
+  job: Job,
+): Promise<void> {
+  const { compression: _compression, mode: _mode, ...reading } = options;
+  const session = sessionOn(runtime, source, { ...reading, raw: true });
+  try {
+    await session.read('', job, (_root, call) => writeCopy(runtime, call, sink, options));
+  } catch (error) {
+    await sink.abort();
+    throw error;
+  } finally {
+    await session.close();
+  }
+}

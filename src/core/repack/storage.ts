@@ -1,0 +1,43 @@
+import type { Job } from '../../common/job.ts';
+import type { DatasetHeader } from '../../hdf5/engine.ts';
+import type { Chunking, Compression } from '../../hdf5/node.ts';
+import {
+  chunkingFor,
+  type StorageChoice,
+  storedChoice,
+  unwritableFilter,
+} from '../dump/chunking.ts';
+import { storageChoice } from '../write-file.ts';
+
+/** What `repack` is asked to change. What is left out stays as each dataset has it. */
+export interface StorageChange extends Omit<StorageChoice, 'compression'> {
+  readonly compression?: Compression | 'none';
+}
+
+/** `kept`, with what the caller asked for in its place. */
+export function changed(kept: StorageChoice, change: StorageChange): StorageChoice {
+  const compression = change.compression === 'none' ? undefined : change.compression;
+  const compressor = change.compression ? storageChoice({ ...change, compression }) : kept;
+  return {
+    compression: compressor.compression,
+    level: compressor.level,
+    shuffle: change.shuffle ?? compressor.shuffle,
+    fletcher32: change.fletcher32 ?? (change.scaleoffset === undefined && kept.fletcher32),
+    scaleoffset:
+      change.scaleoffset ??
+      (change.compression || change.fletcher32 ? undefined : kept.scaleoffset),
+    chunks: change.chunks ?? (change.compression ? undefined : kept.chunks),
+  };
+}
+
+export function chunkingOfCopy(
+  header: DatasetHeader,
+  change: StorageChange,
+  job: Job,
+): Chunking | undefined {
+  const lost = change.compression ? undefined : unwritableFilter(header);
+  if (lost)
+    job.warn('INEXACT', `The filter ${lost} cannot be written, so gzip takes its place.`, '', lost);
+  const growable = header.maxShape?.[0] === Number.POSITIVE_INFINITY;
+  return chunkingFor(header, changed(storedChoice(header), change), growable);
+}

@@ -1,0 +1,84 @@
+import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { dump, load, open, repack } from '../../src/index.ts';
+import { CASES } from '../support/cases.ts';
+import { assertSame } from '../support/same.ts';
+import { fixture, scratchFolder } from '../support/tools.ts';
+
+const folder = scratchFolder();
+const place = (name) => join(folder, name);
+const quiet = { onWarning() {} };
+const ramp = Float64Array.from({ length: 300_000 }, (_, i) => i);
+
+async function filtersOf(file, location) {
+  const store = await open(file);
+  const { filters } = await store.info(location);
+  await store.close();
+  return filters;
+}
+
+test('reclaims dead space in place, and arrays can still grow', async () => {
+  const file = place('log.h5');
+  const log = await open(file, { mode: 'a', fsync: false });
+  for (let i = 0; i < 50; i++) {
+    await log.set('latest', new Float64Array(5000).fill(i));
+    await log.extend('loss', i);
+  }
+  const before = await load(file);
+  await repack(file, file);
+  expect(statSync(file).size).toBeLessThan(55_000);
+  assertSame(await load(file), before);
+  await log.extend('loss', 50);
+  expect(await log.get('loss')).toEqual(ramp.slice(0, 51));
+  await log.close();
+});
+
+test('keeps filters unless told otherwise, and every value', async () => {
+  const value = { ramp, cases: CASES.map(([, item]) => item) };
+  await dump(value, place('in.h5'), { compression: 'gzip', fletcher32: true });
+  for (const [options, filters] of [
+    [{}, ['shuffle', 'gzip', 'fletcher32']],
+    [{ compression: 'lzf', fletcher32: false }, ['shuffle', 'lzf']],
+    [{ compression: 'zstd' }, ['zstd', 'fletcher32']],
+    [{ compression: 'none' }, ['fletcher32']],
+  ]) {
+    await repack(place('in.h5'), place('out.h5'), options);
+    expect(await filtersOf(place('out.h5'), 'ramp')).toEqual(filters);
+    assertSame(await load(place('out.h5')), value);
+  }
+});
+
+test('holds less than the whole of a large array', async () => {
+  await dump(new Uint8Array(2 ** 27).fill(3), place('large.h5'), { fsync: false });
+  await repack(place('large.h5'), place('small.h5'), {
+    compression: 'lzf',
+    limits: { bytes: 2 ** 26 },
+  });
+  expect((await load(place('small.h5'))).at(-1)).toBe(3);
+});
+
+const legacyFiles = readdirSync(fixture('legacy')).filter((name) => name.endsWith('.hkl'));
+
+test.each(legacyFiles)('brings %s to the current format', async (name) => {
+  const source = fixture('legacy', name);
+  await repack(source, place(name), { ...quiet, fsync: false });
+  assertSame(await load(place(name), { engine: 'direct' }), await load(source, quiet));
+  expect(readFileSync(place(name), 'latin1')).toContain('HICKLE_TS_FORMAT');
+  if (name.includes('gzip')) expect(await filtersOf(place(name), '')).toContain('gzip');
+});
+
+test('a damaged source is an error that leaves the target alone', async () => {
+  await dump({ ramp }, place('damaged.h5'), { fletcher32: true });
+  const bytes = readFileSync(place('damaged.h5'));
+  bytes[bytes.length >> 1] ^= 1;
+  writeFileSync(place('damaged.h5'), bytes);
+  await expect(repack(place('damaged.h5'), place('damaged.h5'))).rejects.toMatchObject({
+    code: 'DAMAGED',
+    message: expect.stringContaining('ramp'),
+  });
+  expect(readFileSync(place('damaged.h5')).equals(bytes)).toBe(true);
+  await expect(repack(place('log.h5'), place('damaged.h5'), { mode: 'x' })).rejects.toMatchObject({
+    code: 'ALREADY_EXISTS',
+  });
+});
