@@ -8,6 +8,7 @@ import type { Loaded, Schema } from './core/schema.ts';
 import { openStore } from './core/store/open.ts';
 import type { Store } from './core/store/store.ts';
 import { writeBytes, writeValue } from './core/write-file.ts';
+import type { ExportOptions, ImportOptions } from './exchange/options.ts';
 import { appendValue, openWritable } from './node/commit.ts';
 import type { DumpedVariables, DumpVariablesOptions, LoadedVariables } from './node/variables.ts';
 import { nodeRuntime } from './node-wiring.ts';
@@ -15,6 +16,7 @@ import { type NodeInput, type NodeOutput, openSink } from './storage/node/resolv
 
 export type { WritableStore } from './core/commit/writable-store.ts';
 export type { RepackOptions } from './core/repack/repack.ts';
+export type { ExportOptions, ImportOptions } from './exchange/options.ts';
 export { type DiscoveredLoader, discoverLoaders } from './node/discover.ts';
 export type { DumpedVariables, LoadedVariables } from './node/variables.ts';
 export * from './shared-api.ts';
@@ -106,4 +108,25 @@ export async function repack(
   const job = new Job(options);
   const sink = await openSink(target, { ...options, mode: options.mode ?? 'w' }, job);
   await repackFile(nodeRuntime, source, sink, options, job);
+}
+
+/**
+ * Writes a value in the format that the name ends in. A folder (`out/`), `.zip`, `.tar` or `.tar.gz`
+ * holds any value as JSON and .npy files. `.npy`, `.npz`, `.json` and `.csv` hold what they can, and
+ * warn of each change. Do not change the contents of its arrays until the promise settles.
+ */
+export async function exportValue(
+  value: unknown,
+  target: string | URL,
+  options: ExportOptions = {},
+): Promise<void> {
+  return (await import('./exchange/export.ts')).exportTo(nodeRuntime, value, target, options);
+}
+
+/** Reads the folder or archive of an export, or a `.npy`, `.npz` or `.json` file from any program. */
+export async function importValue(
+  source: string | URL,
+  options: ImportOptions = {},
+): Promise<unknown> {
+  return (await import('./exchange/import.ts')).importFrom(nodeRuntime, source, options);
 }

@@ -1,0 +1,117 @@
+import { type Bytes, byteRange } from '../common/bytes.ts';
+import { HickleError } from '../common/errors.ts';
+import type { Job } from '../common/job.ts';
+import { quote } from '../common/text.ts';
+import type { Sink, Source } from '../storage/storage.ts';
+
+/** A file to write. Its name is a safe relative path with `/` between the parts. */
+export interface OutFile {
+  readonly name: string;
+  readonly parts: readonly Bytes[];
+}
+
+/** A file to read: on disk, or a member of an archive. */
+export interface InFile {
+  /** What messages call it. */
+  readonly name: string;
+  readonly size: number;
+  /** Exactly `size` bytes, or an error. Checksums are tested after the last chunk. */
+  chunks(): AsyncIterable<Uint8Array>;
+}
+
+/** The regular file at a relative path, if there is one. */
+export type FindFile = (name: string) => Promise<InFile | undefined>;
+
+const PIECE = 8 * 2 ** 20;
+
+export function sizeOf(parts: readonly Bytes[]): number {
+  return parts.reduce((sum, part) => sum + part.byteLength, 0);
+}
+
+/** The same bytes in views that are short enough for any call. */
+export function* piecesOf(parts: readonly Bytes[]): Generator<Uint8Array> {
+  for (const part of parts) {
+    for (let at = 0; at < part.byteLength; at += PIECE) {
+      yield byteRange(part, at, Math.min(at + PIECE, part.byteLength));
+    }
+  }
+}
+
+export async function writeParts(sink: Sink, parts: readonly Bytes[], job: Job): Promise<void> {
+  for (const piece of piecesOf(parts)) {
+    await sink.write([piece]);
+    job.advance(piece.length);
+  }
+}
+
+/** `fault` continues a sentence that starts with the name of the file. */
+export function damaged(name: string, fault: string, cause?: unknown): HickleError {
+  return new HickleError('DAMAGED', `${quote(name)} ${fault}`, { cause });
+}
+
+export function truncated(name: string): HickleError {
+  return new HickleError('TRUNCATED', `${quote(name)} ends too early. Copy or download it again.`);
+}
+
+export async function readRange(source: Source, offset: number, length: number): Promise<Buffer> {
+  if (!(offset >= 0 && offset + length <= source.size)) throw truncated(source.name ?? '');
+  const bytes = Buffer.allocUnsafe(length);
+  if (length > 0) await source.read(offset, bytes);
+  return bytes;
+}
+
+/** Part of a source, as a file of its own. */
+export function fileIn(source: Source, name: string, offset: number, size: number): InFile {
+  if (offset + size > source.size) throw truncated(source.name ?? name);
+  return {
+    name,
+    size,
+    async *chunks(): AsyncGenerator<Uint8Array> {
+      for (let at = 0; at < size; at += PIECE) {
+        yield await readRange(source, offset + at, Math.min(PIECE, size - at));
+      }
+    },
+  };
+}
+
+/** Takes a file's bytes from the front, in pieces of the caller's choice. */
+export class FileReader {
+  readonly #name: string;
+  readonly #chunks: AsyncIterator<Uint8Array>;
+  readonly #job: Job;
+  #rest: Uint8Array = new Uint8Array(0);
+
+  constructor(file: InFile, job: Job) {
+    this.#name = file.name;
+    this.#chunks = file.chunks()[Symbol.asyncIterator]();
+    this.#job = job;
+    job.expect(file.size);
+  }
+
+  async fill<T extends Bytes>(into: T): Promise<T> {
+    for (let at = 0; at < into.byteLength; ) {
+      if (this.#rest.length === 0) {
+        const { done, value } = await this.#chunks.next();
+        if (done) throw truncated(this.#name);
+        this.#rest = value;
+        this.#job.advance(value.length);
+      }
+      const count = Math.min(this.#rest.length, into.byteLength - at);
+      byteRange(into, at, at + count).set(this.#rest.subarray(0, count));
+      this.#rest = this.#rest.subarray(count);
+      at += count;
+    }
+    return into;
+  }
+
+  /** Runs `read`, which must take every byte, and then lets the file test its checksum. */
+  async whole<T>(read: () => Promise<T>): Promise<T> {
+    try {
+      const result = await read();
+      await this.#chunks.next();
+      return result;
+    } finally {
+      await this.#chunks.return?.();
+    }
+  }
+}

@@ -1,0 +1,165 @@
+// JSON.parse rounds big integers, hides repeated keys, and on Node 20 names no line.
+import { HickleError } from '../../common/errors.ts';
+import type { Job } from '../../common/job.ts';
+import { quote } from '../../common/text.ts';
+import { checkArrayLength } from '../../core/arrays/decode.ts';
+import { setField } from '../../values/plain.ts';
+import { lineAndColumn } from './text.ts';
+
+export type JsonObject = Record<string, unknown>;
+
+export interface ParseOptions {
+  /** What messages call the file. */
+  readonly name: string;
+  readonly job: Job;
+  /** Makes a repeated key or an overflowing number an error, not a warning. */
+  readonly strict?: boolean;
+  /** Gets each object that has a key starting with `$`, with the offset of that key. */
+  readonly tagged?: Map<JsonObject, number>;
+}
+
+const NUMBER = /-?(?:0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?/y;
+const WORDS: readonly (readonly [string, unknown])[] = [
+  ['true', true],
+  ['false', false],
+  ['null', null],
+  ['NaN', Number.NaN],
+  ['Infinity', Number.POSITIVE_INFINITY],
+  ['-Infinity', Number.NEGATIVE_INFINITY],
+];
+// Each warning counts lines from the start of the text.
+const MAX_WARNINGS = 20;
+
+class Parser {
+  readonly #text: string;
+  readonly #options: ParseOptions;
+  #at = 0;
+  #warnings = 0;
+
+  constructor(text: string, options: ParseOptions) {
+    this.#text = text;
+    this.#options = options;
+  }
+
+  run(): unknown {
+    const { job } = this.#options;
+    const open: (JsonObject | unknown[])[] = [];
+    let root: unknown;
+    do {
+      const parent = open.at(-1);
+      const key = parent && !Array.isArray(parent) ? this.#key(parent) : '';
+      const first = this.#peek();
+      const child = first === '{' ? {} : first === '[' ? [] : undefined;
+      const value = child ?? this.#scalar(first);
+      // A list of numbers is one node of a file too.
+      if (typeof value !== 'number' || !Array.isArray(parent)) job.spendNodes(1);
+      if (Array.isArray(parent)) checkArrayLength(parent.push(value));
+      else if (parent) setField(parent, key, value);
+      else root = value;
+      if (child) {
+        this.#at++;
+        job.checkDepth(open.push(child));
+        if (this.#peek() !== (first === '{' ? '}' : ']')) continue;
+      }
+      while (open.length > 0 && !this.#take(',')) {
+        const end = Array.isArray(open.pop()) ? ']' : '}';
+        if (!this.#take(end)) throw this.#unexpected(`"," or "${end}"`);
+      }
+    } while (open.length > 0);
+    if (this.#peek() !== undefined) throw this.#unexpected('the end of the file after one value');
+    return root;
+  }
+
+  #peek(): string | undefined {
+    for (; ; this.#at++) {
+      const next = this.#text[this.#at];
+      if (next !== ' ' && next !== '\n' && next !== '\r' && next !== '\t') return next;
+    }
+  }
+
+  #take(character: string): boolean {
+    if (this.#peek() !== character) return false;
+    this.#at++;
+    return true;
+  }
+
+  #key(parent: JsonObject): string {
+    if (this.#peek() !== '"') throw this.#unexpected('a key in double quotes');
+    const start = this.#at;
+    const key = this.#string();
+    if (Object.hasOwn(parent, key)) {
+      this.#doubt(`The key ${quote(key)} is there twice.`, 'The last one was kept.', start);
+    }
+    const { tagged } = this.#options;
+    if (key[0] === '$' && tagged?.has(parent) === false) tagged.set(parent, start);
+    if (!this.#take(':')) throw this.#unexpected('":"');
+    return key;
+  }
+
+  #string(): string {
+    const text = this.#text;
+    const start = this.#at;
+    let hasEscapes = false;
+    for (let at = start + 1; at < text.length; at++) {
+      const unit = text.charCodeAt(at);
+      if (unit === 0x22) {
+        this.#at = at + 1;
+        return hasEscapes ? JSON.parse(text.slice(start, at + 1)) : text.slice(start + 1, at);
+      }
+      if (unit < 0x20) throw this.#error('A string has a raw line break or control character.', at);
+      if (unit !== 0x5c) continue;
+      hasEscapes = true;
+      if (!/^(["\\/bfnrt]|u[\da-fA-F]{4})/.test(text.slice(++at, at + 5))) {
+        throw this.#error('This is not an escape of JSON. Write a backslash twice.', at - 1);
+      }
+    }
+    throw this.#error('This string has no closing quote.', start);
+  }
+
+  #scalar(first: string | undefined): unknown {
+    if (first === '"') return this.#string();
+    const start = this.#at;
+    NUMBER.lastIndex = start;
+    const match = NUMBER.exec(this.#text);
+    if (!match) {
+      const word = WORDS.find(([text]) => this.#text.startsWith(text, start));
+      if (!word) throw this.#unexpected('a value');
+      this.#at += word[0].length;
+      return word[1];
+    }
+    const [digits, fraction, exponent] = match;
+    this.#at += digits.length;
+    const number = Number(digits);
+    if (!fraction && !exponent) return Number.isSafeInteger(number) ? number : BigInt(digits);
+    if (!Number.isFinite(number) || (number === 0 && /^[-0.]*[1-9]/.test(digits))) {
+      this.#doubt(`${quote(digits)} is outside the range of a float.`, `It is ${number}.`, start);
+    }
+    return number;
+  }
+
+  #doubt(fault: string, outcome: string, offset: number): void {
+    if (this.#options.strict) throw this.#error(fault, offset);
+    if (++this.#warnings > MAX_WARNINGS) return;
+    const more = this.#warnings === MAX_WARNINGS ? ' Later cases are not listed.' : '';
+    this.#options.job.warn('INEXACT', `${this.#place(offset)}: ${fault} ${outcome}${more}`);
+  }
+
+  #place(offset: number): string {
+    return `${quote(this.#options.name)}, ${lineAndColumn(this.#text, offset)}`;
+  }
+
+  #error(fault: string, offset: number): HickleError {
+    return new HickleError('DAMAGED', `${this.#place(offset)}: ${fault}`);
+  }
+
+  #unexpected(expected: string): HickleError {
+    const rest = this.#text.slice(this.#at, this.#at + 20).split(/[\r\n]/)[0];
+    const found = rest ? `found ${quote(rest)}` : 'the file ends';
+    return this.#error(`Expected ${expected}, but ${found}.`, this.#at);
+  }
+}
+
+/** JSON with Python's NaN and Infinity. An integer outside the safe range is a bigint. */
+export function parseJson(text: string, options: ParseOptions): unknown {
+  return new Parser(text, options).run();
+}

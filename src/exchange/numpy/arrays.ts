@@ -1,0 +1,151 @@
+// A whole value as one .npy file, or as the members of a .npz file.
+import { HickleError, locate } from '../../common/errors.ts';
+import type { Job } from '../../common/job.ts';
+import { quote } from '../../common/text.ts';
+import { stepInto } from '../../core/place.ts';
+import { Complex } from '../../values/complex.ts';
+import { dtypeOfTypedArray, type TypedArray } from '../../values/dtype.ts';
+import { NDArray } from '../../values/ndarray.ts';
+import { builtinClassOf, isPlainObject, setField } from '../../values/plain.ts';
+import { Table } from '../../values/table.ts';
+import { damaged, type InFile, type OutFile } from '../files.ts';
+import { readNpy } from './read.ts';
+import { encodeNpy, type Npy } from './write.ts';
+
+const MAX_RANK = 32;
+const MAX_NAME = 1000;
+// What would leave the folder, or confuse a terminal, when the archive is unzipped.
+const UNSAFE = /^\/|(?<=^|\/)\.\.(?=\/)|[\\:\p{Cc}\p{Surrogate}]/gu;
+
+function unsupported(fault: string): HickleError {
+  return new HickleError('UNSUPPORTED_VALUE', `${fault} A folder or .zip holds any value.`);
+}
+
+/** Nested lists of equal length as one array; any other value as one element. */
+function stack(value: unknown, job: Job): NDArray {
+  const shape: number[] = [];
+  let items = [value];
+  while (Array.isArray(items[0])) {
+    const { length } = items[0];
+    const isEven = items.every((item) => Array.isArray(item) && item.length === length);
+    if (!isEven || shape.push(length) > MAX_RANK) {
+      throw unsupported('NumPy needs lists of equal length, at most 32 deep.');
+    }
+    job.spendBytes(8 * length * items.length);
+    items = items.flat();
+  }
+  if (items.length !== shape.reduce((count, length) => count * length, 1)) {
+    throw unsupported('NumPy cannot hold an Array with holes.');
+  }
+  return new NDArray(items, shape, { dtype: 'object' });
+}
+
+function arrayOf(value: unknown, job: Job): NDArray {
+  if (value instanceof NDArray) return value;
+  if (value instanceof Table) return new NDArray(value.toRows(), undefined, { dtype: 'record' });
+  return dtypeOfTypedArray(value) ? new NDArray(value as TypedArray) : stack(value, job);
+}
+
+function warnOfMetadata(value: unknown, path: string, job: Job): void {
+  if (!(value instanceof NDArray || value instanceof Table)) return;
+  const labels = value instanceof Table ? value.index && 'index' : value.enum && 'enum names';
+  const lost = [Object.keys(value.attrs).length > 0 && 'attrs', labels].filter(Boolean);
+  if (lost.length === 0) return;
+  job.warn('INEXACT', `NumPy's files have no place for its ${lost.join(' and ')}.`, path);
+}
+
+/** An array, a table, nested lists or a scalar as a .npy file. */
+export function npyOf(value: unknown, job: Job, path = ''): Npy['parts'] {
+  try {
+    const array = arrayOf(value, job);
+    const npy = value === null ? undefined : encodeNpy(array);
+    if (!npy) {
+      throw unsupported(
+        'A .npy file holds numbers, booleans, strings, Dates or records of them, all of one kind.',
+      );
+    }
+    warnOfMetadata(value, path, job);
+    const { data } = array;
+    const isCut = Array.isArray(data) && data.some((item) => /\0$/.test(textIn(item)));
+    if (isCut) job.warn('INEXACT', 'NumPy drops the NUL characters that end a string.', path);
+    else if (!npy.exact && !isSimpleList(value, array)) {
+      job.warn('INEXACT', 'NumPy has no dtype for exactly this, so it got the nearest.', path);
+    }
+    return npy.parts;
+  } catch (error) {
+    throw locate(error, path, 'UNSUPPORTED_VALUE');
+  }
+}
+
+function textIn(item: unknown): string {
+  return typeof item === 'string' ? item : '';
+}
+
+/** Such a list has no dtype of its own to lose. */
+function isSimpleList(value: unknown, { data }: NDArray): boolean {
+  if (value instanceof NDArray) return false;
+  return (data as unknown[]).every((item) => typeof item !== 'object' || item instanceof Complex);
+}
+
+function entriesOf(value: unknown): [unknown, unknown][] | undefined {
+  if (builtinClassOf(value) === 'Map') return [...(value as Map<unknown, unknown>)];
+  return isPlainObject(value) ? Object.entries(value) : undefined;
+}
+
+/** As `np.savez` does, this names arrays that come without names `arr_0`, `arr_1` and so on. */
+function topEntries(value: unknown, job: Job): [unknown, unknown][] {
+  if (value instanceof Table) {
+    warnOfMetadata(value, '', job);
+    return value.columnNames.map((name) => [name, value.columns[name]]);
+  }
+  const isArray = (item: unknown): boolean => item instanceof NDArray || ArrayBuffer.isView(item);
+  const arrays: unknown[] = Array.isArray(value) && value.some(isArray) ? value : [value];
+  return entriesOf(value) ?? arrays.map((array, index) => [`arr_${index}`, array]);
+}
+
+/** The members of a .npz file. */
+export function npzFiles(value: unknown, job: Job): OutFile[] {
+  const files = new Map<string, OutFile>();
+  const seen = new Set<unknown>();
+  const add = (entries: [unknown, unknown][], prefix: string, at: string, depth: number): void => {
+    if (depth > MAX_RANK) throw unsupported('This value is nested too deeply, or contains itself.');
+    job.spendNodes(entries.length);
+    for (const [key, item] of entries) {
+      const path = stepInto(at, key);
+      const wanted = prefix + String(key);
+      const inner = entriesOf(item);
+      if (inner) {
+        const message = 'A .npz file is flat, so nested keys were joined with "/".';
+        job.warn('INEXACT', message, path, message);
+        add(inner, `${wanted}/`, path, depth + 1);
+        continue;
+      }
+      let name = wanted.slice(0, MAX_NAME).replace(UNSAFE, '_');
+      while (files.has(name)) name += `~${files.size}`;
+      if (name !== wanted || typeof key !== 'string') {
+        job.warn('INEXACT', `In the .npz file its name is ${quote(name)}.`, path);
+      }
+      if (typeof item === 'object' && seen.size === seen.add(item).size) {
+        job.warn('INEXACT', 'A .npz file has no shared values. This is a copy.', path, 'shared');
+      }
+      files.set(name, { name: `${name}.npy`, parts: npyOf(item, job, path) });
+    }
+  };
+  add(topEntries(value, job), '', '', 0);
+  return [...files.values()];
+}
+
+/** Each array under its name. Names are only ever keys, never paths. */
+export async function readNpz(members: readonly InFile[], job: Job): Promise<object> {
+  const arrays = {};
+  for (const member of members) {
+    if (!member.name.endsWith('.npy')) {
+      job.warn('SKIPPED', `${quote(member.name)} is not a .npy file. It was left out.`);
+      continue;
+    }
+    const key = member.name.slice(0, -'.npy'.length);
+    if (Object.hasOwn(arrays, key)) throw damaged(member.name, 'is in the archive twice.');
+    setField(arrays, key, await readNpy(member, job));
+  }
+  return arrays;
+}

@@ -1,0 +1,80 @@
+// What the writer and the reader of value.json agree on.
+import { ownEntries } from '../../../loaders/support/fields.ts';
+import { restoreAttrs } from '../../../loaders/support/ndarray-attrs.ts';
+import { originOf } from '../../../loaders/support/origins.ts';
+import { attributeValues, isFormatAttribute, isStorableName } from '../../core/attributes.ts';
+import type { Loader } from '../../core/loader.ts';
+import { PY_NDARRAY } from '../../core/python-types.ts';
+import { UINT8 } from '../../hdf5/datatype.ts';
+import type { Data, Values } from '../../hdf5/node.ts';
+import { NDArray } from '../../values/ndarray.ts';
+import { isExactly, isPlainObject } from '../../values/plain.ts';
+import { encodeNpy, type Npy } from '../numpy/write.ts';
+
+export const DOCUMENT = 'value.json';
+export const VERSION_KEY = 'hickleExport';
+export const VERSION = 1;
+/** The tags whose value is the name of a .npy file. */
+export const FILE_TAGS: readonly string[] = ['$ndarray', '$typedArray', '$buffer', '$list'];
+
+/** A key of the user's that starts with `$` gets a second one, so that it is never a tag. */
+export function escapeKey(key: string): string {
+  return key[0] === '$' ? `$${key}` : key;
+}
+
+export function unescapeKey(key: string): string {
+  return key[0] === '$' ? key.slice(1) : key;
+}
+
+export function isTag(key: string): boolean {
+  return key[0] === '$' && key[1] !== '$';
+}
+
+const held = new WeakMap<Data, NDArray | Npy>();
+
+/** An empty dataset that carries an array, or its file, through the dumper or the load walk. */
+export function carrierOf(content: NDArray | Npy): Values {
+  const data = new Uint8Array(0);
+  held.set(data, content);
+  return { type: UINT8, shape: null, data };
+}
+
+export function carriedBy({ data }: Values): NDArray | Npy | undefined {
+  return held.get(data);
+}
+
+/** Whether `$attrs` can hold these, which is easier to read than an extra. */
+function areSimple(attrs: unknown): boolean {
+  if (!isPlainObject(attrs)) return false;
+  return ownEntries(attrs).every(
+    ([name, value]) =>
+      typeof name === 'string' &&
+      isStorableName(name) &&
+      !isFormatAttribute(name) &&
+      ['string', 'number', 'boolean'].includes(typeof value) &&
+      attributeValues(value),
+  );
+}
+
+/** Takes each NDArray that a .npy file holds exactly, whatever form HDF5 would give it. */
+export const npyLoader: Loader<NDArray> = {
+  name: 'js:npy',
+  // The usual loader records the Python class of an np.matrix and its kin.
+  test: (value) => isExactly(value, NDArray) && !originOf(value),
+  create(array, context) {
+    const npy = encodeNpy(array);
+    if (!npy?.exact || !context.absorb(array, npy.objects)) return undefined;
+    const { attrs } = array;
+    const values = carrierOf(npy);
+    const names = array.enum && { enum: array.enum };
+    if (areSimple(attrs)) return { values, python: PY_NDARRAY, attrs, extra: names };
+    return { values, python: PY_NDARRAY, extra: { attrs, ...names } };
+  },
+  load(dataset) {
+    const array = carriedBy(dataset.node);
+    if (!(array instanceof NDArray)) throw dataset.mismatch('a .npy file');
+    array.attrs = dataset.attrs;
+    return array;
+  },
+  restore: restoreAttrs,
+};

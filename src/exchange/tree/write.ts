@@ -1,0 +1,237 @@
+// Writes the dumper's nodes as JSON, so every type that has a loader can be exported.
+import { locate } from '../../common/errors.ts';
+import type { Job } from '../../common/job.ts';
+import { decodeItems } from '../../core/arrays/decode.ts';
+import { referenceIn, textAttribute } from '../../core/attributes.ts';
+import { datasetForm } from '../../core/dump/dataset.ts';
+import { currentLayout, dumpEntry, linkedNode, TABLE_LINK, VALUE_LINK } from '../../core/entry.ts';
+import { keyOfName, PAIR } from '../../core/keys.ts';
+import { formOf } from '../../core/load/children.ts';
+import { StoredDataset, type Tag } from '../../core/load/stored.ts';
+import type { Layout } from '../../core/load/walk.ts';
+import type { LoaderManager } from '../../core/loader-manager.ts';
+import { NO_STEP, type Place, pathOf } from '../../core/place.ts';
+import { PY_DICT, PY_LIST, type PythonType } from '../../core/python-types.ts';
+import {
+  type DatasetNode,
+  elementCount,
+  findAttribute,
+  type GroupNode,
+  type Node,
+} from '../../hdf5/node.ts';
+import { pickleClass } from '../../pickle/class-name.ts';
+import { NDArray } from '../../values/ndarray.ts';
+import { plainSettings } from '../dumper.ts';
+import type { OutFile } from '../files.ts';
+import { fields, type Json, writeJson } from '../json/write.ts';
+import { encodeNpy, type Npy } from '../numpy/write.ts';
+import { fileNamer } from './names.ts';
+import { carriedBy, DOCUMENT, escapeKey, isTag, VERSION, VERSION_KEY } from './vocabulary.ts';
+import { attributeJson, datasetJson, sameValues, scalarJson } from './write-leaves.ts';
+
+type At = Place | undefined;
+/** The JSON of a node, and the attributes that it makes needless. */
+type Body = readonly [Json, ...implied: string[]];
+
+const SCALARS = /^js:(null|undefined|hole|boolean|number|bigint|string|Complex|Date)$/;
+const LIST_TAGS = new Map([
+  ['js:Array', ''],
+  ['js:frozen Array', '$tuple'],
+  ['js:Set', '$set'],
+]);
+const POSITION = ['key_idx', 'key_base_type', 'item_index'];
+/** A longer list of numbers goes into a .npy file. */
+const MAX_INLINE_NUMBERS = 10_000;
+
+function sharedTarget(node: Node): Node | undefined {
+  const isReference = node.kind === 'dataset' && !findAttribute(node, 'type');
+  return isReference ? referenceIn(node)?.node : undefined;
+}
+
+/** A number for each node that is used in more than one place. */
+function numberShared(entry: GroupNode): Map<Node, number> {
+  const ids = new Map<Node, number>();
+  const groups = [entry];
+  for (const group of groups) {
+    for (const { node } of group.links) {
+      const target = sharedTarget(node);
+      if (target && !ids.has(target)) ids.set(target, ids.size + 1);
+      if (node.kind === 'group') groups.push(node);
+    }
+  }
+  return ids;
+}
+
+function isUsual(tag: Tag, usual: PythonType | undefined): boolean {
+  return tag.baseType === usual?.baseType && tag.className === usual?.className;
+}
+
+function pythonJson({ baseType = '', className = '', pickle = new Uint8Array() }: Tag): Json {
+  const json = fields({ baseType, className });
+  const bytes = Buffer.from(pickle);
+  return bytes.equals(pickleClass(className)) ? json : json.set('pickle', bytes.toString('base64'));
+}
+
+class TreeWriter {
+  readonly files: OutFile[] = [];
+  readonly #layout: Layout;
+  readonly #ids: Map<Node, number>;
+  readonly #job: Job;
+  readonly #nameFor = fileNamer();
+
+  constructor(entry: GroupNode, loaders: LoaderManager, job: Job) {
+    this.#layout = currentLayout(entry, linkedNode(entry, TABLE_LINK), { loaders, job });
+    this.#ids = numberShared(entry);
+    this.#job = job;
+  }
+
+  /** `isPlaced` says that the JSON around it shows its position. */
+  child(node: Node, at: At, isPlaced = true): Json {
+    const make = (): Json => {
+      try {
+        return this.#annotated(node as GroupNode | DatasetNode, at, isPlaced);
+      } catch (error) {
+        throw locate(error, pathOf(at), 'UNSUPPORTED_VALUE');
+      }
+    };
+    // A list knows whether it fits on one line only when its scalars are ready.
+    return node.kind === 'dataset' && !findAttribute(node, 'js_extra') ? make() : make;
+  }
+
+  #annotated(node: GroupNode | DatasetNode, at: At, isPlaced: boolean): Json {
+    const [body, ...implied] = this.#body(node, at);
+    implied.push('type', 'js_extra', ...(isPlaced ? POSITION : []));
+    const attrs = node.attrs.filter(({ name }) => !implied.includes(name));
+    const extra = referenceIn(findAttribute(node, 'js_extra'))?.node;
+    const id = this.#ids.get(node);
+    if (id === undefined && !extra && attrs.length === 0) return body;
+    const json = fields(id === undefined ? {} : { $id: id });
+    const isTagged = body instanceof Map && [...body.keys()].some(isTag);
+    for (const [key, part] of isTagged ? body : fields({ $value: body })) json.set(key, part);
+    const attrsJson = attrs.map((attribute): [string, Json] => [
+      escapeKey(attribute.name),
+      attributeJson(attribute, (array) =>
+        this.#addArray(array, { parent: at, key: attribute.name }),
+      ),
+    ]);
+    if (attrs.length > 0) json.set('$attrs', new Map(attrsJson));
+    return extra ? json.set('$extra', this.child(extra, { parent: at, key: NO_STEP })) : json;
+  }
+
+  #body(node: GroupNode | DatasetNode, at: At): Body {
+    const target = sharedTarget(node);
+    if (target) return [fields({ $ref: this.#ids.get(target) as number })];
+    const tag = this.#layout.tagOf(node);
+    const listTag = LIST_TAGS.get(tag.name ?? '');
+    if (listTag !== undefined) {
+      const items = this.#list(node, at);
+      return [listTag ? fields({ [listTag]: items }) : items, 'num_items'];
+    }
+    return node.kind === 'group' ? this.#group(node, tag, at) : this.#dataset(node, tag, at);
+  }
+
+  #list(node: GroupNode | DatasetNode, at: At): Json {
+    if (node.kind === 'group') {
+      return node.links.map((link, key) => this.child(link.node, { parent: at, key }));
+    }
+    if (elementCount(node.shape) <= MAX_INLINE_NUMBERS) return decodeItems(node).map(scalarJson);
+    return fields({ $list: this.#addArray(new StoredDataset(node, {}, {}).array(), at) });
+  }
+
+  #dataset(node: DatasetNode, tag: Tag, at: At): Body {
+    const npy = carriedBy(node) as Npy | undefined;
+    if (npy) return [fields({ $ndarray: this.#addFile(npy, at) })];
+    const stored = new StoredDataset(node, tag, {});
+    const add = (array: NDArray): string => this.#addArray(array, at);
+    if (tag.name === 'js:TypedArray')
+      return [fields({ $typedArray: add(stored.array()) }), 'np_dtype'];
+    if (tag.name === 'js:Buffer') {
+      return [fields({ $buffer: add(new NDArray(stored.bytes())) }), 'str_type'];
+    }
+    if (SCALARS.test(tag.name ?? '')) {
+      const context = { path: '', job: this.#job, warn: (): void => {} };
+      const value = this.#layout.loaders.readerOf(tag, 'dataset').load?.(stored, context);
+      return [scalarJson(value), 'str_type'];
+    }
+    const isText = tag.baseType === 'str' || textAttribute(node, 'str_type') === 'str';
+    const [data, description] = datasetJson(node, isText, add);
+    const { python, marker } = description.values ? {} : datasetForm(description);
+    const json = fields({ $type: tag.name ?? null });
+    const hasMarker = !marker || sameValues(findAttribute(node, marker.name), marker);
+    if (!hasMarker || !isUsual(tag, python)) {
+      return [json.set('python', pythonJson(tag)).set('data', data)];
+    }
+    return marker ? [json.set('data', data), marker.name] : [json.set('data', data)];
+  }
+
+  #group(node: GroupNode, tag: Tag, at: At): Body {
+    const form = formOf(node, tag.baseType);
+    if (tag.name === 'js:Map') {
+      const pairs =
+        form === 'items'
+          ? node.links.map((link) => this.#list(link.node as GroupNode, at))
+          : this.#entries(node, at).map(([, ...pair]) => pair);
+      return [fields({ $map: pairs }), 'num_items'];
+    }
+    const json = fields({ $type: tag.name ?? null });
+    const usual = { entries: PY_DICT, items: PY_LIST, members: undefined }[form];
+    if (!isUsual(tag, usual)) json.set('python', pythonJson(tag));
+    if (form === 'items') return [json.set('items', this.#list(node, at)), 'num_items'];
+    if (form === 'members') {
+      const members = node.links.map(({ name, node: member }): [string, Json] => [
+        escapeKey(name),
+        this.child(member, { parent: at, key: name }, false),
+      ]);
+      return [json.set('members', new Map(members))];
+    }
+    const entries = this.#entries(node, at);
+    const isObject = tag.name === 'js:Object';
+    // An object would move keys such as "2024" to its front.
+    const areNames = entries.every(
+      ([key]) => typeof key === 'string' && (isObject || !/^\d+$/.test(key)),
+    );
+    if (!areNames)
+      return [
+        json.set(
+          'entries',
+          entries.map(([, ...pair]) => pair),
+        ),
+      ];
+    const named = new Map(entries.map(([key, , value]) => [escapeKey(key as string), value]));
+    return [isObject ? named : json.set('fields', named)];
+  }
+
+  /** Each key, where it is a scalar, with its JSON and that of its value. */
+  #entries({ links }: GroupNode, at: At): [key: unknown, Json, Json][] {
+    return links.map(({ name, node }, index) => {
+      const keyType = textAttribute(node, 'key_base_type');
+      if (keyType !== PAIR) {
+        const key = keyOfName(name, keyType);
+        return [key, scalarJson(key), this.child(node, { parent: at, key })];
+      }
+      const [first, second] = (node as GroupNode).links;
+      const key = this.child(first.node, { parent: at, key: index });
+      const place = { parent: at, key: typeof key === 'string' ? key : index };
+      return [key, key, this.child(second.node, place)];
+    });
+  }
+
+  #addArray(array: NDArray, at: At): string {
+    return this.#addFile(encodeNpy(array) as Npy, at);
+  }
+
+  #addFile({ parts }: Npy, at: At): string {
+    const name = this.#nameFor(at);
+    this.files.push({ name, parts });
+    return name;
+  }
+}
+
+/** The files of an export: value.json, and the arrays that it names. */
+export function treeFiles(value: unknown, loaders: LoaderManager, job: Job): OutFile[] {
+  const entry = dumpEntry(value, plainSettings(loaders, job));
+  const writer = new TreeWriter(entry, loaders, job);
+  const root = writer.child(linkedNode(entry, VALUE_LINK) as Node, undefined);
+  const parts = writeJson(fields({ [VERSION_KEY]: VERSION, value: root }));
+  return [{ name: DOCUMENT, parts }, ...writer.files];
+}
