@@ -49,7 +49,8 @@ function warnOf(origin: Origin, form: string, context: LoaderContext): void {
 export function recoverDataset(dataset: StoredDataset, context: LoaderContext): RecoveredDataset {
   const origin = datasetOriginOf(dataset);
   const reason = origin.values ? undefined : 'It holds HDF5 references.';
-  const value = new RecoveredDataset(classNameIn(origin), dataIn(origin), attrsIn(origin), reason);
+  const data = dataIn(origin, dataset.decoding);
+  const value = new RecoveredDataset(classNameIn(origin), data, attrsIn(origin), reason);
   setOrigin(value, origin);
   warnOf(origin, 'RecoveredDataset', context);
   return value;

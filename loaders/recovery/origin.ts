@@ -1,5 +1,5 @@
 import { decodeWtf8, quote } from '../../src/common/text.ts';
-import { asUint8, decodeValue } from '../../src/core/arrays/decode.ts';
+import { asUint8, type DecodeOptions, decodeValue } from '../../src/core/arrays/decode.ts';
 import { WALK_ATTRIBUTES } from '../../src/core/attributes.ts';
 import type { Stored, StoredDataset } from '../../src/core/load/stored.ts';
 import type { DataType } from '../../src/hdf5/datatype.ts';
@@ -58,12 +58,14 @@ export function datasetOriginOf(dataset: StoredDataset): Origin {
   const { type, shape, data } = dataset.node;
   const origin = originOf(dataset);
   if (hasReference(type)) return { ...origin, obstacle: 'it holds HDF5 references' };
-  const isOwned = data instanceof Uint8Array && data.length === data.buffer.byteLength;
+  const isOwned = ArrayBuffer.isView(data) && data.byteLength === data.buffer.byteLength;
   return { ...origin, values: isOwned ? { type, shape, data } : detached(dataset.node) };
 }
 
 export function classNameIn({ jsType, pythonClass, baseType }: Origin): string {
-  return jsType?.replace(/^class:/, '') ?? pythonClass ?? baseType ?? 'unknown';
+  // A tag from hickle 1 to 3 names no class, and is written back as `object`.
+  const named = pythonClass === 'builtins.object' ? undefined : pythonClass;
+  return jsType?.replace(/^class:/, '') ?? named ?? baseType ?? 'unknown';
 }
 
 export function attrsIn({ attrs = [] }: Origin): Record<string, unknown> {
@@ -71,11 +73,11 @@ export function attrsIn({ attrs = [] }: Origin): Record<string, unknown> {
 }
 
 /** What a user gets as `data`. hickle stores text and bytes as one row of single characters. */
-export function dataIn({ values, attrs, baseType }: Origin): unknown {
+export function dataIn({ values, attrs, baseType }: Origin, decoding?: DecodeOptions): unknown {
   if (!values) return null;
   const { type, shape, data } = values;
   const isRow = type.class === 'string' && type.size === 1 && shape?.length === 2 && shape[0] === 1;
-  if (!isRow) return decodeValue(values);
+  if (!isRow) return decodeValue(values, decoding);
   const marker = attrs?.find(({ name }) => name === 'str_type');
   const isText = (marker ? attributeValue(marker) : baseType) === 'str';
   const bytes = asUint8(data as Uint8Array);

@@ -74,7 +74,7 @@ export class Cursor {
       return value >= 2 ** (8 * width - 1) ? value - 2 ** (8 * width) : value;
     }
     const bytes = this.take(width);
-    this.#job.spendNodes(width >> 3);
+    this.#job.spendNodes(width);
     const digits = Array.from(bytes, (byte) => (256 + byte).toString(16).slice(1)).reverse();
     return narrowInteger(BigInt.asIntN(8 * width, BigInt(`0x${digits.join('')}`)));
   }

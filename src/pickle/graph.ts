@@ -24,6 +24,10 @@ export class PyObject {
   bytes: Uint8Array | undefined;
   /** The JavaScript value, once it is made. */
   value: unknown;
+  /** What `nameOf` found, once it was asked; empty for nothing. */
+  declare name?: string;
+  /** Whether a rebuilder has read its bytes. */
+  declare wasRead?: boolean;
 
   constructor(kind: Kind, items: Py[] = [], bytes?: Uint8Array) {
     this.kind = kind;
@@ -64,8 +68,8 @@ export function textOf(py: unknown): string | undefined {
   return (py.items[0] as string | null) ?? undefined;
 }
 
-// What is not there to be named is looked for in a dict of any size, again for each use.
-const MAX_NAMED_PARTS = 1000;
+// No known class has more, and a pickle could have one huge dict searched any number of times.
+const MAX_NAMED_PARTS = 200;
 
 /** The value under a name in a dict of an object's parts. */
 export function partOf(dict: Py | undefined, name: string): Py | undefined {

@@ -1,4 +1,4 @@
-import { Call, isKind, type Py, partOf, textOf } from './graph.ts';
+import { Call, isKind, type Py, type PyObject, partOf, textOf } from './graph.ts';
 
 // Protocols 0 to 2 use the names of Python 2, whichever Python wrote them.
 const RENAMED = new Map([
@@ -24,11 +24,15 @@ function dotted(module: string | undefined, name: string | undefined): string | 
 
 /** The dotted name of a class or function, also of one that a call looks up or dill defines. */
 export function nameOf(py: Py | undefined, steps = 0): string | undefined {
-  if (isKind(py, 'global')) return dotted(textOf(py.items[0]), textOf(py.items[1]));
-  if (!(py instanceof Call) || steps > MAX_STEPS) return undefined;
+  if (!isKind(py, 'global', 'call') || steps > MAX_STEPS) return undefined;
+  py.name ??= findName(py, steps) ?? '';
+  return py.name || undefined;
+}
+
+function findName(py: PyObject, steps: number): string | undefined {
   const [first, second, third, fourth] = py.items;
-  const callee = nameOf(py.callee, steps + MAX_STEPS / 2);
-  switch (callee) {
+  if (!(py instanceof Call)) return dotted(textOf(first), textOf(second));
+  switch (nameOf(py.callee, steps + 1)) {
     case 'builtins.type':
       return first === null ? 'builtins.NoneType' : undefined;
     case 'builtins.getattr':

@@ -1,6 +1,7 @@
 import { decodeText } from '../../common/text.ts';
+import type { DataType } from '../../hdf5/datatype.ts';
 import { elementCount } from '../../hdf5/node.ts';
-import { numericDtypeOf } from '../../values/decode-numbers.ts';
+import { numericDtypeOf, readSmallNumber } from '../../values/decode-numbers.ts';
 import type { NumericDtype } from '../../values/dtype.ts';
 import { MaskedArray } from '../../values/masked-array.ts';
 import { NDArray } from '../../values/ndarray.ts';
@@ -58,9 +59,20 @@ function fieldsOf(names: Py, table: Py, context: Rebuilding): NumpyField[] {
   });
 }
 
+const simpleTypes = new WeakMap<Call, NumpyType>();
+
+/** A structured type is read for each use, so that one which doubles at each level pays for it. */
 function typeOf(py: Py | undefined, context: Rebuilding): NumpyType {
-  if (kindOfCall(py) !== 'numpy.dtype') unfit();
-  const { items, state } = asCall(py);
+  const call = asCall(py);
+  let type = simpleTypes.get(call);
+  if (!type) {
+    type = kindOfCall(call) === 'numpy.dtype' ? readType(call, context) : unfit();
+    if (!type.fields) simpleTypes.set(call, type);
+  }
+  return type;
+}
+
+function readType({ items, state }: Call, context: Rebuilding): NumpyType {
   const [, order, subarray, names, fields, size, , , metadata] = asItems(state);
   if (subarray) unfit();
   const bigEndian = textOf(order) === '>';
@@ -141,6 +153,7 @@ export function finished(array: NDArray, context: Rebuilding): NDArray {
 }
 
 function masked(call: Call, context: Rebuilding): MaskedArray {
+  if (!PLAIN_CLASS.test(nameOf(call.items[1]) ?? '')) unfit('It masks a subclass of ndarray.');
   const data = rawArray(call, context);
   const [, , , fortranOrder, , flags] = asItems(call.state);
   const bytes = asBytes(flags, context);
@@ -164,6 +177,8 @@ export const NUMPY: Rebuilders = {
     const bytes = asBytes(data, context);
     // The `str` of Python 2 is NumPy's bytes there.
     if (type.kind === 'S') return textOf(data) ?? binaryOf(bytes, context);
-    return scalarAt(arrayFromBytes(bytes, type, [], false, context), 0);
+    const small = 'iuf'.includes(type.kind) && bytes.length === type.size;
+    const number = small ? readSmallNumber(numberTypeOf(type) as DataType, bytes, 0) : undefined;
+    return number ?? scalarAt(arrayFromBytes(bytes, type, [], false, context), 0);
   },
 };

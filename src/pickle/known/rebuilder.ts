@@ -1,6 +1,6 @@
 import { HickleError } from '../../common/errors.ts';
 import { latin1Bytes } from '../cursor.ts';
-import { Call, isKind, type Py, partOf, textOf } from '../graph.ts';
+import { Call, isKind, type Py, PyObject, partOf, textOf } from '../graph.ts';
 import { makerOf, shortName } from '../names.ts';
 import type { ReadContext } from '../numpy-array.ts';
 
@@ -61,7 +61,12 @@ export function charged(text: string, { job }: Rebuilding): string {
 
 /** Bytes in any of their forms. Before protocol 3, they are a call that encodes Latin-1 text. */
 export function asBytes(py: unknown, context: Rebuilding): Uint8Array {
-  if (isKind(py, 'bytes', 'bytearray', 'str', 'call') && py.bytes) return py.bytes;
+  if (py instanceof PyObject && py.bytes) {
+    // Reuse is how a small pickle would ask for gigabytes of work.
+    if (py.wasRead) context.job.spendNodes(py.bytes.length >>> 6);
+    py.wasRead = true;
+    return py.bytes;
+  }
   const call = asCall(py);
   const [content, encoding] = call.items;
   if (!/^(_codecs\.encode|builtins\.byte(s|array))$/.test(kindOfCall(call))) unfit();

@@ -31,6 +31,7 @@ const formats = new WeakMap<Call, Intl.DateTimeFormat>();
 /** The offset in a zone of the IANA database, by the runtime's copy of it and Python's rules. */
 function namedOffset(zone: Call, { time, fold }: WallTime, { job }: Rebuilding): number {
   const timeZone = asText(zone.items[0]);
+  if (timeZone.length > 100) unfit();
   // Copies of the database agree only from 1970 on.
   if (time < DAY && !/^(UTC$|GMT$|Etc\/)/.test(timeZone)) {
     unfit(`The offset of ${quote(timeZone)} before 1970 is not certain.`);
