@@ -50,7 +50,7 @@ function isWhole(quantity: Quantity, context: DumpContext): boolean {
 
 function describeQuantity(quantity: Quantity, context: DumpContext): Description {
   const { value, unit, kind } = quantity;
-  const { attrs, extra } = describeAttrs(quantity, context);
+  const { attrs, extra } = describeAttrs(quantity);
   const parts = {
     ...extra,
     ...('unit' in attrs && { attrs: quantity.attrs }),
@@ -90,7 +90,7 @@ export const quantityLoader: Loader<Quantity> = defineLoader<Quantity>({
 });
 
 /** One member of every record of a compound dataset. */
-function memberValues({ type: whole, shape, data }: Values, index: number): Values {
+export function memberValues({ type: whole, shape, data }: Values, index: number): Values {
   const { type, offset } = (whole as CompoundType).members[index];
   if (!ArrayBuffer.isView(data)) {
     const parts = (data as readonly Data[][]).map((record) => record[index]);

@@ -49,12 +49,8 @@ function describeElements(array: NDArray, context: DumpContext): Description {
 }
 
 /** Any form of an NDArray, with its attributes. */
-export function withAttrs(
-  elements: Description,
-  array: NDArray,
-  context: DumpContext,
-): Description {
-  const { attrs, extra } = describeAttrs(array, context);
+function withAttrs(elements: Description, array: NDArray): Description {
+  const { attrs, extra } = describeAttrs(array);
   if (extra === undefined && Object.keys(attrs).length === 0) return elements;
   return { ...elements, attrs: { ...elements.attrs, ...attrs }, extra };
 }
@@ -101,7 +97,7 @@ export const ndarrayLoader: Loader<NDArray> = defineLoader<NDArray>({
   baseTypes: ['ndarray', 'np_matrix', ...NEEDED_ATTRS.keys()],
   test: (value) => isExactly(value, NDArray),
   create(array, context) {
-    const description = withAttrs(describeElements(array, context), array, context);
+    const description = withAttrs(describeElements(array, context), array);
     const python = keptOrigin(array, description);
     return python ? { ...description, python } : description;
   },

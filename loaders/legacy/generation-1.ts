@@ -1,17 +1,9 @@
 // hickle 1: a tag is a dataset of its own, `type` for the entry and `_key` for an item of a dict.
 import { decodeElement } from '../../src/core/arrays/decode.ts';
 import { numberAttribute } from '../../src/core/attributes.ts';
-import type { Generation } from '../../src/core/entry.ts';
+import { type Generation, NotAnEntry } from '../../src/core/entry.ts';
 import { elementCount, type GroupNode, type Node } from '../../src/hdf5/node.ts';
-import {
-  enterOnce,
-  inNumericOrder,
-  linksByName,
-  loadLegacy,
-  type Member,
-  notAnEntry,
-  Tags,
-} from './layout.ts';
+import { enterOnce, inNumericOrder, linksByName, loadLegacy, type Member, Tags } from './layout.ts';
 
 const GROUP_TAGS = new Map(Object.entries({ dict: 'dict', np_list: 'list', np_tuple: 'tuple' }));
 const DATASET_TAGS = new Map(
@@ -146,7 +138,7 @@ export const generation1: Generation = {
     const tag = tagIn(label) ?? '';
     const isKnown = (data?.kind === 'group' ? GROUP_TAGS : DATASET_TAGS).has(tag);
     const mask = tag === 'masked' ? links.get('mask') : undefined;
-    if (!data || !isKnown || links.size !== (mask ? 3 : 2)) throw notAnEntry();
+    if (!data || !isKnown || links.size !== (mask ? 3 : 2)) throw new NotAnEntry();
     const tags = new Tags();
     return loadLegacy(
       tagged(data, tag, mask, tags),

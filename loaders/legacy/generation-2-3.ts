@@ -3,10 +3,10 @@ import { HickleError } from '../../src/common/errors.ts';
 import type { Job } from '../../src/common/job.ts';
 import { quote } from '../../src/common/text.ts';
 import { scalarAttribute, textAttribute } from '../../src/core/attributes.ts';
-import { type EntryProbe, type Generation, linkedNode } from '../../src/core/entry.ts';
+import { type EntryProbe, type Generation, linkedNode, NotAnEntry } from '../../src/core/entry.ts';
 import { findAttribute, type GroupNode, type Node } from '../../src/hdf5/node.ts';
 import { type Dialect, type DictItem, keyOfRepr, loadTagged } from './attribute-layout.ts';
-import { enterOnce, notAnEntry } from './layout.ts';
+import { enterOnce } from './layout.ts';
 
 const BASE_TYPES = new Map(
   Object.entries({
@@ -51,10 +51,14 @@ function typeOf(tag: string, node: Node): [string, string?] {
   if (className === undefined) return [BASE_TYPES.get(tag) ?? tag];
   const sequence = SEQUENCES.get(className);
   if (sequence) return [node.kind === 'group' ? sequence : `legacy ${sequence}`];
-  if (node.kind !== 'group') return [className];
+  const unknown: [string, string] = [
+    className,
+    className.includes('.') ? className : `builtins.${className}`,
+  ];
+  if (node.kind !== 'group') return unknown;
   const items = node.links.filter((link) => isItemOrFolder(link.node));
   if (items.length > 0) return ['dict'];
-  if (!DICTS.test(className)) return [className];
+  if (!DICTS.test(className)) return unknown;
   return [node.links.length > 0 ? 'legacy keys' : 'dict'];
 }
 
@@ -107,7 +111,7 @@ function generation(number: number, versionType: 'number' | 'string'): Generatio
     load(entry, settings): unknown {
       const value = linkedNode(entry, dialect.valueLink);
       if (value?.kind === 'unreadable') throw value.error;
-      if (!value || tagOn(value) === undefined) throw notAnEntry();
+      if (!value || tagOn(value) === undefined) throw new NotAnEntry();
       return loadTagged(entry, dialect, settings);
     },
   };

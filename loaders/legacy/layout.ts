@@ -16,7 +16,7 @@ export class Tags {
   readonly #byText = new Map<string, Tag>();
 
   /** Tags a node and returns it. Loaders are cached by tag, so equal tags are one object. */
-  set(node: Node, baseType: string, className = baseType): Node {
+  set(node: Node, baseType: string, className?: string): Node {
     const text = `${baseType}\0${className}`;
     const tag = this.#byText.get(text) ?? { baseType, className };
     this.#byText.set(text, tag);
@@ -36,7 +36,7 @@ export class Tags {
   }
 }
 
-const UNTAGGED: Tag = { baseType: 'untagged', className: 'untagged' };
+const UNTAGGED: Tag = { baseType: 'untagged' };
 
 /** A child of a group, already tagged. */
 export interface Member {
@@ -62,10 +62,6 @@ export function inNumericOrder(links: readonly Link[], prefix: string): Link[] {
 export function enterOnce(seen: Set<Node>, group: Node): void {
   if (seen.has(group)) throw new HickleError('DAMAGED', 'A group of a dict is linked twice.');
   seen.add(group);
-}
-
-export function notAnEntry(): HickleError {
-  return new HickleError('UNSUPPORTED', 'This group looks like an old hickle entry, but is none.');
 }
 
 export function loadLegacy(

@@ -1,13 +1,12 @@
 import { HickleError } from '../../src/common/errors.ts';
 import { attributeValues, isFormatAttribute, isStorableName } from '../../src/core/attributes.ts';
 import type { Stored } from '../../src/core/load/stored.ts';
-import type { DumpContext } from '../../src/core/loader.ts';
 import { Complex } from '../../src/values/complex.ts';
 import { NDArray } from '../../src/values/ndarray.ts';
 import { defineField, isExactly, isPlainObject, setField } from '../../src/values/plain.ts';
 
 /** Whether the HDF5 attribute for a value loads back as that value. */
-function survives(value: unknown, context: DumpContext): boolean {
+function survives(value: unknown): boolean {
   if (typeof value === 'string' || typeof value === 'number') return true;
   if (typeof value === 'boolean' || value === null) return true;
   if (!isExactly(value, NDArray)) return isExactly(value, Complex);
@@ -20,16 +19,16 @@ function survives(value: unknown, context: DumpContext): boolean {
  * An NDArray's `attrs` as HDF5 attributes. Where one has no exact HDF5 form, or no usable name,
  * the whole of `attrs` is also kept as an extra.
  */
-export function describeAttrs(
-  array: Pick<NDArray, 'attrs' | 'enum'>,
-  context: DumpContext,
-): { attrs: Record<string, unknown>; extra: object | undefined } {
+export function describeAttrs(array: Pick<NDArray, 'attrs' | 'enum'>): {
+  attrs: Record<string, unknown>;
+  extra: object | undefined;
+} {
   const attrs: Record<string, unknown> = {};
   let exact = isPlainObject(array.attrs);
   for (const [name, value] of Object.entries(array.attrs ?? {})) {
     const storable = isStorableName(name) && !isFormatAttribute(name) && attributeValues(value);
     if (storable) setField(attrs, name, value);
-    exact &&= Boolean(storable) && survives(value, context);
+    exact &&= Boolean(storable) && survives(value);
   }
   // HDF5 does not promise the order of attributes.
   const names = Object.keys(attrs);

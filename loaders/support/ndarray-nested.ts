@@ -2,12 +2,22 @@ import { HickleError } from '../../src/common/errors.ts';
 import { checkArrayLength } from '../../src/core/arrays/decode.ts';
 import { Container } from '../../src/core/container.ts';
 import type { Description } from '../../src/core/loader.ts';
-import { PY_NDARRAY } from '../../src/core/python-types.ts';
+import { PY_LIST, PY_NDARRAY } from '../../src/core/python-types.ts';
 import type { Dtype } from '../../src/values/dtype.ts';
 import { NDArray } from '../../src/values/ndarray.ts';
 import { checkShape } from '../../src/values/ndarray-input.ts';
 import { readAttrs } from './ndarray-attrs.ts';
 import { allOfType } from './sequence.ts';
+
+/** NumPy tries to stack arrays of one length, and raises when their further axes differ. */
+function breaksNumpy(items: readonly unknown[]): boolean {
+  if (!items.some((item) => item instanceof NDArray && item.shape.length > 1)) return false;
+  const shapes = items.map((item) =>
+    item instanceof NDArray ? item.shape : [(item as unknown[] | null)?.length],
+  );
+  const isStacked = shapes.every(([length]) => length === shapes[0][0]);
+  return isStacked && new Set(shapes.map(String)).size > 1;
+}
 
 /** hickle's form for strings and objects: nested lists, or `data` for rank 0. */
 export function describeNested(array: NDArray): Description {
@@ -25,7 +35,7 @@ export function describeNested(array: NDArray): Description {
   const nested = array.toArray();
   const children =
     shape.length > 0 ? { items: nested as unknown[] } : { members: { data: nested } };
-  return { ...children, python: PY_NDARRAY, attrs };
+  return { ...children, python: breaksNumpy(data) ? PY_LIST : PY_NDARRAY, attrs };
 }
 
 /** The axes that all items have in common, as NumPy finds them. */

@@ -69,6 +69,13 @@ export interface EntrySettings extends WalkSettings {
   readonly root: HasAttributes;
 }
 
+/** What `Generation.load` throws for another tool's group that only looked like an entry. */
+export class NotAnEntry extends HickleError {
+  constructor() {
+    super('UNSUPPORTED', 'This group looks like an old hickle entry, but is none.');
+  }
+}
+
 /** One generation of hickle's format. */
 export interface Generation {
   readonly number: number;
