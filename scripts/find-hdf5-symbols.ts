@@ -86,7 +86,6 @@ writeFileSync(
   `// Written by scripts/find-hdf5-symbols.ts. It holds for one release of h5wasm only.
 
 export const BINARY_LENGTH = ${binary.length};
-export const FIRST_FUNCTION = ${functions[0].index};
 export const HEAP_HEADER_FUNCTION = ${named('H5HG__hdr_deserialize').index};
 export const PIPELINE_TYPE = ${symbols.H5Z_pipeline.type};
 export const TABLE_LENGTH = ${/\(table \(;0;\) (\d+)/.exec(text)[1]};

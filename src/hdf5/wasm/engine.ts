@@ -20,15 +20,16 @@ export interface WasmEngine extends Engine {
 /** The engine that runs libhdf5. It starts on first use. */
 export function createWasmEngine(host: WasmHost): WasmEngine {
   const pool = new Pool();
-  const release = (library: Library, { plugins = {} }: OpenOptions): void => {
+  const hasPlugins = ({ plugins = {} }: OpenOptions): boolean => Object.keys(plugins).length > 0;
+  const release = (library: Library, options: OpenOptions): void => {
     // One caller's plugins are not for the next.
-    if (library.plugins.size === 0 || Object.keys(plugins).length === 0) pool.give(library);
+    if (library.plugins.size === 0 || !hasPlugins(options)) pool.give(library);
   };
   return {
     async open(source, options, job) {
       job.checkAborted();
       const file = await localFile(source, job);
-      const library = await pool.take();
+      const library = await pool.take(hasPlugins(options));
       try {
         const session = new Session(library, host, options, file, source);
         return createReader(session, () => release(library, options));
@@ -40,7 +41,7 @@ export function createWasmEngine(host: WasmHost): WasmEngine {
 
     async write(root, sink, options, job) {
       job.checkAborted();
-      const library = await pool.take();
+      const library = await pool.take(hasPlugins(options));
       try {
         await writeFile(library, host, root, sink, options, job);
       } finally {
@@ -51,7 +52,7 @@ export function createWasmEngine(host: WasmHost): WasmEngine {
     async edit(path, edit, { plugins }, job) {
       job.checkAborted();
       if (!host.disk) throw new HickleError('UNSUPPORTED', 'Changing a file in place needs Node.');
-      const library = await pool.take();
+      const library = await pool.take(hasPlugins({ plugins }));
       const file = host.disk.openForUpdate(path);
       try {
         const session = new Session(library, host, { plugins }, file, {});

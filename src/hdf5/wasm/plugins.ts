@@ -5,11 +5,15 @@ import { LAST_BUILT_IN, missingFilter, PLUGIN_FILES, pluginKey } from './filters
 import type { WasmHost } from './host.ts';
 import { linkPlugin } from './runtime/dylink.ts';
 import type { Library } from './runtime/library.ts';
+import { meter } from './runtime/meter.ts';
 
 const bundled = new Map<string, WebAssembly.Module>();
 
 async function compile(bytes: Uint8Array): Promise<WebAssembly.Module> {
-  return WebAssembly.compile(bytes as Uint8Array<ArrayBuffer>);
+  if (!WebAssembly.validate(bytes as Uint8Array<ArrayBuffer>))
+    throw new Error('it is not WebAssembly');
+  // The bzip2 plugin, for one, waits forever for the rest of a chunk that is cut short.
+  return WebAssembly.compile(meter(bytes, { meters: () => true }));
 }
 
 async function findModule(

@@ -1,4 +1,4 @@
-import { HickleError } from '../../../common/errors.ts';
+import { HickleError, hasCode } from '../../../common/errors.ts';
 import type { Job } from '../../../common/job.ts';
 import type { Header, Reader } from '../../engine.ts';
 import { type Range, rangeLength, type Values } from '../../node.ts';
@@ -13,6 +13,7 @@ import { baseOf } from './superblock.ts';
 import { readTree } from './tree.ts';
 
 const GET_STORAGE_SIZE = 4;
+const LONGEST_SUPERBLOCK = 100;
 
 function datasetAt(session: Session, id: number): Dataset {
   const description = describe(session, id);
@@ -57,13 +58,25 @@ function checkRanges({ shape }: Dataset, ranges: readonly Range[]): void {
   }
 }
 
+function openRoot(session: Session): number {
+  const { main } = session;
+  try {
+    return session.rootOf(main);
+  } catch (cause) {
+    // libhdf5 reads zeros past the end, so it takes a cut superblock for a bad one.
+    if (!hasCode(cause, 'DAMAGED') || main.size - baseOf(main) >= LONGEST_SUPERBLOCK) throw cause;
+    const message = `Cannot read ${main.label}: it is cut short. Copy or download it again.`;
+    throw new HickleError('TRUNCATED', message, { cause });
+  }
+}
+
 /** `release` is called once, when the reader has no more use for the session's library. */
 export function createReader(session: Session, release: () => void): Reader {
   // Slices tend to come one after another from the same dataset.
   let last: Sourced | undefined;
   let closing: Promise<void> | undefined;
   return {
-    rootId: session.rootOf(session.main),
+    rootId: openRoot(session),
     async userBlock(): Promise<Uint8Array> {
       session.checkOpen();
       const block = new Uint8Array(baseOf(session.main));

@@ -9,7 +9,7 @@ import type { WasmHost } from '../host.ts';
 import { objectInfo, openAddress } from '../objects.ts';
 import { loadPlugins } from '../plugins.ts';
 import { DEFAULT, type Hid } from '../runtime/api.ts';
-import { readError } from '../runtime/failure.ts';
+import { Failure, readError } from '../runtime/failure.ts';
 import type { Library } from '../runtime/library.ts';
 import type { VirtualFile } from '../runtime/system.ts';
 import { TypeTable } from '../types/table.ts';
@@ -78,6 +78,7 @@ export class Session {
   readonly #sources: Source[] = [];
   readonly #foreign: [Mount, number][] = [];
   #bytes = 0;
+  #stalls = 0;
   #current: { id: number; object: Hid; generation: number } | undefined;
   #closed = false;
 
@@ -112,8 +113,9 @@ export class Session {
     this.checkOpen();
     this.library.system.find = (name) => this.#mounts.get(name) ?? aliases?.get(name);
     try {
-      return this.library.step({ work, files: this.#bytes }, run);
+      return this.library.step({ work, files: this.#bytes, stalls: this.#stalls }, run);
     } catch (error) {
+      if (error instanceof Failure && error.kind === 'loop') this.#stalls++;
       throw readError(error, what);
     }
   }

@@ -1,5 +1,6 @@
 // Links an Emscripten side module, which is what a filter plugin is, into an instance of libhdf5.
 // See "WebAssembly Dynamic Linking" in the WebAssembly tool conventions.
+import { HickleError } from '../../../common/errors.ts';
 import type { Pointer } from './api.ts';
 import { readLeb } from './leb.ts';
 import type { Library } from './library.ts';
@@ -41,9 +42,12 @@ export function linkPlugin(library: Library, module: WebAssembly.Module): Pointe
       const late = (...inputs: unknown[]): unknown => {
         if (typeof own[name] === 'function') return own[name](...inputs);
         if (SILENT.test(name)) return 0;
-        throw new Error(`a filter needs ${name}, which h5wasm lacks`);
+        throw new HickleError(
+          'UNSUPPORTED',
+          `For this, the filter needs ${name}, which h5wasm lacks.`,
+        );
       };
-      imports[from][name] = supplied[name] ?? main[name] ?? late;
+      imports[from][name] = (Object.hasOwn(supplied, name) ? supplied[name] : main[name]) ?? late;
     }
   }
   own = new WebAssembly.Instance(module, imports as WebAssembly.Imports).exports;
@@ -57,6 +61,7 @@ export function linkPlugin(library: Library, module: WebAssembly.Module): Pointe
       table.set(address.value, symbol);
     }
   }
+  if (own.fuel instanceof WebAssembly.Global) library.pluginFuel.push(own.fuel);
   const calls = own as Record<string, (() => Pointer) | undefined>;
   calls.__wasm_apply_data_relocs?.();
   calls.__wasm_call_ctors?.();
@@ -84,6 +89,9 @@ function missingLibc({ c, heap }: Library): Symbols {
     return fits ? 0 : Z_DATA_ERROR;
   };
   return {
+    // These two have lost parameters. A call from JavaScript may pass too many.
+    H5Tconvert: (...inputs: Parameters<typeof c.H5Tconvert>) => c.H5Tconvert(...inputs),
+    H5Pget_filter2: undefined,
     __errno_location: () => errno,
     ldexp: (x: number, power: number) => x * 2 ** (power >> 1) * 2 ** (power - (power >> 1)),
     memcmp: (a: Pointer, b: Pointer, length: number): number => {

@@ -14,7 +14,7 @@ export class Failure extends Error {
     const summaries = {
       error: [...new Set(reasons)].slice(0, 2).join('; ') || 'libhdf5 gave no reason',
       crash: `libhdf5 stopped with "${messageOf(cause)}"`,
-      loop: 'its structure leads round in a circle',
+      loop: 'decoding it would never end',
       greed: 'it claims far more memory than its size allows',
       memory: 'it does not fit in the 2 GiB that h5wasm can address',
     };

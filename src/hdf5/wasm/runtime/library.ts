@@ -11,14 +11,23 @@ import { System } from './system.ts';
 export interface Budget {
   readonly work: number;
   readonly files: number;
+  /** How many earlier steps on these files ran out of fuel. */
+  readonly stalls?: number;
 }
 
-/** Takes the place of H5Z_pipeline for a chunk being read; `decode` runs the real one. */
-export type ChunkHook = (length: Pointer, buffer: Pointer, decode: () => number) => number;
+/** Takes the place of H5Z_pipeline for a chunk being read; `decode` runs the real one for a chunk of `size`. */
+export type ChunkHook = (
+  length: Pointer,
+  buffer: Pointer,
+  decode: (size: number) => number,
+) => number;
 
-// Turns of a loop: far more than any sound file needs, and about a second's worth.
-const BASE_FUEL = 2e8;
-const FUEL_PER_BYTE = 200;
+// Fuel counts turns of a loop. A step gets far more than any sound file needs: some at least, some
+// for metadata that it may find in the cache, and some for each byte that it reads or decodes.
+const LEAST_FUEL = 2e6;
+const CACHE_FUEL = 2e8;
+const PLUGIN_FUEL = 1e7;
+const FUEL_PER_BYTE = 100;
 const BASE_HEAP = 2 ** 28;
 const STACK_SIZE = 2 ** 21;
 const FILTER_REVERSE = 0x100;
@@ -42,9 +51,11 @@ export class Library {
   onChunk: ChunkHook | undefined;
   /** The ids of the plugin filters that are linked in. */
   readonly plugins = new Set<number>();
+  readonly pluginFuel: WebAssembly.Global[] = [];
   #snapshot: Uint8Array[] = [];
   #owned: (Pointer | Hid)[] = [];
   #credit = 0;
+  #work = 0;
 
   static async start(module: WebAssembly.Module): Promise<Library> {
     const library = new Library();
@@ -94,10 +105,19 @@ export class Library {
   }
 
   #pipeline = (...inputs: Parameters<Api['H5Z_pipeline']>): number => {
-    const run = (): number => this.c.H5Z_pipeline(...inputs);
-    const hooked = this.onChunk && inputs[1] & FILTER_REVERSE;
-    return hooked ? (this.onChunk as ChunkHook)(inputs[5], inputs[7], run) : run();
+    const run = (size: number): number => {
+      this.#fuelPlugins(BigInt(PLUGIN_FUEL + 2 * FUEL_PER_BYTE * size));
+      const status = this.c.H5Z_pipeline(...inputs);
+      this.#fuelPlugins(-1n);
+      return status;
+    };
+    if (!(inputs[1] & FILTER_REVERSE)) return this.c.H5Z_pipeline(...inputs);
+    return this.onChunk ? this.onChunk(inputs[5], inputs[7], run) : run(this.#work);
   };
+
+  #fuelPlugins(amount: bigint): void {
+    for (const fuel of this.pluginFuel) fuel.value = amount;
+  }
 
   get #break(): Pointer {
     return this.heap.u32(this.c.emscripten_get_sbrk_ptr());
@@ -119,6 +139,7 @@ export class Library {
     this.heap.bytes.set(dynamics, base);
     this.c.__stack_pointer.value = base;
     this.c.fuel.value = -1n;
+    this.#fuelPlugins(-1n);
     this.heap.ceiling = MAX_HEAP;
     this.system.closeAll();
     this.#owned = [];
@@ -128,10 +149,13 @@ export class Library {
   /** Runs C calls within `budget`, if any. Throws a `Failure`, or the HickleError that stopped it. */
   step<T>(budget: Budget | undefined, run: () => T): T {
     const { c, heap } = this;
-    const { work = Infinity, files = 0 } = budget ?? {};
-    c.fuel.value = BigInt(Math.min(2 ** 62, BASE_FUEL + FUEL_PER_BYTE * Math.ceil(work)));
+    const { work = Infinity, files = 0, stalls = 0 } = budget ?? {};
+    // One bad heap can stall every object that uses it, so each stall shortens the next.
+    const cached = Math.min(CACHE_FUEL, FUEL_PER_BYTE * files) / 8 ** stalls;
+    c.fuel.value = BigInt(Math.ceil(Math.min(2 ** 62, LEAST_FUEL + cached + FUEL_PER_BYTE * work)));
     heap.ceiling = this.#break + BASE_HEAP + 4 * (work + files);
     heap.refused = false;
+    this.#work = Math.ceil(Math.min(work, MAX_HEAP));
     this.#credit = 4 * (work + files);
     try {
       return this.scope(run);
@@ -147,7 +171,8 @@ export class Library {
   #explain(error: unknown): Failure {
     if (this.heap.refused) return new Failure(this.heap.ceiling < MAX_HEAP ? 'greed' : 'memory');
     if (error instanceof Failure) return error;
-    return new Failure(this.c.fuel.value === 0n ? 'loop' : 'crash', [], error);
+    const isSpent = [this.c.fuel, ...this.pluginFuel].some((fuel) => fuel.value === 0n);
+    return new Failure(isSpent ? 'loop' : 'crash', [], error);
   }
 
   /** Allows the work that goes with `bytes` more of real data. */

@@ -30,8 +30,10 @@ async function start(): Promise<Library> {
 export class Pool {
   readonly #idle: Library[] = [];
 
-  async take(): Promise<Library> {
-    return this.#idle.pop() ?? start();
+  /** A `bare` one has no plugins yet, which would take the place of the caller's. */
+  async take(bare = false): Promise<Library> {
+    const at = this.#idle.findLastIndex((library) => !bare || library.plugins.size === 0);
+    return at < 0 ? start() : this.#idle.splice(at, 1)[0];
   }
 
   give(library: Library): void {

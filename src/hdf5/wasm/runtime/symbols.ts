@@ -1,7 +1,6 @@
 // Written by scripts/find-hdf5-symbols.ts. It holds for one release of h5wasm only.
 
 export const BINARY_LENGTH = 3544184;
-export const FIRST_FUNCTION = 71;
 export const HEAP_HEADER_FUNCTION = 1881;
 export const PIPELINE_TYPE = 28;
 export const TABLE_LENGTH = 2387;
