@@ -55,6 +55,7 @@ export async function conventionItem(call: Call, object: FileObject, raw: Item):
   if (!item) return raw;
   return {
     ...item,
+    identity: object.id,
     info: () => orRaw(async () => ({ ...(await item.info()), convention: name }), raw.info),
     attrs: () => orRaw(item.attrs, raw.attrs),
     value: () => orRaw(item.value, raw.value),

@@ -20,6 +20,12 @@ export function linkMember(call: Call, link: StoredLink): Member {
   };
 }
 
+/** The link that a step names. None for text that HDF5 would take for a path, or cut short. */
+export function linkNameOf(step: unknown): string | undefined {
+  const name = textOfKey(step);
+  return name && name !== '.' && !/[/\0]/.test(name) ? name : undefined;
+}
+
 /** The links of a group under their HDF5 names, without those that are `hidden`. */
 export function linkParts(call: Call, id: number, hidden?: (name: string) => boolean): Parts {
   return {
@@ -28,9 +34,8 @@ export function linkParts(call: Call, id: number, hidden?: (name: string) => boo
       return { members: links.map((link) => linkMember(call, link)), count: links.length };
     },
     async find(step) {
-      const name = textOfKey(step);
-      // HDF5 would take these for a path, or cut them short.
-      if (!name || name === '.' || /[/\0]/.test(name) || hidden?.(name)) return undefined;
+      const name = linkNameOf(step);
+      if (name === undefined || hidden?.(name)) return undefined;
       const link = await call.objects.link(id, name);
       return link && linkMember(call, link);
     },

@@ -2,7 +2,7 @@ import type { Attribute, GroupNode } from '../../hdf5/node.ts';
 import { textAttribute } from '../attributes.ts';
 import { type StorageChoice, storedChoice } from '../dump/chunking.ts';
 import type { Call } from '../store/call.ts';
-import { isLegacyLink, legacyGeneration, legacyItem } from '../store/legacy-item.ts';
+import { legacyGeneration, legacyItem, ownNames } from '../store/legacy-item.ts';
 import type { Converter } from './copy.ts';
 
 const VERSION_ATTRIBUTE = /^(CLASS|VERSION|PYTHON_VERSION|HICKLE_(PYTHON_)?VERSION|type)$/;
@@ -40,10 +40,12 @@ export function upgrader(
     const generation = await legacyGeneration(call, object);
     if (!generation) return undefined;
     const item = legacyItem(call, object, generation, path);
-    // A group that only looked like hickle 1 turns out to be itself.
-    if ((await item.innerIdentity?.()) === id) return undefined;
+
     const entry = dump(await item.value(), await filtersBeneath(call, id));
     const attrs = [...withoutVersion(group.attrs), ...entry.attrs];
-    return { content: { ...entry, attrs }, replaces: isLegacyLink };
+    return {
+      content: { ...entry, attrs },
+      replaces: (name) => ownNames(generation).includes(name),
+    };
   };
 }

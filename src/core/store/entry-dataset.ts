@@ -10,6 +10,7 @@ import {
 import { sameShape } from '../../values/as-ndarray.ts';
 import type { Dtype } from '../../values/dtype.ts';
 import { NDArray } from '../../values/ndarray.ts';
+import { Table } from '../../values/table.ts';
 import { dtypeOf } from '../arrays/decode.ts';
 import { referenceIn, referenceValues, textAttribute } from '../attributes.ts';
 import { storageInfo } from '../foreign/dataset.ts';
@@ -17,14 +18,14 @@ import type { DatasetObject } from '../foreign/objects.ts';
 import { isSequence, type Tagged, typeNameOfTag } from './entry-tag.ts';
 import type { Info } from './info.ts';
 import { deferredItem, type Item, NO_PARTS, type Parts } from './item.ts';
-import { asSliceable, elementsOf, type LazyArray, type Sliced } from './lazy-array.ts';
+import { asSliceable, type LazyArray, loadedArray, type Sliced } from './lazy-array.ts';
 import { numberedParts } from './parts.ts';
 import { valueInfo } from './value-info.ts';
 import { rowParts, valueItem } from './value-item.ts';
 
 /** A value that is not an array and takes no more than this is loaded to say what it is. */
 const SMALL_BYTES = 16_384;
-const ARRAY_TYPES = ['ndarray', 'np_matrix', 'astropy_quantity', 'astropy_angle'];
+const ARRAY_TYPES = /^(ndarray|np_matrix|astropy_(quantity|angle|skycoord|time|table))$/;
 const TEXT_TYPES = ['str', 'bytes'];
 
 /** Runs the dataset's own loader on other elements, so that a part is typed as the whole is. */
@@ -43,7 +44,7 @@ async function decodePart(object: DatasetObject, tagged: Tagged, part: Values): 
 /** Its value without any rows, where the value is an array of the dataset's own shape. */
 async function emptyValue(object: DatasetObject, tagged: Tagged): Promise<unknown> {
   const { type, shape } = object;
-  if (!tagged.isBuiltin || !ARRAY_TYPES.includes(tagged.tag.baseType ?? '')) return undefined;
+  if (!tagged.isBuiltin || !ARRAY_TYPES.test(tagged.tag.baseType ?? '')) return undefined;
   // Text of one byte per element is a single string, and objects are the items of a list.
   const isOtherwise = type.size === 1 ? /^.?[UO]/ : /^.?O/;
   if (!shape?.length || isOtherwise.test(textAttribute(object, 'np_dtype') ?? '')) return undefined;
@@ -51,7 +52,7 @@ async function emptyValue(object: DatasetObject, tagged: Tagged): Promise<unknow
   const data = isFlat(type) ? NO_BYTES : [];
   const value = await decodePart(object, tagged, { type, shape: none, data });
   const sliceable = asSliceable(value);
-  return sameShape((sliceable && elementsOf(sliceable))?.shape ?? [], none) ? value : undefined;
+  return sliceable && sameShape(loadedArray(sliceable).shape, none) ? value : undefined;
 }
 
 function arrayItem(object: DatasetObject, tagged: Tagged, empty: unknown): Item {
@@ -69,7 +70,7 @@ function arrayItem(object: DatasetObject, tagged: Tagged, empty: unknown): Item 
     ...tagged.base,
     info: async () => ({
       ...valueInfo(empty),
-      shape,
+      shape: empty instanceof Table ? [shape[0], empty.columnNames.length] : [...shape],
       length: shape[0],
       ...(await storageInfo(call, object)),
     }),

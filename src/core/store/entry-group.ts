@@ -1,21 +1,24 @@
-import { type Range, rangeLength } from '../../hdf5/node.ts';
+import { findAttribute, type Range, rangeLength } from '../../hdf5/node.ts';
 import { sameShape } from '../../values/as-ndarray.ts';
 import type { Dtype } from '../../values/dtype.ts';
 import { MaskedArray } from '../../values/masked-array.ts';
 import { NDArray } from '../../values/ndarray.ts';
-import { numberAttribute, textAttribute } from '../attributes.ts';
+import { numberAttribute, referenceIn, textAttribute } from '../attributes.ts';
 import { type FileObject, idOf } from '../foreign/objects.ts';
 import { formOf } from '../load/children.ts';
 import { stepInto } from '../place.ts';
 import { dictMember, dictParts, hasTextKey, listParts } from './entry-keys.ts';
 import { isSequence, type Tagged, typeNameOfTag } from './entry-tag.ts';
 import type { Info } from './info.ts';
-import type { Item, Member, Parts } from './item.ts';
+import { deferredItem, type Item, type Member, type Parts } from './item.ts';
 import type { LazyArray } from './lazy-array.ts';
 import { listedParts } from './parts.ts';
 import { sparseArray } from './sparse-array.ts';
+import { type TableLayout, tableItem } from './table-item.ts';
 import { valueItem } from './value-item.ts';
 
+/** Scalars that are stored as a dict of their parts. */
+const SMALL_VALUES = ['js:RegExp', 'js:HDF5Reference'];
 const PLAIN_DICTS = ['js:Object', 'js:null-prototype Object', 'js:Map', 'py:dict'];
 
 async function namedMembers({ id }: FileObject, { entry }: Tagged): Promise<Member[]> {
@@ -64,7 +67,11 @@ function dictItem(group: FileObject, tagged: Tagged): Item {
       type: loader.name === 'py:dict' ? await typeOfPythonDict() : typeNameOfTag(tagged),
       length: (await entry.call.objects.links(group.id)).length,
     }),
-    parts: async () => ({ ...dictParts(entry, group.id, base.path), incomplete }),
+    async parts() {
+      // An instance of a subclass of Array, Map or Set keeps what it holds under the key null.
+      const hasContent = incomplete && (await entry.call.objects.link(group.id, 'None'));
+      return hasContent ? undefined : { ...dictParts(entry, group.id, base.path), incomplete };
+    },
   };
 }
 
@@ -141,6 +148,28 @@ function packedItem(group: FileObject, tagged: Tagged): Item {
   });
 }
 
+/** A Table is a dict of its columns. Its index and attributes are its extra. */
+async function storedTableItem(group: FileObject, tagged: Tagged): Promise<Item> {
+  const { entry, base } = tagged;
+  const { members: columns } = await dictParts(entry, group.id, base.path).list(
+    Number.POSITIVE_INFINITY,
+  );
+  const extraId = referenceIn(findAttribute(group, 'js_extra'))?.id;
+  const extra = async (name: string): Promise<Item | undefined> =>
+    extraId ? (await dictParts(entry, extraId, base.path).find(name))?.open(base.path) : undefined;
+  const labels = await extra('index');
+  const index = (await labels?.info())?.kind === 'scalar' ? undefined : labels;
+  const { length = 0 } = (await ((await columns[0]?.open(base.path)) ?? index)?.info()) ?? {};
+  const layout: TableLayout = {
+    length,
+    columns,
+    index: index && (async () => index),
+    indexName: (await (await extra('indexName'))?.value()) as string | undefined,
+    attrs: async () => ((await (await extra('attrs'))?.value()) ?? {}) as Record<string, unknown>,
+  };
+  return tableItem(entry.call, layout, base.path);
+}
+
 /** An NDArray of text, records or objects that is stored as nested lists. */
 function nestedItem(group: FileObject, tagged: Tagged): Item {
   const stated = textAttribute(group, 'js_shape');
@@ -161,6 +190,11 @@ export async function entryGroup(group: FileObject, tagged: Tagged): Promise<Ite
   if (isBuiltin && baseType === 'ndarray_masked') return maskedItem(group, tagged);
   const format = isBuiltin && /^(csr|csc|bsr)_matrix$/.exec(baseType)?.[1];
   if (format) return sparseItem(group, tagged, format);
+  if (loader.name === 'js:Table') {
+    const table = deferredItem(base.path, () => storedTableItem(group, tagged));
+    return { ...table, identity: group.id, value: base.value };
+  }
+  if (SMALL_VALUES.includes(loader.name)) return wholeItem(tagged);
   const form = formOf(group, baseType);
   if (form === 'entries') return dictItem(group, tagged);
   // A Map whose keys Python cannot hash is stored as a list of pairs.

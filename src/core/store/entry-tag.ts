@@ -23,7 +23,7 @@ const TYPE_NAMES = new Map([
 export function typeNameOfTag({ tag, loader, isBuiltin }: Tagged): string {
   const isKnown = isBuiltin && loader.name.startsWith('js:');
   const name = tag.name ?? (isKnown ? loader.name : (tag.className ?? tag.baseType ?? 'unknown'));
-  return TYPE_NAMES.get(name) ?? name.replace(/^js:/, '');
+  return TYPE_NAMES.get(name) ?? name.replace(/^(js|class):/, '');
 }
 
 export function isSequence({ baseType }: Tag): boolean {

@@ -62,11 +62,8 @@ export function cut(array: NDArray, ranges: readonly Range[]): NDArray {
   return gather(array, offset, all.map(rangeLength), strides);
 }
 
-function mapColumn(column: Column, change: (array: NDArray) => NDArray): Column {
-  const isWrapped = column instanceof NDArray || column instanceof MaskedArray;
-  if (isWrapped) return mapArrays(column, change) as Column;
-  const options = Array.isArray(column) ? ({ dtype: 'object' } as const) : {};
-  return change(new NDArray(column, undefined, options)).data;
+function mapColumn(column: Column | Table, change: (array: NDArray) => NDArray): Column {
+  return mapArrays(asSliceable(column) as Sliced, change) as Column;
 }
 
 /** The same kind of value, with each array in it changed. */
@@ -76,10 +73,7 @@ export function mapArrays(value: Sliced, change: (array: NDArray) => NDArray): S
   if (value instanceof Quantity)
     return new Quantity(change(value.value as NDArray), value.unit, value);
   const { columns, columnNames, index, indexName, attrs } = value;
-  const labels =
-    index instanceof Table
-      ? (mapArrays(index, change) as Table)
-      : index && mapColumn(index, change);
+  const labels = index && mapColumn(index, change);
   const changed = columnNames.map((name) => [name, mapColumn(columns[name], change)] as const);
   return new Table(changed, { index: labels, indexName, attrs });
 }

@@ -1,10 +1,10 @@
 import { NO_BYTES } from '../../common/bytes.ts';
-import { hasCode } from '../../common/errors.ts';
+
 import { Job } from '../../common/job.ts';
 import type { StoredLink } from '../../hdf5/engine.ts';
 import { findAttribute, type Link, type Node } from '../../hdf5/node.ts';
 import { textAttribute } from '../attributes.ts';
-import { type Generation, PROBED_LINKS } from '../entry.ts';
+import { FORMAT_ATTRIBUTE, type Generation, NotAnEntry, PROBED_LINKS } from '../entry.ts';
 import { linkParts } from '../foreign/group.ts';
 import { type FileObject, idOf } from '../foreign/objects.ts';
 import type { Call } from './call.ts';
@@ -12,7 +12,7 @@ import { deferredItem, type Item } from './item.ts';
 import { Skeleton } from './legacy-skeleton.ts';
 
 /** The links that make up an entry of this generation. Any other is a neighbour. */
-function ownNames({ number, valueLink }: Generation): string[] {
+export function ownNames({ number, valueLink }: Generation): string[] {
   return number === 1 ? [valueLink, 'type', 'mask'] : [valueLink, `${valueLink}_mask`];
 }
 
@@ -52,7 +52,7 @@ async function isEntry(call: Call, group: FileObject, generation: Generation): P
     return true;
   } catch (error) {
     // Other failures come from the lack of data here, or come again when the entry is read.
-    return !hasCode(error, 'UNSUPPORTED');
+    return !(error instanceof NotAnEntry);
   }
 }
 
@@ -66,7 +66,9 @@ export async function legacyGeneration(
   const isMarked =
     findAttribute(group, 'HICKLE_VERSION') ||
     [group, root].some((at) => textAttribute(at, 'CLASS') === 'hickle');
-  if (!isMarked && !(await objects.link(group.id, 'type'))) return undefined;
+  // In our own files, entries named `type` and `data` are just that.
+  const isOurs = findAttribute(root, FORMAT_ATTRIBUTE) !== undefined;
+  if (!isMarked && (isOurs || !(await objects.link(group.id, 'type')))) return undefined;
   const names = new Set<string>();
   for (const name of PROBED_LINKS) if (await objects.link(group.id, name)) names.add(name);
   const isRoot = group.id === root.id;

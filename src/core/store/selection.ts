@@ -16,7 +16,7 @@ type Bound = number | null | undefined;
 /** What to take of one axis: an index, `[start, stop, step?]`, or null for all of it. */
 export type Selector = number | readonly Bound[] | null;
 
-interface AxisChoice {
+export interface AxisChoice {
   readonly range: Range;
   readonly reversed?: boolean;
   /** An index leaves its axis out of the result. */
@@ -45,7 +45,7 @@ function chooseRange([from, to, by]: readonly Bound[], length: number): AxisChoi
   return { range: { start, stop, step: count > 1 ? Math.abs(step) : 1 }, reversed: step < 0 };
 }
 
-function chooseAxis(selector: unknown, length: number, axis: number): AxisChoice {
+export function chooseAxis(selector: unknown, length: number, axis: number): AxisChoice {
   if (selector === null || selector === undefined) return { range: wholeRange(length) };
   if (typeof selector === 'number' && Number.isInteger(selector)) {
     if (selector < -length || selector >= length) {

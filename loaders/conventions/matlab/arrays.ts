@@ -1,0 +1,117 @@
+// MATLAB keeps arrays in column-major order, so HDF5 lists their axes backwards.
+import { decodeLatin1, quote } from '../../../src/common/text.ts';
+import { checkArrayLength } from '../../../src/core/arrays/decode.ts';
+import type { DatasetItem } from '../../../src/core/foreign/dataset.ts';
+import type { Call } from '../../../src/core/store/call.ts';
+import type { Item } from '../../../src/core/store/item.ts';
+import { gather, wholeRange, withData } from '../../../src/core/store/lazy-array.ts';
+import { valueItem } from '../../../src/core/store/value-item.ts';
+import { elementCount, type Range } from '../../../src/hdf5/node.ts';
+import { type Dtype, isNumericDtype } from '../../../src/values/dtype.ts';
+import { NDArray } from '../../../src/values/ndarray.ts';
+import { asBooleans, computedItem, malformed, numbersIn } from '../support.ts';
+
+const DTYPES = new Map<string, Dtype>([
+  ['double', 'float64'],
+  ['single', 'float32'],
+  ['logical', 'bool'],
+  ['canonical empty', 'float64'],
+  ['char', 'string'],
+  ['cell', 'object'],
+  ['struct', 'record'],
+]);
+
+/** The dtype for a class that is MATLAB's own; undefined for the class of an object. */
+export function dtypeOfClass(name: string): Dtype | undefined {
+  return /^u?int(8|16|32|64)$/.test(name) ? (name as Dtype) : DTYPES.get(name);
+}
+
+export function transposed(array: NDArray): NDArray {
+  const shape = array.shape.toReversed();
+  const isVector = shape.filter((length) => length > 1).length < 2;
+  return isVector
+    ? withData(array, array.data, shape)
+    : gather(array, 0, shape, array.stride.toReversed());
+}
+
+/** Stored elements as their class has them: booleans, or complex numbers with integer parts. */
+export function converted(array: NDArray, className: string): NDArray {
+  if (className === 'logical') return asBooleans(array);
+  if (isNumericDtype(array.dtype)) return array;
+  const parts = (array.data as Record<string, unknown>[]).flatMap((pair) => [
+    pair?.real,
+    pair?.imag,
+  ]);
+  if (array.dtype !== 'record' || !parts.every((part) => typeof part === 'number')) {
+    malformed(
+      `Its elements are not numbers of the class ${quote(className)} that JavaScript holds.`,
+    );
+  }
+  return new NDArray(Float64Array.from(parts as number[]), array.shape, { dtype: 'complex128' });
+}
+
+export function numericItem(call: Call, dataset: DatasetItem, className: string): Item {
+  const { path, attrs } = dataset;
+  async function read(ranges?: readonly Range[]): Promise<NDArray> {
+    const array = transposed(converted(await dataset.elements(ranges?.toReversed()), className));
+    return Object.assign(array, { attrs: await attrs() });
+  }
+  async function info(): Promise<object> {
+    const { chunks, fields: _, ...stored } = await dataset.info();
+    const { dtype } = await read(dataset.shape.map(() => wholeRange(0)));
+    return { ...stored, type: 'NDArray', dtype, ...(chunks && { chunks: chunks.toReversed() }) };
+  }
+  return computedItem(call, path, { shape: dataset.shape.toReversed(), info, attrs, read });
+}
+
+function textOf(units: ArrayLike<number>, areCodePoints: boolean): string {
+  const convert = areCodePoints ? String.fromCodePoint : String.fromCharCode;
+  let text = '';
+  for (let at = 0; at < units.length; at += 8192) {
+    text += convert(...Array.prototype.slice.call(units, at, at + 8192));
+  }
+  return text;
+}
+
+/** A row of characters is a string. Several rows are an array of strings. */
+export function charItem(dataset: DatasetItem): Item {
+  const [rows, , ...others] = dataset.shape.toReversed();
+  const shape = dataset.shape.length < 2 ? [1] : [rows, ...others];
+  const isText = elementCount(shape) === 1;
+
+  async function value(): Promise<unknown> {
+    const stored = await dataset.elements();
+    if (!/^uint(8|16|32)$/.test(stored.dtype)) malformed('Its characters are not code units.');
+    const areCodePoints = stored.dtype === 'uint32';
+    if (isText) return textOf(stored.data as Uint16Array, areCodePoints);
+    const [down, along, ...beyond] = stored.stride.toReversed();
+    const width = dataset.shape[dataset.shape.length - 2];
+    const units = gather(stored, 0, [...shape, width], [down, ...beyond, along])
+      .data as Uint16Array;
+    checkArrayLength(elementCount(shape));
+    const lines = Array.from({ length: elementCount(shape) }, (_, line) =>
+      textOf(units.subarray(line * width, (line + 1) * width), areCodePoints),
+    );
+    return new NDArray(lines, shape, { dtype: 'string', attrs: await dataset.attrs() });
+  }
+  async function info(): ReturnType<Item['info']> {
+    const { bytes, storedBytes, filters } = await dataset.info();
+    const storage = { bytes, storedBytes, filters };
+    if (isText) return { kind: 'scalar', type: 'string', ...storage };
+    return { kind: 'array', type: 'NDArray', dtype: 'string', shape, length: rows, ...storage };
+  }
+  return { path: dataset.path, attrs: dataset.attrs, info, value };
+}
+
+/** An array without elements holds its shape in place of them. */
+export async function emptyItem(call: Call, dataset: DatasetItem, dtype: Dtype): Promise<Item> {
+  if (elementCount(dataset.shape) > 32) malformed('It is marked as empty, but has data.');
+  const shape = numbersIn(await dataset.elements());
+  const banner = decodeLatin1((await call.objects.file.userBlock()).subarray(0, 116));
+  // MATLAB writes this shape in its own order, and hdf5storage 0.1 backwards.
+  if (/Platform: (hdf5storage 0\.1\.|CPython)/.test(banner)) shape.reverse();
+  // A struct without fields is marked as empty too.
+  const isBareStruct = dtype === 'record' && elementCount(shape) === 1;
+  const value = dtype === 'string' ? '' : isBareStruct ? {} : new NDArray([], shape, { dtype });
+  return { ...valueItem(value, dataset.path, call.job), attrs: dataset.attrs };
+}

@@ -1,0 +1,112 @@
+// A dimension is an HDF5 dimension scale, to which each variable on it refers.
+import { decodeElement, decodeItems } from '../../../src/core/arrays/decode.ts';
+import { numberAttribute, textAttribute } from '../../../src/core/attributes.ts';
+import type { DatasetObject, FileObject } from '../../../src/core/foreign/objects.ts';
+import type { Call } from '../../../src/core/store/call.ts';
+import { findAttribute, type Reference } from '../../../src/hdf5/node.ts';
+import type { NDArray } from '../../../src/values/ndarray.ts';
+
+export interface Dimension {
+  readonly name: string;
+  /** On an unlimited dimension, this can be more than a variable has stored. */
+  readonly length: number;
+  /** Whether it only counts the characters of strings. */
+  readonly isOfCharacters: boolean;
+}
+
+const AS_IDS = { reference: ({ id }: Reference): unknown => id };
+const known = new WeakMap<Call, Map<number, Dimension>>();
+
+export function isBareDimension(object: FileObject): boolean {
+  return textAttribute(object, 'NAME')?.startsWith('This is a netCDF dimension but not') ?? false;
+}
+
+export function isCharacters({ type }: DatasetObject): boolean {
+  return type.class === 'string' && type.size === 1;
+}
+
+/** The variables on a dimension, each with the axis that runs along it. */
+async function usersOf(call: Call, scale: FileObject): Promise<[DatasetObject, number][]> {
+  const list = findAttribute(scale, 'REFERENCE_LIST');
+  const users: [DatasetObject, number][] = [];
+  for (const record of list && !list.error ? decodeItems(list, AS_IDS) : []) {
+    const [id, axis] = Object.values(record as object) as number[];
+    const user = await call.objects.header(id);
+    if (user.kind === 'dataset') users.push([user, axis]);
+  }
+  return users;
+}
+
+async function readDimension(call: Call, id: number): Promise<Dimension> {
+  const scale = await call.objects.file.header(id, call.job);
+  const name = (await call.objects.pathOf(id))?.split('/').at(-1) ?? '';
+  if (scale.kind !== 'dataset') return { name, length: 0, isOfCharacters: false };
+  const isUnlimited = scale.maxShape?.[0] === Number.POSITIVE_INFINITY;
+  const isBare = isBareDimension(scale);
+  const users = isUnlimited || isBare ? await usersOf(call, scale) : [];
+  const lengths = users.map(([user, axis]) => (isUnlimited ? (user.shape?.[axis] ?? 0) : 0));
+  const isLast = ([user, axis]: (typeof users)[number]): boolean =>
+    isCharacters(user) && axis + 1 === user.shape?.length;
+  return {
+    name,
+    length: lengths.reduce((most, length) => Math.max(most, length), scale.shape?.[0] ?? 0),
+    isOfCharacters: isBare && users.every(isLast),
+  };
+}
+
+/** The scale with this netCDF id, in the group of the variable or one above it. */
+async function scaleWithId(
+  call: Call,
+  variable: FileObject,
+  dimensionId: unknown,
+): Promise<number | undefined> {
+  const { objects } = call;
+  const groups = [objects.rootId];
+  for (const name of (await objects.pathOf(variable.id))?.split('/').slice(1, -1) ?? []) {
+    groups.unshift((await objects.link(groups[0], name))?.id ?? objects.rootId);
+  }
+  for (const group of groups) {
+    for (const { id } of await objects.links(group)) {
+      const object = id === undefined ? undefined : await objects.header(id);
+      const isScale = object && textAttribute(object, 'CLASS') === 'DIMENSION_SCALE';
+      if (isScale && numberAttribute(object, '_Netcdf4Dimid') === dimensionId) return id;
+    }
+  }
+  return undefined;
+}
+
+async function scaleOf(
+  call: Call,
+  variable: DatasetObject,
+  axis: number,
+): Promise<number | undefined> {
+  const list = findAttribute(variable, 'DIMENSION_LIST');
+  if (list?.type.class === 'vlen' && list.shape?.[0] === variable.shape?.length) {
+    return (decodeElement(list.type, list.data, axis, AS_IDS) as NDArray).data[0] as
+      | number
+      | undefined;
+  }
+  if (textAttribute(variable, 'CLASS') !== 'DIMENSION_SCALE') return undefined;
+  if (axis === 0) return variable.id;
+  // A scale cannot have scales, so a coordinate of several axes lists netCDF's own ids.
+  const ids = findAttribute(variable, '_Netcdf4Coordinates');
+  return ids && scaleWithId(call, variable, decodeItems(ids)[axis]);
+}
+
+/** The dimension of each axis, or undefined when one of them has none. */
+export async function dimensionsOf(
+  call: Call,
+  variable: DatasetObject,
+): Promise<Dimension[] | undefined> {
+  const cache = known.get(call) ?? new Map<number, Dimension>();
+  known.set(call, cache);
+  const dimensions = [];
+  for (const axis of (variable.shape ?? []).keys()) {
+    const id = await scaleOf(call, variable, axis);
+    if (!id) return undefined;
+    const dimension = cache.get(id) ?? (await readDimension(call, id));
+    cache.set(id, dimension);
+    dimensions.push(dimension);
+  }
+  return dimensions;
+}

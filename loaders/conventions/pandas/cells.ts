@@ -1,0 +1,136 @@
+// How PyTables and pandas store single attributes and the cells of a column.
+import { asUint8 } from '../../../src/core/arrays/decode.ts';
+import { type HasAttributes, scalarAttribute } from '../../../src/core/attributes.ts';
+import type { Call } from '../../../src/core/store/call.ts';
+import type { Item, Member } from '../../../src/core/store/item.ts';
+import { gather, wholeRange } from '../../../src/core/store/lazy-array.ts';
+import { type TableLayout, tableItem } from '../../../src/core/store/table-item.ts';
+import { valueInfo } from '../../../src/core/store/value-info.ts';
+import { findAttribute, type Range } from '../../../src/hdf5/node.ts';
+import { dateReader, durationReader, TIME_CUT } from '../../../src/pickle/numpy-time.ts';
+import { unpickle } from '../../../src/pickle/unpickle.ts';
+import type { MaskedArray } from '../../../src/values/masked-array.ts';
+import { NDArray } from '../../../src/values/ndarray.ts';
+import { asBooleans, computedItem, malformed } from '../support.ts';
+
+/** Python's ordinal of 1 January 1970. */
+const EPOCH_ORDINAL = 719_163;
+
+/** Reads some rows of a column, or all of them. */
+export type Rows<T = NDArray | MaskedArray> = (rows?: Range) => Promise<T>;
+
+export interface Column {
+  readonly name: string;
+  readonly read: Rows;
+  /** Whether even a few rows take reading all, as with a pickle. */
+  readonly isWhole?: boolean;
+}
+
+/** An attribute. PyTables pickles whatever is not a number or text. */
+export function pyAttribute(call: Call, object: HasAttributes, name: string): unknown {
+  const value = scalarAttribute(object, name);
+  const { type, data } = findAttribute(object, name) ?? {};
+  const isPickle = type?.class === 'string' && !type.utf8 && String(value).endsWith('.');
+  if (!isPickle) return value;
+  // These hold objects such as a frequency, which are not used and so not worth a warning.
+  return unpickle(asUint8(data as Uint8Array), { job: call.job, warn: () => {} });
+}
+
+/** A label as the name of a column. The parts of one with several levels are joined by dots. */
+export function nameOf(label: unknown): string {
+  if (Array.isArray(label))
+    return label.map((part) => (Array.isArray(part) ? String(part) : nameOf(part))).join('.');
+  if (label instanceof Date) return label.toISOString();
+  return typeof label === 'object' && label !== null
+    ? malformed('It has a label that is not text.')
+    : String(label);
+}
+
+/** Objects that are all text as a string array, and NaN among objects as null. */
+export function tidied(array: NDArray): NDArray {
+  if (array.dtype !== 'object') return array;
+  const items = (array.data as unknown[]).map((item) => (Number.isNaN(item) ? null : item));
+  const isText = items.length > 0 && items.every((item) => typeof item === 'string');
+  return new NDArray(items, array.shape, { dtype: isText ? 'string' : 'object' });
+}
+
+/** Stored numbers as the `kind` that pandas noted for them: times, durations or booleans. */
+export function ofKind(call: Call, array: NDArray, kind: unknown, path: string): NDArray {
+  if (kind === 'bool') return asBooleans(array);
+  const [, time, unit = 'ns'] =
+    /^(datetime64|timedelta64|date$)(?:\[(\w+))?/.exec(String(kind)) ?? [];
+  if (!time) return array;
+  const counts = Array.from(array.data as unknown[], (count) => BigInt(count as number));
+  if (time === 'timedelta64')
+    return new NDArray(Float64Array.from(counts, durationReader(unit)), array.shape);
+  const isDay = time === 'date';
+  const read = dateReader(isDay ? 'D' : unit, () =>
+    call.job.warn('INEXACT', TIME_CUT, path, TIME_CUT),
+  );
+  const dates = counts.map((count) => read(isDay ? count - BigInt(EPOCH_ORDINAL) : count));
+  return new NDArray(dates, array.shape, { dtype: 'object' });
+}
+
+export function warnOfPeriods(call: Call, path: string): void {
+  const message = 'An index of periods was loaded as their ordinals, which count from 1970.';
+  call.job.warn('INEXACT', message, path, `periods ${path}`);
+}
+
+/** One column of a block that has a row for each row of the table. */
+export function columnOf(block: NDArray, position: number): NDArray {
+  const width = block.shape.length === 1 ? 1 : block.shape[1];
+  if (block.shape.length > 2 || position >= width) malformed('A block lacks one of its columns.');
+  return gather(block, position, [block.shape[0]], [width]);
+}
+
+/** The columns of a block ask for the same rows in turn, which are then read once. */
+export function sharedRows<T>(read: Rows<T>): Rows<T> {
+  let last: { rows: string | undefined; result: Promise<T> } | undefined;
+  return (range) => {
+    const rows = JSON.stringify(range);
+    if (!last || last.rows !== rows) last = { rows, result: read(range) };
+    return last.result;
+  };
+}
+
+function columnMember(call: Call, { name, read, isWhole }: Column, length: number): Member {
+  const info = async (): Promise<object> => {
+    const { type, dtype } = isWhole
+      ? { type: 'NDArray', dtype: 'object' }
+      : valueInfo(await read(wholeRange(0)));
+    return { type, dtype };
+  };
+  const open = async (path: string): Promise<Item> =>
+    computedItem(call, path, { shape: [length], info, read: (ranges) => read(ranges?.[0]) });
+  return { key: name, open };
+}
+
+export interface Frame {
+  readonly length: number;
+  readonly columns: readonly Column[];
+  /** The levels of the index. One that has no name has the empty one. */
+  readonly levels: readonly Column[];
+}
+
+export function layoutOf(call: Call, { length, columns, levels }: Frame): TableLayout {
+  if (new Set(columns.map(({ name }) => name)).size < columns.length)
+    malformed('Two columns have one name.');
+  const members = (all: readonly Column[]): Member[] =>
+    all.map((column) => columnMember(call, column, length));
+  const own = { length, columns: members(columns) };
+  if (levels.length === 1)
+    return { ...own, index: members(levels)[0].open, indexName: levels[0].name || undefined };
+  const named = levels.map((level, at) => ({ ...level, name: level.name || `level_${at}` }));
+  return {
+    ...own,
+    index: async (path) => tableItem(call, { length, columns: members(named) }, path),
+  };
+}
+
+/** The columns in the order of `names`. Blocks group them by dtype, so only names can match them. */
+export function inOrder(names: readonly string[], columns: readonly Column[]): Column[] {
+  const byName = new Map(columns.map((column) => [column.name, column]));
+  if (columns.length !== names.length)
+    malformed('Its blocks do not hold just the columns that it lists.');
+  return names.map((name) => byName.get(name) ?? malformed('No block holds one of its columns.'));
+}
