@@ -2,7 +2,19 @@ import { ready, File as WasmFile } from 'h5wasm';
 import { describe, expect, test } from 'vitest';
 import { Job } from '../../src/common/job.ts';
 import { arraySamples, attributeSamples, groupSamples } from './samples.ts';
-import { bytesOf, idAt, open, ramp, read, remote } from './support.ts';
+import {
+  bytesOf,
+  counting,
+  group,
+  idAt,
+  MemoryFile,
+  open,
+  ramp,
+  read,
+  remote,
+  update,
+  write,
+} from './support.ts';
 
 const wasm = await ready;
 wasm.activate_throwing_error_handler();
@@ -82,4 +94,15 @@ test.each(Object.keys(arraySamples))('arrays: %s', async (sampleName) => {
     if (sampleName.startsWith('lzf') || all.length === 0) continue;
     expect(withLibhdf5(bytes, (file) => file.get(name).value).join()).toBe(all.join());
   }
+});
+
+test('a change in place by libhdf5 ends commits to a file', async () => {
+  const bytes = await write(group({ a: counting([2000]) }));
+  wasm.FS.writeFile('changed.h5', bytes);
+  const file = new WasmFile('changed.h5', 'a');
+  file.get('a').write_slice([[0, 1]], Int32Array.of(9));
+  file.close();
+  const changed = new MemoryFile(wasm.FS.readFile('changed.h5'));
+  expect(changed.size).toBe(bytes.length);
+  await expect(update(changed, [], {})).rejects.toMatchObject({ code: 'UNSUPPORTED' });
 });

@@ -89,9 +89,13 @@ test('arrays reach the sink in few writes with no copy, and come back in their o
   expect(writes).toHaveLength(1);
   const buffers = new Set(writes[0].map(({ buffer }) => buffer));
   expect(root.links.every(({ node }) => buffers.has(node.data.buffer))).toBe(true);
-  for (const { node } of (await read(await write(root))).links) {
-    expect(node.data.buffer.byteLength).toBe(4096 * 8);
+  const bytes = await write(root);
+  const far = remote(bytes);
+  for (const back of [await read(bytes), await read(far)]) {
+    expect(flatten(back)).toEqual(flatten(root));
+    for (const { node } of back.links) expect(node.data.buffer.byteLength).toBe(4096 * 8);
   }
+  expect(far.requests).toBeLessThan(6);
 });
 
 test.each([

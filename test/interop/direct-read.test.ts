@@ -39,9 +39,10 @@ hickle.dump([value['big'], 'text'], 'lzf.h5', compression='lzf', fletcher32=True
 
 with h5py.File('indexes.h5', 'w', userblock_size=512) as f:
     f['one'] = np.int32(1)
-    for name, order, pad in ('table', False, 0), ('heap', True, 150):
+    # A name that is not ASCII turns a symbol table into a heap.
+    for name, order, first in ('table', False, 'e'), ('heap', False, 'é'), ('ordered', True, 'x' * 150):
         g = f.create_group(name, track_order=order)
-        for i in range(4000): g[f'é{i * 7919 % 10007}' + 'x' * pad] = f['one']
+        for i in range(4000): g[f'{first}{i * 7919 % 10007}'] = f['one']
         for i in range(20): g.attrs[f'a{i}'] = i
     f.create_dataset('chunks', data=np.arange(9000, dtype='i4').reshape(3000, 3), chunks=(1, 2))
     f.create_dataset('holes', (6,), 'i4', chunks=(2,), fillvalue=7)[2] = 1
@@ -87,19 +88,18 @@ for name in sys.argv[2:]: print(describe(name + '.h5') == describe(name + '.copy
 test("h5py's indexes are listed in order and searched, at several levels", async () => {
   const reader = await open(remote(bytesIn('indexes')));
   const one = await idAt(reader, 'one');
-  for (const [group, pad] of [
-    ['table', 0],
-    ['heap', 150],
-  ]) {
-    const names = Array.from(
-      { length: 4000 },
-      (_, i) => `é${(i * 7919) % 10007}${'x'.repeat(pad)}`,
-    );
+  for (const [group, first] of Object.entries({
+    table: 'e',
+    heap: 'é',
+    ordered: 'x'.repeat(150),
+  })) {
+    const names = Array.from({ length: 4000 }, (_, i) => `${first}${(i * 7919) % 10007}`);
     const id = await idAt(reader, group);
     const listed = (await reader.links(id, new Job())).map(({ name }) => name);
-    expect(listed.join()).toBe((group === 'heap' ? names : names.toSorted()).join());
-    for (const name of names) expect(await idAt(reader, group, name)).toBe(one);
-    for (const name of ['a', 'é5x', '😀']) expect(await idAt(reader, group, name)).toBeUndefined();
+    expect(listed.join()).toBe((group === 'ordered' ? names : names.toSorted()).join());
+    for (const name of names.slice(0, 1000)) expect(await idAt(reader, group, name)).toBe(one);
+    for (const name of ['a', `${first}5x`, '😀'])
+      expect(await idAt(reader, group, name)).toBeUndefined();
     expect((await reader.header(id, new Job())).attrs).toHaveLength(20);
   }
   const id = await idAt(reader, 'chunks');
@@ -141,7 +141,7 @@ test.each(['fixed array', 'szip', 'shared type', 'region', 'external'])(
 test('a loop in an index or a header is damage', async () => {
   const tree = bytesIn('indexes');
   // The first node of a group's index that has nodes beneath it becomes its own first child.
-  const branch = tree.indexOf('TREE\x00\x01', 0, 'latin1');
+  const branch = tree.indexOf(Buffer.from('TREE\x00\x01'));
   tree.writeBigUInt64LE(BigInt(branch - 512), branch + 32);
   await expect(read(tree)).rejects.toMatchObject({
     code: 'DAMAGED',

@@ -4,6 +4,7 @@ import { encodeText, quote } from '../../../common/text.ts';
 import type { Symlink } from '../../node.ts';
 import type { Cursor } from '../io/cursor.ts';
 import { damaged, invalid, unsupported } from '../io/errors.ts';
+import type { Input } from '../io/input.ts';
 import { NO_ADDRESS } from '../io/numbers.ts';
 import type { Output } from '../io/output.ts';
 import { beginMessage, GROUP_INFO, LINK, LINK_INFO, MESSAGE_PREFIX } from './object-header.ts';
@@ -34,13 +35,15 @@ const HAS_CHARSET = 0x10;
 const SOFT = 1;
 const EXTERNAL = 64;
 
-export function readLink(cursor: Cursor): LinkRecord {
+/** With `input`, the name is one that other groups may have too. */
+export function readLink(cursor: Cursor, input?: Input): LinkRecord {
   const version = cursor.u8();
   const flags = cursor.u8();
   const kind = flags & HAS_KIND ? cursor.u8() : 0;
   const order = flags & HAS_ORDER ? cursor.u64() : 0;
   if (flags & HAS_CHARSET) cursor.skip(1);
-  const name = cursor.text(cursor.uint(1 << (flags & 3)));
+  const size = cursor.uint(1 << (flags & 3));
+  const name = input ? input.name(cursor, size) : cursor.text(size);
   if (version !== 1 || name === '' || (kind > SOFT && kind < EXTERNAL)) {
     throw damaged('a link is malformed');
   }

@@ -14,6 +14,8 @@ const NODE = /* @__PURE__ */ signature('SNOD');
 const ENTRY_SIZE = 40;
 const SOFT_LINK = 2;
 const USUAL_NAME = 64;
+/** The names of a group with such a heap are likely to be those of other groups too. */
+const SMALL_HEAP = 1024;
 
 export interface SymbolTable {
   readonly tree: number;
@@ -45,7 +47,7 @@ export function readSymbols(input: Input, table: SymbolTable, near?: string): Li
   };
   const textAt = (offset: number): string => {
     const name = nameAt(offset);
-    return name.text(name.left);
+    return heapSize <= SMALL_HEAP ? input.name(name, name.left) : name.text(name.left);
   };
   const wanted = near === undefined ? undefined : encodeText(near);
   const isBefore = (key: Cursor): boolean => {

@@ -3,6 +3,7 @@ import type { Job } from '../../../common/job.ts';
 import type { Blocks, Extent } from './blocks.ts';
 import { Cursor, cursorOver } from './cursor.ts';
 import { damaged } from './errors.ts';
+import { Interner } from './interner.ts';
 
 /** Thrown, and caught in this file, when a step needs a block that has not been fetched. */
 const MISS = Symbol('miss');
@@ -22,6 +23,7 @@ export class Input {
   readonly file: OpenFile;
   readonly job: Job;
   #missing = new Set<number>();
+  readonly #names = new Interner<string>();
   #block: Cursor | undefined;
   #blockAddress = 0;
 
@@ -51,6 +53,11 @@ export class Input {
   guarded(address: number, length: number, structure: string): Cursor {
     if (!this.file.sealed) return this.at(address, length);
     return this.at(address, length + 4).verified(structure);
+  }
+
+  /** The next `length` bytes as text. Names repeat from group to group, so each is decoded once. */
+  name(cursor: Cursor, length: number): string {
+    return this.#names.get(cursor, length, readAllText, undefined);
   }
 
   /** Runs `step`, and tells whether it got to its end. */
@@ -139,4 +146,8 @@ export class Input {
     }
     return cursorOver(bytes);
   }
+}
+
+function readAllText(cursor: Cursor): string {
+  return cursor.text(cursor.left);
 }

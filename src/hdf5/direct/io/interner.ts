@@ -5,6 +5,8 @@ interface Entry<T> {
   readonly start: number;
   readonly length: number;
   readonly value: T;
+  /** What was asked for after it the last time, which in a regular file is asked for again. */
+  next: Entry<T> | undefined;
 }
 
 const MOST_ENTRIES = 4096;
@@ -12,20 +14,28 @@ const MOST_ENTRIES = 4096;
 /** Remembers what bytes decoded to. Of two keys with the same hash it keeps the later one. */
 export class Interner<T> {
   readonly #entries = new Map<number, Entry<T>>();
+  #last: Entry<T> | undefined;
 
   /** The value for the next `length` bytes, which `cursor` steps over. */
   get<C>(cursor: Cursor, length: number, decode: (bytes: Cursor, context: C) => T, context: C): T {
     const { view } = cursor;
     const start = cursor.skip(length);
-    const hash = hashOf(view, start, length);
-    const known = this.#entries.get(hash);
-    if (known !== undefined && known.length === length && matches(known, view, start)) {
-      return known.value;
+    const last = this.#last;
+    let entry = last?.next;
+    if (entry === undefined || !matches(entry, view, start, length)) {
+      const hash = hashOf(view, start, length);
+      entry = this.#entries.get(hash);
+      if (entry === undefined || !matches(entry, view, start, length)) {
+        cursor.at = start;
+        const value = decode(cursor.part(length), context);
+        if (this.#entries.size >= MOST_ENTRIES) return value;
+        entry = { view, start, length, value, next: undefined };
+        this.#entries.set(hash, entry);
+      }
+      if (last) last.next = entry;
     }
-    cursor.at = start;
-    const value = decode(cursor.part(length), context);
-    if (this.#entries.size < MOST_ENTRIES) this.#entries.set(hash, { view, start, length, value });
-    return value;
+    this.#last = entry;
+    return entry.value;
   }
 }
 
@@ -41,7 +51,9 @@ function hashOf(view: DataView, start: number, length: number): number {
   return hash >>> 2;
 }
 
-function matches({ view, start, length }: Entry<unknown>, other: DataView, at: number): boolean {
+function matches(entry: Entry<unknown>, other: DataView, at: number, length: number): boolean {
+  if (entry.length !== length) return false;
+  const { view, start } = entry;
   let i = 0;
   for (; i + 4 <= length; i += 4) {
     if (view.getInt32(start + i, true) !== other.getInt32(at + i, true)) return false;

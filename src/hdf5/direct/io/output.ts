@@ -1,6 +1,5 @@
 import { type Bytes, byteRange } from '../../../common/bytes.ts';
 import { checksum } from './checksum.ts';
-import { NO_ADDRESS } from './numbers.ts';
 
 const FIRST_PAGE = 1024;
 const LARGEST_PAGE = 2 ** 19;
@@ -64,6 +63,10 @@ export class Output {
 
   uint(value: number, width: number): void {
     const at = this.reserve(width);
+    if (width === 1) {
+      this.bytes[at] = value;
+      return;
+    }
     for (let i = 0, rest = value; rest > 0 && i < width; i++, rest = Math.floor(rest / 256)) {
       this.bytes[at + i] = rest;
     }
@@ -131,7 +134,8 @@ export class Output {
 
 export function setU64(view: DataView, at: number, value: number): void {
   view.setUint32(at, value, true);
-  view.setInt32(at + 4, value === NO_ADDRESS ? -1 : value / 2 ** 32, true);
+  // NO_ADDRESS has every bit set in both halves.
+  view.setInt32(at + 4, value < 2 ** 31 ? value >> 31 : value / 2 ** 32, true);
 }
 
 /** What `put` writes, as bytes within `scratch`. */

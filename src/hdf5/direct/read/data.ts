@@ -17,8 +17,6 @@ import type { StoredDataset } from './object.ts';
 
 /** Data up to this size usually lies among the headers, in a block that is cached anyway. */
 const SMALL_DATA = 2048;
-/** Up to this size, a read that does not wait is over before one that waits would have begun. */
-const MEDIUM_DATA = 256 * 1024;
 
 export function wholeRanges({ space }: StoredDataset): Range[] {
   return (space.shape ?? []).map((stop) => ({ start: 0, stop, step: 1 }));
@@ -53,17 +51,6 @@ export function spendData({ decoder, type, filters }: StoredDataset, count: numb
   }
   decoder.job.spendBytes(count * type.size);
   decoder.job.expect(count * type.size);
-}
-
-/** All of a local array of middling size, or undefined for any other. After `spendData`. */
-export function readDataSync({ decoder, layout }: StoredDataset): Uint8Array | undefined {
-  const { blocks, base } = decoder.file;
-  if (layout.class !== CONTIGUOUS || layout.address === NO_ADDRESS) return undefined;
-  if (layout.size > MEDIUM_DATA || !blocks.source.readSync) return undefined;
-  const bytes = new Uint8Array(layout.size);
-  blocks.source.readSync(base + layout.address, bytes);
-  decoder.job.advance(layout.size);
-  return bytes;
 }
 
 /** After `spendData`. */

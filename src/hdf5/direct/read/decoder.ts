@@ -9,6 +9,7 @@ import { GlobalHeapReader } from '../format/global-heap.ts';
 import type { Cursor } from '../io/cursor.ts';
 import { Input, type OpenFile } from '../io/input.ts';
 import { Interner } from '../io/interner.ts';
+import { AttributeList } from './attribute-list.ts';
 
 /** An element that is a JS object takes about this much memory, however small it is in the file. */
 const OBJECT_BYTES = 256;
@@ -27,6 +28,7 @@ interface AttributeKind extends AttributeHead {
 /** One call's input, which decodes each distinct datatype, dataspace and attribute once. */
 export class Decoder extends Input implements ElementReader {
   readonly heap: GlobalHeapReader = new GlobalHeapReader(this);
+  readonly noAttributes: AttributeList = new AttributeList();
   readonly #types = new Interner<DataType>();
   readonly #spaces = new Interner<Dataspace>();
   readonly #kinds = new Interner<AttributeKind>();

@@ -17,12 +17,17 @@ export function listLinks(group: StoredObject): readonly LinkRecord[] {
   if (symbols) return readSymbols(decoder, symbols);
   const links = linkInfo?.dense ? readDenseLinks(decoder, linkInfo.dense) : inHeader;
   if (!linkInfo?.nextOrder) return links.sort((a, b) => compareNames(a.name, b.name));
+  if (links.every(isInPlace)) return links;
   if (links.length !== linkInfo.nextOrder) return links.sort((a, b) => a.order - b.order);
   // No link was ever removed, so each one's order is its place.
   const ordered = links.slice();
   for (const link of links) if (link.order < links.length) ordered[link.order] = link;
-  if (ordered.every((link, place) => link.order === place)) return ordered;
+  if (ordered.every(isInPlace)) return ordered;
   throw damaged('the links of a group are out of order');
+}
+
+function isInPlace({ order }: LinkRecord, place: number): boolean {
+  return order === place;
 }
 
 export function findLink(group: StoredObject, name: string): LinkRecord | undefined {

@@ -1,6 +1,5 @@
 import type { DataType } from '../../datatype.ts';
 import type { Header, StoredFilter } from '../../engine.ts';
-import type { Attribute } from '../../node.ts';
 import { readAttributeInfo } from '../format/attribute.ts';
 import type { Dataspace } from '../format/dataspace.ts';
 import { readFillValue, readOldFillValue } from '../format/fill-value.ts';
@@ -13,6 +12,7 @@ import { readSymbolTableMessage, type SymbolTable } from '../format/symbol-table
 import type { Cursor } from '../io/cursor.ts';
 import { damaged, unsupported } from '../io/errors.ts';
 import { NO_ADDRESS } from '../io/numbers.ts';
+import type { AttributeList } from './attribute-list.ts';
 import type { Decoder } from './decoder.ts';
 
 const NO_FILTERS: readonly StoredFilter[] = [];
@@ -23,7 +23,7 @@ export interface StoredObject {
   readonly id: number;
   kind: Header['kind'];
   /** Undefined when they were not asked for. */
-  readonly attrs: Attribute[] | undefined;
+  attrs: AttributeList | undefined;
   type: DataType | undefined;
   space: Dataspace | undefined;
   layout: Layout | undefined;
@@ -48,7 +48,7 @@ export function readObject(decoder: Decoder, id: number, withAttributes: boolean
     decoder,
     id,
     kind: 'group',
-    attrs: withAttributes ? [] : undefined,
+    attrs: withAttributes ? decoder.noAttributes : undefined,
     type: undefined,
     space: undefined,
     layout: undefined,
@@ -80,14 +80,14 @@ function addMessage(type: number, cursor: Cursor, object: StoredObject): void {
   const { decoder, attrs } = object;
   switch (type) {
     case message.ATTRIBUTE:
-      attrs?.push(decoder.attribute(cursor));
+      if (attrs) object.attrs = attrs.and(decoder.attribute(cursor));
       break;
     case message.ATTRIBUTE_INFO: {
       const dense = attrs && readAttributeInfo(cursor);
       if (!dense) break;
       const stored = readDenseAttributes(decoder, dense);
       decoder.spendObjects(stored.length);
-      decoder.each(stored.length, (index) => attrs.push(decoder.attribute(stored[index])));
+      addAttributes(object, stored);
       break;
     }
     case message.DATATYPE:
@@ -110,7 +110,7 @@ function addMessage(type: number, cursor: Cursor, object: StoredObject): void {
       break;
     case message.LINK:
       object.links ??= [];
-      object.links.push(readLink(cursor));
+      object.links.push(readLink(cursor, decoder));
       break;
     case message.LINK_INFO:
       object.linkInfo = readLinkInfo(cursor);
@@ -124,6 +124,12 @@ function addMessage(type: number, cursor: Cursor, object: StoredObject): void {
     case message.EXTERNAL_FILES:
       throw unsupported('data in external files');
   }
+}
+
+function addAttributes(object: StoredObject, messages: readonly Cursor[]): void {
+  object.decoder.each(messages.length, (index) => {
+    object.attrs = object.attrs?.and(object.decoder.attribute(messages[index]));
+  });
 }
 
 function checkDataset({ decoder, type, space, layout, fill }: StoredDataset): void {
@@ -142,7 +148,8 @@ function checkDataset({ decoder, type, space, layout, fill }: StoredDataset): vo
 }
 
 export function headerOf(object: StoredObject): Header {
-  const { id, attrs = [] } = object;
+  const { id } = object;
+  const attrs = object.attrs?.toArray() ?? [];
   if (!isDataset(object)) {
     if (object.kind === 'group') return { kind: 'group', id, attrs };
     return { kind: 'datatype', id, attrs, type: object.type as DataType };

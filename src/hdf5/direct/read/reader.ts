@@ -27,8 +27,14 @@ export async function openFile(source: Source, blockSize: number): Promise<OpenF
 export async function openReader(source: Source, codecs: Codecs, job: Job): Promise<Reader> {
   job.checkAborted();
   const file = await openFile(source, source.readSync ? LOCAL_BLOCK : REMOTE_BLOCK);
+  // A job that looks at one object after another should not parse their common heaps for each.
+  const decoders = new WeakMap<Job, Decoder>();
+  const decoderFor = (job: Job): Decoder => {
+    if (!decoders.has(job)) decoders.set(job, new Decoder(file, job));
+    return decoders.get(job) as Decoder;
+  };
   const inspect = <T>(id: number, job: Job, step: (object: StoredObject) => T): Promise<T> => {
-    const decoder = new Decoder(file, job);
+    const decoder = decoderFor(job);
     return decoder.run(() => step(readObject(decoder, id, false)));
   };
   return {
@@ -41,7 +47,7 @@ export async function openReader(source: Source, codecs: Codecs, job: Job): Prom
     },
     async header(id, job) {
       job.spendNodes(1);
-      const decoder = new Decoder(file, job);
+      const decoder = decoderFor(job);
       return decoder.run(() => headerOf(readObject(decoder, id, true)));
     },
     async links(id, job) {

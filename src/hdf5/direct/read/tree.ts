@@ -2,15 +2,15 @@ import { NO_BYTES } from '../../../common/bytes.ts';
 import type { Job } from '../../../common/job.ts';
 import type { DataType } from '../../datatype.ts';
 import type { Codecs } from '../../filters/codecs.ts';
-import type { Attribute, Data, GroupNode, Link, Node, Reference } from '../../node.ts';
+import type { Link, Node, Reference } from '../../node.ts';
 import type { LinkRecord } from '../format/link.ts';
 import { isObjectHeader } from '../format/object-header.ts';
-import { inParallel } from '../io/blocks.ts';
 import type { OpenFile } from '../io/input.ts';
-import { readData, readDataSync, readNearbyData, spendData, wholeRanges } from './data.ts';
+import { type Load, loadArrays } from './arrays.ts';
+import { readNearbyData, spendData } from './data.ts';
 import { Decoder } from './decoder.ts';
 import { listLinks, resolveLink } from './group.ts';
-import { isDataset, readObject, type StoredDataset, type StoredObject } from './object.ts';
+import { isDataset, readObject, type StoredObject } from './object.ts';
 
 /** Steps whose missing blocks are fetched in one round. */
 const BATCH = 1024;
@@ -18,14 +18,9 @@ const BATCH = 1024;
 const LONGEST_TURN = 50;
 
 interface OpenGroup {
-  readonly node: GroupNode;
+  readonly node: { links: Link[] };
   readonly stored: StoredObject;
   links: readonly LinkRecord[] | undefined;
-}
-
-interface Load {
-  readonly node: { data: Data };
-  readonly stored: StoredDataset;
 }
 
 /** A walk in breadth-first order: all metadata and small data first, and then the arrays. */
@@ -50,8 +45,8 @@ class TreeWalk {
     for (;;) {
       if (this.#groups.length > 0) await this.#drain(this.#groups, (group) => this.#fill(group));
       else if (this.#references.length > 0) await this.#drain(this.#references, this.#follow);
-      else if (this.#loads.length > 0) await this.#loadArrays(codecs);
-      else return top;
+      else if (this.#loads.length === 0) return top;
+      else await loadArrays(this.#decoder, this.#loads.splice(0), codecs, this.#pause);
     }
   }
 
@@ -64,7 +59,7 @@ class TreeWalk {
         left = left.filter((item) => !decoder.attempt(step, item));
         decoder.require(left.length === 0);
       });
-      if (this.#isTurnOver()) await this.#pause();
+      await this.#pause();
     }
   }
 
@@ -72,7 +67,7 @@ class TreeWalk {
     let node = this.#nodes.get(id);
     if (node) return node;
     const stored = readObject(this.#decoder, id, true);
-    const attrs = stored.attrs as Attribute[];
+    const attrs = stored.attrs?.toArray() ?? [];
     if (isDataset(stored)) {
       const data = readNearbyData(stored);
       const { type, space } = stored;
@@ -99,12 +94,13 @@ class TreeWalk {
       this.#decoder.job.spendNodes(group.links.length);
     }
     const { links } = group;
-    if (node.links.length > 0) node.links.length = 0;
+    // Made at its final length, since an array that is pushed to takes several times the room.
+    node.links = new Array(links.length);
     this.#decoder.each(links.length, (index) => {
       const { name, address, symlink } = links[index];
-      node.links.push(
-        symlink ? this.#softLink(stored, links[index]) : { name, node: this.#nodeOf(address) },
-      );
+      node.links[index] = symlink
+        ? this.#softLink(stored, links[index])
+        : { name, node: this.#nodeOf(address) };
     });
   }
 
@@ -124,28 +120,12 @@ class TreeWalk {
     if (isNew) decoder.job.spendNodes(1);
   };
 
-  async #loadArrays(codecs: Codecs): Promise<void> {
-    const waiting: Load[] = [];
-    for (const load of this.#loads.splice(0)) {
-      const bytes = readDataSync(load.stored);
-      if (bytes) load.node.data = bytes;
-      else waiting.push(load);
-      if (this.#isTurnOver()) await this.#pause();
-    }
-    await inParallel(waiting, async ({ node, stored }) => {
-      node.data = await readData(stored, wholeRanges(stored), codecs);
-    });
-  }
-
-  #isTurnOver(): boolean {
-    return performance.now() - this.#turnStart > LONGEST_TURN;
-  }
-
-  async #pause(): Promise<void> {
+  readonly #pause = async (): Promise<void> => {
+    if (performance.now() - this.#turnStart < LONGEST_TURN) return;
     await new Promise((resolve) => setTimeout(resolve));
     this.#turnStart = performance.now();
     this.#decoder.job.checkAborted();
-  }
+  };
 }
 
 export function readTree(

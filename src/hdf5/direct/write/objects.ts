@@ -1,6 +1,5 @@
-import type { DataType } from '../../datatype.ts';
+import { type DataType, isFlat } from '../../datatype.ts';
 import {
-  type Attribute,
   type Data,
   type DatasetNode,
   elementCount,
@@ -19,8 +18,7 @@ import * as header from '../format/object-header.ts';
 import { invalid } from '../io/errors.ts';
 import { NO_ADDRESS } from '../io/numbers.ts';
 import { Output } from '../io/output.ts';
-import type { AttributeForm } from './encodings.ts';
-import { type Graph, isPinned, type Plan } from './plan.ts';
+import { type AttributePlan, type Graph, isPinned, type Plan } from './plan.ts';
 
 /**
  * Writes the headers of a graph that has been placed. What they point at, such as heaps and the
@@ -51,7 +49,7 @@ export class ObjectWriter implements ElementWriter {
     if (node.kind === 'group') this.#putGroup(plan, node);
     else if (node.kind === 'dataset') this.#putDataset(plan, node);
     else this.#putType(node.type as DataType);
-    if (node.attrs.length > 0) this.#putAttributes(plan, node.attrs);
+    if (node.attrs.length > 0) this.#putAttributes(plan, node.attrs.length);
     if (isPinned(plan)) header.putLinkCount(out, Math.max(plan.linkCount, 1));
     out.checksum();
     if (out.address !== plan.address + header.headerSize(plan.messageBytes)) {
@@ -59,11 +57,11 @@ export class ObjectWriter implements ElementWriter {
     }
   }
 
-  encodeAttribute(attribute: Attribute, form: AttributeForm): EncodedAttribute {
+  encodeAttribute(plan: AttributePlan): EncodedAttribute {
     this.#scratch ??= new Output();
     this.#scratch.begin();
-    this.#putAttribute(this.#scratch, attribute, form);
-    return { name: attribute.name, message: this.#scratch.structure() };
+    this.#putAttribute(this.#scratch, plan);
+    return { name: plan.attribute.name, message: this.#scratch.structure() };
   }
 
   #putGroup(plan: Plan, { links }: GroupNode): void {
@@ -121,24 +119,32 @@ export class ObjectWriter implements ElementWriter {
     }
   }
 
-  #putAttributes(plan: Plan, attrs: readonly Attribute[]): void {
+  #putAttributes({ firstAttribute, hasDenseAttributes }: Plan, count: number): void {
     const out = this.#out;
-    const { forms } = this.#graph;
-    if (plan.hasDenseAttributes) {
-      const encoded = attrs.map((attr, i) => this.encodeAttribute(attr, forms[plan.firstForm + i]));
+    const { attributes } = this.#graph;
+    if (hasDenseAttributes) {
+      const own = attributes.slice(firstAttribute, firstAttribute + count);
+      const encoded = own.map((attribute) => this.encodeAttribute(attribute));
       putAttributeInfo(out, putDenseAttributes(this.#annex, encoded));
       return;
     }
     putAttributeInfo(out, undefined);
-    for (let i = 0; i < attrs.length; i++) {
-      const form = forms[plan.firstForm + i];
-      header.beginMessage(out, header.ATTRIBUTE, form.size);
-      this.#putAttribute(out, attrs[i], form);
+    for (let i = 0; i < count; i++) {
+      const plan = attributes[firstAttribute + i];
+      header.beginMessage(out, header.ATTRIBUTE, plan.form.size);
+      if (plan.message) out.put(plan.message);
+      else this.#putAttribute(out, plan);
     }
   }
 
-  #putAttribute(out: Output, { type, data }: Attribute, { head, size }: AttributeForm): void {
+  #putAttribute(out: Output, plan: AttributePlan): void {
+    const { type, data } = plan.attribute;
+    const { head, size } = plan.form;
     out.put(head);
     this.#putData(out, type, data, size - head.length);
+    // Data in the heap is stored anew for each node.
+    if (plan.isShared && (type.class === 'reference' || isFlat(type))) {
+      plan.message = out.structure().subarray(-size);
+    }
   }
 }

@@ -21,6 +21,7 @@ import { NO_ADDRESS } from '../io/numbers.ts';
 import { type AttributeForm, Encodings } from './encodings.ts';
 
 const LARGEST_COMPACT = 4096;
+const MOST_SHARED_ATTRIBUTES = 65536;
 
 /** How one node will be stored. Its header's size is known before any address is. */
 export interface Plan {
@@ -29,8 +30,8 @@ export interface Plan {
   messageBytes: number;
   linkCount: number;
   isReferenced: boolean;
-  /** Where its attributes start in `Graph.forms`, and its links in `Graph.targets`. */
-  firstForm: number;
+  /** Where its attributes start in `Graph.attributes`, and its links in `Graph.targets`. */
+  firstAttribute: number;
   firstTarget: number;
   hasDenseAttributes: boolean;
   hasDenseLinks: boolean;
@@ -39,6 +40,15 @@ export interface Plan {
   dataAddress: number;
   /** The filter and layout messages of a chunked dataset, once its chunks are written. */
   chunkMessages: Uint8Array;
+}
+
+/** An attribute, however many nodes have it. */
+export interface AttributePlan {
+  readonly attribute: Attribute;
+  readonly form: AttributeForm;
+  isShared: boolean;
+  /** Its message as first written, where that can be copied for the other nodes. */
+  message: Uint8Array | undefined;
 }
 
 /** A dataset whose data is fetched or written before the headers. */
@@ -58,11 +68,12 @@ export function isPinned(plan: Plan): boolean {
 export class Graph {
   readonly encodings: Encodings = new Encodings();
   readonly plans: Plan[] = [];
-  readonly forms: AttributeForm[] = [];
+  readonly attributes: AttributePlan[] = [];
   /** Nothing for a symlink. */
   readonly targets: (Plan | undefined)[] = [];
   readonly arrays: ArrayPlan[] = [];
   readonly #byNode = new Map<Node, Plan>();
+  readonly #byAttribute = new Map<Attribute, AttributePlan>();
   readonly #refer = (node: Node): void => {
     this.planOf(node).isReferenced = true;
   };
@@ -76,7 +87,7 @@ export class Graph {
         messageBytes: 0,
         linkCount: 0,
         isReferenced: false,
-        firstForm: 0,
+        firstAttribute: 0,
         firstTarget: 0,
         hasDenseAttributes: false,
         hasDenseLinks: false,
@@ -97,11 +108,18 @@ export class Graph {
     return plan;
   }
 
-  surveyAttribute(attribute: Attribute): AttributeForm {
+  surveyAttribute(attribute: Attribute): AttributePlan {
+    let plan = this.#byAttribute.get(attribute);
+    if (plan !== undefined) {
+      plan.isShared = true;
+      return plan;
+    }
     if (attribute.error) throw attribute.error;
     const form = this.encodings.attribute(attribute);
     surveyElements(attribute.type, attribute.data, form.count, this.#refer);
-    return form;
+    plan = { attribute, form, isShared: false, message: undefined };
+    if (this.#byAttribute.size < MOST_SHARED_ATTRIBUTES) this.#byAttribute.set(attribute, plan);
+    return plan;
   }
 
   /** Plans the nodes that are known, and all that they lead to. */
@@ -130,12 +148,13 @@ export class Graph {
 
   #surveyAttributes(plan: Plan, attrs: readonly Attribute[]): number {
     if (attrs.length === 0) return 0;
-    plan.firstForm = this.forms.length;
+    plan.firstAttribute = this.attributes.length;
     let size = 0;
     let largest = 0;
     for (let i = 0; i < attrs.length; i++) {
-      const form = this.surveyAttribute(attrs[i]);
-      this.forms.push(form);
+      const attribute = this.surveyAttribute(attrs[i]);
+      const { form } = attribute;
+      this.attributes.push(attribute);
       size += MESSAGE_PREFIX + form.size;
       largest = Math.max(largest, form.size);
     }

@@ -34,7 +34,7 @@ export async function writeNodes(
 ): Promise<Written> {
   const graph = new Graph();
   const tops = nodes.map((node) => graph.link(node));
-  const forms = attrs.map((attribute) => graph.surveyAttribute(attribute));
+  const loose = attrs.map((attribute) => graph.surveyAttribute(attribute));
   graph.survey();
   if (graph.arrays.length > 0) await writeArrays(graph.arrays, stream, codecs, job);
 
@@ -44,7 +44,7 @@ export async function writeNodes(
     next = putUntilFull(objects, graph, next, stream);
     if (stream.isFull) await stream.flush();
   }
-  const encoded = attrs.map((attribute, i) => objects.encodeAttribute(attribute, forms[i]));
+  const encoded = loose.map((attribute) => objects.encodeAttribute(attribute));
   objects.heap.close();
   stream.attachAll(annex);
   return { addresses: tops.map(({ address }) => address), attrs: encoded };
@@ -71,8 +71,9 @@ export async function writeFile(
   job.checkAborted();
   const base = userBlock?.length ? powerOfTwoAtLeast(Math.max(userBlock.length, 512)) : 0;
   if (base > LARGEST_USER_BLOCK) throw unsupported('user blocks of more than 512 KiB');
-  // Addresses count from the superblock, so the user block lies before 0.
-  const stream = new Stream(-base, (parts) => sink.write(parts), job);
+  // Addresses count from the superblock, so the user block lies before 0. Negating would make -0,
+  // and with it every address a boxed float.
+  const stream = new Stream(0 - base, (parts) => sink.write(parts), job);
   stream.out.reserve(base + HEAD_SIZE);
   const { addresses } = await writeNodes([root], [], stream, codecs, job);
   await stream.flush();

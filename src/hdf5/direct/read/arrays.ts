@@ -1,0 +1,97 @@
+import type { Codecs } from '../../filters/codecs.ts';
+import type { Data } from '../../node.ts';
+import { CONTIGUOUS } from '../format/layout.ts';
+import { inParallel } from '../io/blocks.ts';
+import type { Input } from '../io/input.ts';
+import { NO_ADDRESS } from '../io/numbers.ts';
+import { readData, wholeRanges } from './data.ts';
+import type { StoredDataset } from './object.ts';
+
+/** Up to this size, setting up a read costs more than moving its bytes. */
+const MEDIUM_ARRAY = 256 * 1024;
+const LONGEST_RUN = 4 * 2 ** 20;
+const WIDEST_GAP = 64 * 1024;
+
+/** A node that is waiting for all of its data, which has been spent. */
+export interface Load {
+  readonly node: { data: Data };
+  readonly stored: StoredDataset;
+}
+
+interface Piece {
+  readonly node: Load['node'];
+  readonly address: number;
+  readonly size: number;
+}
+
+/** Neighbours in the file. */
+interface Run {
+  readonly start: number;
+  end: number;
+  readonly pieces: Piece[];
+}
+
+/** Gives each array a buffer of its own. `pause` is awaited between stretches of blocking reads. */
+export async function loadArrays(
+  input: Input,
+  loads: readonly Load[],
+  codecs: Codecs,
+  pause: () => Promise<void>,
+): Promise<void> {
+  const medium: Piece[] = [];
+  const others: Load[] = [];
+  for (const load of loads) {
+    const { layout } = load.stored;
+    const isStored = layout.class === CONTIGUOUS && layout.address !== NO_ADDRESS;
+    if (isStored && layout.size <= MEDIUM_ARRAY) {
+      medium.push({ node: load.node, address: layout.address, size: layout.size });
+    } else {
+      others.push(load);
+    }
+  }
+  if (input.file.blocks.source.readSync) {
+    for (const run of runsOf(medium)) {
+      readLocal(input, run);
+      await pause();
+    }
+  } else {
+    await inParallel(runsOf(medium), (run) => readRemote(input, run));
+  }
+  await inParallel(others, async ({ node, stored }) => {
+    node.data = await readData(stored, wholeRanges(stored), codecs);
+    await pause();
+  });
+}
+
+function runsOf(pieces: Piece[]): Run[] {
+  const runs: Run[] = [];
+  for (const piece of pieces.sort((a, b) => a.address - b.address)) {
+    const run = runs.at(-1);
+    const end = piece.address + piece.size;
+    if (run && piece.address - run.end <= WIDEST_GAP && end - run.start <= LONGEST_RUN) {
+      run.end = Math.max(run.end, end);
+      run.pieces.push(piece);
+    } else {
+      runs.push({ start: piece.address, end, pieces: [piece] });
+    }
+  }
+  return runs;
+}
+
+function readLocal({ file, job }: Input, { pieces }: Run): void {
+  for (const { node, address, size } of pieces) {
+    const bytes = new Uint8Array(size);
+    file.blocks.source.readSync?.(file.base + address, bytes);
+    node.data = bytes;
+    job.advance(size);
+  }
+}
+
+async function readRemote({ file, job }: Input, { start, end, pieces }: Run): Promise<void> {
+  const bytes = new Uint8Array(end - start);
+  await file.blocks.source.read(file.base + start, bytes);
+  for (const { node, address, size } of pieces) {
+    node.data = bytes.slice(address - start, address - start + size);
+    job.advance(size);
+  }
+}

@@ -1,0 +1,43 @@
+import type { Attribute } from '../../node.ts';
+
+const MOST_BRANCHES = 64;
+
+/** A node in a trie of attributes, so that objects with the same ones share one array of them. */
+export class AttributeList {
+  readonly #before: AttributeList | undefined;
+  readonly #last: Attribute | undefined;
+  readonly #length: number;
+  #recent: AttributeList | undefined;
+  #branches: Map<Attribute, AttributeList> | undefined;
+  #array: Attribute[] | undefined;
+
+  constructor(before?: AttributeList, last?: Attribute) {
+    this.#before = before;
+    this.#last = last;
+    this.#length = before ? before.#length + 1 : 0;
+  }
+
+  and(attribute: Attribute): AttributeList {
+    const recent = this.#recent;
+    if (recent && recent.#last === attribute) return recent;
+    let list = this.#branches?.get(attribute);
+    if (!list) {
+      list = new AttributeList(this, attribute);
+      if (recent) this.#branches ??= new Map([[recent.#last as Attribute, recent]]);
+      if (this.#branches && this.#branches.size < MOST_BRANCHES)
+        this.#branches.set(attribute, list);
+    }
+    this.#recent = list;
+    return list;
+  }
+
+  toArray(): readonly Attribute[] {
+    if (this.#array) return this.#array;
+    const array = new Array<Attribute>(this.#length);
+    for (let list: AttributeList = this; list.#before; list = list.#before) {
+      array[list.#length - 1] = list.#last as Attribute;
+    }
+    this.#array = array;
+    return array;
+  }
+}
