@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
 import { dump, load } from '../../src/index.ts';
 import { read } from '../pickle/support.ts';
 import { fixture, python, scratchFolder } from '../support/tools.ts';
@@ -11,7 +11,7 @@ const quiet = { onWarning() {} };
 
 const PRELUDE = `
 import collections, json, pickle, sys, warnings
-import hickle, numpy as np
+import h5py, hickle, numpy as np
 sys.dont_write_bytecode = True
 sys.path.insert(0, sys.argv[1])
 warnings.simplefilter('ignore')
@@ -35,6 +35,9 @@ value = original()
 for name in ['pair', 'stack', 'registry', 'tagged']:
     del value['alone'][name]
 hickle.dump(value, sys.argv[2])
+hickle.dump(zoo.Signal([1], 2), sys.argv[2] + '.linked')
+with h5py.File(sys.argv[2] + '.linked', 'a') as file:
+    file['data'].attrs['link'] = file.ref
 for protocol in range(6):
     with open(f'{sys.argv[2]}.{protocol}', 'wb') as file:
         pickle.dump(list(generate.recovered().values()), file, protocol)
@@ -72,9 +75,18 @@ values = [expected] + [hickle.load(path) for path in sys.argv[2:]]
 print(json.dumps([{key: shown(part) for key, part in value.items()} for value in values]))
 `;
 
+const source = join(folder, 'python.hkl');
+beforeAll(() => void python(WRITE, fixture('pickle'), source));
+
+test('a value with an HDF5 reference loads, but is not written back without it', async () => {
+  const codes = [];
+  const value = await load(`${source}.linked`, { onWarning: ({ code }) => codes.push(code) });
+  expect(value).toMatchObject({ className: 'zoo.Signal', attrs: { rate: 2 } });
+  expect(codes).toEqual(['RECOVERED', 'SKIPPED']);
+  await expect(dump(value, join(folder, 'refused.hkl'))).rejects.toThrow('HDF5 reference');
+});
+
 test('Python gets its own objects back from recovered values', async () => {
-  const source = join(folder, 'python.hkl');
-  python(WRITE, fixture('pickle'), source);
   const targets = [];
   for (const engine of ENGINES) {
     // biome-ignore lint/suspicious/noExplicitAny: tests look into what was loaded

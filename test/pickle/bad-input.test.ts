@@ -123,6 +123,7 @@ test("an error from the caller's warning handler is not swallowed", () => {
   expect(() => unpickle(PICKLES.microseconds[4], { job: new Job(), warn })).toThrow(SyntaxError);
 });
 
+// For a longer search, set SEED and ROUNDS.
 test('a mutated pickle gives a value or an error of ours', () => {
   let seed = Number(process.env.SEED ?? 1);
   const below = (count) => {
