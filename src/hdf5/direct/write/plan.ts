@@ -20,7 +20,7 @@ import { headerSize, LINK_COUNT_SIZE, MESSAGE_PREFIX } from '../format/object-he
 import { NO_ADDRESS } from '../io/numbers.ts';
 import { type AttributeForm, Encodings } from './encodings.ts';
 
-const LARGEST_COMPACT = 4096;
+export const LARGEST_COMPACT = 4096;
 const MOST_SHARED_ATTRIBUTES = 65536;
 
 /** How one node will be stored. Its header's size is known before any address is. */
