@@ -1,0 +1,107 @@
+import type { Call } from '../../core/store/call.ts';
+import type { Info } from '../../core/store/info.ts';
+import type { Item, Member, Parts } from '../../core/store/item.ts';
+import { valueItem } from '../../core/store/value-item.ts';
+import { identityOf, loaded, membersOf } from '../reading.ts';
+import { fingerprint } from './equality.ts';
+
+export type Pair<T> = readonly [a: T, b: T];
+
+/** An item with the call that reads it. */
+export interface Side {
+  readonly item: Item;
+  readonly call: Call;
+}
+
+/** A side in the form in which it is compared: as stored, or loaded. */
+export interface Known extends Side {
+  readonly info: Info;
+  readonly parts?: Parts;
+}
+
+export async function both<T, U>(
+  [a, b]: Pair<T>,
+  work: (side: T, at: 0 | 1) => Promise<U>,
+): Promise<Pair<U>> {
+  return [await work(a, 0), await work(b, 1)];
+}
+
+export function sideOf(value: unknown, { item, call }: Side): Side {
+  return { call, item: valueItem(value, item.path, call.job) };
+}
+
+export function isArray({ kind, dtype }: Info): boolean {
+  return kind === 'array' || (kind === 'list' && dtype !== undefined);
+}
+
+export async function know({ item, call }: Side): Promise<Known> {
+  const info = await item.info();
+  const hasMembers = ['group', 'list', 'table', 'sparse'].includes(info.kind) && !isArray(info);
+  return { item, call, info, parts: hasMembers ? await item.parts?.() : undefined };
+}
+
+async function areStoredAlike([a, b]: Pair<Known>): Promise<boolean> {
+  const { kind, type } = a.info;
+  if (kind !== b.info.kind || kind === 'sparse' || [type, b.info.type].includes('Set'))
+    return false;
+  if (isArray(a.info) && isArray(b.info)) {
+    return Boolean((await a.item.array?.()) && (await b.item.array?.()));
+  }
+  if (!a.parts || !b.parts) return false;
+  // A loader may make other keys of what is stored, and then only the same type compares.
+  if (!a.parts.incomplete && !b.parts.incomplete) return true;
+  return a.parts.incomplete === b.parts.incomplete && type === b.info.type;
+}
+
+/** The two as they are where they can be compared a part at a time, and else loaded. */
+export async function comparable(stored: Pair<Known>): Promise<Pair<Known>> {
+  if (await areStoredAlike(stored)) return stored;
+  return both(stored, async ({ item, call }) => know({ call, item: await loaded(item, call) }));
+}
+
+/** The members to match by key. A Set's are their own keys, and a table has its row labels too. */
+export async function keyedMembers(
+  { item, info, parts }: Known,
+  stored: Item,
+): Promise<readonly Member[]> {
+  if (info.type === 'Set') {
+    const values = [...((await item.value()) as Set<unknown>)];
+    return (await membersOf(item, parts)).map(({ open }, at) => ({ key: values[at], open }));
+  }
+  const members = await membersOf(stored, parts);
+  const mayHaveLabels = info.kind === 'table' && !info.fields?.includes('index');
+  const labels = mayHaveLabels ? await parts?.find('index') : undefined;
+  return labels ? [...members, labels] : members;
+}
+
+/** Pairs up members with equal keys, in the order of the first list. */
+export function matchByKey([a, b]: Pair<readonly Member[]>): Pair<Member | undefined>[] {
+  const waiting = new Map<string, Member[]>();
+  for (const member of b) {
+    const print = fingerprint(member.key);
+    if (!waiting.get(print)?.push(member)) waiting.set(print, [member]);
+  }
+  const pairs = a.map((member) => [member, waiting.get(fingerprint(member.key))?.shift()] as const);
+  return [...pairs, ...[...waiting.values()].flat().map((member) => [undefined, member] as const)];
+}
+
+/** The pairs that were compared, which ends cycles and keeps shared values from doubling the work. */
+export class Visited {
+  readonly #pairs = new Set<string>();
+  // Loaded values go by numbers, so that being visited does not keep them in memory.
+  readonly #numbers = new WeakMap<object, number>();
+  #count = 0;
+
+  async isNew(sides: Pair<Side>): Promise<boolean> {
+    const identities = await both(sides, ({ item }) => identityOf(item));
+    if (identities.includes(undefined)) return true;
+    const pair = identities.map((identity) => this.#nameOf(identity)).join();
+    return this.#pairs.size < this.#pairs.add(pair).size;
+  }
+
+  #nameOf(identity: unknown): string {
+    if (typeof identity !== 'object' || identity === null) return String(identity);
+    if (!this.#numbers.has(identity)) this.#numbers.set(identity, this.#count++);
+    return `#${this.#numbers.get(identity)}`;
+  }
+}

@@ -1,0 +1,67 @@
+import { printable } from '../common/text.ts';
+import { MaskedArray } from '../values/masked-array.ts';
+import { NDArray } from '../values/ndarray.ts';
+import { isBuffer } from '../values/plain.ts';
+
+/** Marks a value from a file inside a report. `$sameAs` counts its steps from here. */
+export class FileValue {
+  readonly value: unknown;
+
+  constructor(value: unknown) {
+    this.value = value;
+  }
+}
+
+interface Trail {
+  readonly parent?: Trail;
+  readonly key?: string | number;
+}
+
+/** What stands for an object that JSON has no form for. */
+function standIn(value: object): unknown {
+  if (value instanceof NDArray || value instanceof MaskedArray) return value.toArray();
+  if (value instanceof Map || value instanceof Set) return [...value];
+  if (value instanceof Date) return value.toJSON();
+  if (value instanceof RegExp || value instanceof URL) return String(value);
+  if (value instanceof Error) return { ...value, name: value.name, message: value.message };
+  if (value instanceof ArrayBuffer) return standIn(Buffer.from(value));
+  if (value instanceof DataView || isBuffer(value)) {
+    const bytes = Buffer.from(value.buffer, value.byteOffset, value.byteLength);
+    return { $base64: bytes.toString('base64') };
+  }
+  return ArrayBuffer.isView(value) ? Array.from(value as Uint8Array) : value;
+}
+
+function primitive(value: unknown): string {
+  if (typeof value === 'string') return printable(JSON.stringify(value));
+  if (typeof value === 'number' && !Number.isFinite(value)) return `"${value}"`;
+  return Object.is(value, -0) ? '-0.0' : String(value ?? null);
+}
+
+function keysOf(trail: Trail): unknown[] {
+  const keys = [];
+  for (let at = trail; at.parent; at = at.parent) keys.push(at.key);
+  return keys.reverse();
+}
+
+function encode(value: unknown, trail: Trail, seen?: Map<object, Trail>): string {
+  if (typeof value !== 'object' || value === null) return primitive(value);
+  if (value instanceof FileValue) return encode(value.value, {}, new Map());
+  const form = standIn(value);
+  if (typeof form !== 'object' || form === null) return primitive(form);
+  // Written out again, a cycle would never end and shared values could double at each level.
+  const earlier = seen?.get(value);
+  if (earlier) return encode({ $sameAs: keysOf(earlier) }, {});
+  seen?.set(value, trail);
+  const part = (item: unknown, key: string | number): string =>
+    encode(item, { parent: trail, key }, seen);
+  if (Array.isArray(form)) return `[${Array.from(form, part).join(',')}]`;
+  // A report leaves out what it does not know; a file's value keeps every key.
+  const fields = Object.entries(form).filter(([, item]) => seen || item !== undefined);
+  return `{${fields.map(([key, item]) => `${primitive(key)}:${part(item, key)}`).join(',')}}`;
+}
+
+/** One line of JSON. Integers keep every digit, and NaN and the infinities become strings. */
+export function toJson(report: unknown): string {
+  return encode(report, {});
+}

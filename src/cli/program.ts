@@ -1,0 +1,167 @@
+import { Command, Option } from 'commander';
+import manifest from '../../package.json' with { type: 'json' };
+import {
+  addLimitFlags,
+  addReadFlags,
+  addSourceFlags,
+  addWriteFlags,
+  amount,
+  wholeNumber,
+} from './flags.ts';
+import { complain } from './terminal.ts';
+
+const FILE = 'a path, or an http(s):// or s3:// URL';
+const LOCATION = 'keys joined by slashes, such as model/layers/0';
+const JSON_FLAG = ['--json', 'print JSON'] as const;
+
+function examples(...lines: string[]): string {
+  return `\nExamples:\n${lines.map((line) => `  hickle ${line}`).join('\n')}`;
+}
+
+// Each action loads its own code, so that --help and --version do not wait for the library.
+function addReports(program: Command): void {
+  const tree = program
+    .command('tree')
+    .description('list keys with type, shape, size and compression')
+    .argument('<file>', FILE)
+    .argument('[location]', LOCATION)
+    .option('-d, --depth <levels>', 'how many levels to list', wholeNumber)
+    .option(...JSON_FLAG)
+    .addHelpText('after', examples('tree run.h5', 'tree s3://bucket/run.h5 model --depth 1'))
+    .action(async (file, location, flags) =>
+      (await import('./commands/tree.ts')).tree(file, location, flags),
+    );
+  const show = program
+    .command('show')
+    .description('print a value, with attributes and statistics')
+    .argument('<file>', FILE)
+    .argument('[location]', LOCATION)
+    .option('-s, --slice <selection>', 'part of an array, as in NumPy: 0,10:20,::2')
+    .option('-a, --all', 'print every element, however many')
+    .option('--no-stats', 'read only the elements that are printed')
+    .option(...JSON_FLAG)
+    .addHelpText(
+      'after',
+      examples('show run.h5 loss', "show weather.nc temperature --slice '0, :, -10:' --json"),
+    )
+    .action(async (file, location, flags) =>
+      (await import('./commands/show.ts')).show(file, location, flags),
+    );
+  const diff = program
+    .command('diff')
+    .description('list the places where two files differ')
+    .argument('<a>', FILE)
+    .argument('<b>', FILE)
+    .option('-t, --tolerance <number>', 'numbers this close are equal', amount)
+    .option('-r, --relative <number>', 'so are those within this fraction of the larger', amount)
+    .option('--at <location>', 'compare only this part')
+    .option(...JSON_FLAG)
+    .addHelpText('after', '\nExit status: 0 the same, 1 different, 2 trouble.')
+    .addHelpText('after', examples('diff a.h5 b.h5', 'diff a.h5 b.h5 --at model --tolerance 1e-6'))
+    .action(async (a, b, flags) => (await import('./commands/diff.ts')).diff(a, b, flags));
+  const verify = program
+    .command('verify')
+    .description('read everything and check every checksum')
+    .argument('<file>', FILE)
+    .option(...JSON_FLAG)
+    .addHelpText('after', '\nExit status: 0 sound, 1 damaged or not wholly readable, 2 trouble.')
+    .addHelpText('after', examples('verify run.h5', 'verify https://example.org/run.h5 --json'))
+    .action(async (file, flags) => (await import('./commands/verify.ts')).verify(file, flags));
+  for (const command of [tree, show, diff]) addReadFlags(command);
+  addSourceFlags(verify);
+}
+
+function addConversions(program: Command): void {
+  const repack = program
+    .command('repack')
+    .description('change compression, reclaim space or update an old file')
+    .argument('<in>', FILE)
+    .argument('<out>', 'a path or an s3:// URL; with --force it may be <in>')
+    .addHelpText(
+      'after',
+      examples('repack old.hkl new.h5', 'repack run.h5 run.h5 --force -c gzip --level 9'),
+    )
+    .action(async (source, target, flags) =>
+      (await import('./commands/repack.ts')).repack(source, target, flags),
+    );
+  addSourceFlags(addWriteFlags(repack));
+
+  const exporter = program
+    .command('export')
+    .description('write a value in a format that needs no HDF5')
+    .argument('<file>', FILE)
+    .argument('<out>', 'a folder (out/), .zip, .tar, .npy, .npz, .json or .csv')
+    .option('--at <location>', 'export only this part')
+    .option('-f, --force', 'replace the output if it exists')
+    .addHelpText('after', examples('export run.h5 run/', 'export run.h5 loss.csv --at loss'))
+    .action(async (file, target, flags) =>
+      (await import('./commands/export.ts')).exportFile(file, target, flags),
+    );
+  addReadFlags(exporter);
+
+  const append = new Option('--append', 'add an entry at --path to the file');
+  const importer = program
+    .command('import')
+    .description('make a hickle file from another format')
+    .argument('<in>', 'a folder, .zip, .tar, .npy, .npz or .json')
+    .argument('<file>', 'a path or an s3:// URL')
+    .option('--path <group>', 'the HDF5 group of the entry')
+    .addOption(append.conflicts('force'))
+    .addHelpText(
+      'after',
+      examples('import run/ run.h5 -c gzip', 'import seven.npz log.h5 --append --path epoch-7'),
+    )
+    .action(async (source, file, flags) =>
+      (await import('./commands/import.ts')).importFile(source, file, flags),
+    );
+  addWriteFlags(importer)
+    .option(
+      '--scaleoffset <digits>',
+      'lossy: decimal digits, or integer bits, to keep',
+      wholeNumber,
+    )
+    .option('--pack', 'store lists of records or strings by column');
+  addLimitFlags(importer);
+}
+
+function addRepl(program: Command): void {
+  const repl = program
+    .command('repl')
+    .description("start a Node REPL with the file's value at hand")
+    .argument('[file]', FILE)
+    .option('--lazy', 'only open the file as `store`, without loading `value`')
+    .option('--loaders', "run the loaders that this project's packages declare")
+    .addHelpText(
+      'after',
+      '\nIn the REPL, .dump FILE saves all variables and .restore FILE brings them back.',
+    )
+    .addHelpText('after', examples('repl run.h5', 'repl huge.h5 --lazy'))
+    .action(async (file, flags) => (await import('./commands/repl.ts')).repl(file, flags));
+  addReadFlags(repl);
+}
+
+export function createProgram(): Command {
+  const program = new Command('hickle')
+    .description('Look inside, compare and convert .h5, .hkl, .mat and .nc files.')
+    .version(manifest.version, '-V, --version', 'print the version')
+    .helpOption('-h, --help', 'print help')
+    .helpCommand('help [command]', 'print the options and examples of a command')
+    .exitOverride()
+    .configureOutput({
+      outputError: (text) =>
+        complain(
+          text
+            .replace(/^error: /, '')
+            .trim()
+            .replace('\n(', ' ('),
+        ),
+    })
+    .addHelpText(
+      'after',
+      examples('tree run.h5', 'show run.h5 model/weights', 'export run.h5 run.npz', 'help diff'),
+    );
+  addReports(program);
+  addConversions(program);
+  addRepl(program);
+  return program;
+}

@@ -1,0 +1,48 @@
+import { printable } from '../../common/text.ts';
+import type { Call } from '../../core/store/call.ts';
+import type { Info } from '../../core/store/info.ts';
+import { elementsOf } from '../../core/store/lazy-array.ts';
+import { elementCount } from '../../hdf5/node.ts';
+import { isNumericDtype } from '../../values/dtype.ts';
+import { MaskedArray } from '../../values/masked-array.ts';
+import { progressBar } from '../progress.ts';
+import { apart } from '../reading.ts';
+import { terminalWidth } from '../terminal.ts';
+import { elementBytesOf, tilesOf, tilingOf } from '../tiles.ts';
+import { Bins } from './bins.ts';
+import { plot } from './plot.ts';
+import { Statistics, type Summary } from './statistics.ts';
+import type { View } from './view.ts';
+
+export interface Scan {
+  readonly stats?: Summary;
+  readonly picture?: readonly string[];
+}
+
+const MAX_PLOT_WIDTH = 72;
+/** Fewer elements than this say more as numbers. */
+const MIN_PLOTTED = 8;
+
+/** Goes once through a view, a tile at a time. An array that is not all numbers gives nothing. */
+export async function scan(view: View, info: Info, call: Call, wantsPlot: boolean): Promise<Scan> {
+  const size = elementCount(view.shape);
+  const width = Math.min(terminalWidth() - 1, MAX_PLOT_WIDTH);
+  const bins = wantsPlot && size >= MIN_PLOTTED ? new Bins(view, width) : undefined;
+  const statistics = new Statistics();
+  const report = progressBar('Reading');
+  const selection = view.choices.map(({ range }) => range);
+  let done = 0;
+  for (const tile of tilesOf(selection, tilingOf(info, call.job.limits.bytes))) {
+    const part = await apart(call, () => view.array.read(tile.ranges));
+    const elements = elementsOf(part);
+    if (!elements || !isNumericDtype(elements.dtype)) return {};
+    const mask = part instanceof MaskedArray ? part.mask.data : undefined;
+    statistics.add(elements, mask);
+    bins?.add(tile, elements, mask);
+    done += elements.size;
+    report({ done: done * elementBytesOf(info), total: size * elementBytesOf(info) });
+  }
+  const names = selection.map((_, axis) => printable(info.dimensions?.[axis] ?? `axis ${axis}`));
+  const picture = bins && plot(bins, width, names, size > bins.rows * bins.columns);
+  return { stats: statistics.summary(), picture };
+}

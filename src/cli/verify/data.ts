@@ -1,0 +1,116 @@
+import type { HickleError } from '../../common/errors.ts';
+import type { Job } from '../../common/job.ts';
+import type { OpenFile } from '../../core/open-file.ts';
+import { wholeRange } from '../../core/store/lazy-array.ts';
+import { isFlat } from '../../hdf5/datatype.ts';
+import { readSuperblock } from '../../hdf5/direct/format/superblock.ts';
+import { LARGEST_COMPACT } from '../../hdf5/direct/write/plan.ts';
+import type { DatasetHeader, Reader } from '../../hdf5/engine.ts';
+import { elementCount, type Range } from '../../hdf5/node.ts';
+import { faultOf, isDamage } from '../faults.ts';
+import { progressBar } from '../progress.ts';
+import { tileElements, tilesOf } from '../tiles.ts';
+import { bytesOf, type Survey } from './objects.ts';
+
+export interface Tally {
+  datasets: number;
+  bytes: number;
+}
+
+/** The datasets that were read without a fault, by whether a checksum vouches for them. */
+export interface Coverage {
+  readonly checksummed: Tally;
+  readonly unchecked: Tally;
+}
+
+interface DataFault {
+  readonly error: HickleError;
+  readonly region?: string;
+}
+
+/** gzip and bzip2 streams carry a checksum of their own. */
+const CHECKSUM_FILTERS = ['fletcher32', 'gzip', 'bzip2'];
+const MAX_REGIONS = 20;
+
+function hasChecksum(header: DatasetHeader, isSealed: boolean): boolean {
+  const { type, chunks, filters } = header;
+  // Text of variable length lies in a heap, which no filter sees.
+  if (!isFlat(type) && type.class !== 'reference') return false;
+  if (chunks) return filters.some(({ name }) => CHECKSUM_FILTERS.includes(name));
+  // Our own writer keeps small data inside the object's header, which has a checksum.
+  return isSealed && bytesOf(header) <= LARGEST_COMPACT;
+}
+
+async function faultsIn(
+  reader: Reader,
+  header: DatasetHeader,
+  job: Job,
+  advance: (bytes: number) => void,
+): Promise<DataFault[]> {
+  const { id, type, shape, chunks } = header;
+  async function attempt(ranges: readonly Range[]): Promise<HickleError | undefined> {
+    const undo = job.checkpoint();
+    try {
+      return void (await reader.readSlice(id, ranges, job));
+    } catch (error) {
+      return faultOf(error);
+    } finally {
+      undo();
+    }
+  }
+  // Chunks that were never written can claim any size, and hold nothing to check.
+  if (shape === null || (chunks && (await reader.storedSize(id, job).catch(() => 1)) === 0))
+    return [];
+  const elements = tileElements(type.size, !isFlat(type), job.limits.bytes);
+  const faults: DataFault[] = [];
+  for (const tile of tilesOf(shape.map(wholeRange), { chunks, elements })) {
+    const error = await attempt(tile.ranges);
+    advance(elementCount(tile.count) * type.size);
+    if (!error) continue;
+    if (!chunks || !isDamage(error)) return [...faults, { error }];
+    const before = faults.length;
+    for (const { ranges } of tilesOf(tile.ranges, { chunks, elements: 1 })) {
+      const own = await attempt(ranges);
+      if (!own) continue;
+      if (faults.length === MAX_REGIONS) return [...faults, { error: own, region: 'and more' }];
+      faults.push({
+        error: own,
+        region: ranges.map(({ start, stop }) => `${start}:${stop}`).join(', '),
+      });
+    }
+    if (faults.length === before) faults.push({ error });
+  }
+  return faults;
+}
+
+/** Reads the data of every dataset, a tile at a time, and adds what fails to the survey. */
+export async function readAllData(
+  { reader, source }: OpenFile,
+  survey: Survey,
+  job: Job,
+): Promise<Coverage> {
+  const coverage = { checksummed: { datasets: 0, bytes: 0 }, unchecked: { datasets: 0, bytes: 0 } };
+  const isSealed = await readSuperblock(source).then(
+    ({ sealed }) => sealed,
+    () => false,
+  );
+  const total = survey.datasets.reduce((sum, { bytes }) => sum + bytes, 0);
+  const report = progressBar('Verifying');
+  let done = 0;
+  const advance = (bytes: number): void => {
+    done += bytes;
+    report({ done, total });
+  };
+  for (const { route, bytes } of survey.datasets) {
+    const undo = job.checkpoint();
+    const header = (await reader.header(route.id as number, job)) as DatasetHeader;
+    const faults = await faultsIn(reader, header, job, advance);
+    undo();
+    survey.faults.push(...faults.map((fault) => ({ ...fault, route })));
+    if (faults.length > 0 || bytes === 0) continue;
+    const tally = hasChecksum(header, isSealed) ? coverage.checksummed : coverage.unchecked;
+    tally.datasets++;
+    tally.bytes += bytes;
+  }
+  return coverage;
+}

@@ -1,0 +1,91 @@
+import { HickleError } from '../../common/errors.ts';
+import type { Job } from '../../common/job.ts';
+import { quote } from '../../common/text.ts';
+import type { DatasetHeader, Header, Reader } from '../../hdf5/engine.ts';
+import { elementCount } from '../../hdf5/node.ts';
+import { faultOf } from '../faults.ts';
+
+/** The links that lead from the root to an object. */
+export interface Route {
+  readonly parent?: Route;
+  readonly name: string;
+  /** Missing where the link leads nowhere. */
+  readonly id?: number;
+  /** Whether it is a hickle entry or lies in one, and whether it is a stored list. */
+  isHickle?: boolean;
+  isList?: boolean;
+}
+
+export interface ObjectFault {
+  readonly route: Route;
+  readonly error: HickleError;
+  /** The part of an array that is at fault, as `--slice` takes it. */
+  readonly region?: string;
+}
+
+/** What a walk over the HDF5 objects found, before any data was read. */
+export interface Survey {
+  readonly faults: ObjectFault[];
+  readonly datasets: { readonly route: Route; readonly bytes: number }[];
+  /** The bytes of data under each object; infinite where a reference may lead to more. */
+  readonly weights: Map<number, number>;
+}
+
+export function bytesOf({ shape, type }: DatasetHeader): number {
+  return elementCount(shape) * type.size;
+}
+
+function attributeFaults({ attrs }: Header, route: Route): ObjectFault[] {
+  return attrs.flatMap(({ name, error }) => {
+    if (!error) return [];
+    const message = `The attribute ${quote(name)} cannot be read: ${error.message}`;
+    return { route, error: new HickleError(error.code, message) };
+  });
+}
+
+/** Reads the header, attributes and links of every object, hickle's own tables included. */
+export async function surveyObjects(reader: Reader, job: Job): Promise<Survey> {
+  const survey: Survey = { faults: [], datasets: [], weights: new Map() };
+  const { faults, datasets, weights } = survey;
+
+  async function weighGroup(id: number, route: Route, depth: number): Promise<number> {
+    let weight = 0;
+    for (const link of await reader.links(id, job)) {
+      const next = { parent: route, name: link.name, id: link.id, isHickle: route.isHickle };
+      if (link.error) faults.push({ route: next, error: link.error });
+      else weight += await visit(link.id, next, depth + 1);
+    }
+    return weight;
+  }
+
+  async function weigh(id: number, route: Route, depth: number): Promise<number> {
+    // Each level of a value takes at most two levels of groups.
+    job.checkDepth(Math.floor(depth / 2) - 1);
+    const header = await reader.header(id, job);
+    const has = (...names: string[]): boolean =>
+      header.attrs.some(({ name }) => names.includes(name));
+    faults.push(...attributeFaults(header, route));
+    route.isHickle ||= has('HICKLE_VERSION');
+    route.isList = has('num_items');
+    if (header.kind === 'group') return weighGroup(id, route, depth);
+    if (header.kind === 'datatype') return 0;
+    datasets.push({ route, bytes: bytesOf(header) });
+    return header.type.class === 'reference' ? Number.POSITIVE_INFINITY : bytesOf(header);
+  }
+
+  async function visit(id: number, route: Route, depth: number): Promise<number> {
+    if (weights.has(id)) return weights.get(id) as number;
+    weights.set(id, Number.POSITIVE_INFINITY);
+    const undo = job.checkpoint();
+    try {
+      weights.set(id, await weigh(id, route, depth));
+    } catch (error) {
+      faults.push({ route, error: faultOf(error) });
+    }
+    undo();
+    return weights.get(id) as number;
+  }
+
+  await visit(reader.rootId, { name: '', id: reader.rootId }, 0);
+  return survey;
+}

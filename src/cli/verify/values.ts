@@ -1,0 +1,128 @@
+import type { HickleError } from '../../common/errors.ts';
+import { stepInto } from '../../core/place.ts';
+import type { Call } from '../../core/store/call.ts';
+import type { Item } from '../../core/store/item.ts';
+import { faultOf, reasonOf } from '../faults.ts';
+import { apart, identityOf, membersOf } from '../reading.ts';
+import type { Route, Survey } from './objects.ts';
+
+export interface Fault {
+  readonly keys: readonly unknown[];
+  readonly error: HickleError;
+  readonly region?: string;
+}
+
+/** A value with no more data than this is decoded in one go, and a larger one by its members. */
+const WHOLE_BYTES = 16 * 2 ** 20;
+const WHOLE_DATASETS = 200_000;
+
+/** The user's key for a link, where damage kept the walk over values from telling. */
+function keysOfLink({ name, parent }: Route): unknown[] {
+  if (!parent?.isHickle) return [name];
+  if (name === 'data' && !parent.parent?.isHickle) return [];
+  if (parent.isList && /^data\d+$/.test(name)) return [Number(name.slice(4))];
+  return [name.replace(/^"(.*)"$/s, '$1')];
+}
+
+function keysOfRoute(route: Route, names: ReadonlyMap<unknown, readonly unknown[]>): unknown[] {
+  const below: unknown[] = [];
+  let at = route;
+  for (; at.parent && !names.has(at.id); at = at.parent) below.unshift(...keysOfLink(at));
+  return [...(names.get(at.id) ?? []), ...below];
+}
+
+/**
+ * Goes through the file by the user's keys, to name the faults of the survey, and to find those
+ * that only decoding shows: a missing item, a stale reference, a broken pickle.
+ */
+export async function checkValues(
+  find: () => Promise<{ item: Item; call: Call }>,
+  survey: Survey,
+): Promise<Fault[]> {
+  const suspects = new Set<unknown>();
+  for (const { route } of survey.faults) {
+    for (let at: Route | undefined = route; at; at = at.parent) suspects.add(at.id ?? at);
+  }
+  const knownReasons = new Set(survey.faults.map(({ error }) => reasonOf(error)));
+  const total = survey.datasets.reduce((sum, { bytes }) => sum + bytes, 0);
+  const isSmallFile = total <= WHOLE_BYTES && survey.datasets.length <= WHOLE_DATASETS;
+  const names = new Map<unknown, readonly unknown[]>();
+  const seen = new Set<unknown>();
+  const faults: Fault[] = [];
+
+  function note(keys: readonly unknown[], failure: unknown, identity?: unknown): void {
+    const error = faultOf(failure);
+    if (!suspects.has(identity) && !knownReasons.has(reasonOf(error))) faults.push({ keys, error });
+  }
+
+  async function visitMembers(
+    item: Item,
+    call: Call,
+    keys: readonly unknown[],
+    isInEntry: boolean,
+    own: boolean,
+  ): Promise<void> {
+    for (const { key, open } of await membersOf(item, own ? await item.parts?.() : undefined)) {
+      const place = [...keys, key];
+      const visitOne = async (): Promise<void> =>
+        visit(await open(stepInto(item.path, key)), call, place, isInEntry);
+      await apart(call, visitOne).catch((error) => note(place, error));
+    }
+  }
+
+  async function check(
+    item: Item,
+    call: Call,
+    keys: readonly unknown[],
+    isInEntry: boolean,
+  ): Promise<void> {
+    const identity = await identityOf(item);
+    if (suspects.has(identity) && !names.has(identity)) names.set(identity, keys);
+    const isSuspect = suspects.has(identity) || suspects.has(item.identity);
+    const weight =
+      survey.weights.get(identity as number) ?? survey.weights.get(item.identity as number) ?? 0;
+    const decode = (): Promise<unknown> => apart(call, item.value).then(() => undefined, faultOf);
+    const isWhole = isInEntry && !isSuspect && (isSmallFile || weight <= WHOLE_BYTES);
+    const failure = isWhole ? await decode() : undefined;
+    if (isWhole && !failure) return visitMembers(item, call, keys, false, false);
+
+    const before = faults.length;
+    const { kind, dtype } = await item.info();
+    const hasMembers =
+      (kind === 'group' || kind === 'table' || (kind === 'list' && !dtype)) &&
+      Boolean(await item.parts?.());
+    await visitMembers(item, call, keys, isInEntry, hasMembers);
+    // The survey has read the elements of an array, and they need no more decoding.
+    const isOpaque = isInEntry && !isWhole && !isSuspect && !hasMembers && !(await item.array?.());
+    const error = isOpaque ? await decode() : failure;
+    if (error && faults.length === before) throw error;
+  }
+
+  async function visit(
+    item: Item,
+    call: Call,
+    keys: readonly unknown[],
+    isInEntry: boolean,
+  ): Promise<void> {
+    const { identity } = item;
+    if (identity !== undefined && seen.has(identity)) return;
+    seen.add(identity);
+    if (suspects.has(identity)) names.set(identity, keys);
+    try {
+      call.job.checkDepth(keys.length);
+      await check(item, call, keys, isInEntry || item.isEntry === true);
+    } catch (error) {
+      note(keys, error, identity);
+    }
+  }
+
+  await find().then(
+    ({ item, call }) => visit(item, call, [], false),
+    (error) => note([], error),
+  );
+  const named = survey.faults.map(({ route, ...rest }) => ({
+    ...rest,
+    keys: keysOfRoute(route, names),
+  }));
+  return [...named, ...faults];
+}
