@@ -132,7 +132,9 @@ function hasMetadata(value: unknown): boolean {
 /** RFC 4180 in UTF-8, with a header where the columns have names. */
 export function csvOf(value: unknown, job: Job): Uint8Array[] {
   const { header, rows, width, cell } = gridOf(value);
-  job.spendBytes(rows * Math.max(width, 1));
+  job.spendBytes(rows * width);
+  // An empty array can have any number of empty rows.
+  if (width === 0) job.spendNodes(rows);
   if (hasMetadata(value)) job.warn('INEXACT', 'A CSV file has no place for attrs or enum names.');
   const parts: Uint8Array[] = [];
   let [row, column] = [-1, 0];

@@ -1,11 +1,12 @@
 import { HickleError, locate } from '../../common/errors.ts';
 import { Job } from '../../common/job.ts';
 import { printable } from '../../common/text.ts';
-import { decodeValue } from '../../core/arrays/decode.ts';
+import { checkArrayLength, decodeValue } from '../../core/arrays/decode.ts';
 import { describeUnsupported } from '../../core/dump/unsupported.ts';
 import type { Description, DumpContext } from '../../core/loader.ts';
 import type { LoaderManager } from '../../core/loader-manager.ts';
 import { type Place, pathOf } from '../../core/place.ts';
+import { elementCount } from '../../hdf5/node.ts';
 import { Complex } from '../../values/complex.ts';
 import { dtypeOfTypedArray, type TypedArray } from '../../values/dtype.ts';
 import { MaskedArray } from '../../values/masked-array.ts';
@@ -24,6 +25,7 @@ interface Step extends Place {
 function elementsOf(array: NDArray | MaskedArray, job: Job): unknown {
   // An empty array can have any number of empty rows.
   job.spendNodes(array.shape.slice(0, -1).reduce((rows, length) => rows * (length || 1), 1));
+  checkArrayLength(elementCount(array.shape));
   return array.toArray();
 }
 
@@ -78,7 +80,7 @@ class PlainJson {
     const content = isPlain ? value : this.#standIn(value);
     if (!isPlain && !isPart) {
       const name = printable(String(value.constructor?.name ?? 'null-prototype Object'));
-      this.#warn(`JSON has no ${name}. Its data was written, without its type.`, at);
+      this.#warn(`JSON has no ${name}. Its data was written, without its type and metadata.`, at);
     }
     const child = (item: unknown, key: unknown): Json =>
       this.convert(item, { parent: at, key, owner: value, depth });
@@ -86,7 +88,7 @@ class PlainJson {
       const count = content.length;
       // Sharing can multiply a list, so each copy counts.
       this.#job.spendBytes(8 * count);
-      if (count > this.#job.limits.nodes && !(0 in content)) this.#job.spendNodes(count);
+      checkArrayLength(count);
       if (isList && (Object.isFrozen(value) || Object.keys(value).length > count)) {
         this.#warn('JSON has no frozen Array or added fields. Its items were written.', at);
       }
@@ -119,7 +121,7 @@ class PlainJson {
       return elementsOf(value, this.#job);
     }
     if (value instanceof Complex) return { re: value.re, im: value.im };
-    if (dtypeOfTypedArray(value)) return [...(value as TypedArray)];
+    if (dtypeOfTypedArray(value)) return elementsOf(new NDArray(value as TypedArray), this.#job);
     const builtin = builtinClassOf(value);
     if (builtin === 'Date') return (value as Date).toJSON();
     if (builtin === 'Set') return [...(value as Set<unknown>)];

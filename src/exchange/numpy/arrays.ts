@@ -2,9 +2,13 @@
 import { HickleError, locate } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import { quote } from '../../common/text.ts';
+import { checkArrayLength, storedTypes } from '../../core/arrays/decode.ts';
+import { STORED_DTYPES } from '../../core/arrays/encode.ts';
 import { stepInto } from '../../core/place.ts';
+import { compoundType } from '../../hdf5/datatype.ts';
+import { elementCount } from '../../hdf5/node.ts';
 import { Complex } from '../../values/complex.ts';
-import { dtypeOfTypedArray, type TypedArray } from '../../values/dtype.ts';
+import { dtypeOfTypedArray, isNumericDtype, type TypedArray } from '../../values/dtype.ts';
 import { NDArray } from '../../values/ndarray.ts';
 import { builtinClassOf, isPlainObject, setField } from '../../values/plain.ts';
 import { Table } from '../../values/table.ts';
@@ -23,26 +27,37 @@ function unsupported(fault: string): HickleError {
 
 /** Nested lists of equal length as one array; any other value as one element. */
 function stack(value: unknown, job: Job): NDArray {
+  const uneven = (): HickleError =>
+    unsupported(`NumPy needs lists of equal length, without holes, at most ${MAX_RANK} deep.`);
   const shape: number[] = [];
+  for (let first = value; Array.isArray(first); first = first[0]) {
+    if (shape.push(first.length) > MAX_RANK) throw uneven();
+    checkArrayLength(elementCount(shape));
+  }
+  job.spendBytes(8 * elementCount(shape));
   let items = [value];
-  while (Array.isArray(items[0])) {
-    const { length } = items[0];
-    const isEven = items.every((item) => Array.isArray(item) && item.length === length);
-    if (!isEven || shape.push(length) > MAX_RANK) {
-      throw unsupported('NumPy needs lists of equal length, at most 32 deep.');
-    }
-    job.spendBytes(8 * length * items.length);
+  for (const length of shape) {
+    if (!items.every((item) => Array.isArray(item) && item.length === length)) throw uneven();
     items = items.flat();
   }
-  if (items.length !== shape.reduce((count, length) => count * length, 1)) {
-    throw unsupported('NumPy cannot hold an Array with holes.');
-  }
-  return new NDArray(items, shape, { dtype: 'object' });
+  if (items.length !== elementCount(shape)) throw uneven();
+  return new NDArray(items, shape, { dtype: isPlainObject(items[0]) ? 'record' : 'object' });
+}
+
+/** A record for each row, whose fields keep the dtypes of the columns. */
+function recordsOf(table: Table): NDArray {
+  const records = new NDArray(table.toRows(), undefined, { dtype: 'record' });
+  const types = Object.entries(table.columns).flatMap(([name, column]) => {
+    const dtype = 'dtype' in column ? column.dtype : dtypeOfTypedArray(column);
+    return dtype && isNumericDtype(dtype) ? [[name, STORED_DTYPES[dtype].type] as const] : [];
+  });
+  storedTypes.set(records, compoundType(types));
+  return records;
 }
 
 function arrayOf(value: unknown, job: Job): NDArray {
   if (value instanceof NDArray) return value;
-  if (value instanceof Table) return new NDArray(value.toRows(), undefined, { dtype: 'record' });
+  if (value instanceof Table) return recordsOf(value);
   return dtypeOfTypedArray(value) ? new NDArray(value as TypedArray) : stack(value, job);
 }
 
@@ -58,7 +73,7 @@ function warnOfMetadata(value: unknown, path: string, job: Job): void {
 export function npyOf(value: unknown, job: Job, path = ''): Npy['parts'] {
   try {
     const array = arrayOf(value, job);
-    const npy = value === null ? undefined : encodeNpy(array);
+    const npy = encodeNpy(array);
     if (!npy) {
       throw unsupported(
         'A .npy file holds numbers, booleans, strings, Dates or records of them, all of one kind.',
@@ -81,10 +96,10 @@ function textIn(item: unknown): string {
   return typeof item === 'string' ? item : '';
 }
 
-/** Such a list has no dtype of its own to lose. */
+/** A list has no dtype of its own to lose. */
 function isSimpleList(value: unknown, { data }: NDArray): boolean {
-  if (value instanceof NDArray) return false;
-  return (data as unknown[]).every((item) => typeof item !== 'object' || item instanceof Complex);
+  const isFlat = (item: unknown): boolean => typeof item !== 'object' || item instanceof Complex;
+  return !(value instanceof NDArray || value instanceof Table) && (data as unknown[]).every(isFlat);
 }
 
 function entriesOf(value: unknown): [unknown, unknown][] | undefined {

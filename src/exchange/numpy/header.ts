@@ -9,6 +9,7 @@ import {
 } from '../../pickle/numpy-dtype.ts';
 
 export const MAGIC: Buffer = Buffer.from('\x93NUMPY', 'latin1');
+export const MAX_HEADER_BYTES: number = 2 ** 22;
 const ALIGNMENT = 64;
 const MAX_NESTING = 32;
 const MAX_RANK = 64;

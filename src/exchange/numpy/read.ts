@@ -9,9 +9,7 @@ import { unpickle } from '../../pickle/unpickle.ts';
 import { decodeNumbers, numericDtypeOf } from '../../values/decode-numbers.ts';
 import { NDArray } from '../../values/ndarray.ts';
 import { damaged, FileReader, type InFile, truncated } from '../files.ts';
-import { MAGIC, type NpyHeader, parseHeader } from './header.ts';
-
-const MAX_HEADER_BYTES = 2 ** 22;
+import { MAGIC, MAX_HEADER_BYTES, type NpyHeader, parseHeader } from './header.ts';
 
 function hasKind(type: NumpyType, kind: string): boolean {
   return type.kind === kind || (type.fields?.some((field) => hasKind(field.type, kind)) ?? false);
@@ -45,7 +43,11 @@ function decode(bytes: Bytes, header: NpyHeader, context: ReadContext): NDArray 
   }
   if (hasKind(type, 'm')) context.warn('INEXACT', 'timedelta64 became float64 milliseconds.');
   const numberType = 'iufc'.includes(type.kind) ? numberTypeOf(type) : undefined;
-  if (!numberType) return arrayFromBytes(byteRange(bytes), type, shape, fortranOrder, context);
+  if (!numberType) {
+    // These bytes were counted before they were read, and are about to be counted again.
+    context.job.spendBytes(-bytes.byteLength);
+    return arrayFromBytes(byteRange(bytes), type, shape, fortranOrder, context);
+  }
   // Numbers take over the buffer, which may be longer than a Uint8Array can be.
   const numbers = decodeNumbers(numberType, bytes, () =>
     context.warn('INEXACT', 'Extended-precision floats were rounded to float64.', 'longdouble'),

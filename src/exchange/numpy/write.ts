@@ -12,7 +12,7 @@ import { type Dtype, isNumericDtype, type NumericDtype } from '../../values/dtyp
 import { elementAt, NDArray } from '../../values/ndarray.ts';
 import { checkShape, inferDtype } from '../../values/ndarray-input.ts';
 import { builtinClassOf, isPlainObject, isPythonInt } from '../../values/plain.ts';
-import { writeHeader } from './header.ts';
+import { MAX_HEADER_BYTES, writeHeader } from './header.ts';
 
 interface Elements {
   readonly type: NumpyType;
@@ -30,6 +30,8 @@ export interface Npy {
 
 const MAX_BYTES = 2 ** 31;
 const MAX_NESTING = 16;
+// Shared records can multiply at each level.
+const MAX_OBJECTS_PER_RECORD = 1000;
 const NOT_A_TIME = -(2n ** 63n);
 
 function typeOf(text: string): NumpyType {
@@ -93,11 +95,14 @@ function encodeItems(
   }
   if (dtype !== 'object') return tryNumbers(items, dtype);
   if (items.includes(undefined)) return undefined;
-  if (items.every((item) => item === null || builtinClassOf(item) === 'Date')) {
+  const isDate = (item: unknown): boolean => builtinClassOf(item) === 'Date';
+  if (items.some(isDate) && items.every((item) => item === null || isDate(item))) {
     return encodeDates(items as Date[]);
   }
-  const areRecords = depth < MAX_NESTING && items.every(isPlainObject);
-  return areRecords ? encodeRecords(items, hint, objects, depth + 1) : undefined;
+  if (depth >= MAX_NESTING || objects.length > MAX_OBJECTS_PER_RECORD * items.length) {
+    return undefined;
+  }
+  return items.every(isPlainObject) ? encodeRecords(items, hint, objects, depth + 1) : undefined;
 }
 
 /** One field of all records. Cells that are NDArrays of one shape give it axes. */
@@ -180,5 +185,6 @@ export function encodeNpy(array: NDArray): Npy | undefined {
       : encodeItems(items, storedTypes.get(array), objects, 0);
   if (!elements) return undefined;
   const parts = [writeHeader(elements.type, shape), elements.bytes];
+  if (parts[0].byteLength > MAX_HEADER_BYTES) return undefined;
   return { parts, exact: readsBack(elements, array), objects };
 }

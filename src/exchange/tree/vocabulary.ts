@@ -1,4 +1,6 @@
 // What the writer and the reader of value.json agree on.
+
+import { isDate } from 'node:util/types';
 import { ownEntries } from '../../../loaders/support/fields.ts';
 import { restoreAttrs } from '../../../loaders/support/ndarray-attrs.ts';
 import { originOf } from '../../../loaders/support/origins.ts';
@@ -56,13 +58,27 @@ function areSimple(attrs: unknown): boolean {
   );
 }
 
+/** NumPy gives each string the width of the longest. */
+function isMostlyPadding({ data, dtype }: NDArray): boolean {
+  if (dtype !== 'string') return false;
+  let [longest, total] = [0, 0];
+  for (const item of data as unknown[]) {
+    const length = typeof item === 'string' ? item.length : 0;
+    longest = Math.max(longest, length);
+    total += length;
+  }
+  return longest * data.length > 8 * total + 2 ** 16;
+}
+
 /** Takes each NDArray that a .npy file holds exactly, whatever form HDF5 would give it. */
 export const npyLoader: Loader<NDArray> = {
   name: 'js:npy',
   // The usual loader records the Python class of an np.matrix and its kin.
   test: (value) => isExactly(value, NDArray) && !originOf(value),
   create(array, context) {
-    const npy = encodeNpy(array);
+    // Such an array is never exact, unless it holds Dates.
+    if (array.dtype === 'object' && !(array.data as unknown[]).some(isDate)) return undefined;
+    const npy = isMostlyPadding(array) ? undefined : encodeNpy(array);
     if (!npy?.exact || !context.absorb(array, npy.objects)) return undefined;
     const { attrs } = array;
     const values = carrierOf(npy);

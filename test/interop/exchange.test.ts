@@ -1,0 +1,194 @@
+import { existsSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, expect, test } from 'vitest';
+import {
+  Complex,
+  exportValue,
+  importValue,
+  NDArray,
+  RecoveredGroup,
+  Table,
+} from '../../src/index.ts';
+import { assertSame } from '../support/same.ts';
+import { python, run, scratchFolder } from '../support/tools.ts';
+
+const folder = scratchFolder();
+const at = (...names) => join(folder, ...names);
+const array = (items, shape, dtype) => new NDArray(items, shape, { dtype });
+const SIX = [0, 1, 2, 3, 4, 5];
+const NUMBERS = [
+  'int8',
+  'int16',
+  'int32',
+  'int64',
+  'uint8',
+  'uint16',
+  'uint32',
+  'uint64',
+  'float16',
+  'float32',
+  'float64',
+];
+
+/** What NumPy has, and what it is here. These go both ways. */
+const BOTH = [
+  ...NUMBERS.map((dtype) => [
+    `np.arange(6, dtype='${dtype}').reshape(2, 3)`,
+    array(SIX, [2, 3], dtype),
+  ]),
+  ['np.array([[True], [False]])', array([true, false], [2, 1])],
+  ["np.array([1-2j], 'complex64')", array([new Complex(1, -2)], [1], 'complex64')],
+  ['np.array([[1-2j, 3], [4, 5j]])', array([1, -2, 3, 0, 4, 0, 0, 5], [2, 2], 'complex128')],
+  ['np.array(2.5)', array([2.5], [])],
+  ['np.zeros((2, 0))', array([], [2, 0])],
+  ["np.array([['é🌍', ''], ['a', 'b']])", array(['é🌍', '', 'a', 'b'], [2, 2])],
+  [
+    "np.array(['2024-02-29T01:02:03.004', 'NaT'], 'M8[ms]')",
+    array([new Date('2024-02-29T01:02:03.004Z'), null], [2]),
+  ],
+  [
+    `np.array([(1, 'ab', [1, 2], (0.5,))], [('世', 'i8'), ("it's", 'U2'), ('v', 'f4', 2), ('in', [('x', 'f8')])])`,
+    array(
+      [{ 世: 1, "it's": 'ab', v: array([1, 2], [2], 'float32'), in: { x: 0.5 } }],
+      [1],
+      'record',
+    ),
+  ],
+];
+const IMPORTED = [
+  ...BOTH,
+  ["np.array([b'ab', b''])", array(['ab', ''], [2])],
+  ["np.array(['2024-02-29'], 'M8[D]')", array([new Date('2024-02-29')], [1])],
+  [
+    "np.array([(1, 2)], np.dtype([('a', 'u1'), (('title', 'b'), 'f8')], align=True))",
+    array([{ a: 1, b: 2 }], [1], 'record'),
+  ],
+  ["np.array([[1, 'a'], [None, {'b': 2}]], object)", array([1, 'a', null, { b: 2 }], [2, 2])],
+];
+const EXPORTED = [
+  ...BOTH,
+  [
+    'np.array([[1, 2], [3, 4]])',
+    [
+      [1, 2],
+      [3, 4],
+    ],
+  ],
+  ["np.array([1], 'uint16')", Uint16Array.of(1)],
+  [
+    "np.array([(1, 'x')], [('a', 'f4'), ('b', 'U1')])",
+    new Table({ a: Float32Array.of(1), b: ['x'] }),
+  ],
+];
+const listOf = (cases) => `[${cases.map(([source]) => source).join(',\n')}]`;
+
+beforeAll(() => {
+  python(
+    `
+import os, sys, numpy as np
+os.chdir(sys.argv[1])
+arrays = ${listOf(IMPORTED)}
+for i, a in enumerate(arrays):
+    np.save(f'{i}-plain', a)
+    np.save(f'{i}-fortran', a.copy('F'))
+    np.save(f'{i}-big', a.astype(a.dtype.newbyteorder('>')))
+    for version in (2, 3):
+        with open(f'{i}-v{version}.npy', 'wb') as file:
+            np.lib.format.write_array(file, a, (version if '世' not in str(a.dtype) else 3, 0))
+np.savez('stored', *arrays)
+np.savez_compressed('deflated', *arrays)
+class Marker:
+    def __reduce__(self): return open, (os.path.abspath('ran'), 'w')
+np.save('code', np.array([Marker()]))
+`,
+    folder,
+  );
+});
+
+test.each(IMPORTED.map((each, i) => [...each, i]))('imports %s', async (_, expected, i) => {
+  for (const form of ['plain', 'fortran', 'big', 'v2', 'v3']) {
+    assertSame(await importValue(at(`${i}-${form}.npy`)), expected);
+  }
+});
+
+test.each(['stored', 'deflated'])('imports a %s .npz', async (name) => {
+  const expected = Object.fromEntries(IMPORTED.map(([, value], i) => [`arr_${i}`, value]));
+  assertSame(await importValue(at(`${name}.npz`)), expected);
+});
+
+test('the pickle of an object array is not run', async () => {
+  const { data } = await importValue(at('code.npy'), { onWarning() {} });
+  expect(data[0]).toBeInstanceOf(RecoveredGroup);
+  expect(existsSync(at('ran'))).toBe(false);
+});
+
+test('NumPy, pandas, zipfile and tarfile read what is exported', async () => {
+  const named = Object.fromEntries(EXPORTED.map(([, value], i) => [`é${i}`, value]));
+  const options = { onWarning: (warning) => expect.fail(warning.message) };
+  for (const [name, value] of Object.entries(named))
+    await exportValue(value, at(`${name}.npy`), options);
+  for (const ending of ['npz', 'zip', 'tar', 'tgz'])
+    await exportValue(named, at(`all.${ending}`), options);
+  await exportValue(
+    [
+      { a: -0.1, b: 'x,"\n' },
+      { a: null, b: 'é' },
+    ],
+    at('table.csv'),
+    options,
+  );
+  const printed = python(
+    `
+import io, json, os, sys, tarfile, zipfile, numpy as np, pandas as pd
+os.chdir(sys.argv[1])
+def same(a, b):
+    assert (a.dtype, a.shape, a.tobytes()) == (b.dtype, b.shape, b.tobytes()), (a, b)
+readers = [zipfile.ZipFile('all.zip').read]
+readers += [lambda name, t=tarfile.open(f'all.{e}'): t.extractfile(name).read() for e in ('tar', 'tgz')]
+for i, a in enumerate(${listOf(EXPORTED)}):
+    same(np.load(f'é{i}.npy'), a)
+    same(np.load('all.npz')[f'é{i}'], a)
+    for read in readers if i < ${BOTH.length} else []:
+        same(np.load(io.BytesIO(read(json.loads(read('value.json'))['value'][f'é{i}']['$ndarray']))), a)
+print(pd.read_csv('table.csv').to_json(orient='records'))
+`,
+    folder,
+  );
+  expect(JSON.parse(printed)).toEqual([
+    { a: -0.1, b: 'x,"\n' },
+    { a: null, b: 'é' },
+  ]);
+});
+
+test('an export imports after NumPy edits it and zip or tar pack it again', async () => {
+  const long = 'k'.repeat(32);
+  const deep = { [long]: { [long]: { [long]: { é: Int8Array.of(1) } } } };
+  await exportValue({ w: array([1], [1]), deep }, at('out/'));
+  python(
+    'import sys, numpy as np; np.save(sys.argv[1], np.arange(6, dtype=">i2").reshape(3, 2).T)',
+    at('out/w.npy'),
+  );
+  mkdirSync(at('__MACOSX/out'), { recursive: true });
+  writeFileSync(at('__MACOSX/out/._value.json'), 'x');
+  const commands = [
+    ['zip', '-qr', 'top.zip', 'out', '__MACOSX'],
+    ['zip', '-qr', '-fz', 'wide.zip', 'out'],
+    ['zip', '-qr', '-fd', 'streamed.zip', 'out'],
+    ['tar', 'cf', 'dot.tar', '-C', 'out', '.'],
+    ['tar', 'czf', 'pax.tgz', '--format=pax', './out'],
+    ['tar', 'cf', 'ustar.tar', '--format=ustar', 'out'],
+  ];
+  for (const [command, ...args] of commands) {
+    run(command, args, { cwd: folder });
+    const value = await importValue(at(args.find((arg) => /\.\w+$/.test(arg))));
+    assertSame(value, { w: array([0, 2, 4, 1, 3, 5], [2, 3], 'int16'), deep });
+  }
+
+  rmSync(at('out/w.npy'));
+  symlinkSync(at('0-plain.npy'), at('out/w.npy'));
+  run('zip', ['-qry', 'link.zip', 'out'], { cwd: folder });
+  run('tar', ['cf', 'link.tar', 'out'], { cwd: folder });
+  for (const name of ['link.zip', 'link.tar']) {
+    await expect(importValue(at(name))).rejects.toThrow(/no regular file "w\.npy"/);
+  }
+});
