@@ -58,6 +58,16 @@ test('a failing source gives its error, and every reader carries on', async () =
   for (const reader of readers) await reader.close();
 });
 
+test('a reader keeps the state that it opened, also after a failure', async () => {
+  const bytes = await write(group({ x: doubles([1]) }));
+  const reader = await engine.open(bytesSource(bytes), {}, new Job());
+  // Where a commit would put the new superblock.
+  bytes.fill(7, 8, 48);
+  await expect(reader.header(50, new Job())).rejects.toMatchObject({ code: 'DAMAGED' });
+  expect(numbers(await reader.readTree(await idOf(reader, 'x'), {}, new Job()))).toEqual([1]);
+  await reader.close();
+});
+
 test('mutated files load or give our error', { timeout: 0 }, async () => {
   let state = 1;
   const random = (below) => {

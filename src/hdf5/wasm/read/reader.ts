@@ -9,11 +9,10 @@ import { type Dataset, describe } from './describe.ts';
 import { findLink, readLinks } from './links.ts';
 import { isItemError, type Session } from './session.ts';
 import { findSources, type Sourced } from './sources.ts';
-import { baseOf } from './superblock.ts';
+import { baseOf, LONGEST_SUPERBLOCK } from './superblock.ts';
 import { readTree } from './tree.ts';
 
 const GET_STORAGE_SIZE = 4;
-const LONGEST_SUPERBLOCK = 100;
 
 function datasetAt(session: Session, id: number): Dataset {
   const description = describe(session, id);

@@ -1,8 +1,5 @@
-import { allocateBytes, byteRange } from '../../../common/bytes.ts';
 import { HickleError, hasCode } from '../../../common/errors.ts';
-import type { Job } from '../../../common/job.ts';
 import { decodeText, quote } from '../../../common/text.ts';
-import { bytesSource } from '../../../storage/bytes.ts';
 import type { Source } from '../../../storage/storage.ts';
 import type { OpenOptions } from '../../engine.ts';
 import type { WasmHost } from '../host.ts';
@@ -13,6 +10,7 @@ import { Failure, readError } from '../runtime/failure.ts';
 import type { Library } from '../runtime/library.ts';
 import type { VirtualFile } from '../runtime/system.ts';
 import { TypeTable } from '../types/table.ts';
+import { snapshotOf } from './local.ts';
 
 /** A file in libhdf5's table. Each has a folder of its own there, so that names cannot collide. */
 export interface Mount extends VirtualFile {
@@ -38,31 +36,6 @@ export function isItemError(error: unknown): error is HickleError {
     hasCode(error, 'DAMAGED', 'UNSUPPORTED', 'MISSING_FILTER', 'TRUNCATED') ||
     hasCode(error, 'EXTERNAL_DENIED', 'NOT_FOUND', 'NOT_HDF5', 'PERMISSION_DENIED')
   );
-}
-
-/** The source as libhdf5 needs it: readable without waiting. */
-export async function localFile(source: Source, job: Job): Promise<VirtualFile> {
-  let local = source.readSync ? source : await source.toLocal?.();
-  if (!local) {
-    job.spendBytes(source.size);
-    const bytes = allocateBytes(source.size);
-    for (let at = 0; at < source.size; at += 2 ** 24) {
-      job.checkAborted();
-      await source.read(at, byteRange(bytes, at, Math.min(source.size, at + 2 ** 24)));
-    }
-    local = bytesSource(bytes);
-  }
-  const ready = local as Required<Source>;
-  const read = (offset: number, into: Uint8Array): void => {
-    try {
-      ready.readSync(offset, into);
-    } catch (cause) {
-      // Anything else that passes through libhdf5 is taken for a crash.
-      if (cause instanceof HickleError) throw cause;
-      throw new HickleError('IO', `Cannot read the file: ${quote(String(cause))}.`, { cause });
-    }
-  };
-  return { size: local.size, read };
 }
 
 /** The files that one reader has open in its library. They reopen after the library is reset. */
@@ -191,8 +164,7 @@ export class Session {
 
   #adopt(source: Source, path: string): Mount {
     this.#sources.push(source);
-    const read = (offset: number, into: Uint8Array): void => source.readSync?.(offset, into);
-    return this.#mount({ size: source.size, read }, quote(path), path);
+    return this.#mount(snapshotOf(source), quote(path), path);
   }
 
   /** Links the plugins for those of `ids` that the library lacks, where they can be had. */

@@ -1,19 +1,26 @@
+import type { VirtualFile } from '../runtime/system.ts';
 import type { Mount } from './session.ts';
 
+export const LONGEST_SUPERBLOCK = 100;
 const SIGNATURE = [0x89, 0x48, 0x44, 0x46, 0x0d, 0x0a, 0x1a, 0x0a];
 
-function bytesAt(mount: Mount, offset: number, length: number): Uint8Array {
+function bytesAt(file: VirtualFile, offset: number, length: number): Uint8Array {
   const bytes = new Uint8Array(length);
-  if (offset + length <= mount.size) mount.read(offset, bytes);
+  if (offset + length <= file.size) file.read(offset, bytes);
   return bytes;
 }
 
 /** The length of the user block. The superblock is at 0, 512, 1024, 2048 and so on. */
-export function baseOf(mount: Mount): number {
-  for (let at = 0; mount.base === undefined && at < mount.size; at = Math.max(512, 2 * at)) {
-    if (bytesAt(mount, at, 8).every((byte, i) => byte === SIGNATURE[i])) mount.base = at;
+export function findBase(file: VirtualFile): number {
+  for (let at = 0; at < file.size; at = Math.max(512, 2 * at)) {
+    if (bytesAt(file, at, 8).every((byte, i) => byte === SIGNATURE[i])) return at;
   }
-  return mount.base ?? 0;
+  return 0;
+}
+
+export function baseOf(mount: Mount): number {
+  mount.base ??= findBase(mount);
+  return mount.base;
 }
 
 /** The bytes that an address takes in this file. */

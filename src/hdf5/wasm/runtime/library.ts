@@ -29,6 +29,7 @@ const CACHE_FUEL = 2e8;
 const PLUGIN_FUEL = 1e7;
 const FUEL_PER_BYTE = 100;
 const BASE_HEAP = 2 ** 28;
+const FILTER_HEAP = 2 ** 26;
 const STACK_SIZE = 2 ** 21;
 const FILTER_REVERSE = 0x100;
 
@@ -107,7 +108,11 @@ export class Library {
   #pipeline = (...inputs: Parameters<Api['H5Z_pipeline']>): number => {
     const run = (size: number): number => {
       this.#fuelPlugins(BigInt(PLUGIN_FUEL + 2 * FUEL_PER_BYTE * size));
+      // A chunk that expands far past its size is stopped early.
+      const { ceiling } = this.heap;
+      this.heap.ceiling = Math.min(ceiling, this.#break + FILTER_HEAP + 8 * size);
       const status = this.c.H5Z_pipeline(...inputs);
+      this.heap.ceiling = ceiling;
       this.#fuelPlugins(-1n);
       return status;
     };
