@@ -1,0 +1,55 @@
+import { inspect, isDeepStrictEqual } from 'node:util';
+import { HickleError, load, open, type Store } from '../../src/index.ts';
+import { cut, flipBit, forgeFields, overwriteFields } from './mutate-bytes.ts';
+import { forgeNodes } from './mutate-nodes.ts';
+import { type Random, seeded } from './random.ts';
+import type { Sample } from './samples.ts';
+
+const MUTATIONS = [flipBit, flipBit, cut, overwriteFields, forgeFields, forgeFields, forgeNodes];
+// Arrays live outside the heap, so only this limit keeps a case under the cap on memory.
+const READING = { engine: 'direct', limits: { bytes: 2 ** 27 }, onWarning(): void {} } as const;
+
+/** The code of a proper failure. Any other is thrown on, also one that is only wrapped as ours. */
+function codeOf(error: unknown): string {
+  if (!(error instanceof HickleError)) throw error;
+  for (let cause = error.cause; cause instanceof Error; cause = cause.cause) {
+    if (/call stack|Cannot read prop|is not (a function|iterable)/.test(cause.message)) throw cause;
+  }
+  return error.code;
+}
+
+/** Goes down one random way through the file, and makes every kind of call on it. */
+async function browse(store: Store, random: Random): Promise<void> {
+  const location: unknown[] = [];
+  const at = location as string[];
+  await store.tree('', { depth: 2 }).catch(codeOf);
+  while (location.length < 3) {
+    const keys = await store.keys(at).catch(codeOf);
+    if (typeof keys === 'string' || keys.length === 0) break;
+    location.push(random.pick(keys));
+    await store.info(at).catch(codeOf);
+    await store.attrs(at).catch(codeOf);
+    await store.slice(at, [[0, 2]]).catch(codeOf);
+  }
+  await store.get(at).catch(codeOf);
+}
+
+/** Runs the case of that number and says how it ended. It throws when it finds a fault. */
+export async function runCase(samples: readonly Sample[], number: number): Promise<string> {
+  const random = seeded(number);
+  const [sample, mutate] = [random.pick(samples), random.pick(MUTATIONS)];
+  try {
+    const bytes = await mutate(sample, random);
+    const outcome = await load(bytes, READING).then(
+      (value) => (isDeepStrictEqual(value, sample.value) ? 'same value' : 'other value'),
+      codeOf,
+    );
+    const mustNotice = mutate === cut || (mutate === flipBit && sample.isCovered);
+    if (mustNotice && outcome === 'other value') throw new Error('it gave a wrong value');
+    const store = random.below(3) === 0 && (await open(bytes, READING).catch(codeOf));
+    if (typeof store === 'object') await browse(store, random).finally(() => store.close());
+    return outcome;
+  } catch (cause) {
+    throw new Error(`Case ${number}, ${mutate.name} on "${sample.name}": ${inspect(cause)}`);
+  }
+}

@@ -1,0 +1,123 @@
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Cursor } from '../../src/hdf5/direct/io/cursor.ts';
+import {
+  Complex,
+  type DumpsOptions,
+  dumps,
+  load,
+  MaskedArray,
+  NDArray,
+  open,
+  Table,
+} from '../../src/index.ts';
+
+/** Bytes `start` to `end`, which are followed by their checksum. */
+export interface Guarded {
+  readonly start: number;
+  readonly end: number;
+}
+
+export interface Sample {
+  readonly name: string;
+  readonly bytes: Buffer;
+  readonly value: unknown;
+  /** Whether checksums cover all of it, so that damage may never give another value. */
+  readonly isCovered: boolean;
+  readonly guarded: readonly Guarded[];
+}
+
+const PYTHON_FILES = ['scalars', 'rank-0', 'arrays', 'builtins', 'science', 'filter-all'];
+
+const ramp = (length: number): Int32Array => Int32Array.from({ length }, (_, i) => i * i);
+
+function containers(): unknown {
+  const shared = { n: 1 };
+  const cycle: unknown[] = [shared, shared];
+  cycle.push(cycle);
+  const keyed = new Map<unknown, unknown>([
+    [1.5, new Set([1, 'a'])],
+    [Object.freeze([1, 2]), 7n ** 40n],
+  ]);
+  const marked = Object.assign([1, 2], { note: /a+/g });
+  return { text: 'héllo', none: null, when: new Date(1e12), cycle, keyed, marked, 'a/b': true };
+}
+
+function arrays(): unknown {
+  const attrs = { unit: 'm/s', scale: 2.5, names: ['x', 'é'] };
+  return {
+    grid: new NDArray(ramp(600), [20, 30], { attrs }),
+    words: new NDArray(['a', 'bc'], [2], { dtype: 'string' }),
+    objects: new NDArray(['é', 1], [2, 1], { dtype: 'object' }),
+    records: new NDArray([{ x: 1, y: 'a' }], [1], { dtype: 'record' }),
+    masked: new MaskedArray(
+      new NDArray(ramp(2)),
+      new NDArray([true, false], [2], { dtype: 'bool' }),
+    ),
+    table: new Table({ x: new NDArray(ramp(2)) }),
+    long: 'text '.repeat(250),
+    z: new Complex(1, 2),
+  };
+}
+
+function lists(): unknown {
+  const rows = Array.from({ length: 40 }, (_, i) => ({ id: i, name: `n${i}` }));
+  const wide = Object.fromEntries(rows.map(({ id, name }) => [name, id]));
+  return { rows, names: rows.map(({ name }) => `é${name}`), wide, numbers: [...ramp(300)] };
+}
+
+/** A file that has been through each kind of commit. */
+export async function appendedFile(options: DumpsOptions): Promise<Buffer> {
+  const folder = mkdtempSync(join(tmpdir(), 'hickle-fuzz-'));
+  try {
+    const file = join(folder, 'log.h5');
+    const log = await open(file, { ...options, mode: 'a', fsync: false });
+    await log.set('runs/a', 'first');
+    await log.set('gone', 1);
+    await log.extend('loss', ramp(3), { chunks: [4] });
+    await log.extend('loss', ramp(6));
+    await log.set('runs/a', new NDArray(ramp(2), [2], { attrs: { unit: 'é' } }));
+    await log.delete('gone');
+    await log.close();
+    return readFileSync(file);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+/** Loads the file, and notes each stretch whose checksum the reader looked at. */
+async function sampleOf(name: string, file: Uint8Array, isCovered = false): Promise<Sample> {
+  const bytes = Buffer.from(file);
+  const guarded = new Map<number, Guarded>();
+  const { verified } = Cursor.prototype;
+  Cursor.prototype.verified = function (structure: string) {
+    const start = bytes.indexOf(this.bytes.subarray(this.at, this.end));
+    if (start >= 0) guarded.set(start, { start, end: start + this.left - 4 });
+    return verified.call(this, structure);
+  };
+  try {
+    const value = await load(bytes, { engine: 'direct', onWarning() {} });
+    return { name, bytes, value, isCovered, guarded: [...guarded.values()] };
+  } finally {
+    Cursor.prototype.verified = verified;
+  }
+}
+
+export async function makeSamples(): Promise<Sample[]> {
+  const fletcher32 = true;
+  const samples = [
+    await sampleOf('containers', await dumps(containers()), true),
+    await sampleOf('arrays', await dumps(arrays())),
+    await sampleOf('gzip', await dumps(arrays(), { compression: 'gzip', fletcher32 }), true),
+    await sampleOf('lzf', await dumps(arrays(), { compression: 'lzf', chunks: [7, 9] })),
+    await sampleOf('packed', await dumps(lists(), { pack: true, scaleoffset: 0 })),
+    await sampleOf('log', await appendedFile({ compression: 'gzip' })),
+    await sampleOf('checked log', await appendedFile({ fletcher32 }), true),
+  ];
+  for (const name of PYTHON_FILES) {
+    const file = readFileSync(new URL(`../../fixtures/python/${name}.h5`, import.meta.url));
+    samples.push(await sampleOf(`Python ${name}`, file));
+  }
+  return samples;
+}
