@@ -87,6 +87,7 @@ writeFileSync(
 
 export const BINARY_LENGTH = ${binary.length};
 export const HEAP_HEADER_FUNCTION = ${named('H5HG__hdr_deserialize').index};
+export const MESSAGE_WRITE_FUNCTION = ${named('H5O__msg_write_real').index};
 export const PIPELINE_TYPE = ${symbols.H5Z_pipeline.type};
 export const TABLE_LENGTH = ${/\(table \(;0;\) (\d+)/.exec(text)[1]};
 

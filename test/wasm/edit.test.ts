@@ -77,6 +77,21 @@ test('links and attributes are replaced and removed', async () => {
   expect(root.links.filter(({ name }) => name === 'café' || name === 'target')).toHaveLength(1);
 });
 
+test('a group whose link info is marked as constant can be added to', async () => {
+  const file = copyOf('datatypes', 'constant.h5');
+  await update(file, ['group'], [{ name: 'b', node: doubles([2]) }]);
+  expect(child(await read(file), 'group').links.map(({ node }) => numbers(node))).toEqual([
+    [1],
+    [2],
+  ]);
+});
+
+test('strings in a global heap under the least size of the format are read', async () => {
+  const bytes = Buffer.from(await write(group({ x: dataset(TEXT, [], ['a']) })));
+  bytes.writeUInt32LE(40, bytes.indexOf('GCOL') + 8);
+  expect(child(await read(bytes), 'x').data).toEqual(['a']);
+});
+
 test('a growable dataset is extended where it is', async () => {
   const file = join(scratch, 'growable.h5');
   const chunking = { chunks: [4], growable: true, compression: 'lz4' };

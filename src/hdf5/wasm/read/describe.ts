@@ -1,6 +1,6 @@
 import { HickleError } from '../../../common/errors.ts';
 import { decodeText } from '../../../common/text.ts';
-import type { DataType } from '../../datatype.ts';
+import { type DataType, isFlat } from '../../datatype.ts';
 import type { DatasetHeader, StoredFilter } from '../../engine.ts';
 import { filterName } from '../../filters/names.ts';
 import { peek } from '../objects.ts';
@@ -76,10 +76,20 @@ function describeDataset(session: Session, id: number, dataset: Hid): Dataset {
     maxShape,
     chunks,
     filters: chunks ? filtersOf(library, list) : [],
+    fill: heapType instanceof HickleError ? undefined : fillOf(library, list, heapType),
     heapType,
     stores: chunks ? [] : storesOf(library, list),
     mappings: layout === VIRTUAL ? mappingsOf(library, list) : [],
   };
+}
+
+/** From an H5O_fill_t, which has the size of its value at 40 and the value's address at 44. */
+function fillOf(library: Library, list: Hid, { type, rounded }: HeapType): Uint8Array | undefined {
+  if (rounded || !isFlat(type)) return undefined;
+  const { heap } = library;
+  const fill = peek(library, list, 'fill_value');
+  const [size, at] = [heap.u32(fill + 40), heap.u32(fill + 44)];
+  return at && size === type.size ? heap.window(at, size).slice() : undefined;
 }
 
 function filtersOf(library: Library, list: Hid): StoredFilter[] {

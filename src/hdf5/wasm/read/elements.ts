@@ -1,4 +1,5 @@
 import { HickleError } from '../../../common/errors.ts';
+import { checkHeapRoom } from '../../../common/heap.ts';
 import type { Job } from '../../../common/job.ts';
 import { decodeText } from '../../../common/text.ts';
 import { type DataType, isFlat } from '../../datatype.ts';
@@ -35,6 +36,7 @@ export function spendElements(job: Job, type: DataType, count: number): void {
     const message = `This runtime cannot hold ${count} such elements at once. Read them in slices.`;
     throw new HickleError('LIMIT_EXCEEDED', message);
   }
+  if (!isFlat(type)) checkHeapRoom(count * objectsIn(type) * 128);
 }
 
 /** Copies elements out of the heap, inside a step. `layout` has the sizes that they have there. */

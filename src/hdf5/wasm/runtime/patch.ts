@@ -7,6 +7,7 @@ import { meter } from './meter.ts';
 import {
   BINARY_LENGTH,
   HEAP_HEADER_FUNCTION,
+  MESSAGE_WRITE_FUNCTION,
   METERED,
   PIPELINE_TYPE,
   SYMBOLS,
@@ -15,6 +16,22 @@ import {
 
 /** The table slot that is called in place of H5Z_pipeline. */
 export const PIPELINE_SLOT: number = TABLE_LENGTH;
+
+/** Checks that refuse files of other writers. By function: instructions, and their replacement. */
+const LENIENCIES: Readonly<Record<number, number[][]>> = {
+  // Global heaps under the 4096 bytes of the format, which libhdf5 1.10 reads. `size > 4095`
+  // becomes `size > 15`, which leaves room for the heap's header.
+  [HEAP_HEADER_FUNCTION]: [
+    [0x41, 0xff, 0x1f, 0x4b],
+    [0x41, 0x8f, 0x00, 0x4b],
+  ],
+  // Groups whose link info is marked as constant, so that nothing could be added to them.
+  // `flags & H5O_UPDATE_FORCE` becomes `flags | H5O_UPDATE_FORCE`.
+  [MESSAGE_WRITE_FUNCTION]: [
+    [0x20, 4, 0x41, 2, 0x71, 0x0d],
+    [0x20, 4, 0x41, 2, 0x72, 0x0d],
+  ],
+};
 
 /** Uses up `binary`. */
 export function patchBinary(binary: Uint8Array): Uint8Array<ArrayBuffer> {
@@ -27,16 +44,13 @@ export function patchBinary(binary: Uint8Array): Uint8Array<ArrayBuffer> {
     exports: Object.entries(SYMBOLS).map(([name, [index]]) => [name, index]),
     redirect: { from: SYMBOLS.H5Z_pipeline[0], to: hook },
     meters(index, body): boolean {
-      if (index === HEAP_HEADER_FUNCTION) allowSmallHeaps(body);
+      if (index in LENIENCIES) rewrite(body, LENIENCIES[index]);
       return METERED.some((run) => index >= run[0] && index <= run[1]);
     },
   });
 }
 
-/** Some writers make global heaps under the 4096 bytes of the format. libhdf5 1.10 reads them. */
-function allowSmallHeaps(body: Uint8Array): void {
-  // size > 4095 becomes size > 15, which leaves room for the heap's header.
-  const test = [0x41, 0xff, 0x1f, 0x4b];
-  const at = body.findIndex((_, start) => test.every((byte, i) => body[start + i] === byte));
-  body.set([0x41, 0x8f, 0x00], at);
+function rewrite(body: Uint8Array, [from, to]: readonly number[][]): void {
+  const at = body.findIndex((_, start) => from.every((byte, i) => body[start + i] === byte));
+  body.set(to, at);
 }

@@ -2,6 +2,7 @@
 
 export const BINARY_LENGTH = 3544184;
 export const HEAP_HEADER_FUNCTION = 1881;
+export const MESSAGE_WRITE_FUNCTION = 2278;
 export const PIPELINE_TYPE = 28;
 export const TABLE_LENGTH = 2387;
 

@@ -8,7 +8,7 @@ import { breathe } from '../slabs.ts';
 import { createSpace } from '../spaces.ts';
 import { bytesOf, weightOf, writeData, writeSmall } from './data.ts';
 import { hasReferences, writeAttribute } from './elements.ts';
-import { addFilters, filtersFor, setChunks } from './lists.ts';
+import { addFilters, filtersFor, setChunks, setFill } from './lists.ts';
 import {
   commitType,
   createDataset,
@@ -25,11 +25,16 @@ export interface Content {
   readonly links: readonly Link[];
 }
 
+function unlimitedAxes(chunking: Chunking | undefined): readonly number[] {
+  return chunking?.unlimited ?? (chunking?.growable ? [0] : []);
+}
+
 /** The chunking that libhdf5 accepts: no chunk is longer than an axis that cannot grow. */
 function chunkingOf({ chunking, shape }: DatasetNode): Chunking | undefined {
-  if (!chunking || !shape?.length || (!chunking.growable && shape.includes(0))) return undefined;
+  const unlimited = unlimitedAxes(chunking);
+  if (!chunking || !shape?.length || (unlimited.length === 0 && shape.includes(0))) return undefined;
   const chunks = chunking.chunks.map((length, axis) =>
-    axis === 0 && chunking.growable ? length : Math.max(1, Math.min(length, shape[axis])),
+    unlimited.includes(axis) ? length : Math.max(1, Math.min(length, shape[axis])),
   );
   return { ...chunking, chunks };
 }
@@ -69,7 +74,13 @@ function createNode(writer: Writer, parent: Hid, name: Pointer, node: Node): Hid
     setChunks(library, list, chunking.chunks);
     addFilters(library, list, filtersFor(chunking, node.type));
   }
-  const maxShape = chunking?.growable ? node.shape?.with(0, Infinity) : undefined;
+  if (node.fill) {
+    list = library.own(library.c.H5Pcopy(list));
+    setFill(library, list, node.fill);
+  }
+  const unlimited = unlimitedAxes(chunking);
+  const limits = node.shape?.map((length, axis) => (unlimited.includes(axis) ? Infinity : length));
+  const maxShape = unlimited.length > 0 ? limits : undefined;
   const space = createSpace(library, node.shape, maxShape);
   return createDataset(writer, parent, name, [writer.types.create(node.type).id, space, list]);
 }

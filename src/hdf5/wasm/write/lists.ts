@@ -12,6 +12,8 @@ type Filter = readonly [id: number, parameters: readonly number[]];
 const HEADER_FLAGS = 0x0c;
 const LIST_CLASSES = 32n;
 /** In an H5O_fill_t. */
+const FILL_SIZE_AT = 40;
+const FILL_VALUE_AT = 44;
 const ALLOCATION_TIME_AT = 48;
 const CHUNK_BY_CHUNK = 3;
 const CHUNKED = 2;
@@ -100,6 +102,15 @@ export function setChunks(library: Library, list: Hid, chunks: readonly number[]
   const fill = peek(library, list, 'fill_value');
   library.heap.setU32(fill + ALLOCATION_TIME_AT, CHUNK_BY_CHUNK);
   library.ok(c.H5P_poke(listOf(library, list), library.put('fill_value'), fill));
+}
+
+/** `value` is laid out as the dataset's type, so it needs no type of its own. */
+export function setFill(library: Library, list: Hid, value: Uint8Array): void {
+  const fill = peek(library, list, 'fill_value');
+  const stored = library.put(value);
+  library.heap.setU32(fill + FILL_SIZE_AT, value.length);
+  library.heap.setU32(fill + FILL_VALUE_AT, stored);
+  setProperty(library, list, 'fill_value', fill);
 }
 
 export function addFilters(library: Library, list: Hid, filters: readonly Filter[]): void {
