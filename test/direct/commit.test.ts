@@ -99,6 +99,14 @@ describe.each([
     }
   });
 
+  test('gives the same file when reads have to be awaited', async () => {
+    const [quick, slow] = [await sampleFile(), await sampleFile()];
+    slow.read = async (offset, into) => into.set(slow.bytes.subarray(offset, offset + into.length));
+    slow.readSync = undefined;
+    for (const file of [quick, slow]) await change(file);
+    expect(Buffer.compare(slow.bytes, quick.bytes)).toBe(0);
+  });
+
   test('does not disturb a reader that opened the file before', async () => {
     const file = await sampleFile();
     const before = await stateOf(file);

@@ -1,4 +1,4 @@
-import { HickleError } from '../../../common/errors.ts';
+import { HickleError, locate } from '../../../common/errors.ts';
 import type { Job } from '../../../common/job.ts';
 import { quote } from '../../../common/text.ts';
 import type { MutableFile } from '../../../storage/storage.ts';
@@ -141,7 +141,11 @@ async function publish(
     await point(root);
   } catch (error) {
     // The new end stays: a reader may have seen the new state, so its bytes must not be reused.
-    await point(old.root).catch(() => {});
+    await point(old.root).catch(() => {
+      const { code, message, cause } = locate(error, '', 'IO');
+      const doubt = 'The file is whole, and may or may not hold this change.';
+      throw new HickleError(code, `${message} ${doubt}`, { cause });
+    });
     throw error;
   }
 }

@@ -1,6 +1,6 @@
 // HDF5 File Format Specification, IV.B "Data Object Data Storage": elements that point elsewhere.
 // Functions here recurse on the depth of a datatype, which is bounded.
-import { type Bytes, byteRange, viewOf } from '../../../common/bytes.ts';
+import { byteRange, viewOf } from '../../../common/bytes.ts';
 import type { Job } from '../../../common/job.ts';
 import { encodeText } from '../../../common/text.ts';
 import { type DataType, isFlat } from '../../datatype.ts';
@@ -10,6 +10,9 @@ import type { Cursor } from '../io/cursor.ts';
 import { invalid } from '../io/errors.ts';
 import { setU64 } from '../io/output.ts';
 import type { GlobalHeapReader, GlobalHeapWriter } from './global-heap.ts';
+
+/** An element that is a JS object takes about this much memory, however small it is in the file. */
+export const OBJECT_BYTES = 256;
 
 export interface ElementReader {
   readonly job: Job;
@@ -46,7 +49,8 @@ function readElement(cursor: Cursor, type: DataType, reader: ElementReader): Ele
   switch (type.class) {
     case 'vlen': {
       const items = reader.heap.read(cursor, type.base.size);
-      reader.job.spendBytes(items.left);
+      // Lists can share their items, so even short ones can multiply from level to level.
+      reader.job.spendBytes(items.left + OBJECT_BYTES);
       return readElements(items, type.base, items.left / type.base.size, reader);
     }
     case 'array':
@@ -150,7 +154,7 @@ function encodeElements(
   count: number,
   writer: ElementWriter,
 ): Uint8Array {
-  if (ArrayBuffer.isView(data)) return byteRange(data as Bytes);
+  if (ArrayBuffer.isView(data)) return byteRange(data);
   const bytes = new Uint8Array(count * type.size);
   setElements(viewOf(bytes), 0, type, data, writer);
   return bytes;

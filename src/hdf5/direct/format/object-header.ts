@@ -28,6 +28,7 @@ const MUST_BE_KNOWN = 0x80;
 const HEADER = /* @__PURE__ */ signature('OHDR');
 const CONTINUED = /* @__PURE__ */ signature('OCHK');
 const SHORTEST_HEADER = 16;
+const USUAL_CONTINUATION = 4096;
 
 /** The bytes before each message. */
 export const MESSAGE_PREFIX = 4;
@@ -106,6 +107,8 @@ export function readMessages<T>(
     if (piece.done) return;
     continued += piece.value[1];
     if (continued > input.file.end) throw damaged('the pieces of an object header overlap');
+    // Many objects could name the same pieces, which would multiply the work.
+    if (continued > USUAL_CONTINUATION) input.job.spendBytes(piece.value[1]);
     cursor = input.at(piece.value[0], piece.value[1]);
     if (!isEarly && cursor.verified('an object header').u32() !== CONTINUED) {
       throw damaged('the rest of an object header is missing');

@@ -1,19 +1,18 @@
+import { checkHeapRoom } from '../../../common/heap.ts';
 import type { Job } from '../../../common/job.ts';
 import type { DataType } from '../../datatype.ts';
 import type { Attribute, Reference } from '../../node.ts';
 import { type AttributeHead, attributeHeadSize, readAttributeHead } from '../format/attribute.ts';
 import { type Dataspace, readDataspace } from '../format/dataspace.ts';
 import { readDatatype } from '../format/datatype.ts';
-import { type ElementReader, readElements, readText } from '../format/elements.ts';
+import { type ElementReader, OBJECT_BYTES, readElements, readText } from '../format/elements.ts';
 import { GlobalHeapReader } from '../format/global-heap.ts';
 import type { Cursor } from '../io/cursor.ts';
 import { Input, type OpenFile } from '../io/input.ts';
 import { Interner } from '../io/interner.ts';
 import { AttributeList } from './attribute-list.ts';
 
-/** An element that is a JS object takes about this much memory, however small it is in the file. */
-const OBJECT_BYTES = 256;
-/** So many are paid for by the limit on nodes. */
+/** So many elements are paid for by the limit on nodes. */
 const FREE_OBJECTS = 4;
 
 /** Attributes that differ only in their data. */
@@ -67,6 +66,8 @@ export class Decoder extends Input implements ElementReader {
 
   spendObjects(count: number): void {
     if (count > FREE_OBJECTS) this.job.spendBytes(count * OBJECT_BYTES);
+    // Half of it: a short string, which is the usual element, is smaller than a view.
+    checkHeapRoom((count * OBJECT_BYTES) / 2);
   }
 }
 

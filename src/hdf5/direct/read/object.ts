@@ -1,4 +1,4 @@
-import type { DataType } from '../../datatype.ts';
+import { type DataType, isFlat } from '../../datatype.ts';
 import type { Header, StoredFilter } from '../../engine.ts';
 import { readAttributeInfo } from '../format/attribute.ts';
 import type { Dataspace } from '../format/dataspace.ts';
@@ -157,5 +157,6 @@ export function headerOf(object: StoredObject): Header {
   const { type, space, layout, filters } = object;
   const chunks = layout.class === CHUNKED ? layout.chunks : undefined;
   const { shape, maxShape } = space;
-  return { kind: 'dataset', id, attrs, type, shape, maxShape, chunks, filters };
+  const fill = isFlat(type) ? object.fill : undefined;
+  return { kind: 'dataset', id, attrs, type, shape, maxShape, chunks, filters, fill };
 }
