@@ -59,6 +59,10 @@ export function readError(cause: unknown, what: string): unknown {
 export function writeError(cause: unknown, what: string): unknown {
   if (!(cause instanceof Failure)) return cause;
   if (cause.kind === 'memory') return tooLarge(`Cannot write ${what}`, cause);
-  const code = cause.kind === 'error' ? 'UNSUPPORTED' : 'DAMAGED';
-  return new HickleError(code, `Cannot write ${what}: ${cause.message}.`, { cause });
+  // Changing a file also reads parts of it.
+  if (cause.kind !== 'error' || cause.says(/unable to (load|protect|decode)|deserialize/)) {
+    const message = `Cannot write ${what}: the file is damaged (${cause.message}).`;
+    return new HickleError('DAMAGED', `${message} Restore it from a copy.`, { cause });
+  }
+  return new HickleError('UNSUPPORTED', `Cannot write ${what}: ${cause.message}.`, { cause });
 }
