@@ -32,7 +32,8 @@ function unlimitedAxes(chunking: Chunking | undefined): readonly number[] {
 /** The chunking that libhdf5 accepts: no chunk is longer than an axis that cannot grow. */
 function chunkingOf({ chunking, shape }: DatasetNode): Chunking | undefined {
   const unlimited = unlimitedAxes(chunking);
-  if (!chunking || !shape?.length || (unlimited.length === 0 && shape.includes(0))) return undefined;
+  if (!chunking || !shape?.length || (unlimited.length === 0 && shape.includes(0)))
+    return undefined;
   const chunks = chunking.chunks.map((length, axis) =>
     unlimited.includes(axis) ? length : Math.max(1, Math.min(length, shape[axis])),
   );
