@@ -22,6 +22,8 @@ export interface InFile {
 /** The regular file at a relative path, if there is one. */
 export type FindFile = (name: string) => Promise<InFile | undefined>;
 
+/** Below this, waiting for another thread costs more than the work. */
+export const SMALL: number = 2 ** 16;
 const PIECE = 8 * 2 ** 20;
 
 export function sizeOf(parts: readonly Bytes[]): number {
@@ -56,7 +58,8 @@ export function truncated(name: string): HickleError {
 export async function readRange(source: Source, offset: number, length: number): Promise<Buffer> {
   if (!(offset >= 0 && offset + length <= source.size)) throw truncated(source.name ?? '');
   const bytes = Buffer.allocUnsafe(length);
-  if (length > 0) await source.read(offset, bytes);
+  if (length < SMALL && source.readSync) source.readSync(offset, bytes);
+  else if (length > 0) await source.read(offset, bytes);
   return bytes;
 }
 

@@ -41,6 +41,10 @@ describe('importing JSON', () => {
     assertSame(await parsed(json), JSON.parse(json));
   });
 
+  test('a whole number with a point is a float only where that is exact', async () => {
+    assertSame(await parsed('[9007199254740992.0, 9007199254740993.0]'), [2 ** 53, 2n ** 53n + 1n]);
+  });
+
   test('a repeated key and an overflow are reported', async () => {
     const messages = [];
     const onWarning = ({ message }) => messages.push(message);

@@ -138,10 +138,10 @@ describe('limits and damage', () => {
     await expectFailure(importValue(wide, { limits: { nodes: 50 } }), 'LIMIT_EXCEEDED');
   });
 
-  test('a member that is longer than it claims', async () => {
+  test.each([100, 100_000])('a member that is longer than the %i bytes it claims', async (size) => {
     const bytes = readFileSync((await exported('x'.repeat(1e6), '.zip')).path);
-    bytes.writeUInt32LE(100, bytes.indexOf('PK\x01\x02') + 24);
-    await expectFailure(importValue(written('.zip', bytes)), 'DAMAGED', /longer than/);
+    bytes.writeUInt32LE(size, bytes.indexOf('PK\x01\x02') + 24);
+    await expectFailure(importValue(written('.zip', bytes)), 'DAMAGED', /longer than|the size/);
   });
 
   test('no changed byte of a zip gives another value', async () => {

@@ -1,10 +1,10 @@
 import { pipeline, Readable } from 'node:stream';
-import { createInflateRaw } from 'node:zlib';
+import { createInflateRaw, inflateRawSync } from 'node:zlib';
 import { HickleError } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import { decodeText, quote } from '../../common/text.ts';
 import type { Source } from '../../storage/storage.ts';
-import { damaged, fileIn, type InFile, readRange, truncated } from '../files.ts';
+import { damaged, fileIn, type InFile, readRange, SMALL, truncated } from '../files.ts';
 import { crc32 } from './crc32.ts';
 import { IN_ZIP64, SIGNATURES } from './zip-write.ts';
 
@@ -77,12 +77,18 @@ async function* contentOf(source: Source, entry: Entry): AsyncGenerator<Uint8Arr
   const stored = fileIn(source, name, start, storedSize).chunks();
   if (method === 0) return yield* stored;
   const chunkSize = Math.min(Math.max(entry.size, 1024), 2 ** 20);
-  const input = Readable.from(stored, { highWaterMark: 1 });
   try {
+    if (entry.size < SMALL && storedSize < SMALL) {
+      const bytes = await readRange(source, start, storedSize);
+      return yield inflateRawSync(bytes, { chunkSize, maxOutputLength: entry.size + 1 });
+    }
+    const input = Readable.from(stored, { highWaterMark: 1 });
     // A failure of either stream surfaces in this loop.
     yield* pipeline(input, createInflateRaw({ chunkSize }), () => {});
   } catch (cause) {
-    throw cause instanceof HickleError ? cause : damaged(name, 'cannot be inflated.', cause);
+    throw cause instanceof HickleError
+      ? cause
+      : damaged(name, 'does not inflate to the size that it claims.', cause);
   }
 }
 

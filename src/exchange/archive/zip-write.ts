@@ -1,9 +1,9 @@
 // Records as in PKWARE's APPNOTE.TXT, sections 4.3 and 4.5.3.
 import { promisify } from 'node:util';
-import { deflateRaw } from 'node:zlib';
+import { deflateRaw, deflateRawSync } from 'node:zlib';
 import type { Job } from '../../common/job.ts';
 import type { Sink } from '../../storage/storage.ts';
-import { type OutFile, piecesOf, sizeOf, writeParts } from '../files.ts';
+import { type OutFile, piecesOf, SMALL, sizeOf, writeParts } from '../files.ts';
 import { crc32 } from './crc32.ts';
 
 /** In a 32-bit field: the number is in a zip64 record. */
@@ -94,6 +94,11 @@ function endRecords(count: number, size: number, offset: number): Buffer[] {
   return [end64, pack([4, 4, 8, 4], [SIGNATURES.locator64, 0, offset + size, 1]), end];
 }
 
+function deflate(bytes: Buffer): Buffer | Promise<Buffer> {
+  const run = bytes.length < SMALL ? deflateRawSync : promisify(deflateRaw);
+  return run(bytes, { level: 1, chunkSize: Math.min(bytes.length + 64, 2 ** 20) });
+}
+
 export async function writeZip(files: readonly OutFile[], sink: Sink, job: Job): Promise<void> {
   const directory: Buffer[] = [];
   let offset = 0;
@@ -101,8 +106,7 @@ export async function writeZip(files: readonly OutFile[], sink: Sink, job: Job):
     const size = sizeOf(parts);
     const pieces = [...piecesOf(parts)];
     const crc = pieces.reduce((sum, piece) => crc32(piece, sum), 0);
-    const deflated =
-      size <= MAX_DEFLATED && (await promisify(deflateRaw)(Buffer.concat(pieces), { level: 1 }));
+    const deflated = size <= MAX_DEFLATED && (await deflate(Buffer.concat(pieces)));
     const storedSize = Math.min(deflated ? deflated.length : size, size);
     const [local, central] = headersOf({ name: Buffer.from(name), crc, size, storedSize, offset });
     if (deflated && storedSize < size) {

@@ -131,6 +131,11 @@ class Parser {
     this.#at += digits.length;
     const number = Number(digits);
     if (!fraction && !exponent) return Number.isSafeInteger(number) ? number : BigInt(digits);
+    if (!exponent && !Number.isSafeInteger(number) && /^\.0+$/.test(fraction)) {
+      // Some programs write every number with a point.
+      const whole = BigInt(digits.slice(0, -fraction.length));
+      return Number.isFinite(number) && BigInt(number) === whole ? number : whole;
+    }
     if (!Number.isFinite(number) || (number === 0 && /^[-0.]*[1-9]/.test(digits))) {
       this.#doubt(`${quote(digits)} is outside the range of a float.`, `It is ${number}.`, start);
     }

@@ -30,7 +30,7 @@ function scalarText(value: JsonScalar): string {
   const text = String(value);
   // Bare digits would be read as an exact integer, which is a bigint.
   const isWide = typeof value === 'number' && !Number.isSafeInteger(value) && /^-?\d+$/.test(text);
-  return isWide ? `${text}.0` : text;
+  return isWide ? `${BigInt(value)}.0` : text;
 }
 
 /** A short list of scalars, or an object of one, on one line. */
