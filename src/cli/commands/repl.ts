@@ -65,17 +65,21 @@ function report(verb: string, names: readonly string[], skipped: readonly Skippe
   for (const { name, reason } of skipped) complain(`${name} was left out. ${reason}`, 'warning');
 }
 
-function addCommands(server: REPLServer, flags: ReplFlags): void {
+/** Returns a function that waits for the commands that are still running. */
+function addCommands(server: REPLServer, flags: ReplFlags): () => Promise<void> {
+  let running = Promise.resolve();
   const define = (name: string, help: string, work: (text: string) => Promise<void>): void =>
     server.defineCommand(name, {
       help,
-      async action(text) {
+      action(text) {
         server.clearBufferedCommand();
-        await work(text).catch((error: unknown) => {
-          complain(explain(error));
-          if (!process.stdin.isTTY) process.exitCode = 2;
-        });
-        server.displayPrompt();
+        running = running
+          .then(() => work(text))
+          .catch((error: unknown) => {
+            complain(explain(error));
+            if (!process.stdin.isTTY) process.exitCode = 2;
+          })
+          .then(() => server.displayPrompt());
       },
     });
   define('dump', 'Save all variables to an HDF5 file; --force replaces it', async (text) => {
@@ -93,6 +97,7 @@ function addCommands(server: REPLServer, flags: ReplFlags): void {
     );
     report('Restored', restored, skipped);
   });
+  return () => running;
 }
 
 /** Node's REPL would run piped lines all at once. Each waits here until the last has finished. */
@@ -138,9 +143,12 @@ export async function repl(file: string | undefined, flags: ReplFlags): Promise<
     preview: false,
     writer: (value) => formatValue(value),
   });
-  addCommands(server, flags);
+  const finishCommands = addCommands(server, flags);
   const exited = new Promise((resolve) => server.once('exit', resolve));
   if (piped) await feedLines(server, piped);
   await exited;
+  await finishCommands();
   await store?.close();
+  // A timer that the user started must not keep the process alive.
+  process.stdout.write('', () => process.exit());
 }

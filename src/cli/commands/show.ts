@@ -59,6 +59,7 @@ async function asText(subject: Subject, keys: unknown[], flags: ShowFlags): Prom
   const sliced =
     view && flags.slice ? [`${paint('dim', 'slice of shape')} [${view.shape.join(', ')}]`] : [];
   const body = await bodyOf(subject, keys, flags.all ?? false);
+  if (subject.outline) return [...head, ...body];
   const sections = [head, [...sliced, ...statisticsLine(subject)], picture, body];
   return sections
     .filter((lines) => lines.length > 0)

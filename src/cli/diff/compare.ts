@@ -1,12 +1,13 @@
 import { HickleError } from '../../common/errors.ts';
 import { stepInto } from '../../core/place.ts';
 import type { Member } from '../../core/store/item.ts';
+import { elementCount } from '../../hdf5/node.ts';
 import { sameShape } from '../../values/as-ndarray.ts';
 import { Quantity } from '../../values/quantity.ts';
 import { RecoveredDataset } from '../../values/recovered.ts';
 import { faultOf, reasonOf } from '../faults.ts';
 import { AttributeStep } from '../location.ts';
-import { progressBar } from '../progress.ts';
+import { progressBar, progressCount } from '../progress.ts';
 import { apart, arrayOf, attrsOf } from '../reading.ts';
 import { elementBytesOf, tilingOf } from '../tiles.ts';
 import type { Change, Difference } from './difference.ts';
@@ -34,8 +35,7 @@ export class Comparison {
   readonly differences: Difference[] = [];
   readonly #tolerance: Tolerance;
   readonly #visited = new Visited();
-  readonly #progress = { done: 0, total: 0 };
-  readonly #report = progressBar('Comparing');
+  readonly #count = progressCount('Comparing', 'value');
 
   constructor(tolerance: Tolerance) {
     this.#tolerance = tolerance;
@@ -44,6 +44,7 @@ export class Comparison {
   /** What cannot be read is noted in its place, and the walk goes on. */
   async compare(keys: Keys, open: () => Promise<Pair<Side>>): Promise<void> {
     try {
+      this.#count();
       const sides = await open();
       sides[0].call.job.checkDepth(keys.length);
       if (await this.#visited.isNew(sides))
@@ -130,7 +131,8 @@ export class Comparison {
     const bytes = elementBytesOf(info);
     const shape = a.map((length, axis) => Math.min(length, b[axis]));
     const [own, theirs] = [info, other.info].map((each) => tilingOf(each, call.job.limits.bytes));
-    this.#progress.total += shape.reduce((product, length) => product * length, bytes);
+    const progress = { done: 0, total: elementCount(shape) * bytes };
+    const report = progressBar('Comparing');
     const mismatch = await compareElements(arrays, shape, {
       tolerance: this.#tolerance,
       tiling: {
@@ -139,8 +141,8 @@ export class Comparison {
       },
       step: async (elements, work) => {
         await this.#apart(sides, work);
-        this.#progress.done += elements * bytes;
-        this.#report(this.#progress);
+        progress.done += elements * bytes;
+        report(progress);
       },
       descend: (elements, index) => this.#values(elements, sides, [...keys, ...index]),
     });

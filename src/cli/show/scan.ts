@@ -21,13 +21,16 @@ export interface Scan {
 
 const MAX_PLOT_WIDTH = 72;
 /** Fewer elements than this say more as numbers. */
-const MIN_PLOTTED = 8;
+const MIN_FOR_LINE = 8;
+const MIN_FOR_MAP = 64;
 
 /** Goes once through a view, a tile at a time. An array that is not all numbers gives nothing. */
 export async function scan(view: View, info: Info, call: Call, wantsPlot: boolean): Promise<Scan> {
   const size = elementCount(view.shape);
   const width = Math.min(terminalWidth() - 1, MAX_PLOT_WIDTH);
-  const bins = wantsPlot && size >= MIN_PLOTTED ? new Bins(view, width) : undefined;
+  const isLine = view.shape.includes(size);
+  const bins =
+    wantsPlot && size >= (isLine ? MIN_FOR_LINE : MIN_FOR_MAP) ? new Bins(view, width) : undefined;
   const statistics = new Statistics();
   const report = progressBar('Reading');
   const selection = view.choices.map(({ range }) => range);

@@ -4,6 +4,7 @@ import { quote } from '../../common/text.ts';
 import type { DatasetHeader, Header, Reader } from '../../hdf5/engine.ts';
 import { elementCount } from '../../hdf5/node.ts';
 import { faultOf } from '../faults.ts';
+import { progressCount } from '../progress.ts';
 
 /** The links that lead from the root to an object. */
 export interface Route {
@@ -47,6 +48,7 @@ function attributeFaults({ attrs }: Header, route: Route): ObjectFault[] {
 export async function surveyObjects(reader: Reader, job: Job): Promise<Survey> {
   const survey: Survey = { faults: [], datasets: [], weights: new Map() };
   const { faults, datasets, weights } = survey;
+  const count = progressCount('Verifying', 'object');
 
   async function weighGroup(id: number, route: Route, depth: number): Promise<number> {
     let weight = 0;
@@ -76,6 +78,7 @@ export async function surveyObjects(reader: Reader, job: Job): Promise<Survey> {
   async function visit(id: number, route: Route, depth: number): Promise<number> {
     if (weights.has(id)) return weights.get(id) as number;
     weights.set(id, Number.POSITIVE_INFINITY);
+    count();
     const undo = job.checkpoint();
     try {
       weights.set(id, await weigh(id, route, depth));
