@@ -26,6 +26,14 @@ export const conventions: readonly Convention[] = [
     decoder: async () => (await import('./anndata.ts')).decodeAnnData,
   },
   {
+    name: 'NumPy',
+    announces: (object) =>
+      object.kind === 'dataset' &&
+      object.type.class === 'opaque' &&
+      object.type.tag.startsWith('NUMPY:'),
+    decoder: async () => (await import('./numpy-tags.ts')).decodeNumpyTag,
+  },
+  {
     name: 'netCDF',
     announces: (object, { root }) =>
       hasAny(root, '_NCProperties', '_nc3_strict') ||

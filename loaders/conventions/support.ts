@@ -1,19 +1,22 @@
 // What several conventions need.
 import { HickleError } from '../../src/common/errors.ts';
 import { quote } from '../../src/common/text.ts';
+import { checkArrayLength } from '../../src/core/arrays/decode.ts';
 import { type DatasetItem, datasetItem } from '../../src/core/foreign/dataset.ts';
 import { type DatasetObject, type FileObject, idOf } from '../../src/core/foreign/objects.ts';
 import type { Call } from '../../src/core/store/call.ts';
 import type { Info } from '../../src/core/store/info.ts';
-import type { Item } from '../../src/core/store/item.ts';
+import { type Item, NO_PARTS } from '../../src/core/store/item.ts';
 import { type LazyArray, loadedArray, withData } from '../../src/core/store/lazy-array.ts';
 import { sparseArray } from '../../src/core/store/sparse-array.ts';
 import { rowParts } from '../../src/core/store/value-item.ts';
 import type { StoredLink } from '../../src/hdf5/engine.ts';
 import type { Range } from '../../src/hdf5/node.ts';
+import { dateReader, durationReader, TIME_CUT } from '../../src/pickle/numpy-time.ts';
 import { ARRAY_CLASSES, isNumericDtype, slotsOf } from '../../src/values/dtype.ts';
 import { MaskedArray } from '../../src/values/masked-array.ts';
 import { NDArray } from '../../src/values/ndarray.ts';
+import { narrowInteger } from '../../src/values/plain.ts';
 import { SparseMatrix } from '../../src/values/sparse-matrix.ts';
 
 /** The object does not follow the convention that it announces. */
@@ -63,6 +66,22 @@ export function asBooleans({ data, shape }: NDArray): NDArray {
   const flags = new Uint8Array(data.length);
   for (let i = 0; i < flags.length; i++) flags[i] = data[i] ? 1 : 0;
   return new NDArray(flags, shape, { dtype: 'bool' });
+}
+
+/** Counts of a NumPy time unit as Dates, or for durations as milliseconds. */
+export function asTimes(
+  call: Call,
+  { data, shape }: NDArray,
+  kind: string,
+  unit: string,
+  path: string,
+): NDArray {
+  checkArrayLength(data.length);
+  const counts = Array.from(data as unknown[], (count) => BigInt(count as number));
+  if (kind === 'timedelta64')
+    return new NDArray(Float64Array.from(counts, durationReader(unit)), shape);
+  const read = dateReader(unit, () => call.job.warn('INEXACT', TIME_CUT, path, TIME_CUT));
+  return new NDArray(counts.map(read), shape, { dtype: 'object' });
 }
 
 /** Marks missing cells in the way that a Table has for their dtype. It changes `array`. */
@@ -122,6 +141,19 @@ export function computedItem(
     value: () => read(),
     array: async () => array,
     parts: async () => rowParts(array, call.job),
+  };
+}
+
+/** The one element of an array without axes. */
+export function scalarItem(array: Item, type: string): Item {
+  return {
+    ...array,
+    info: async () => ({ ...(await array.info()), kind: 'scalar', type }),
+    async value() {
+      const element = ((await array.value()) as NDArray).get();
+      return typeof element === 'bigint' ? narrowInteger(element) : element;
+    },
+    parts: async () => NO_PARTS,
   };
 }
 

@@ -67,6 +67,9 @@ function variableParts(call: Call, group: FileObject): Parts {
 export const decodeNetcdf: Decoder = async (call, object, path) => {
   if (object.kind === 'dataset')
     return variableItem(call, object, attributesOf(call, object, path), path);
-  const group = groupItem(call, object, path, { parts: variableParts(call, object) });
+  const group = groupItem(call, object, path, {
+    parts: variableParts(call, object),
+    readsOneByOne: true,
+  });
   return { ...group, attrs: async () => attributesOf(call, object, path) };
 };

@@ -4,15 +4,15 @@ import { datasetItem } from '../../../src/core/foreign/dataset.ts';
 import type { DatasetObject } from '../../../src/core/foreign/objects.ts';
 import type { Call } from '../../../src/core/store/call.ts';
 import type { Info } from '../../../src/core/store/info.ts';
-import { type Item, NO_PARTS } from '../../../src/core/store/item.ts';
+import type { Item } from '../../../src/core/store/item.ts';
 import { wholeRange, withData } from '../../../src/core/store/lazy-array.ts';
 import { stringType } from '../../../src/hdf5/datatype.ts';
 import { elementCount, type Range, rangeLength } from '../../../src/hdf5/node.ts';
 import { sameShape } from '../../../src/values/as-ndarray.ts';
 import { ARRAY_CLASSES, isNumericDtype } from '../../../src/values/dtype.ts';
 import type { NDArray } from '../../../src/values/ndarray.ts';
-import { narrowInteger } from '../../../src/values/plain.ts';
-import { computedItem, malformed } from '../support.ts';
+
+import { computedItem, malformed, scalarItem } from '../support.ts';
 import { dimensionsOf, isCharacters } from './dimensions.ts';
 import { isReal, PACKING_ATTRIBUTES, unpack } from './unpack.ts';
 
@@ -71,18 +71,6 @@ async function joined(
     shape: ranges.map(rangeLength),
     data: data as Bytes,
   });
-}
-
-function scalarItem(array: Item, type: string): Item {
-  return {
-    ...array,
-    info: async () => ({ ...(await array.info()), kind: 'scalar', type }),
-    async value() {
-      const element = ((await array.value()) as NDArray).get();
-      return typeof element === 'bigint' ? narrowInteger(element) : element;
-    },
-    parts: async () => NO_PARTS,
-  };
 }
 
 /** A variable with its missing values, scaling and dimension names. `given` are its attributes. */

@@ -7,11 +7,10 @@ import { gather, wholeRange } from '../../../src/core/store/lazy-array.ts';
 import { type TableLayout, tableItem } from '../../../src/core/store/table-item.ts';
 import { valueInfo } from '../../../src/core/store/value-info.ts';
 import { findAttribute, type Range } from '../../../src/hdf5/node.ts';
-import { dateReader, durationReader, TIME_CUT } from '../../../src/pickle/numpy-time.ts';
 import { unpickle } from '../../../src/pickle/unpickle.ts';
 import type { MaskedArray } from '../../../src/values/masked-array.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
-import { asBooleans, computedItem, malformed } from '../support.ts';
+import { asBooleans, asTimes, computedItem, malformed } from '../support.ts';
 
 /** Python's ordinal of 1 January 1970. */
 const EPOCH_ORDINAL = 719_163;
@@ -60,15 +59,9 @@ export function ofKind(call: Call, array: NDArray, kind: unknown, path: string):
   const [, time, unit = 'ns'] =
     /^(datetime64|timedelta64|date$)(?:\[(\w+))?/.exec(String(kind)) ?? [];
   if (!time) return array;
-  const counts = Array.from(array.data as unknown[], (count) => BigInt(count as number));
-  if (time === 'timedelta64')
-    return new NDArray(Float64Array.from(counts, durationReader(unit)), array.shape);
-  const isDay = time === 'date';
-  const read = dateReader(isDay ? 'D' : unit, () =>
-    call.job.warn('INEXACT', TIME_CUT, path, TIME_CUT),
-  );
-  const dates = counts.map((count) => read(isDay ? count - BigInt(EPOCH_ORDINAL) : count));
-  return new NDArray(dates, array.shape, { dtype: 'object' });
+  if (time !== 'date') return asTimes(call, array, time, unit, path);
+  const days = Float64Array.from(array.data as Int32Array, (day) => Number(day) - EPOCH_ORDINAL);
+  return asTimes(call, new NDArray(days, array.shape), time, 'D', path);
 }
 
 export function warnOfPeriods(call: Call, path: string): void {

@@ -1,4 +1,4 @@
-import { hasCode, locate } from '../../common/errors.ts';
+import { HickleError, hasCode, locate } from '../../common/errors.ts';
 import { quote } from '../../common/text.ts';
 import type { StoredLink } from '../../hdf5/engine.ts';
 import { findAttribute } from '../../hdf5/node.ts';
@@ -44,7 +44,8 @@ export function linkParts(call: Call, id: number, hidden?: (name: string) => boo
 
 /** Damage to what hickle wrote is an error. Anything else that fails, fails alone. */
 async function isRecoverable(call: Call, item: Item | undefined, error: unknown): Promise<boolean> {
-  if (isFatal(error)) return false;
+  // A failure that is not ours comes from one of the caller's callbacks.
+  if (isFatal(error) || !(error instanceof HickleError)) return false;
   if (hasCode(error, 'MISSING_FILTER', 'UNSUPPORTED', 'NOT_FOUND', 'EXTERNAL_DENIED')) return true;
   const root = await call.objects.header(call.objects.rootId);
   return !item?.isEntry && !findAttribute(root, FORMAT_ATTRIBUTE);
@@ -95,17 +96,19 @@ export async function memberValue(
 export interface GroupView {
   readonly parts?: Parts;
   hiddenAttribute?(name: string): boolean;
+  /** Whether it hides datasets that may be large, so that reading all of it at once is a waste. */
+  readonly readsOneByOne?: boolean;
 }
 
 /** A group that loads as a plain object of its members. */
 export function groupItem(call: Call, group: FileObject, path: string, view: GroupView = {}): Item {
-  const { parts = linkParts(call, group.id), hiddenAttribute } = view;
+  const { parts = linkParts(call, group.id), hiddenAttribute, readsOneByOne } = view;
   const isHidden = (name: string): boolean =>
     name === FORMAT_ATTRIBUTE || hiddenAttribute?.(name) === true;
 
   async function value(): Promise<unknown> {
-    const node = await call.objects.tree(group.id);
-    if (node.kind === 'unreadable') throw node.error;
+    const node = readsOneByOne ? undefined : await call.objects.tree(group.id);
+    if (node?.kind === 'unreadable') throw node.error;
     const fields = {};
     call.values.set(group.id, fields);
     for (const member of (await parts.list(Number.POSITIVE_INFINITY)).members) {

@@ -1,5 +1,6 @@
 import { HickleError } from '../../common/errors.ts';
 import { elementCount } from '../../hdf5/node.ts';
+import { abortable } from '../../storage/waiting.ts';
 import type { NDArray } from '../../values/ndarray.ts';
 import type { Info } from './info.ts';
 import { type LazyArray, type Sliced, wholeRange } from './lazy-array.ts';
@@ -49,7 +50,10 @@ export async function* readBlocks(
   try {
     const { item, call } = await session.track(() => session.find(file, location, job));
     const step = <T>(work: () => Promise<T>): Promise<T> =>
-      session.track(() => workOn(item, call, work));
+      abortable(
+        session.track(() => workOn(item, call, work)),
+        job,
+      );
     const array = await step(() => arrayAt(item, call));
     const { rows, rowBytes } = await step(async () =>
       planBlocks(array, await item.info(), options.rows),

@@ -29,6 +29,6 @@ export interface Info {
   readonly enum?: Readonly<Record<string, number | bigint>>;
   /** The name of each axis, in netCDF. */
   readonly dimensions?: readonly string[];
-  /** The convention by which it is decoded: `MATLAB`, `pandas`, `netCDF` or `AnnData`. */
+  /** The convention by which it is decoded: `MATLAB`, `pandas`, `netCDF`, `AnnData`, `NumPy`. */
   readonly convention?: string;
 }

@@ -1,0 +1,98 @@
+import { deepStrictEqual } from 'node:assert';
+import { createHash } from 'node:crypto';
+import { readdirSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { expect, test } from 'vitest';
+import { dumps, load, NDArray, open } from '../../src/index.ts';
+import { plainForm } from '../foreign/plain-form.ts';
+import { PYTHON, ROOT, run } from '../support/tools.ts';
+
+if (!process.env.HDF5_CORPUS) throw new Error('Set HDF5_CORPUS to a folder of HDF5 files.');
+const folder = resolve(process.env.HDF5_CORPUS);
+const names = readdirSync(folder, { recursive: true }).filter((name) =>
+  /\.(h5|hdf5?|he5|nc|mat|h5ad)$/.test(name),
+);
+if (names.length === 0) throw new Error(`HDF5_CORPUS has no HDF5 files: ${folder}`);
+
+const script = join(ROOT, 'test/conformance/read_corpus.py');
+const files = JSON.parse(run(PYTHON, ['-B', script, ...names.map((name) => join(folder, name))]));
+const options = { raw: true, externalFolder: folder, onWarning: () => {} };
+
+/** h5py gives an enum scalar as a bare number, where we keep its names. */
+const formOf = (value) =>
+  plainForm(
+    value instanceof NDArray && value.enum && value.shape.length === 0 ? value.get() : value,
+  );
+
+async function differences(store, whole, path, { attrs, keys, data, slices, digests, broken }) {
+  if (broken) {
+    await expect(store.get(path), path).rejects.toMatchObject({ name: 'HickleError' });
+    return [];
+  }
+  const found = [];
+  const compare = (what, ours, theirs) => {
+    if (!isDeepStrictEqual(ours, theirs)) found.push({ at: `${path} ${what}`, ours, theirs });
+  };
+  const ourAttrs = await store.attrs(path);
+  compare('attributes', Object.keys(ourAttrs).sort(), Object.keys(attrs).sort());
+  for (const [name, { value, error }] of Object.entries(attrs)) {
+    if (!error) compare(`@${name}`, formOf(ourAttrs[name]), value);
+  }
+  if (keys) compare('keys', await store.keys(path), keys);
+  if (data && !data.error) {
+    compare('get', formOf(await store.get(path)), data.value);
+    const loaded = path
+      .split('/')
+      .slice(1)
+      .reduce((group, name) => group?.[name], whole);
+    if (whole) compare('load', formOf(loaded), data.value);
+    if (data.value?.shape?.[0] > 0) {
+      compare(
+        'last row',
+        plainForm((await store.slice(path, [[-1, null]])).toArray()),
+        data.value.items.slice(-1),
+      );
+    }
+  }
+  if (digests) {
+    const { data: rows } = await store.get(path);
+    const digestOf = (name) =>
+      createHash('sha256')
+        .update(rows.map((row) => row[name]).join())
+        .digest('hex');
+    compare(
+      'fields',
+      Object.fromEntries(Object.keys(rows[0]).map((name) => [name, digestOf(name)])),
+      digests,
+    );
+  }
+  for (const [edge, value] of slices ?? [])
+    compare(`[${edge}]`, plainForm(await store.slice(path, [edge])), value);
+  return found;
+}
+
+test.each(names.map((name, at) => [name, files[at]]))(
+  '%s reads as in h5py',
+  async (name, objects) => {
+    const file = join(folder, name);
+    const isSmall = Object.values(objects).every(({ slices, digests }) => !slices && !digests);
+    const whole = isSmall ? await load(file, options) : undefined;
+    const store = await open(file, options);
+    const found = [];
+    try {
+      for (const [path, object] of Object.entries(objects))
+        found.push(...(await differences(store, whole, path, object)));
+      for (const [path, { tagged }] of Object.entries(objects)) {
+        // h5py applies its own convention for NumPy types, which raw would leave alone.
+        if (tagged) expect(plainForm(await load(file, { path }))).toEqual(tagged);
+      }
+      expect(await store.tree()).toMatch(/^\//);
+    } finally {
+      await store.close();
+    }
+    expect(found.slice(0, 3)).toEqual([]);
+    // What was loaded can be saved, and comes back the same.
+    deepStrictEqual(await load(await dumps(whole, { onWarning: () => {} }), options), whole);
+  },
+);
