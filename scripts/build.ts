@@ -3,6 +3,7 @@ import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } f
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { type BuildOptions, build } from 'esbuild';
+import { h5wasmPieces } from './browser-h5wasm.ts';
 import { copyPlugins } from './copy-plugins.ts';
 
 const require = createRequire(import.meta.url);
@@ -44,6 +45,9 @@ await build({
   platform: 'browser',
   entryPoints: { index: 'src/browser.ts' },
   outdir: 'dist/browser',
+  // The page's bundler shares zod with the page, and drops the parts that neither uses.
+  external: ['zod'],
+  plugins: [await h5wasmPieces()],
 });
 chmodSync('dist/cli.js', 0o755);
 emitTypes();

@@ -1,16 +1,26 @@
 import type { Runtime } from './core/runtime.ts';
-import { createDirectEngine } from './hdf5/direct/engine.ts';
+import { openReader } from './hdf5/direct/read/reader.ts';
+import { writeFile } from './hdf5/direct/write/writer.ts';
+import type { Engine } from './hdf5/engine.ts';
 import { browserCodecs } from './hdf5/filters/browser-codecs.ts';
 import { type BrowserInput, openSource } from './storage/browser-resolve.ts';
 import { commonParts, lazily } from './wiring.ts';
 
+// A browser never changes a file in place, so the code for commits stays out of its bundle.
+const directEngine: Engine = {
+  open: (source, _options, job) => openReader(source, browserCodecs, job),
+  write: (root, sink, options, job) => writeFile(root, sink, options, browserCodecs, job),
+};
+
 export const browserRuntime: Runtime<BrowserInput> = {
   ...commonParts,
   openSource,
-  directEngine: lazily(async () => createDirectEngine(browserCodecs)),
+  directEngine: async () => directEngine,
   wasmEngine: lazily(async () => {
-    const { createWasmEngine } = await import('./hdf5/wasm/engine.ts');
-    const { browserHost } = await import('./hdf5/wasm/browser-host.ts');
+    const [{ createWasmEngine }, { browserHost }] = await Promise.all([
+      import('./hdf5/wasm/engine.ts'),
+      import('./hdf5/wasm/browser-host.ts'),
+    ]);
     return createWasmEngine(browserHost);
   }),
 };

@@ -7,41 +7,67 @@ import type { WriteOptions } from './options.ts';
 type Rule = readonly [schema: z.ZodMiniType, expected: string];
 export type Rules = Readonly<Record<string, Rule>>;
 
+type Test = (value: unknown) => boolean;
+
+// zod's own objects, unions and number checks would add 4 KB to a browser's gzipped download.
+export function rule(test: Test, expected: string): Rule {
+  return [z.custom(test), expected];
+}
+
+export function isWholeFrom(least: number, value: unknown): boolean {
+  return Number.isSafeInteger(value) && (value as number) >= least;
+}
+
 export function oneOf(...names: [string, ...string[]]): Rule {
-  return [z.enum(names), `one of ${names.map((name) => `'${name}'`).join(', ')}`];
+  const expected = `one of ${names.map((name) => `'${name}'`).join(', ')}`;
+  return rule((value) => names.includes(value as string), expected);
+}
+
+const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
+const isText: Test = (value) => typeof value === 'string';
+const isAmount: Test = (value) => typeof value === 'number' && value >= 0;
+
+function isListOf(value: unknown, test: Test): value is unknown[] {
+  return Array.isArray(value) && Array.from(value).every(test);
+}
+
+function isRecordOf(value: unknown, test: (field: unknown, name: string) => boolean): boolean {
+  if (!isObject(value) || Symbol.iterator in value) return false;
+  return Object.entries(value).every(([name, field]) => test(field, name));
+}
+
+function isLimit(limit: unknown, name: string): boolean {
+  return ['depth', 'nodes', 'bytes'].includes(name) && (limit === undefined || isAmount(limit));
 }
 
 function having(member: string, expected: string): Rule {
-  return [
-    z.custom((value) => typeof value === 'object' && value !== null && member in value),
-    expected,
-  ];
+  return rule((value) => isObject(value) && member in value, expected);
 }
 
-const amount = z.union([z.number().check(z.gte(0)), z.literal(Number.POSITIVE_INFINITY)]);
-const flag: Rule = [z.boolean(), 'true or false'];
-const callback: Rule = [z.custom((value) => typeof value === 'function'), 'a function'];
-const whole: Rule = [z.int().check(z.gte(0)), 'a whole number of zero or more'];
-const anObject = z.custom((value) => typeof value === 'object' && value !== null);
-const limit = z.optional(amount);
+const flag = rule((value) => typeof value === 'boolean', 'true or false');
+const callback = rule((value) => typeof value === 'function', 'a function');
+const whole = rule((value) => isWholeFrom(0, value), 'a whole number of zero or more');
 
 export const CALL_RULES: Rules = {
   signal: having('aborted', 'an AbortSignal'),
   onProgress: callback,
   onWarning: callback,
-  limits: [
-    z.strictObject({ depth: limit, nodes: limit, bytes: limit }),
+  limits: rule(
+    (value) => isRecordOf(value, isLimit),
     'an object with numbers for depth, nodes or bytes',
-  ],
+  ),
 };
 
 const COMMON_RULES: Rules = {
   ...CALL_RULES,
-  path: [z.string(), 'the name of an HDF5 group'],
-  loaders: [z.array(anObject), 'an Array of loaders'],
+  path: rule(isText, 'the name of an HDF5 group'),
+  loaders: rule((value) => isListOf(value, isObject), 'an Array of loaders'),
   engine: oneOf('auto', 'wasm', 'direct'),
-  plugins: [z.record(z.string(), z.union([z.string(), anObject])), 'bytes or URLs by filter name'],
-  s3: [anObject, 'an S3 client or its configuration'],
+  plugins: rule(
+    (value) => isRecordOf(value, (plugin) => isText(plugin) || isObject(plugin)),
+    'bytes or URLs by filter name',
+  ),
+  s3: rule(isObject, 'an S3 client or its configuration'),
 };
 
 export const FILTER_RULES: Rules = {
@@ -50,20 +76,24 @@ export const FILTER_RULES: Rules = {
   shuffle: flag,
   fletcher32: flag,
   scaleoffset: whole,
-  chunks: [
-    z.union([z.literal(true), z.array(z.int().check(z.gte(1))).check(z.minLength(1))]),
+  chunks: rule(
+    (value) =>
+      value === true || (isListOf(value, (length) => isWholeFrom(1, length)) && value.length > 0),
     'true, or an Array with a positive length for each axis',
-  ],
+  ),
 };
 
 export const WRITE_RULES: Rules = { ...FILTER_RULES, pack: flag, skipUnsupported: flag };
 export const SCHEMA_RULES: Rules = { schema: having('_zod', 'a schema of zod 4') };
-export const DISK_RULES: Rules = { fsync: flag, lockTimeout: [amount, 'a number of milliseconds'] };
+export const DISK_RULES: Rules = {
+  fsync: flag,
+  lockTimeout: rule(isAmount, 'a number of milliseconds'),
+};
 export const READ_RULES: Rules = {
   ...COMMON_RULES,
   raw: flag,
-  externalFolder: [z.string(), 'the path of a folder'],
-  headers: [anObject, 'HTTP headers'],
+  externalFolder: rule(isText, 'the path of a folder'),
+  headers: rule(isObject, 'HTTP headers'),
   fetch: callback,
 };
 

@@ -39,6 +39,7 @@ export class Dumper implements DumpContext {
   readonly extras: GroupNode = { kind: 'group', attrs: [], links: [] };
   readonly job: Job;
   readonly pack: boolean;
+  /** @internal */
   readonly leavesOut: DumpContext['leavesOut'];
   readonly #settings: DumpSettings;
   /** Unfinished groups whose containers could not give a child its parent. */

@@ -9,7 +9,6 @@ import { linkParts } from '../foreign/group.ts';
 import { type FileObject, idOf } from '../foreign/objects.ts';
 import type { Call } from './call.ts';
 import { deferredItem, type Item } from './item.ts';
-import { Skeleton } from './legacy-skeleton.ts';
 
 /** The links that make up an entry of this generation. Any other is a neighbour. */
 export function ownNames({ number, valueLink }: Generation): string[] {
@@ -88,6 +87,7 @@ export function legacyItem(
   const load = (read: (link: StoredLink) => Promise<Node>): Promise<unknown> =>
     loadEntry(call, group, generation, read, { path });
   const outline = deferredItem(path, async () => {
+    const { Skeleton } = await import('./legacy-skeleton.ts');
     const skeleton = new Skeleton(call, generation.number === 1);
     return skeleton.item(await load((link) => skeleton.node(link, group.id)), path);
   });

@@ -1,7 +1,6 @@
 import { HickleError, locate } from '../../common/errors.ts';
 import { printable, quote } from '../../common/text.ts';
 import { HDF5Reference } from '../../values/reference.ts';
-import { regionItem } from '../foreign/region.ts';
 import { splitGroupPath } from '../group-path.ts';
 import { stepInto } from '../place.ts';
 import type { Call } from './call.ts';
@@ -123,7 +122,8 @@ async function targetOf(call: Call, { path, region }: HDF5Reference): Promise<It
     throw new HickleError('NOT_FOUND', 'No link leads to the target of this reference.');
   const id = await objectAt(call, path);
   const place = splitGroupPath(path).reduce<string>(stepInto, '');
-  return region ? regionItem(call, id, region, place) : call.item(id, place);
+  if (!region) return call.item(id, place);
+  return (await import('../foreign/region.ts')).regionItem(call, id, region, place);
 }
 
 /** The item at a location, which starts from the group at `root`. */

@@ -1,6 +1,5 @@
-import * as z from 'zod/mini';
 import type { JobOptions } from '../../common/job.ts';
-import { CALL_RULES, type Rules, SCHEMA_RULES } from '../check-options.ts';
+import { CALL_RULES, isWholeFrom, type Rules, rule, SCHEMA_RULES } from '../check-options.ts';
 import type { Schema } from '../schema.ts';
 
 /** Options of each call of a Store. They take the place of those given to `open`. */
@@ -27,12 +26,12 @@ export interface BlockOptions extends CallOptions {
 export const GET_RULES: Rules = { ...CALL_RULES, ...SCHEMA_RULES };
 export const TREE_RULES: Rules = {
   ...CALL_RULES,
-  depth: [
-    z.union([z.int().check(z.gte(0)), z.literal(Number.POSITIVE_INFINITY)]),
+  depth: rule(
+    (value) => isWholeFrom(0, value) || value === Number.POSITIVE_INFINITY,
     'a whole number of zero or more',
-  ],
+  ),
 };
 export const BLOCK_RULES: Rules = {
   ...CALL_RULES,
-  rows: [z.int().check(z.gte(1)), 'a whole number of one or more'],
+  rows: rule((value) => isWholeFrom(1, value), 'a whole number of one or more'),
 };

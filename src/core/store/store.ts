@@ -1,9 +1,10 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 import type { NDArray } from '../../values/ndarray.ts';
 import { HDF5Reference } from '../../values/reference.ts';
 import { CALL_RULES, checkOptions } from '../check-options.ts';
 import { splitGroupPath } from '../group-path.ts';
 import { decodeWithSchema, type Loaded, type Schema } from '../schema.ts';
-import { type Block, readBlocks } from './blocks.ts';
+import type { Block } from './blocks.ts';
 import type { Info } from './info.ts';
 import type { Sliced } from './lazy-array.ts';
 import { arrayAt, keysOf, type Location, stepsOf } from './location.ts';
@@ -16,10 +17,9 @@ import {
   TREE_RULES,
   type TreeOptions,
 } from './options.ts';
-import { type Outline, outlineOf } from './outline.ts';
+import type { Outline } from './outline.ts';
 import { readSelection, type Selector } from './selection.ts';
 import type { Session } from './session.ts';
-import { formatOutline } from './tree-text.ts';
 
 // Where the runtime lacks the symbol, compilers turn `await using` into this registered one.
 const ASYNC_DISPOSE: typeof Symbol.asyncDispose =
@@ -110,12 +110,14 @@ export class Store implements AsyncDisposable {
     options: BlockOptions = {},
   ): AsyncGenerator<Block<T>, void, undefined> {
     checkOptions(options, BLOCK_RULES, 'blocks');
+    const { readBlocks } = await import('./blocks.ts');
     yield* readBlocks(this.session, location, options) as AsyncIterable<Block<T>>;
   }
 
   /** Text with a line for each key under a location. It reads no array data. */
   async tree(location: Location = '', options: TreeOptions = {}): Promise<string> {
     const outline = await this.outline(location, options);
+    const { formatOutline } = await import('./tree-text.ts');
     const isReference = location instanceof HDF5Reference;
     return formatOutline(
       outline,
@@ -128,7 +130,9 @@ export class Store implements AsyncDisposable {
     checkOptions(options, TREE_RULES, 'tree');
     const { depth = Number.POSITIVE_INFINITY } = options;
     const job = this.session.job({ ...QUIET, ...options });
-    return this.session.read(location, job, (item, call) => outlineOf(item, depth, call));
+    return this.session.read(location, job, async (item, call) =>
+      (await import('./outline.ts')).outlineOf(item, depth, call),
+    );
   }
 
   /** Waits for running calls and closes the file. Closing again does nothing. */

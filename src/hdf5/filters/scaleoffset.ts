@@ -1,7 +1,5 @@
 import { viewOf } from '../../common/bytes.ts';
 import { damagedChunk, type Filter } from './filter.ts';
-import { packFloats, unpackFloats } from './scaleoffset-float.ts';
-import { packIntegers, unpackIntegers } from './scaleoffset-integer.ts';
 import { HEADER_SIZE, newChunk, parseScaling, type Scaling } from './scaleoffset-layout.ts';
 
 /** Integers that are asked to keep all of their bits pass through, without even a header. */
@@ -19,20 +17,23 @@ function copyElements(from: Uint8Array, to: Uint8Array, { size, littleEndian }: 
 export const scaleoffset: Filter = {
   bound: (length) => length + HEADER_SIZE + 1,
 
-  encode(bytes, { parameters }) {
+  async encode(bytes, { parameters }) {
     const scaling = parseScaling(parameters);
     if (bytes.length !== scaling.count * scaling.size) {
       throw damagedChunk('does not have the size that its scaleoffset filter states');
     }
     if (passesThrough(scaling)) return new Uint8Array(bytes);
-    const packed = (scaling.float ? packFloats : packIntegers)(bytes, scaling);
+    const pack = scaling.float
+      ? (await import('./scaleoffset-float.ts')).packFloats
+      : (await import('./scaleoffset-integer.ts')).packIntegers;
+    const packed = pack(bytes, scaling);
     if (packed) return packed;
     const exact = newChunk(scaling, 8 * scaling.size);
     copyElements(bytes, exact.subarray(HEADER_SIZE), scaling);
     return exact;
   },
 
-  decode(bytes, step) {
+  async decode(bytes, step) {
     const scaling = parseScaling(step.parameters);
     if (passesThrough(scaling)) return bytes;
     const { count, size } = scaling;
@@ -40,9 +41,12 @@ export const scaleoffset: Filter = {
     if (bits > 8 * size || count * bits > 8 * (bytes.length - HEADER_SIZE)) {
       throw damagedChunk('is not valid scaleoffset data');
     }
+    const unpack = scaling.float
+      ? (await import('./scaleoffset-float.ts')).unpackFloats
+      : (await import('./scaleoffset-integer.ts')).unpackIntegers;
     const result = step.allocate(count * size);
     if (bits === 8 * size) copyElements(bytes.subarray(HEADER_SIZE), result, scaling);
-    else (scaling.float ? unpackFloats : unpackIntegers)(bytes, bits, scaling, result);
+    else unpack(bytes, bits, scaling, result);
     return result;
   },
 };
