@@ -1,5 +1,5 @@
 import { HickleError } from '../src/common/errors.ts';
-import { checkArrayLength } from '../src/core/arrays/decode.ts';
+import { checkArrayLength, recordBytes } from '../src/core/arrays/decode.ts';
 import { Container } from '../src/core/container.ts';
 import { type DumpContext, defineLoader, type Loader } from '../src/core/loader.ts';
 import { dtypeOfTypedArray } from '../src/values/dtype.ts';
@@ -76,7 +76,7 @@ class RecordsContainer extends Container<Row[]> {
   convert(): Row[] {
     const [rows, keys, columns] = [this.#rows, this.#keys, this.#columns];
     const length = columns[0]?.length ?? 0;
-    checkArrayLength(length);
+    checkArrayLength(length, recordBytes(keys.length) + 16 * keys.length);
     // Copies of one object share its layout, which is faster than adding fields one by one.
     const template = JSON.parse(JSON.stringify(Object.fromEntries(keys.map((key) => [key, null]))));
     for (let i = 0; i < length; i++) rows.push({ ...template });

@@ -1,7 +1,9 @@
+import { setHeapGauge } from './common/heap.ts';
 import type { Runtime } from './core/runtime.ts';
 import { createDirectEngine } from './hdf5/direct/engine.ts';
 import { nodeCodecs } from './hdf5/filters/node-codecs.ts';
 import type { createWasmEngine } from './hdf5/wasm/engine.ts';
+import { heapRoom } from './node/heap-room.ts';
 import { type NodeInput, openSource } from './storage/node/resolve.ts';
 import { commonParts, lazily } from './wiring.ts';
 
@@ -12,6 +14,8 @@ export interface NodeRuntime extends Runtime<NodeInput> {
   directEngine(): Promise<DirectEngine>;
   wasmEngine(): Promise<WasmEngine>;
 }
+
+setHeapGauge(heapRoom);
 
 export const nodeRuntime: NodeRuntime = {
   ...commonParts,

@@ -1,6 +1,6 @@
 // Readers for the datasets that hickle 1 to 4 wrote in another form than hickle 5 does.
 import { decodeUtf8 } from '../../src/common/text.ts';
-import { checkArrayLength, storedTypes } from '../../src/core/arrays/decode.ts';
+import { checkArrayLength, storedTypes, VIEW_BYTES } from '../../src/core/arrays/decode.ts';
 import { textAttribute } from '../../src/core/attributes.ts';
 import type { StoredDataset } from '../../src/core/load/stored.ts';
 import { defineLoader, type Loader, type LoaderContext } from '../../src/core/loader.ts';
@@ -41,7 +41,7 @@ function readString(dataset: StoredDataset): string | Uint8Array {
 function readItems(dataset: StoredDataset): unknown[] {
   const { node, shape } = dataset;
   const length = elementCount(shape);
-  checkArrayLength(length);
+  checkArrayLength(length, isText(dataset) ? VIEW_BYTES : undefined);
   const kind = textAttribute(node, 'str_type') ?? textAttribute(node, 'py3_string_type');
   const convert = kind?.includes('bytes') ? toBinary : textOrBytes;
   const items = isText(dataset)
@@ -49,7 +49,8 @@ function readItems(dataset: StoredDataset): unknown[] {
     : dataset.items();
   if (!shape || shape.length < 2) return items;
   // Generation 1 let NumPy turn a list of lists into one array.
-  checkArrayLength(shape.reduce((count, axis) => count * Math.max(axis, 1), 1));
+  const rows = shape.slice(0, -1).reduce((count, axis) => count * Math.max(axis, 1), 1);
+  checkArrayLength(rows, 64 + 16 * shape[shape.length - 1]);
   return new NDArray(items, shape, { dtype: 'object' }).toArray() as unknown[];
 }
 

@@ -1,4 +1,4 @@
-import { checkArrayLength } from '../../src/core/arrays/decode.ts';
+import { checkArrayLength, VIEW_BYTES } from '../../src/core/arrays/decode.ts';
 import { NULL_VALUES, numberListValues } from '../../src/core/arrays/encode.ts';
 import type { StoredDataset } from '../../src/core/load/stored.ts';
 import type { Description } from '../../src/core/loader.ts';
@@ -42,7 +42,7 @@ export function readSequence(dataset: StoredDataset): unknown[] {
     return dataset.items();
   }
   const bytes = dataset.bytes();
-  checkArrayLength(bytes.length / type.size);
+  checkArrayLength(bytes.length / type.size, VIEW_BYTES);
   return Array.from({ length: bytes.length / type.size }, (_, i) => {
     const item = bytes.subarray(i * type.size, (i + 1) * type.size);
     return toBinary(item.subarray(0, item.findLastIndex((byte) => byte !== 0) + 1));

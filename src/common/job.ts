@@ -1,4 +1,5 @@
 import { HickleError, type Warning } from './errors.ts';
+import { checkHeapRoom } from './heap.ts';
 
 /** The most that one call may take on. */
 export interface Limits {
@@ -54,6 +55,8 @@ export class Job {
   spendNodes(count: number): void {
     this.#nodes += count;
     if (!(this.#nodes <= this.limits.nodes)) throw this.#refusal('nodes', 'nodes');
+    // Not an estimate: it makes sure that the heap is looked at every few thousand nodes.
+    checkHeapRoom(Math.min(count, 2 ** 14) * 256);
   }
 
   /** Call before allocating, so that a claimed size is refused and never tried. */

@@ -1,3 +1,5 @@
+import { checkHeapRoom } from './heap.ts';
+
 const encoder = new TextEncoder();
 const strictDecoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
@@ -47,6 +49,7 @@ export function decodeUtf8(
     for (; i < end && bytes[i] < 0x80; i++) text += String.fromCharCode(bytes[i]);
     if (i === end) return text;
   }
+  checkHeapRoom(end - start);
   try {
     return strictDecoder.decode(bytes.subarray(start, end));
   } catch (error) {

@@ -22,6 +22,8 @@ export interface DatasetHeader {
   readonly maxShape: Shape;
   readonly chunks: readonly number[] | undefined;
   readonly filters: readonly StoredFilter[];
+  /** The stored fill value, where the type is flat and the file sets one. */
+  readonly fill?: Uint8Array;
 }
 
 /** An object without its links or data. */

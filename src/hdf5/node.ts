@@ -64,6 +64,8 @@ export interface Chunking extends Filters {
   readonly chunks: readonly number[];
   /** Axis 0 has no upper bound, so that the dataset can be extended. */
   readonly growable?: boolean;
+  /** The axes without an upper bound, in place of `growable`. Only h5wasm writes it. */
+  readonly unlimited?: readonly number[];
 }
 
 interface NodeBase {
@@ -81,6 +83,8 @@ export interface DatasetNode extends NodeBase, Values {
   readonly kind: 'dataset';
   /** For writing. Without it the engine stores the data in one piece. */
   chunking?: Chunking;
+  /** For writing a flat type: what elements added later start as. Only h5wasm writes it. */
+  readonly fill?: Uint8Array;
   /** For writing data of a flat type that is not in memory: replaces `data`, along axis 0. */
   readonly readRows?: (start: number, stop: number) => Promise<Bytes>;
 }

@@ -1,5 +1,6 @@
 import { type Bytes, byteRange } from '../../common/bytes.ts';
 import { HickleError } from '../../common/errors.ts';
+import { checkHeapRoom } from '../../common/heap.ts';
 import { decodeLatin1, decodeUtf8 } from '../../common/text.ts';
 import { type CompoundType, type DataType, isBool, type StringType } from '../../hdf5/datatype.ts';
 import {
@@ -29,11 +30,34 @@ export interface DecodeOptions {
 // V8 ends the process, with no exception, when an Array outgrows about 134 million items.
 const MAX_ARRAY_LENGTH = 100_000_000;
 
-export function checkArrayLength(length: number): void {
+const NUMBER_BYTES = 16;
+/** What a Buffer or another small view takes in the heap. */
+export const VIEW_BYTES = 200;
+const NDARRAY_BYTES = 600;
+
+/** Refuses an Array that the runtime cannot hold, given the heap bytes of each item. */
+export function checkArrayLength(length: number, itemBytes: number = NUMBER_BYTES): void {
   if (length > MAX_ARRAY_LENGTH) {
     const message = `An Array cannot hold ${length} items. Read the data in slices.`;
     throw new HickleError('LIMIT_EXCEEDED', message);
   }
+  checkHeapRoom(length * itemBytes);
+}
+
+/** About what a record takes in the heap, without the values of its fields. */
+export function recordBytes(fields: number): number {
+  // V8 keeps a wide object as a hash table.
+  return 64 + fields * (fields > 16 ? 72 : 8);
+}
+
+/** About what one decoded element takes in the heap. */
+function heapBytesOf(type: DataType): number {
+  if (type.class === 'string') return 32 + type.size;
+  if (type.class === 'array' || type.class === 'vlen') return NDARRAY_BYTES;
+  if (type.class === 'opaque') return VIEW_BYTES;
+  if (type.class !== 'compound') return type.size < 8 ? NUMBER_BYTES : 24;
+  const { members } = type;
+  return members.reduce((sum, field) => sum + heapBytesOf(field.type), recordBytes(members.length));
 }
 
 /** The HDF5 type that a record or string NDArray was read from, for writing it back the same. */
@@ -147,7 +171,7 @@ export function decodeArray(values: Values, options: DecodeOptions = {}): NDArra
     return new NDArray(numbers, shape, { dtype, enum: Object.fromEntries(names) });
   }
   const length = elementCount(shape);
-  checkArrayLength(length);
+  checkArrayLength(length, heapBytesOf(type));
   const source = ArrayBuffer.isView(data) ? asUint8(data) : data;
   const latin1Before = latin1Strings;
   const items = Array.from({ length }, (_, i) => decodeElement(type, source, i, options));
@@ -170,7 +194,7 @@ export function decodeValue(values: Values, options: DecodeOptions = {}): unknow
 export function decodeItems(values: Values, options: DecodeOptions = {}): unknown[] {
   const { type, data } = values;
   const length = elementCount(values.shape);
-  checkArrayLength(length);
+  checkArrayLength(length, heapBytesOf(type));
   if (type.class === 'float' && type.size === 8 && length > 0) {
     const numbers = decodeNumbers(type, data as Bytes) as Float64Array;
     const items = new Array<number>(length);

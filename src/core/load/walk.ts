@@ -1,4 +1,5 @@
 import { HickleError, locate, type Warning } from '../../common/errors.ts';
+import { checkHeapRoom } from '../../common/heap.ts';
 import type { Job } from '../../common/job.ts';
 import { findAttribute, type Node, type Reference } from '../../hdf5/node.ts';
 import type { DecodeOptions } from '../arrays/decode.ts';
@@ -44,6 +45,9 @@ interface Frame extends Place {
   awaits: 'key' | 'child' | 'extra';
   value: unknown;
 }
+
+/** About what a small value and its place in a container take. */
+const VALUE_BYTES = 256;
 
 /** Stands for a value that a later step will deliver. */
 const LATER = Symbol('later');
@@ -106,6 +110,7 @@ class Walk implements LoaderContext {
     const { node } = stored;
     const known = this.#values.get(node);
     if (known !== undefined) return known;
+    checkHeapRoom(VALUE_BYTES);
     const tag = retag ?? stored.tag;
     const loader = tag === UNREADABLE.tag ? UNREADABLE.loader : this.#reader(tag, stored);
     if (stored.kind === 'dataset') {

@@ -136,9 +136,10 @@ export class FileCopy {
     const { objects, job } = this.#call;
     const { type, shape } = header;
     const chunking = chunkingOfCopy(header, this.#change, job);
-    this.needsLibhdf5 ||= isBeyondDirect(type);
+    const fill = header.fill?.some(Boolean) ? header.fill : undefined;
+    this.needsLibhdf5 ||= isBeyondDirect(type) || Boolean(fill || chunking?.unlimited);
     this.compressions.add(chunking?.compression);
-    const base = { kind: 'dataset', attrs, type, shape, chunking } as const;
+    const base = { kind: 'dataset', attrs, type, shape, chunking, fill } as const;
     if (shape === null) return { ...base, data: isFlat(type) ? NO_BYTES : [] };
     const axes = wholeAxes(shape);
     if (

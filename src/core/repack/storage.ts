@@ -38,6 +38,11 @@ export function chunkingOfCopy(
   const lost = change.compression ? undefined : unwritableFilter(header);
   if (lost)
     job.warn('INEXACT', `The filter ${lost} cannot be written, so gzip takes its place.`, '', lost);
-  const growable = header.maxShape?.[0] === Number.POSITIVE_INFINITY;
-  return chunkingFor(header, changed(storedChoice(header), change), growable);
+  const unlimited =
+    header.maxShape?.flatMap((most, axis) => (most === Infinity ? [axis] : [])) ?? [];
+  const chunking = chunkingFor(header, changed(storedChoice(header), change), unlimited.length > 0);
+  if (!header.chunks || unlimited.length === 0) return chunking;
+  if (chunking && String(unlimited) === '0') return chunking;
+  // netCDF and PyTables tell by these axes which dimensions are records.
+  return { ...chunking, chunks: header.chunks, unlimited };
 }

@@ -56,6 +56,8 @@ export function indexOfStep(step: unknown, length: number): number | undefined {
   return /^(0|[1-9]\d*)$/.test(text) && Number(text) < length ? Number(text) : undefined;
 }
 
+const MEMBER_BYTES = 160;
+
 /** The items of a list. */
 export function numberedParts(
   count: number,
@@ -65,7 +67,7 @@ export function numberedParts(
   return {
     async list(limit) {
       const length = Math.min(count, limit);
-      checkArrayLength(length);
+      checkArrayLength(length, MEMBER_BYTES);
       return { members: Array.from({ length }, (_, index) => member(index)), count };
     },
     async find(step) {

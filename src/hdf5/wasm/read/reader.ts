@@ -33,8 +33,8 @@ export async function readHeader(session: Session, id: number, job: Job): Promis
       if (!isItemError(error)) throw error;
     }
   }
-  const { kind, type, shape, maxShape, chunks, filters } = description;
-  return { kind, id, attrs, type, shape, maxShape, chunks, filters };
+  const { kind, type, shape, maxShape, chunks, filters, fill } = description;
+  return { kind, id, attrs, type, shape, maxShape, chunks, filters, fill };
 }
 
 function storedSize(session: Session, id: number): number {
