@@ -92,8 +92,8 @@ export function addWriteFlags(command: Command): Command {
     .addOption(compression.choices(COMPRESSIONS))
     .option('--level <number>', "the compressor's effort", wholeNumber)
     .option('--shuffle', 'group bytes before compressing (on with gzip and lzf)')
-    .option('--no-shuffle', 'do not')
+    .option('--no-shuffle', 'do not shuffle')
     .option('--fletcher32', 'add a checksum to each chunk')
-    .option('--no-fletcher32', 'do not')
+    .option('--no-fletcher32', 'add no checksums')
     .option('--chunks <shape>', 'the chunk shape, such as 64,64, or auto', chunkShape);
 }

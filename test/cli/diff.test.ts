@@ -69,6 +69,9 @@ test.each([
     "index/0: 'a' → 'b'",
   ],
   [new RecoveredGroup('A', { x: 1 }), new RecoveredGroup('A', { x: 2 }), 'x: 1 → 2'],
+  [new RecoveredGroup('A', { x: 1 }), new RecoveredGroup('B', { x: 1 }), "className: 'A' → 'B'"],
+  [Object.assign([1], { tag: 1 }), Object.assign([1], { tag: 2 }), 'tag: 1 → 2'],
+  [Object.assign(new Map(), { tag: 1 }), new Map(), 'tag: only in A'],
   [ring(1), ring(2), 'n: 1 → 2'],
   [
     { a: Number.NaN, b: Float32Array.of(Number.NaN, 0) },

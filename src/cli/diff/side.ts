@@ -2,6 +2,7 @@ import type { Call } from '../../core/store/call.ts';
 import type { Info } from '../../core/store/info.ts';
 import type { Item, Member, Parts } from '../../core/store/item.ts';
 import { valueItem } from '../../core/store/value-item.ts';
+import { findAttribute } from '../../hdf5/node.ts';
 import { identityOf, loaded, membersOf } from '../reading.ts';
 import { fingerprint } from './equality.ts';
 
@@ -40,10 +41,18 @@ export async function know({ item, call }: Side): Promise<Known> {
   return { item, call, info, parts: hasMembers ? await item.parts?.() : undefined };
 }
 
+/** Whether a container has state beside its members, which only its loader puts back. */
+async function hasExtra({ item, call, info }: Known): Promise<boolean> {
+  const id = await identityOf(item);
+  if (typeof id !== 'number' || info.kind === 'array' || info.kind === 'table') return false;
+  return findAttribute(await call.objects.header(id), 'js_extra') !== undefined;
+}
+
 async function areStoredAlike([a, b]: Pair<Known>): Promise<boolean> {
   const { kind, type } = a.info;
   if (kind !== b.info.kind || kind === 'sparse' || [type, b.info.type].includes('Set'))
     return false;
+  if ((await hasExtra(a)) || (await hasExtra(b))) return false;
   if (isArray(a.info) && isArray(b.info)) {
     return Boolean((await a.item.array?.()) && (await b.item.array?.()));
   }

@@ -15,6 +15,14 @@ async function sampleOf({ item, info, call }: Known): Promise<unknown> {
   return array.read(array.shape.map(() => ({ start: 0, stop: 0, step: 1 })));
 }
 
+const MAY_HAVE_FIELDS = [Array, Map, Set, Date, RegExp];
+
+/** Fields that were set on a value whose members are something else. */
+function addedFields(value: object): Record<string, unknown> {
+  const isItem = (name: string): boolean => Array.isArray(value) && /^(0|[1-9]\d*)$/.test(name);
+  return Object.fromEntries(Object.entries(value).filter(([name]) => !isItem(name)));
+}
+
 /** What tells two values of one type apart, besides their members, elements and attributes. */
 export async function traitsOf(side: Known): Promise<Record<string, unknown>> {
   const sample = await sampleOf(side);
@@ -24,6 +32,7 @@ export async function traitsOf(side: Known): Promise<Record<string, unknown>> {
   if (value instanceof RecoveredGroup || value instanceof RecoveredDataset) {
     return { className: value.className };
   }
+  if (MAY_HAVE_FIELDS.some((maker) => value instanceof maker)) return addedFields(value as object);
   if (!(value instanceof Table)) return {};
   // A column of this name stands where the labels would be found among the members.
   const areLabelsHidden = value.index !== undefined && Object.hasOwn(value.columns, 'index');
