@@ -14,15 +14,14 @@ import { findAttribute } from '../../src/hdf5/node.ts';
 import { isNumericDtype } from '../../src/values/dtype.ts';
 import { MaskedArray } from '../../src/values/masked-array.ts';
 import { NDArray } from '../../src/values/ndarray.ts';
+import { computedItem, sparseItem } from './items.ts';
 import {
   asBooleans,
-  computedItem,
   findObject,
   malformed,
   numbersIn,
   partOf,
   pickLabels,
-  sparseItem,
   withMissing,
 } from './support.ts';
 

@@ -5,7 +5,8 @@ import { datasetItem } from '../../src/core/foreign/dataset.ts';
 import { type DataType, INT64, stringType } from '../../src/hdf5/datatype.ts';
 import type { Range } from '../../src/hdf5/node.ts';
 import type { NDArray } from '../../src/values/ndarray.ts';
-import { asTimes, computedItem, scalarItem } from './support.ts';
+import { computedItem, scalarItem } from './items.ts';
+import { asTimes } from './support.ts';
 
 const TAG = /^NUMPY:(?:\|S\d+|([<>])([Mm])8\[(\w+)\])$/;
 

@@ -76,6 +76,8 @@ test.each(names.map((name, at) => [name, files[at]]))(
   '%s reads as in h5py',
   async (name, objects) => {
     const file = join(folder, name);
+    // What h5py cannot open, we must refuse too.
+    if (!objects) return expect(load(file, options)).rejects.toMatchObject({ name: 'HickleError' });
     const isSmall = Object.values(objects).every(({ slices, digests }) => !slices && !digests);
     const whole = isSmall ? await load(file, options) : undefined;
     const store = await open(file, options);

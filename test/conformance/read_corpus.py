@@ -42,8 +42,8 @@ def describe(node, file):
     return {**found, "slices": [[edge, plain_form(node[slice(*edge)])] for edge in edges]}
 
 
-def objects_of(path, swmr):
-    with h5py.File(path, "r", swmr=swmr) as file:
+def objects_of(path):
+    with h5py.File(path, "r") as file:
         found = {}
         pending = [("", file, ())]
         for name, node, above in pending:
@@ -60,10 +60,9 @@ def objects_of(path, swmr):
 
 def file_of(path):
     try:
-        return objects_of(path, swmr=False)
+        return objects_of(path)
     except OSError:
-        # A file that its writer did not close opens only in this mode.
-        return objects_of(path, swmr=True)
+        return None
 
 
 json.dump([file_of(path) for path in sys.argv[1:]], sys.stdout)

@@ -9,7 +9,8 @@ import { valueItem } from '../../../src/core/store/value-item.ts';
 import { elementCount, type Range } from '../../../src/hdf5/node.ts';
 import { type Dtype, isNumericDtype } from '../../../src/values/dtype.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
-import { asBooleans, computedItem, malformed, numbersIn } from '../support.ts';
+import { computedItem } from '../items.ts';
+import { asBooleans, malformed, numbersIn } from '../support.ts';
 
 const DTYPES = new Map<string, Dtype>([
   ['double', 'float64'],

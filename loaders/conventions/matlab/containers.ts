@@ -10,7 +10,8 @@ import { findAttribute, type Range } from '../../../src/hdf5/node.ts';
 import { sameShape } from '../../../src/values/as-ndarray.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
 import { setField } from '../../../src/values/plain.ts';
-import { computedItem, findObject, malformed } from '../support.ts';
+import { computedItem } from '../items.ts';
+import { findObject, malformed } from '../support.ts';
 import { transposed } from './arrays.ts';
 
 type Base = Pick<Item, 'path' | 'attrs'>;

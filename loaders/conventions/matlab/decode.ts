@@ -13,7 +13,8 @@ import { findAttribute } from '../../../src/hdf5/node.ts';
 import type { Dtype } from '../../../src/values/dtype.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
 import { RecoveredDataset, RecoveredGroup } from '../../../src/values/recovered.ts';
-import { findObject, malformed, partOf, sparseItem } from '../support.ts';
+import { sparseItem } from '../items.ts';
+import { findObject, malformed, partOf } from '../support.ts';
 import { charItem, dtypeOfClass, emptyItem, numericItem } from './arrays.ts';
 import { cellItem, fieldParts, structArrayItem } from './containers.ts';
 

@@ -12,7 +12,8 @@ import { sameShape } from '../../../src/values/as-ndarray.ts';
 import { ARRAY_CLASSES, isNumericDtype } from '../../../src/values/dtype.ts';
 import type { NDArray } from '../../../src/values/ndarray.ts';
 
-import { computedItem, malformed, scalarItem } from '../support.ts';
+import { computedItem, scalarItem } from '../items.ts';
+import { malformed } from '../support.ts';
 import { dimensionsOf, isCharacters } from './dimensions.ts';
 import { isReal, PACKING_ATTRIBUTES, unpack } from './unpack.ts';
 

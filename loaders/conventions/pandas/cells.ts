@@ -10,7 +10,8 @@ import { findAttribute, type Range } from '../../../src/hdf5/node.ts';
 import { unpickle } from '../../../src/pickle/unpickle.ts';
 import type { MaskedArray } from '../../../src/values/masked-array.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
-import { asBooleans, asTimes, computedItem, malformed } from '../support.ts';
+import { computedItem } from '../items.ts';
+import { asBooleans, asTimes, malformed } from '../support.ts';
 
 /** Python's ordinal of 1 January 1970. */
 const EPOCH_ORDINAL = 719_163;

@@ -1,5 +1,6 @@
 import { HickleError, locate } from '../../common/errors.ts';
 import { Job } from '../../common/job.ts';
+import { abortable } from '../../storage/waiting.ts';
 import type { OpenFile } from '../open-file.ts';
 import type { ReadOptions } from '../options.ts';
 import { loadersFor, type Runtime } from '../runtime.ts';
@@ -76,7 +77,7 @@ export class Session {
 
   /** One whole call on the item at a location. */
   read<T>(location: unknown, job: Job, work: (item: Item, call: Call) => Promise<T>): Promise<T> {
-    return this.track(async () => {
+    const running = this.track(async () => {
       const file = await this.files.acquire(job);
       try {
         const { item, call } = await this.find(file, location, job);
@@ -85,6 +86,8 @@ export class Session {
         await this.files.release(file);
       }
     });
+    // A request to a server may serve other calls too, so an aborted call only stops waiting for it.
+    return abortable(running, job);
   }
 
   close(): Promise<void> {
