@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { Complex, MaskedArray, NDArray, Quantity, SparseMatrix, Table } from '../../src/index.ts';
+import { fixture } from '../support/tools.ts';
 import { hickle, report, saver } from './support.ts';
 
 const save = saver();
@@ -138,4 +139,15 @@ test('JSON is exact, and ends at a cycle', async () => {
 test('a location reaches keys with slashes or escapes, and tuples', async () => {
   const file = await save(new Map([['a/b', new Map([[[1, 'x'], { '\x1b': [5, 'six'] }]])]]));
   expect((await report('show', file, '"a/b"/[1, "x"]/"\\u001b"/1')).value).toBe('six');
+});
+
+test("Python's masked records can be sliced", async () => {
+  const { value } = await report(
+    'show',
+    fixture('python', 'science.h5'),
+    'masked_records',
+    '-s',
+    ':',
+  );
+  expect(value).toEqual([null, { f0: 3, f1: 4 }]);
 });

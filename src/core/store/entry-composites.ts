@@ -40,7 +40,10 @@ export function maskedItem(group: FileObject, tagged: Tagged): Item {
   const part = (name: string): Promise<Item | undefined> => namedItem(group, tagged, name);
   async function array(): Promise<LazyArray | undefined> {
     const data = await (await part('data'))?.array?.();
-    const mask = await (await part('mask'))?.array?.();
+    const flags = await part('mask');
+    // NumPy masks each field of a record, and only the loader makes one flag of those.
+    if ((await flags?.info())?.dtype === 'record') return undefined;
+    const mask = await flags?.array?.();
     if (!data || !mask || !sameShape(data.shape, mask.shape)) return undefined;
     const read: LazyArray['read'] = async (ranges) =>
       new MaskedArray((await data.read(ranges)) as NDArray, (await mask.read(ranges)) as NDArray);
