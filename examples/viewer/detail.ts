@@ -13,8 +13,9 @@ function facts(info: Info): HTMLElement {
     info.type,
     info.convention,
     info.dtype,
-    info.shape?.map(count).join(' × ') ??
-      (info.length !== undefined && `length ${count(info.length)}`),
+    info.shape?.length
+      ? `shape ${info.shape.map(count).join(' × ')}`
+      : info.length !== undefined && `length ${count(info.length)}`,
     info.bytes !== undefined && formatBytes(info.bytes),
     info.filters?.length && `${info.filters.join(' + ')}: ${formatBytes(info.storedBytes ?? 0)}`,
     info.chunks && `chunks ${info.chunks.join(' × ')}`,
