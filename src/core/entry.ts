@@ -11,6 +11,7 @@ import {
   textAttribute,
 } from './attributes.ts';
 import { Dumper, type DumpSettings } from './dump/dumper.ts';
+import { ENTRY_BYTES, TYPE_BYTES } from './dump/weight.ts';
 import { currentChildren } from './load/children.ts';
 import { tableTagger } from './load/types-table.ts';
 import { type Layout, loadNode, type WalkSettings } from './load/walk.ts';
@@ -42,6 +43,7 @@ export function dumpEntry(value: unknown, settings: DumpSettings): GroupNode {
     }
     // A load with the same limits counts these too.
     settings.job.spendNodes(dumper.references.table.links.length + ENTRY_LINKS.size);
+    settings.job.spendBytes(ENTRY_BYTES + dumper.references.table.links.length * TYPE_BYTES);
     const links = [
       { name: VALUE_LINK, node },
       { name: TABLE_LINK, node: dumper.references.table },

@@ -1,4 +1,3 @@
-import type { Bytes } from '../../common/bytes.ts';
 import { chooseChunks } from '../../hdf5/chunks/shape.ts';
 import { isFlat } from '../../hdf5/datatype.ts';
 import type { DatasetHeader } from '../../hdf5/engine.ts';
@@ -85,8 +84,4 @@ export function storedChoice(header: DatasetHeader): StorageChoice {
     scaleoffset: has('scaleoffset') && header.type.class === 'integer' ? 0 : undefined,
     chunks: header.chunks,
   };
-}
-
-export function byteLengthOf({ data }: Values): number {
-  return (data as Bytes).byteLength ?? 0;
 }

@@ -6,11 +6,12 @@ import { encodeAttributes, named, referenceValues } from '../attributes.ts';
 import type { Description, DumpContext, Loader } from '../loader.ts';
 import type { LoaderManager } from '../loader-manager.ts';
 import { NO_STEP, type Place, pathOf } from '../place.ts';
-import { byteLengthOf, chunkingFor, type StorageChoice } from './chunking.ts';
+import { chunkingFor, type StorageChoice } from './chunking.ts';
 import { datasetForm } from './dataset.ts';
 import { type Children, childrenOf, PositionAttributes } from './group.ts';
 import { datasetOf, ReferenceManager } from './reference-manager.ts';
 import { describeUnsupported } from './unsupported.ts';
+import { attributesWeight, dataWeight, NODE_BYTES } from './weight.ts';
 
 export interface DumpSettings {
   readonly loaders: LoaderManager;
@@ -89,6 +90,7 @@ export class Dumper implements DumpContext {
   visit(value: unknown, position: readonly Attribute[], skippable: boolean): Node | undefined {
     const isObject = (typeof value === 'object' && value !== null) || typeof value === 'function';
     this.job.spendNodes(1);
+    this.job.spendBytes(NODE_BYTES);
     const stored = isObject ? this.references.recall(value) : undefined;
     if (stored) return this.#refer(stored, position);
 
@@ -144,12 +146,13 @@ export class Dumper implements DumpContext {
     for (let i = 0; i < position.length; i++) all.push(position[i]);
     if (attrs) all.push(...encodeAttributes(attrs));
     if (rawAttrs) all.push(...rawAttrs);
+    if (attrs || rawAttrs) this.job.spendBytes(attributesWeight(all.slice(1 + position.length)));
     if (form?.marker && !(attrs && form.marker.name in attrs)) all.push(form.marker);
     if (children?.count !== undefined) all.push(this.positions.itemCount(children.count));
 
     let node: Node;
     if (form) {
-      this.job.spendBytes(byteLengthOf(form.values));
+      this.job.spendBytes(dataWeight(form.values.data));
       node = datasetOf(form.values, all);
       node.chunking = chunkingFor(form.values, this.#settings.storage);
       if (extra === undefined) return node;

@@ -8,6 +8,7 @@ import type { Description } from '../loader.ts';
 import { NO_STEP, type Place } from '../place.ts';
 import { PY_DICT, PY_LIST, PY_TUPLE, type PythonType } from '../python-types.ts';
 import type { Dumper } from './dumper.ts';
+import { textWeight } from './weight.ts';
 
 function countAttribute(name: string, count: number): Attribute {
   const data = Uint8Array.of(count, count >> 8, count >> 16, count >> 24);
@@ -121,7 +122,10 @@ class Entries implements Children {
     place.key = key;
     if (keyType !== PAIR) {
       const node = dumper.visit(entry[1], positions.entry(index, keyType), true);
-      if (node) group.links.push({ name: nameOfKey(key), node });
+      if (!node) return true;
+      const name = nameOfKey(key);
+      dumper.job.spendBytes(textWeight(name));
+      group.links.push({ name, node });
       return true;
     }
     if (dumper.leavesOut?.(entry[1], NO_STEP)) return true;

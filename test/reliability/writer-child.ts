@@ -1,0 +1,20 @@
+// Commits to a file round after round, and prints the number of each round once it is acknowledged.
+import { writeSync } from 'node:fs';
+import { dump, open, repack } from '../../src/index.ts';
+
+const [file, job, name, count] = process.argv.slice(2);
+const log = await open(file, { mode: 'a', fsync: false });
+const weights = (round) => new Float64Array(3000).fill(round);
+
+for (let round = 0; round < Number(count); round++) {
+  if (job === 'replace') await dump({ round, weights: weights(round) }, file, { path: name });
+  else {
+    await log.set([name, `e${round}`], { round, text: 'é'.repeat(round) });
+    await log.set([name, 'latest'], weights(round));
+    await log.extend([name, 'loss'], round, { compression: 'gzip', chunks: [8] });
+    await log.extend('all', 1);
+  }
+  if (job === 'repack') await repack(file, file);
+  writeSync(1, `${round}\n`);
+}
+await log.close();
