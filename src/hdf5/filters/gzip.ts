@@ -3,7 +3,6 @@ import { messageOf } from '../../common/errors.ts';
 import { adler32Of } from './checksums.ts';
 import type { Codecs, Strategy } from './codecs.ts';
 import { damagedChunk, type Filter } from './filter.ts';
-import { chooseStrategy, MIN_SAMPLED } from './gzip-strategy.ts';
 
 export const DEFAULT_GZIP_LEVEL = 4;
 
@@ -19,8 +18,13 @@ interface Part {
   readonly strategy: Strategy | 'stored';
 }
 
+// Only Node's zlib has strategies, so a browser never fetches the code that picks one.
+let strategies: Promise<typeof import('./gzip-strategy.ts')> | undefined;
+
 /** Stretches of a chunk that want different strategies, cut along its byte planes. */
-function planParts(bytes: Uint8Array, planes: number): Part[] {
+async function planParts(bytes: Uint8Array, planes: number): Promise<Part[]> {
+  strategies ??= import('./gzip-strategy.ts');
+  const { chooseStrategy, MIN_SAMPLED } = await strategies;
   const { length } = bytes;
   if (length / planes < MIN_SAMPLED) return [{ start: 0, end: length, strategy: 'matches' }];
   const count = planes * Math.ceil(length / planes / MAX_PART);
@@ -63,7 +67,7 @@ async function deflate(
 ): Promise<Uint8Array> {
   if (level === 0) return zlibStream(storedBlocks(bytes), bytes);
   const { deflatePart } = codecs;
-  const parts = deflatePart ? planParts(bytes, planes) : [];
+  const parts = deflatePart ? await planParts(bytes, planes) : [];
   // The copy lets go of the larger buffer that the platform wrote into.
   const plain = async (): Promise<Uint8Array> => (await codecs.deflate(bytes, level)).slice();
   if (!deflatePart || parts.every(({ strategy }) => strategy === 'matches')) return plain();
