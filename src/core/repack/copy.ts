@@ -1,6 +1,7 @@
 import { type Bytes, NO_BYTES } from '../../common/bytes.ts';
 import { HickleError, locate } from '../../common/errors.ts';
 import { Job } from '../../common/job.ts';
+import { wholeRanges } from '../../hdf5/chunks/slabs.ts';
 import { type DataType, isFlat } from '../../hdf5/datatype.ts';
 import type { DatasetHeader, StoredLink } from '../../hdf5/engine.ts';
 import {
@@ -12,7 +13,6 @@ import {
   type GroupNode,
   type Link,
   type Node,
-  type Range,
   type Reference,
 } from '../../hdf5/node.ts';
 import { idOf } from '../foreign/objects.ts';
@@ -29,10 +29,6 @@ export type Converter = (
   id: number,
   path: string,
 ) => Promise<{ content: GroupNode; replaces(name: string): boolean } | undefined>;
-
-function wholeAxes(shape: readonly number[]): Range[] {
-  return shape.map((stop) => ({ start: 0, stop, step: 1 }));
-}
 
 function isBeyondDirect(type: DataType): boolean {
   if (type.class === 'compound') return type.members.some((member) => isBeyondDirect(member.type));
@@ -141,7 +137,7 @@ export class FileCopy {
     this.compressions.add(chunking?.compression);
     const base = { kind: 'dataset', attrs, type, shape, chunking, fill } as const;
     if (shape === null) return { ...base, data: isFlat(type) ? NO_BYTES : [] };
-    const axes = wholeAxes(shape);
+    const axes = wholeRanges(shape);
     if (
       !isFlat(type) ||
       shape.length === 0 ||

@@ -1,6 +1,6 @@
 import type { Job } from '../../common/job.ts';
 import type { DatasetHeader } from '../../hdf5/engine.ts';
-import type { Chunking, Compression } from '../../hdf5/node.ts';
+import { type Chunking, type Compression, findAttribute } from '../../hdf5/node.ts';
 import {
   chunkingFor,
   type StorageChoice,
@@ -40,7 +40,11 @@ export function chunkingOfCopy(
     job.warn('INEXACT', `The filter ${lost} cannot be written, so gzip takes its place.`, '', lost);
   const unlimited =
     header.maxShape?.flatMap((most, axis) => (most === Infinity ? [axis] : [])) ?? [];
-  const chunking = chunkingFor(header, changed(storedChoice(header), change), unlimited.length > 0);
+  // Other tools can depend on their chunk shapes, as PyTables' indexes do.
+  const isHickleValue = findAttribute(header, 'type')?.type.class === 'reference';
+  const chunks = change.chunks ?? (isHickleValue ? undefined : header.chunks);
+  const choice = changed(storedChoice(header), { ...change, chunks });
+  const chunking = chunkingFor(header, choice, unlimited.length > 0);
   if (!header.chunks || unlimited.length === 0) return chunking;
   if (chunking && String(unlimited) === '0') return chunking;
   // netCDF and PyTables tell by these axes which dimensions are records.
