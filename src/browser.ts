@@ -3,7 +3,7 @@ import { Job } from './common/job.ts';
 import { checkOptions, DUMPS_RULES } from './core/check-options.ts';
 import { loadFile } from './core/load-file.ts';
 import type { DumpsOptions, LoadOptions, OpenOptions } from './core/options.ts';
-import type { Loaded, Schema } from './core/schema.ts';
+import type { Loaded, Schema } from './core/schema/check.ts';
 import { openStore } from './core/store/open.ts';
 import type { Store } from './core/store/store.ts';
 import { writeBytes, writeValue } from './core/write-file.ts';

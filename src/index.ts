@@ -4,7 +4,7 @@ import type { WritableStore } from './core/commit/writable-store.ts';
 import { loadFile } from './core/load-file.ts';
 import type { DumpOptions, DumpsOptions, LoadOptions, OpenOptions } from './core/options.ts';
 import type { RepackOptions } from './core/repack/repack.ts';
-import type { Loaded, Schema } from './core/schema.ts';
+import type { Loaded, Schema } from './core/schema/check.ts';
 import { openStore } from './core/store/open.ts';
 import type { Store } from './core/store/store.ts';
 import { writeBytes, writeValue } from './core/write-file.ts';

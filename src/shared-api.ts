@@ -13,7 +13,7 @@ export {
   type LoaderContext,
 } from './core/loader.ts';
 export type { DumpOptions, DumpsOptions, LoadOptions, OpenOptions } from './core/options.ts';
-export { ndarraySchema } from './core/schema-ndarray.ts';
+export { ndarraySchema } from './core/schema/ndarray.ts';
 export type { Block } from './core/store/blocks.ts';
 export type { Info } from './core/store/info.ts';
 export type { Location } from './core/store/location.ts';

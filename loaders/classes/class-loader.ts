@@ -4,7 +4,7 @@ import {
   defineLoader,
   type Loader,
 } from '../../src/core/loader.ts';
-import { encodeWithSchema, type Schema } from '../../src/core/schema.ts';
+import { encodeWithSchema, type Schema } from '../../src/core/schema/check.ts';
 import { ownEntries } from '../support/fields.ts';
 import { expectFields, instanceContainer } from './container.ts';
 import { type Lineage, lineageOf } from './lineage.ts';

@@ -3,7 +3,7 @@ import { quote } from '../../src/common/text.ts';
 import { Container } from '../../src/core/container.ts';
 import type { StoredGroup } from '../../src/core/load/stored.ts';
 import type { Loader, LoaderContext } from '../../src/core/loader.ts';
-import { decodeFields } from '../../src/core/schema.ts';
+import { decodeFields } from '../../src/core/schema/check.ts';
 import { defineField, setField } from '../../src/values/plain.ts';
 import { lineageOf } from './lineage.ts';
 import type { AnyClassOptions, Fields } from './options.ts';

@@ -1,7 +1,7 @@
 import type { output } from 'zod/v4/core';
 import { HickleError } from '../../src/common/errors.ts';
 import { printable, quote } from '../../src/common/text.ts';
-import type { Schema } from '../../src/core/schema.ts';
+import type { Schema } from '../../src/core/schema/check.ts';
 import { lineageOf } from './lineage.ts';
 
 export type Fields = Record<string, unknown>;

@@ -33,6 +33,7 @@ export function withFallback(first: Reader, openSecond: () => Promise<Reader>): 
 
   return {
     rootId: first.rootId,
+    checksummedBytes: first.checksummedBytes,
     userBlock: () => attempt((reader) => reader.userBlock()),
     header: (id, job) => route(id, (reader) => reader.header(id, job)),
     links: (id, job) => route(id, (reader) => reader.links(id, job)),

@@ -1,7 +1,7 @@
 import { checkOptions, LOAD_RULES } from './check-options.ts';
 import type { LoadOptions } from './options.ts';
 import type { Runtime } from './runtime.ts';
-import { decodeWithSchema, type Schema } from './schema.ts';
+import { decodeWithSchema, type Schema } from './schema/check.ts';
 import { sessionOn } from './store/open.ts';
 
 /** The value of a whole file, or of the group at `options.path`. */

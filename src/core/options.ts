@@ -3,7 +3,7 @@ import type { JobOptions, Limits, Progress } from '../common/job.ts';
 import type { Compression } from '../hdf5/node.ts';
 import type { StorageOptions } from '../storage/options.ts';
 import type { Loader } from './loader.ts';
-import type { Schema } from './schema.ts';
+import type { Schema } from './schema/check.ts';
 
 /** Options of every call. */
 export interface CommonOptions extends JobOptions, Pick<StorageOptions, 's3'> {

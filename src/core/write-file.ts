@@ -9,7 +9,7 @@ import { dumpEntry, formatAttribute } from './entry.ts';
 import { checkGroupName, nestUnder, splitGroupPath } from './group-path.ts';
 import type { DumpsOptions } from './options.ts';
 import { loadersFor, type Runtime } from './runtime.ts';
-import { encodeWithSchema } from './schema.ts';
+import { encodeWithSchema } from './schema/check.ts';
 
 export type EngineName = 'direct' | 'wasm';
 

@@ -50,6 +50,8 @@ export type StoredLink = { readonly name: string; readonly symlink?: Symlink } &
  */
 export interface Reader {
   readonly rootId: number;
+  /** Unchunked data of up to this many bytes is known to lie under a checksum. */
+  readonly checksummedBytes?: number;
   /** The bytes before the superblock, where MATLAB keeps its banner. Usually none. */
   userBlock(): Promise<Uint8Array>;
   header(id: number, job: Job): Promise<Header>;

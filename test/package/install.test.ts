@@ -49,7 +49,7 @@ test('works through import() in CommonJS', () => {
 test('starts h5wasm only when a call needs it', () => {
   const hooks = `import { writeSync } from 'node:fs';
     export function resolve(name, context, next) {
-      if (name.startsWith('h5wasm')) writeSync(1, 'h5wasm\\n');
+      if (name.includes('hdf5_util')) writeSync(1, 'h5wasm\\n');
       return next(name, context);
     }`;
   writeFileSync(join(project, 'hooks.mjs'), hooks);

@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Job } from '../../src/common/job.ts';
+import { slabsOf } from '../../src/hdf5/chunks/slabs.ts';
 import { integerType, OBJECT_REFERENCE, TEXT } from '../../src/hdf5/datatype.ts';
 import { findAttribute } from '../../src/hdf5/node.ts';
-import { slabsOf } from '../../src/hdf5/wasm/slabs.ts';
 import { bytesSource } from '../../src/storage/bytes.ts';
 import { fixture } from '../support/tools.ts';
 import {

@@ -3,8 +3,6 @@ import type { Job } from '../../common/job.ts';
 import type { OpenFile } from '../../core/open-file.ts';
 import { wholeRange } from '../../core/store/lazy-array.ts';
 import { isFlat } from '../../hdf5/datatype.ts';
-import { readSuperblock } from '../../hdf5/direct/format/superblock.ts';
-import { LARGEST_COMPACT } from '../../hdf5/direct/write/plan.ts';
 import type { DatasetHeader, Reader } from '../../hdf5/engine.ts';
 import { elementCount, type Range } from '../../hdf5/node.ts';
 import { faultOf, isDamage } from '../faults.ts';
@@ -32,13 +30,12 @@ interface DataFault {
 const CHECKSUM_FILTERS = ['fletcher32', 'gzip', 'bzip2'];
 const MAX_REGIONS = 20;
 
-function hasChecksum(header: DatasetHeader, isSealed: boolean): boolean {
+function hasChecksum(header: DatasetHeader, reader: Reader): boolean {
   const { type, chunks, filters } = header;
   // Text of variable length lies in a heap, which no filter sees.
   if (!isFlat(type) && type.class !== 'reference') return false;
   if (chunks) return filters.some(({ name }) => CHECKSUM_FILTERS.includes(name));
-  // Our own writer keeps small data inside the object's header, which has a checksum.
-  return isSealed && bytesOf(header) <= LARGEST_COMPACT;
+  return bytesOf(header) <= (reader.checksummedBytes ?? 0);
 }
 
 async function faultsIn(
@@ -85,15 +82,11 @@ async function faultsIn(
 
 /** Reads the data of every dataset, a tile at a time, and adds what fails to the survey. */
 export async function readAllData(
-  { reader, source }: OpenFile,
+  { reader }: OpenFile,
   survey: Survey,
   job: Job,
 ): Promise<Coverage> {
   const coverage = { checksummed: { datasets: 0, bytes: 0 }, unchecked: { datasets: 0, bytes: 0 } };
-  const isSealed = await readSuperblock(source).then(
-    ({ sealed }) => sealed,
-    () => false,
-  );
   const total = survey.datasets.reduce((sum, { bytes }) => sum + bytes, 0);
   const report = progressBar('Verifying');
   let done = 0;
@@ -108,7 +101,7 @@ export async function readAllData(
     undo();
     survey.faults.push(...faults.map((fault) => ({ ...fault, route })));
     if (faults.length > 0 || bytes === 0) continue;
-    const tally = hasChecksum(header, isSealed) ? coverage.checksummed : coverage.unchecked;
+    const tally = hasChecksum(header, reader) ? coverage.checksummed : coverage.unchecked;
     tally.datasets++;
     tally.bytes += bytes;
   }

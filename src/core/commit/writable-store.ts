@@ -9,7 +9,7 @@ import {
 import { checkGroupName, splitGroupPath } from '../group-path.ts';
 import type { DumpsOptions, OpenOptions, WriteOptions } from '../options.ts';
 import type { Runtime } from '../runtime.ts';
-import type { Schema } from '../schema.ts';
+import type { Schema } from '../schema/check.ts';
 import { stepsOf } from '../store/location.ts';
 import type { CallOptions } from '../store/options.ts';
 import type { Session } from '../store/session.ts';

@@ -1,6 +1,6 @@
 import type { JobOptions } from '../../common/job.ts';
 import { CALL_RULES, isWholeFrom, type Rules, rule, SCHEMA_RULES } from '../check-options.ts';
-import type { Schema } from '../schema.ts';
+import type { Schema } from '../schema/check.ts';
 
 /** Options of each call of a Store. They take the place of those given to `open`. */
 export type CallOptions = JobOptions;

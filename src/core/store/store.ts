@@ -3,7 +3,7 @@ import type { NDArray } from '../../values/ndarray.ts';
 import { HDF5Reference } from '../../values/reference.ts';
 import { CALL_RULES, checkOptions } from '../check-options.ts';
 import { splitGroupPath } from '../group-path.ts';
-import { decodeWithSchema, type Loaded, type Schema } from '../schema.ts';
+import { decodeWithSchema, type Loaded, type Schema } from '../schema/check.ts';
 import type { Block } from './blocks.ts';
 import type { Info } from './info.ts';
 import type { Sliced } from './lazy-array.ts';

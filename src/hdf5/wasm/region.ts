@@ -2,11 +2,11 @@
 // Specification, "Dataspace Selection".
 import { HickleError } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
+import { wholeRanges } from '../chunks/slabs.ts';
 import { elementCount, type Range, rangeLength } from '../node.ts';
 import { objectInfo, openAddress } from './objects.ts';
 import { type Hid, KIND, type Pointer } from './runtime/api.ts';
 import type { Library } from './runtime/library.ts';
-import { wholeRanges } from './slabs.ts';
 import { shapesOf } from './spaces.ts';
 
 type Region = readonly (readonly Range[])[];

@@ -11,6 +11,7 @@ import { beginMessage, LAYOUT, MESSAGE_PREFIX } from './object-header.ts';
 export const COMPACT = 0;
 export const CONTIGUOUS = 1;
 export const CHUNKED = 2;
+export const LARGEST_COMPACT = 4096;
 
 /** A dataset's only chunk needs no index, and an index that we cannot read leaves the shape known. */
 export type ChunkIndex =

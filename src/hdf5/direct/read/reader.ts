@@ -4,7 +4,7 @@ import type { Source } from '../../../storage/storage.ts';
 import type { Reader, StoredLink } from '../../engine.ts';
 import type { Codecs } from '../../filters/codecs.ts';
 import { elementCount, type Range, rangeLength, type Values } from '../../node.ts';
-import { CHUNKED } from '../format/layout.ts';
+import { CHUNKED, LARGEST_COMPACT } from '../format/layout.ts';
 import { readSuperblock, type Superblock } from '../format/superblock.ts';
 import { Blocks } from '../io/blocks.ts';
 import { invalid, unsupported } from '../io/errors.ts';
@@ -39,6 +39,7 @@ export async function openReader(source: Source, codecs: Codecs, job: Job): Prom
   };
   return {
     rootId: file.root,
+    checksummedBytes: file.sealed ? LARGEST_COMPACT : 0,
     async userBlock() {
       if (file.base > LARGEST_USER_BLOCK) throw unsupported('user blocks of more than 2 GiB');
       const bytes = byteRange(allocateBytes(file.base));

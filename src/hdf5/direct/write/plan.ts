@@ -13,14 +13,20 @@ import { ATTRIBUTE_INFO_SIZE } from '../format/attribute.ts';
 import { dataspaceSize } from '../format/dataspace.ts';
 import { surveyElements } from '../format/elements.ts';
 import { FILL_VALUE_SIZE } from '../format/fill-value.ts';
-import { CHUNKED, COMPACT, COMPACT_PREFIX, CONTIGUOUS, CONTIGUOUS_SIZE } from '../format/layout.ts';
+import {
+  CHUNKED,
+  COMPACT,
+  COMPACT_PREFIX,
+  CONTIGUOUS,
+  CONTIGUOUS_SIZE,
+  LARGEST_COMPACT,
+} from '../format/layout.ts';
 import { GROUP_MESSAGES_SIZE, linkSize } from '../format/link.ts';
 import { duplicateName, fitsHeader, MOST_IN_HEADER } from '../format/name-index.ts';
 import { headerSize, LINK_COUNT_SIZE, MESSAGE_PREFIX } from '../format/object-header.ts';
 import { NO_ADDRESS } from '../io/numbers.ts';
 import { type AttributeForm, Encodings } from './encodings.ts';
 
-export const LARGEST_COMPACT = 4096;
 const MOST_SHARED_ATTRIBUTES = 65536;
 
 /** How one node will be stored. Its header's size is known before any address is. */

@@ -1,6 +1,7 @@
 import { allocateBytes, type Bytes } from '../../../common/bytes.ts';
 import { HickleError } from '../../../common/errors.ts';
 import type { Job } from '../../../common/job.ts';
+import { elementRange, forEachRun, SLAB_BYTES, type Slab, slabsOf } from '../../chunks/slabs.ts';
 import {
   type Data,
   type Element,
@@ -10,12 +11,12 @@ import {
   rangeLength,
 } from '../../node.ts';
 import { copyElements } from '../../raw-text.ts';
+import { breathe } from '../breathe.ts';
 import { missingFilter } from '../filters.ts';
 import { hasFilter } from '../plugins.ts';
 import type { Pointer } from '../runtime/api.ts';
 import { Failure } from '../runtime/failure.ts';
 import type { ChunkHook } from '../runtime/library.ts';
-import { breathe, elementRange, forEachRun, SLAB_BYTES, type Slab, slabsOf } from '../slabs.ts';
 import { selectSlab } from '../spaces.ts';
 import { warnIfRounded } from './attributes.ts';
 import type { Dataset } from './describe.ts';

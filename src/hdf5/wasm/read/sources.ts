@@ -4,7 +4,7 @@ import { HickleError, hasCode } from '../../../common/errors.ts';
 import type { Job } from '../../../common/job.ts';
 import { decodeLatin1, decodeText, quote } from '../../../common/text.ts';
 import { elementCount } from '../../node.ts';
-import { breathe } from '../slabs.ts';
+import { breathe } from '../breathe.ts';
 import { type Dataset, describe } from './describe.ts';
 import { addAlias, enter, resolvePath } from './links.ts';
 import type { Aliases, Session } from './session.ts';

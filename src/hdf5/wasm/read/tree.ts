@@ -1,7 +1,8 @@
 import type { Job } from '../../../common/job.ts';
+import { wholeRanges } from '../../chunks/slabs.ts';
 import type { StoredLink } from '../../engine.ts';
 import type { Attribute, GroupNode, Node, Reference } from '../../node.ts';
-import { breathe, wholeRanges } from '../slabs.ts';
+import { breathe } from '../breathe.ts';
 import { readAttributes } from './attributes.ts';
 import { readData } from './data.ts';
 import { type Dataset, type Description, describe } from './describe.ts';

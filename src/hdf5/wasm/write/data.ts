@@ -1,16 +1,16 @@
 import type { Bytes } from '../../../common/bytes.ts';
-import { type DataType, isFlat } from '../../datatype.ts';
-import { type Data, type DatasetNode, type Element, elementCount, rowsOf } from '../../node.ts';
-import type { Hid } from '../runtime/api.ts';
 import {
-  breathe,
   elementRange,
   forEachRun,
   SLAB_BYTES,
   type Slab,
   slabsOf,
   wholeRanges,
-} from '../slabs.ts';
+} from '../../chunks/slabs.ts';
+import { type DataType, isFlat } from '../../datatype.ts';
+import { type Data, type DatasetNode, type Element, elementCount, rowsOf } from '../../node.ts';
+import { breathe } from '../breathe.ts';
+import type { Hid } from '../runtime/api.ts';
 import { selectSlab } from '../spaces.ts';
 import { checkCount, putElements } from './elements.ts';
 import type { Writer } from './writer.ts';

@@ -1,4 +1,4 @@
-import { MAP_KEY, type Spot } from './schema-spot.ts';
+import { MAP_KEY, type Spot } from './spot.ts';
 
 /** How a schema was run. */
 export interface Pass {

@@ -1,12 +1,10 @@
 import { type Bytes, byteRange } from '../../common/bytes.ts';
-import type { Job } from '../../common/job.ts';
 import { elementCount, type Range, rangeLength } from '../node.ts';
 
 /** Small enough to stay in the processor's cache between libhdf5's copy and ours. */
 export const SLAB_BYTES: number = 2 ** 22;
 // libhdf5 keeps some kilobytes for each chunk in a selection.
 const MAX_CHUNKS = 2048;
-const TURN_MILLISECONDS = 30;
 
 /** A box within a selection, counted in selected elements. */
 export interface Slab {
@@ -86,15 +84,4 @@ export function forEachRun(
 
 export function elementRange(bytes: Bytes, size: number, start: number, count: number): Uint8Array {
   return byteRange(bytes, start * size, (start + count) * size);
-}
-
-let lastTurn = 0;
-
-/** Gives the event loop a turn now and then, without which no abort could arrive. */
-export async function breathe(job: Job): Promise<void> {
-  if (performance.now() - lastTurn > TURN_MILLISECONDS) {
-    await new Promise((resolve) => (globalThis.setImmediate ?? setTimeout)(resolve));
-    lastTurn = performance.now();
-  }
-  job.checkAborted();
 }

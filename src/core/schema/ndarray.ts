@@ -1,10 +1,10 @@
 import { custom, type ZodCustom } from 'zod';
 import { config } from 'zod/v4/core';
-import { HickleError } from '../common/errors.ts';
-import { quote } from '../common/text.ts';
-import { DTYPES, type Dtype } from '../values/dtype.ts';
-import { NDArray } from '../values/ndarray.ts';
-import { expectedButFound } from './schema-messages.ts';
+import { HickleError } from '../../common/errors.ts';
+import { quote } from '../../common/text.ts';
+import { DTYPES, type Dtype } from '../../values/dtype.ts';
+import { NDArray } from '../../values/ndarray.ts';
+import { expectedButFound } from './messages.ts';
 
 /** What `ndarraySchema` asks of an array. A part that is left out is not checked. */
 export interface NDArraySchemaOptions<D extends Dtype = Dtype> {

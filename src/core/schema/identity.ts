@@ -1,12 +1,12 @@
 // zod copies every container that it checks. A copy has no class, no unlisted keys and no place
 // among shared objects, so this puts the originals back wherever the schema changed nothing.
 import type { $ZodType } from 'zod/v4/core';
-import { HickleError } from '../common/errors.ts';
-import { printable } from '../common/text.ts';
-import { builtinClassOf, setField } from '../values/plain.ts';
-import { stepInto } from './place.ts';
-import { Comparison, type Fields, isObject, keysOf, Pair, type Pass } from './schema-compare.ts';
-import { rootSpot } from './schema-spot.ts';
+import { HickleError } from '../../common/errors.ts';
+import { printable } from '../../common/text.ts';
+import { builtinClassOf, setField } from '../../values/plain.ts';
+import { stepInto } from '../place.ts';
+import { Comparison, type Fields, isObject, keysOf, Pair, type Pass } from './compare.ts';
+import { rootSpot } from './spot.ts';
 
 function pathTo(pair: Pair, root: Pair, pass: Pass): string {
   const keys: unknown[] = [];

@@ -1,9 +1,9 @@
 import type { $ZodError, $ZodIssue, $ZodRawIssue } from 'zod/v4/core';
-import { HickleError, messageOf } from '../common/errors.ts';
-import { printable, quote } from '../common/text.ts';
-import { NDArray } from '../values/ndarray.ts';
-import { RecoveredDataset, RecoveredGroup } from '../values/recovered.ts';
-import { stepInto } from './place.ts';
+import { HickleError, messageOf } from '../../common/errors.ts';
+import { printable, quote } from '../../common/text.ts';
+import { NDArray } from '../../values/ndarray.ts';
+import { RecoveredDataset, RecoveredGroup } from '../../values/recovered.ts';
+import { stepInto } from '../place.ts';
 
 const BUT_FOUND = ', but found ';
 

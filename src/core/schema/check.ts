@@ -1,8 +1,8 @@
 import { type $ZodType, type output, safeEncode, safeParse, safeParseAsync } from 'zod/v4/core';
-import { HickleError } from '../common/errors.ts';
-import type { Pass } from './schema-compare.ts';
-import { keepOriginals } from './schema-identity.ts';
-import { describeIssue, mismatch, schemaFailure } from './schema-messages.ts';
+import { HickleError } from '../../common/errors.ts';
+import type { Pass } from './compare.ts';
+import { keepOriginals } from './identity.ts';
+import { describeIssue, mismatch, schemaFailure } from './messages.ts';
 
 /** A schema of zod 4, classic or mini. */
 export type Schema = $ZodType;
