@@ -1,0 +1,28 @@
+import { copyFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { loaders, log, value } from '../../fixtures/format-1/value.ts';
+import { load, open } from '../../src/index.ts';
+import { ENGINES } from '../support/cases.ts';
+import { assertSame } from '../support/same.ts';
+import { fixture, scratchFolder } from '../support/tools.ts';
+
+const folder = scratchFolder();
+
+describe.each(ENGINES)('format 1, read by %s', (engine) => {
+  test.each(['direct.h5', 'wasm.h5'])('%s holds every type', async (name) => {
+    const onWarning = ({ code }) => expect(code).toBe('RECOVERED');
+    assertSame(await load(fixture('format-1', name), { engine, loaders, onWarning }), value);
+  });
+
+  test('log.h5 holds its commits, and takes more', async () => {
+    const file = join(folder, `${engine}.h5`);
+    copyFileSync(fixture('format-1', 'log.h5'), file);
+    assertSame(await load(file, { engine }), log);
+    const store = await open(file, { mode: 'a', engine });
+    await store.extend('checked', 4);
+    await store.set('more', 'text');
+    await store.close();
+    assertSame(await load(file), { ...log, checked: Float64Array.of(1, 2, 3, 4), more: 'text' });
+  });
+});
