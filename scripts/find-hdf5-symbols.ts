@@ -23,6 +23,19 @@ const WANTED = `H5Acreate2 H5Adelete H5Aexists H5Aget_space H5Aget_type H5Aopen 
 const UNMETERED =
   /^H5T__conv_(?!struct|vlen|array|enum|ref)|^H5Z__filter_(deflate|shuffle|fletcher32)/;
 
+interface WasmFunction {
+  readonly index: number;
+  readonly type: number;
+  readonly signature: string;
+  readonly names: readonly string[];
+  readonly calls: readonly number[];
+}
+
+function required<T>(value: T | null | undefined, what: string): T {
+  if (value === null || value === undefined) throw new Error(`The binary has no ${what}.`);
+  return value;
+}
+
 const binary = await h5wasmBinary();
 const text = execFileSync('wasm2wat', ['--enable-all', '-'], {
   input: binary,
@@ -40,13 +53,14 @@ const names = new Map(
   [...memory.toString('latin1').matchAll(/H5\w+(?=\0)/g)].map((name) => [name.index, name[0]]),
 );
 
-const letters = (types = '') => types.replace(/i32 ?/g, 'i').replace(/i64 ?/g, 'j');
+const letters = (types = ''): string => types.replace(/i32 ?/g, 'i').replace(/i64 ?/g, 'j');
 const functions = text
   .split('\n  (func ')
   .slice(1)
-  .map((body) => {
-    const head = /^\(;(\d+);\) \(type (\d+)\)(?: \(param ([^)]*)\))?(?: \(result (\w+))?/.exec(
-      body,
+  .map((body): WasmFunction => {
+    const head = required(
+      /^\(;(\d+);\) \(type (\d+)\)(?: \(param ([^)]*)\))?(?: \(result (\w+))?/.exec(body),
+      'function header',
     );
     const constants = [...body.matchAll(/i32\.const (\d+)/g)];
     return {
@@ -58,7 +72,7 @@ const functions = text
     };
   });
 
-function named(name: string) {
+function named(name: string): WasmFunction {
   const found = functions.filter((candidate) => candidate.names.includes(name));
   if (found.length !== 1) throw new Error(`${found.length} functions are named ${name}.`);
   return found[0];
@@ -66,15 +80,22 @@ function named(name: string) {
 
 const symbols = Object.fromEntries(WANTED.sort().map((name) => [name, named(name)]));
 // It reports no errors, so it has no name: it is what H5Tget_size hands its identifier to.
-symbols.H5I_object_verify = named('H5Tget_size')
-  .calls.map((index) => functions.find((candidate) => candidate.index === index))
-  .find((callee) => callee?.signature === 'ji:i');
+symbols.H5I_object_verify = required(
+  named('H5Tget_size')
+    .calls.map((index) => functions.find((candidate) => candidate.index === index))
+    .find((callee) => callee?.signature === 'ji:i'),
+  'H5I_object_verify',
+);
 
-const lastOfHdf5 = functions.findLast((candidate) => candidate.names.length > 0).index;
+const lastOfHdf5 = required(
+  functions.findLast((candidate) => candidate.names.length > 0),
+  'names',
+).index;
 const metered: [number, number][] = [];
 for (const { index, names: own } of functions) {
   if (index > lastOfHdf5 || UNMETERED.test(own[0] ?? '')) continue;
-  if (metered.at(-1)?.[1] === index - 1) metered.at(-1)[1] = index;
+  const run = metered.at(-1);
+  if (run?.[1] === index - 1) run[1] = index;
   else metered.push([index, index]);
 }
 
@@ -89,7 +110,7 @@ export const BINARY_LENGTH = ${binary.length};
 export const HEAP_HEADER_FUNCTION = ${named('H5HG__hdr_deserialize').index};
 export const MESSAGE_WRITE_FUNCTION = ${named('H5O__msg_write_real').index};
 export const PIPELINE_TYPE = ${symbols.H5Z_pipeline.type};
-export const TABLE_LENGTH = ${/\(table \(;0;\) (\d+)/.exec(text)[1]};
+export const TABLE_LENGTH = ${required(/\(table \(;0;\) (\d+)/.exec(text), 'table')[1]};
 
 /** The first and last index of each run of functions whose loops are counted. */
 export const METERED: readonly (readonly [number, number])[] = ${JSON.stringify(metered)};
