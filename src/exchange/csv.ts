@@ -8,6 +8,7 @@ import { MaskedArray } from '../values/masked-array.ts';
 import { elementAt, NDArray } from '../values/ndarray.ts';
 import { builtinClassOf, isPlainObject } from '../values/plain.ts';
 import { Table } from '../values/table.ts';
+import { hasFieldEnums } from './enums.ts';
 
 /** An array of any kind, by flat position. */
 interface Cells {
@@ -51,7 +52,11 @@ function columnsOf(table: Table): [string, unknown][] {
   const { index, indexName = 'index' } = table;
   const columns = table.columnNames.map((name): [string, unknown] => [name, table.columns[name]]);
   if (index instanceof Table) return [...columnsOf(index), ...columns];
-  return index === undefined ? columns : [[indexName, index], ...columns];
+  if (index === undefined) return columns;
+  // A reader that goes by names would take one of two equal headers and lose the other.
+  let header = indexName;
+  while (Object.hasOwn(table.columns, header)) header += '_';
+  return [[header, index], ...columns];
 }
 
 function columnGrid(named: readonly [string, unknown][]): Grid {
@@ -122,7 +127,8 @@ function valueCell(value: unknown): string | undefined {
 
 function hasMetadata(value: unknown): boolean {
   if (value instanceof MaskedArray) return hasMetadata(value.data);
-  if (value instanceof NDArray) return Object.keys(value.attrs).length > 0 || Boolean(value.enum);
+  if (value instanceof NDArray)
+    return Object.keys(value.attrs).length > 0 || Boolean(value.enum) || hasFieldEnums(value);
   if (value instanceof Table)
     return Object.keys(value.attrs).length > 0 || hasMetadata(value.columns);
   const columns = isPlainObject(value) ? Object.values(value) : [];

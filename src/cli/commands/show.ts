@@ -52,6 +52,9 @@ async function asText(subject: Subject, keys: unknown[], flags: ShowFlags): Prom
   const location = formatLocation(keys);
   const head = [paint('bold', location) + formatOutline({ info }, keys).slice(location.length)];
   if (unit) head.push(`${paint('dim', 'unit')} ${printable(unit)}`);
+  for (const [field, names] of Object.entries(info.fieldEnums ?? {})) {
+    head.push(`${paint('dim', 'enum')} ${formatKey(field)} ${formatValue(names, {})}`);
+  }
   for (const [name, value] of Object.entries(attrs)) {
     const text = formatValue(value, flags.all ? EVERYTHING : { maxStringLength: 1000 });
     head.push(`  ${paint('cyan', `@${formatKey(name)}`)} = ${text.replaceAll('\n', '\n  ')}`);

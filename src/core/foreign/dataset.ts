@@ -4,6 +4,7 @@ import { elementCount, type Range } from '../../hdf5/node.ts';
 import { NDArray } from '../../values/ndarray.ts';
 import { decodeArray, dtypeOf, shapeOf } from '../arrays/decode.ts';
 import type { Call } from '../store/call.ts';
+import { fieldEnumsOf } from '../store/field-enums.ts';
 import type { Info } from '../store/info.ts';
 import { type Item, NO_PARTS } from '../store/item.ts';
 import { cut, type LazyArray, wholeRange } from '../store/lazy-array.ts';
@@ -18,6 +19,7 @@ export async function storageInfo(call: Call, { id }: DatasetObject): Promise<Pa
   if (header.kind !== 'dataset') return {};
   const { type, shape, chunks, filters } = header;
   const storedBytes = await file.reader.storedSize(id, call.job);
+  const fieldEnums = fieldEnumsOf(type);
   return {
     bytes: elementCount(shape) * type.size,
     ...(storedBytes !== undefined && { storedBytes }),
@@ -25,6 +27,7 @@ export async function storageInfo(call: Call, { id }: DatasetObject): Promise<Pa
     filters: filters.map(({ name }) => name),
     ...(type.class === 'compound' &&
       dtypeOf(type) === 'record' && { fields: type.members.map(({ name }) => name) }),
+    ...(fieldEnums && { fieldEnums }),
   };
 }
 

@@ -27,6 +27,8 @@ export interface Info {
   readonly fields?: readonly string[];
   /** The names of an HDF5 enum, each with its value. */
   readonly enum?: Readonly<Record<string, number | bigint>>;
+  /** For a record: the names of each field that is an enum. A nested field is `outer.inner`. */
+  readonly fieldEnums?: Readonly<Record<string, Info['enum']>>;
   /** The name of each axis, in netCDF. */
   readonly dimensions?: readonly string[];
   /** The convention by which it is decoded: `MATLAB`, `pandas`, `netCDF`, `AnnData`, `NumPy`. */

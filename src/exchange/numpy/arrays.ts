@@ -9,9 +9,12 @@ import { compoundType } from '../../hdf5/datatype.ts';
 import { elementCount } from '../../hdf5/node.ts';
 import { Complex } from '../../values/complex.ts';
 import { dtypeOfTypedArray, isNumericDtype, type TypedArray } from '../../values/dtype.ts';
+import { MaskedArray } from '../../values/masked-array.ts';
 import { NDArray } from '../../values/ndarray.ts';
 import { builtinClassOf, isPlainObject, setField } from '../../values/plain.ts';
+import { SparseMatrix } from '../../values/sparse-matrix.ts';
 import { Table } from '../../values/table.ts';
+import { hasFieldEnums } from '../enums.ts';
 import { damaged, type InFile, type OutFile } from '../files.ts';
 import { readNpy } from './read.ts';
 import { encodeNpy, type Npy } from './write.ts';
@@ -58,12 +61,19 @@ function recordsOf(table: Table): NDArray {
 function arrayOf(value: unknown, job: Job): NDArray {
   if (value instanceof NDArray) return value;
   if (value instanceof Table) return recordsOf(value);
+  if (value instanceof SparseMatrix || value instanceof MaskedArray) {
+    const kind = value instanceof MaskedArray ? 'masked array' : 'sparse matrix';
+    throw unsupported(`A ${kind} is several arrays, and a .npy file holds one.`);
+  }
   return dtypeOfTypedArray(value) ? new NDArray(value as TypedArray) : stack(value, job);
 }
 
 function warnOfMetadata(value: unknown, path: string, job: Job): void {
   if (!(value instanceof NDArray || value instanceof Table)) return;
-  const labels = value instanceof Table ? value.index && 'index' : value.enum && 'enum names';
+  const labels =
+    value instanceof Table
+      ? value.index && 'index'
+      : (value.enum || hasFieldEnums(value)) && 'enum names';
   const lost = [Object.keys(value.attrs).length > 0 && 'attrs', labels].filter(Boolean);
   if (lost.length === 0) return;
   job.warn('INEXACT', `NumPy's files have no place for its ${lost.join(' and ')}.`, path);

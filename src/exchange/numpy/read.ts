@@ -2,6 +2,8 @@ import { allocateBytes, type Bytes, byteRange } from '../../common/bytes.ts';
 import { HickleError } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import { quote } from '../../common/text.ts';
+import { storedTypes } from '../../core/arrays/decode.ts';
+import { compoundType, type DataType } from '../../hdf5/datatype.ts';
 import { elementCount } from '../../hdf5/node.ts';
 import { arrayFromBytes, type ReadContext, transpose } from '../../pickle/numpy-array.ts';
 import { type NumpyType, numberTypeOf } from '../../pickle/numpy-dtype.ts';
@@ -13,6 +15,17 @@ import { MAGIC, MAX_HEADER_BYTES, type NpyHeader, parseHeader } from './header.t
 
 function hasKind(type: NumpyType, kind: string): boolean {
   return type.kind === kind || (type.fields?.some((field) => hasKind(field.type, kind)) ?? false);
+}
+
+/** The numeric fields of a record, whose JavaScript numbers no longer tell their width. */
+function numberFieldsOf({ fields = [] }: NumpyType): DataType {
+  const members = fields.flatMap(({ name, type, shape }) => {
+    const widest = type.kind === 'c' ? 16 : 8;
+    const isKept = 'biufc'.includes(type.kind) && type.size <= widest;
+    const own = type.fields ? numberFieldsOf(type) : isKept && numberTypeOf(type);
+    return own && shape.length === 0 ? [[name, own] as const] : [];
+  });
+  return compoundType(members);
 }
 
 async function readHeader(file: InFile, reader: FileReader): Promise<[NpyHeader, size: number]> {
@@ -46,7 +59,9 @@ function decode(bytes: Bytes, header: NpyHeader, context: ReadContext): NDArray 
   if (!numberType) {
     // These bytes were counted before they were read, and are about to be counted again.
     context.job.spendBytes(-bytes.byteLength);
-    return arrayFromBytes(byteRange(bytes), type, shape, fortranOrder, context);
+    const array = arrayFromBytes(byteRange(bytes), type, shape, fortranOrder, context);
+    if (type.fields && array.size > 0) storedTypes.set(array, numberFieldsOf(type));
+    return array;
   }
   // Numbers take over the buffer, which may be longer than a Uint8Array can be.
   const numbers = decodeNumbers(numberType, bytes, () =>

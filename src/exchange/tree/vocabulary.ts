@@ -11,6 +11,7 @@ import { UINT8 } from '../../hdf5/datatype.ts';
 import type { Data, Values } from '../../hdf5/node.ts';
 import { NDArray } from '../../values/ndarray.ts';
 import { isExactly, isPlainObject } from '../../values/plain.ts';
+import { hasFieldEnums } from '../enums.ts';
 import { encodeNpy, type Npy } from '../numpy/write.ts';
 
 export const DOCUMENT = 'value.json';
@@ -80,6 +81,9 @@ export const npyLoader: Loader<NDArray> = {
     if (array.dtype === 'object' && !(array.data as unknown[]).some(isDate)) return undefined;
     const npy = isMostlyPadding(array) ? undefined : encodeNpy(array);
     if (!npy?.exact || !context.absorb(array, npy.objects)) return undefined;
+    if (hasFieldEnums(array)) {
+      context.warn('INEXACT', 'A .npy file has no place for the enum names of its fields.');
+    }
     const { attrs } = array;
     const values = carrierOf(npy);
     const names = array.enum && { enum: array.enum };
