@@ -2,8 +2,9 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { type BuildOptions, build } from 'esbuild';
+import { build } from 'esbuild';
 import { h5wasmPieces } from './browser-h5wasm.ts';
+import { buildForNode } from './build-node.ts';
 import { copyPlugins } from './copy-plugins.ts';
 
 const require = createRequire(import.meta.url);
@@ -13,15 +14,6 @@ const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const external = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies }).filter(
   (name) => name !== 'zod',
 );
-
-const shared: BuildOptions = {
-  bundle: true,
-  splitting: true,
-  format: 'esm',
-  target: 'es2023',
-  external,
-  logLevel: 'warning',
-};
 
 function emitTypes(): void {
   const compiler = join(dirname(require.resolve('typescript/package.json')), 'bin', 'tsc');
@@ -34,14 +26,13 @@ function emitTypes(): void {
 }
 
 rmSync('dist', { recursive: true, force: true });
+await buildForNode(external);
 await build({
-  ...shared,
-  platform: 'node',
-  entryPoints: { index: 'src/index.ts', cli: 'src/cli/main.ts' },
-  outdir: 'dist',
-});
-await build({
-  ...shared,
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  target: 'es2023',
+  logLevel: 'warning',
   platform: 'browser',
   entryPoints: { index: 'src/browser.ts' },
   outdir: 'dist/browser',
