@@ -23,7 +23,9 @@ export function plural(count: number, noun: string): string {
 export function rounded(value: number | bigint | Complex): string {
   if (value instanceof Complex) return String(new Complex(+rounded(value.re), +rounded(value.im)));
   if (typeof value === 'bigint' || Number.isSafeInteger(value)) return String(value);
-  return String(Number(value.toPrecision(6)));
+  const near = Number(value.toPrecision(6));
+  // Zeros in place of the digits that were cut would pass for an exact integer.
+  return Math.abs(near) >= 1e6 ? near.toExponential() : String(near);
 }
 
 /** The number with the fewest digits that stands for the same float32. */

@@ -29,11 +29,11 @@ test('a wrong ending is refused before the file is read', async () => {
 });
 
 test.each(['foreign/cells.h5ad', 'foreign/pandas.h5.gz'])(
-  'columns with missing values in %s have the dtype of their copy',
+  'columns with missing values in %s have the type of their copy',
   async (name) => {
     const copy = await save(await load(fixture(name), { onWarning() {} }));
     const { differences } = await report('diff', fixture(name), copy);
-    expect(differences.filter(({ kind }) => kind === 'dtype' || kind === 'elements')).toEqual([]);
+    expect(differences.filter(({ kind }) => kind !== 'only-in-a')).toEqual([]);
   },
 );
 

@@ -151,3 +151,8 @@ test("Python's masked records can be sliced", async () => {
   );
   expect(value).toEqual([null, { f0: 3, f1: 4 }]);
 });
+
+test('a large rounded number does not look like an exact integer', async () => {
+  const { stdout } = await hickle('show', await save(Float64Array.of(1_234_567, 1_234_568)));
+  expect(stdout).toContain('min 1234567   max 1234568   mean 1.23457e+6');
+});

@@ -21,7 +21,7 @@ import {
   keyedMembers,
   know,
   matchByKey,
-  mayBothBeObjects,
+  mayDifferByMissing,
   type Pair,
   type Side,
   sideOf,
@@ -79,7 +79,7 @@ export class Comparison {
     if (!isSameType) this.#note(keys, { kind: 'type', a: left.type, b: right.type });
     if (isHopeless || left.kind !== right.kind) return;
 
-    const dtypes = (mayBothBeObjects(a, b) ? [left, right] : [a, b]).map(({ dtype, fields }) =>
+    const dtypes = (mayDifferByMissing(a, b) ? [left, right] : [a, b]).map(({ dtype, fields }) =>
       dtype === 'record' && fields ? `record {${fields.join(', ')}}` : dtype,
     );
     const hasDtypes = (areArrays || a.kind === 'scalar') && a.dtype && b.dtype;

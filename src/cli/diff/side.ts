@@ -48,17 +48,19 @@ async function hasExtra({ item, call, info }: Known): Promise<boolean> {
   return findAttribute(await call.objects.header(id), 'js_extra') !== undefined;
 }
 
-/** Only the elements of a pandas or AnnData column tell whether missing ones make it `object`. */
-export function mayBothBeObjects(a: Info, b: Info): boolean {
-  const isOneObject = (a.dtype === 'object') !== (b.dtype === 'object');
-  return isOneObject && a.shape?.length === 1 && `${a.shape}` === `${b.shape}`;
+/** Only the elements of a pandas or AnnData column tell whether missing ones change its type. */
+export function mayDifferByMissing(a: Info, b: Info): boolean {
+  const holdsMissing = ({ dtype, type }: Info): boolean =>
+    dtype === 'object' || type === 'MaskedArray';
+  const areColumns = a.shape?.length === 1 && `${a.shape}` === `${b.shape}`;
+  return areColumns && holdsMissing(a) !== holdsMissing(b);
 }
 
 async function areStoredAlike([a, b]: Pair<Known>): Promise<boolean> {
   const { kind, type } = a.info;
   if (kind !== b.info.kind || kind === 'sparse' || [type, b.info.type].includes('Set'))
     return false;
-  if (mayBothBeObjects(a.info, b.info)) return false;
+  if (mayDifferByMissing(a.info, b.info)) return false;
   if ((await hasExtra(a)) || (await hasExtra(b))) return false;
   if (isArray(a.info) && isArray(b.info)) {
     return Boolean((await a.item.array?.()) && (await b.item.array?.()));
