@@ -8,13 +8,10 @@ import {
 } from '../src/core/loader.ts';
 import { PY_LIST, PY_TUPLE } from '../src/core/python-types.ts';
 import { findAttribute } from '../src/hdf5/node.ts';
-import { builtinClassOf } from '../src/values/plain.ts';
+import { builtinClassOf, HOLE } from '../src/values/plain.ts';
 import { addedArrayFields, restoreFields } from './support/fields.ts';
 import { isUsedAsKey } from './support/hashable.ts';
 import { readSequence, uniformValues } from './support/sequence.ts';
-
-/** Stands for a missing index between the Array loader and the hole loader. */
-const HOLE = Symbol('hole');
 
 export const holeLoader: Loader<symbol> = defineLoader({
   name: 'js:hole',
@@ -31,7 +28,7 @@ function markHoles(array: readonly unknown[], context: DumpContext): readonly un
 }
 
 /** An Array, or the content of a subclass of it. */
-export function describeArray(array: readonly unknown[], context: DumpContext): Description {
+function describeArray(array: readonly unknown[], context: DumpContext): Description {
   const python = Object.isFrozen(array) || isUsedAsKey(array, context) ? PY_TUPLE : PY_LIST;
   const values = uniformValues(array);
   if (values) return { values, python, extra: addedArrayFields(array, true) };
@@ -61,7 +58,7 @@ function freeze(items: readonly unknown[], stored: Stored): readonly unknown[] {
   return findAttribute(stored.node, 'js_extra') ? items : Object.freeze(items);
 }
 
-export class TupleContainer extends ArrayContainer {
+class TupleContainer extends ArrayContainer {
   override convert(): readonly unknown[] {
     return freeze(this.items, this.group);
   }

@@ -49,7 +49,8 @@ function isWhole(quantity: Quantity, context: DumpContext): boolean {
 }
 
 function describeQuantity(quantity: Quantity, context: DumpContext): Description {
-  const { value, unit, kind } = quantity;
+  // Its parts may have been replaced since the constructor saw them.
+  const { value, unit, kind } = new Quantity(quantity.value, quantity.unit, quantity);
   const { attrs, extra } = describeAttrs(quantity);
   const parts = {
     ...extra,
@@ -68,8 +69,10 @@ function describeQuantity(quantity: Quantity, context: DumpContext): Description
 
 function readQuantity(dataset: StoredDataset): Quantity {
   const { unit, ...attrs } = readAttrs(dataset);
-  const value = dataset.shape?.length === 0 ? dataset.scalar() : dataset.array();
-  const magnitude = typeof value === 'bigint' ? Number(value) : (value as NDArray);
+  const scalar = dataset.shape?.length === 0 ? dataset.scalar() : undefined;
+  // An integer that a number would round stays an array of rank 0.
+  const isArray = scalar === undefined || typeof scalar === 'bigint';
+  const magnitude = isArray ? dataset.array() : (scalar as number);
   const options = { kind: kindOf(dataset), attrs };
   const quantity = fromFile(() => new Quantity(magnitude, unit as string, options));
   noteOrigin(quantity, dataset.tag);

@@ -51,7 +51,7 @@ export const mapLoader: Loader<AnyMap> = defineLoader<AnyMap>({
   restore: restoreFields,
 });
 
-export class SetContainer extends Container<Set<unknown>> {
+class SetContainer extends Container<Set<unknown>> {
   readonly #set = new Set<unknown>();
 
   override begin(): Set<unknown> {

@@ -2,7 +2,7 @@ import { HickleError } from '../src/common/errors.ts';
 import { type Child, Container } from '../src/core/container.ts';
 import { defineLoader, type Loader } from '../src/core/loader.ts';
 import { builtinClassOf, defineField } from '../src/values/plain.ts';
-import { ownEntries } from './support/fields.ts';
+import { fieldName, ownEntries } from './support/fields.ts';
 
 // A file names a class only by picking from this table.
 const ERROR_MAKERS = new Map<unknown, () => Error>([
@@ -46,7 +46,7 @@ class ErrorContainer extends Container<Error> {
   }
 
   append(key: unknown, value: unknown): void {
-    defineField(this.#error, String(key), value, !this.#hidden.includes(String(key)));
+    defineField(this.#error, fieldName(key), value, !this.#hidden.includes(key as string));
   }
 
   convert(): Error {

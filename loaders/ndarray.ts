@@ -11,8 +11,7 @@ import {
 import { PY_NDARRAY, type PythonType } from '../src/core/python-types.ts';
 import { INT8 } from '../src/hdf5/datatype.ts';
 import { isNumericDtype } from '../src/values/dtype.ts';
-import { NDArray } from '../src/values/ndarray.ts';
-import { checkShape } from '../src/values/ndarray-input.ts';
+import { checkIntact, NDArray } from '../src/values/ndarray.ts';
 import { isExactly } from '../src/values/plain.ts';
 import { describeAttrs, readAttrs, restoreAttrs } from './support/ndarray-attrs.ts';
 import { describeNested, NestedContainer } from './support/ndarray-nested.ts';
@@ -37,7 +36,7 @@ function describeText(array: NDArray): Description | undefined {
 function describeElements(array: NDArray, context: DumpContext): Description {
   const { dtype, shape } = array;
   if (isNumericDtype(dtype)) return { data: array };
-  checkShape(shape, array.data.length);
+  checkIntact(array);
   if (shape.length > MAX_RANK) return describeNested(array);
   if (dtype === 'object' && array.size === 0) {
     // Nested lists cannot say how long the axes after an empty one are.
@@ -76,15 +75,11 @@ function readElements(dataset: StoredDataset): NDArray {
   const array = dataset.array();
   // It is text, though stored as bytes.
   if (kind.startsWith('U')) storedTypes.delete(array);
-  if (kind === 'b1' && array.dtype === 'int8') {
-    const { buffer } = array.data as Int8Array;
-    return new NDArray(new Uint8Array(buffer), array.shape, { dtype: 'bool' });
-  }
   const isWidened = kind === 'f2' && array.dtype === 'float32';
   return isWidened ? new NDArray(array.data, array.shape, { dtype: 'float16' }) : array;
 }
 
-export function readNDArray(dataset: StoredDataset): NDArray {
+function readNDArray(dataset: StoredDataset): NDArray {
   const array = readElements(dataset);
   restoreBigints(array, dataset);
   array.attrs = readAttrs(dataset);

@@ -85,10 +85,10 @@ export const maskedArrayLoader: Loader<MaskedArray> = defineLoader<MaskedArray>(
   name: 'js:MaskedArray',
   baseTypes: [PY_MASKED.baseType],
   test: (value) => isExactly(value, MaskedArray),
-  create: ({ data, mask }) => ({
-    members: { data, mask },
-    python: PY_MASKED,
-    rawAttrs: [dtypeAttributeOf(data)],
-  }),
+  create(array) {
+    // Its parts may have been replaced since the constructor saw them.
+    const { data, mask } = new MaskedArray(array.data, array.mask);
+    return { members: { data, mask }, python: PY_MASKED, rawAttrs: [dtypeAttributeOf(data)] };
+  },
   container: MaskedContainer,
 });

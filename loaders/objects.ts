@@ -1,8 +1,7 @@
-import { HickleError } from '../src/common/errors.ts';
 import { type Child, Container } from '../src/core/container.ts';
 import { defineLoader, type Loader } from '../src/core/loader.ts';
 import { isPlainObject, setField } from '../src/values/plain.ts';
-import { ownEntries } from './support/fields.ts';
+import { fieldName, ownEntries } from './support/fields.ts';
 
 type Fields = Record<string, unknown>;
 
@@ -15,8 +14,7 @@ export class ObjectContainer extends Container<Fields> {
   }
 
   append(key: unknown, value: unknown): void {
-    if (typeof key !== 'string') throw new HickleError('DAMAGED', 'A field name is not text.');
-    setField(this.fields, key, value);
+    setField(this.fields, fieldName(key), value);
   }
 
   convert(): Fields {
@@ -46,7 +44,7 @@ export const nullObjectLoader: Loader<Fields> = defineLoader<Fields>({
 });
 
 /** A `dict` from Python: a plain object when every key is a string, else a Map. */
-export class DictContainer extends Container<Fields | Map<unknown, unknown>> {
+class DictContainer extends Container<Fields | Map<unknown, unknown>> {
   #value: Fields | Map<unknown, unknown> = {};
 
   override filter(children: readonly Child[]): Iterable<Child> {

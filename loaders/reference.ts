@@ -4,6 +4,10 @@ import { defineLoader, type Loader } from '../src/core/loader.ts';
 import { isExactly } from '../src/values/plain.ts';
 import { HDF5Reference, type RegionBlock } from '../src/values/reference.ts';
 
+function isValid(path: unknown, region: unknown): path is string | null {
+  return (path === null || typeof path === 'string') && (!region || Array.isArray(region));
+}
+
 class ReferenceContainer extends Container<HDF5Reference> {
   readonly #parts = new Map<unknown, unknown>();
 
@@ -13,9 +17,7 @@ class ReferenceContainer extends Container<HDF5Reference> {
 
   convert(): HDF5Reference {
     const [path, region] = [this.#parts.get('path'), this.#parts.get('region')];
-    if ((path === null || typeof path === 'string') && (!region || Array.isArray(region))) {
-      return new HDF5Reference(path, region as RegionBlock[] | undefined);
-    }
+    if (isValid(path, region)) return new HDF5Reference(path, region as RegionBlock[] | undefined);
     throw new HickleError('DAMAGED', 'A saved HDF5 reference has no valid path or region.');
   }
 }
@@ -24,6 +26,9 @@ class ReferenceContainer extends Container<HDF5Reference> {
 export const referenceLoader: Loader<HDF5Reference> = defineLoader<HDF5Reference>({
   name: 'js:HDF5Reference',
   test: (value) => isExactly(value, HDF5Reference),
-  create: (value) => ({ entries: Object.entries(value) }),
+  create(value) {
+    if (isValid(value.path, value.region)) return { entries: Object.entries(value) };
+    throw new HickleError('UNSUPPORTED_VALUE', 'This HDF5 reference has no valid path or region.');
+  },
   container: ReferenceContainer,
 });

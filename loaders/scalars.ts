@@ -1,18 +1,11 @@
-import { decodeLatin1 } from '../src/common/text.ts';
 import type { StoredDataset } from '../src/core/load/stored.ts';
 import { defineLoader, type Loader } from '../src/core/loader.ts';
 import { Complex } from '../src/values/complex.ts';
-import { builtinClassOf, isExactly, narrowInteger } from '../src/values/plain.ts';
+import { builtinClassOf, isExactly } from '../src/values/plain.ts';
 
-/** An `int`, which hickle stores as decimal digits when it needs over 63 bits. */
 function readInteger(dataset: StoredDataset): number | bigint {
-  if (dataset.shape?.length === 0) {
-    const value = dataset.scalar();
-    if (typeof value === 'number' || typeof value === 'bigint') return value;
-  } else {
-    const digits = decodeLatin1(dataset.bytes());
-    if (/^-?\d+$/.test(digits)) return narrowInteger(BigInt(digits));
-  }
+  const value = dataset.shape?.length === 0 ? dataset.scalar() : dataset.digits();
+  if (typeof value === 'number' || typeof value === 'bigint') return value;
   throw dataset.mismatch('a number');
 }
 

@@ -1,6 +1,6 @@
 import { defineLoader, type Loader } from '../src/core/loader.ts';
 import { isExactly } from '../src/values/plain.ts';
-import { checkSparse, SparseMatrix, type SparseParts } from '../src/values/sparse-matrix.ts';
+import { SparseMatrix, type SparseParts } from '../src/values/sparse-matrix.ts';
 import { noteOrigin, originOf } from './support/origins.ts';
 import { fromFile, PartsContainer } from './support/parts.ts';
 
@@ -25,8 +25,8 @@ export const sparseMatrixLoader: Loader<SparseMatrix> = defineLoader<SparseMatri
   baseTypes: ['csr_matrix', 'csc_matrix', 'bsr_matrix'],
   test: (value) => isExactly(value, SparseMatrix),
   create(matrix) {
-    checkSparse(matrix);
-    const { format, shape, data, indices, indptr } = matrix;
+    // Its parts may have been changed since the constructor saw them.
+    const { format, shape, data, indices, indptr } = new SparseMatrix(matrix);
     const baseType = `${format}_matrix`;
     // The modules that define the classes are private, and have moved between releases.
     const className = `scipy.sparse.${originOf(matrix) ? `${format}_array` : baseType}`;

@@ -5,6 +5,7 @@ import type { StoredGroup } from '../../src/core/load/stored.ts';
 import type { Loader, LoaderContext } from '../../src/core/loader.ts';
 import { decodeFields } from '../../src/core/schema/check.ts';
 import { defineField, setField } from '../../src/values/plain.ts';
+import { fieldName, ownEntries } from '../support/fields.ts';
 import { lineageOf } from './lineage.ts';
 import type { AnyClassOptions, Fields } from './options.ts';
 import { blankInstance, fillContent } from './state.ts';
@@ -26,7 +27,7 @@ function storedVersion(group: StoredGroup, options: AnyClassOptions): number {
 }
 
 /** Refuses what a user's function returned, unless it is an object. */
-export function expectObject(value: unknown, source: string, name: string): object {
+function expectObject(value: unknown, source: string, name: string): object {
   if (typeof value === 'object' && value !== null && !(value instanceof Promise)) return value;
   const advice = value instanceof Promise ? ', and cannot be async' : '';
   const message = `${source} of ${quote(name)} must return an object${advice}.`;
@@ -76,8 +77,7 @@ export function instanceContainer(
 
     append(key: unknown, value: unknown): void {
       if (key === null) this.#content = value;
-      else if (typeof key === 'string') setField(this.#fields, key, value);
-      else throw new HickleError('DAMAGED', 'A field name is not text.');
+      else setField(this.#fields, fieldName(key), value);
     }
 
     convert(): object {
@@ -89,9 +89,9 @@ export function instanceContainer(
       options.fill?.(instance, fields);
       const hidden = lineage.kind === 'Error' ? String(this.group.attr('js_hidden') ?? '') : '';
       const hiddenKeys = hidden ? hidden.split(' ') : [];
-      for (const key of Object.keys(fields)) {
-        const isHidden = hiddenKeys.includes(key);
-        if (isHidden || setsOwnFields) defineField(instance, key, fields[key], !isHidden);
+      for (const [key, field] of ownEntries(fields)) {
+        const isHidden = hiddenKeys.includes(key as string);
+        if (isHidden || setsOwnFields) defineField(instance, key, field, !isHidden);
       }
       return instance;
     }

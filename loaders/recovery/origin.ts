@@ -8,12 +8,12 @@ import { toBinary } from '../../src/values/plain.ts';
 import type { Origin } from '../../src/values/recovered.ts';
 
 /** A reference means nothing outside its own file. */
-export function hasReference(type: DataType): boolean {
+function hasReference(type: DataType): boolean {
   if (type.class === 'compound') return type.members.some((member) => hasReference(member.type));
   return type.class === 'reference' || ('base' in type && hasReference(type.base));
 }
 
-export function isPortable({ type, error }: Attribute): boolean {
+function isPortable({ type, error }: Attribute): boolean {
   return !error && !hasReference(type);
 }
 

@@ -5,6 +5,7 @@ import { Container } from '../../src/core/container.ts';
 import { type Description, defineLoader, type Loader } from '../../src/core/loader.ts';
 import { defineField, isPlainObject, setField } from '../../src/values/plain.ts';
 import { RecoveredDataset, RecoveredGroup } from '../../src/values/recovered.ts';
+import { fieldName } from '../support/fields.ts';
 import { entriesOf, type Recovered } from './dump.ts';
 
 function restore(value: Recovered, extra: unknown): void {
@@ -35,7 +36,7 @@ export const recoveredGroupLoader: Loader<RecoveredGroup> = defineLoader<Recover
 
     append(key: unknown, part: unknown): void {
       if (key === null) this.value.content = part;
-      else setField(this.value.fields, String(key), part);
+      else setField(this.value.fields, fieldName(key), part);
     }
   },
   restore,
@@ -59,6 +60,12 @@ export function describeStandalone(value: Recovered): Description {
     throw new HickleError('UNSUPPORTED_VALUE', 'The className of a recovered value must be text.');
   }
   if (value instanceof RecoveredGroup) {
+    if (!isPlainObject(value.fields)) {
+      throw new HickleError(
+        'UNSUPPORTED_VALUE',
+        'The fields of a RecoveredGroup must be a plain object.',
+      );
+    }
     const extra = { className, attrs };
     return { entries: entriesOf(value), jsType: recoveredGroupLoader.name, extra };
   }

@@ -1,9 +1,12 @@
 import { HickleError } from '../../src/common/errors.ts';
 import { defineField, isPlainObject } from '../../src/values/plain.ts';
 
-/** Own enumerable fields. Symbol keys are among them, so that the dumper refuses them aloud. */
+/** Own enumerable fields. Symbol keys are among them, so that none is dropped in silence. */
 export function ownEntries(value: object): [string | symbol, unknown][] {
-  const entries: [string | symbol, unknown][] = Object.entries(value);
+  return withSymbols(Object.entries(value), value);
+}
+
+function withSymbols(entries: [string | symbol, unknown][], value: object): typeof entries {
   for (const symbol of Object.getOwnPropertySymbols(value)) {
     if (Object.getOwnPropertyDescriptor(value, symbol)?.enumerable) {
       entries.push([symbol, (value as Record<symbol, unknown>)[symbol]]);
@@ -27,18 +30,26 @@ const SHORT_ARRAY = 8192;
 
 /** The same for an Array, such as the `groups` of a match. */
 export function addedArrayFields(array: readonly unknown[], dense: boolean): object | undefined {
-  if (dense && array.length > SHORT_ARRAY && Object.values(array).length === array.length) {
-    return undefined;
-  }
-  const keys = Object.keys(array);
+  const isBare =
+    dense && array.length > SHORT_ARRAY && Object.values(array).length === array.length;
+  const keys = isBare ? [] : Object.keys(array);
   // Indices come first.
-  const first = keys.findLastIndex(isIndex) + 1;
-  if (first === keys.length) return undefined;
-  return Object.fromEntries(keys.slice(first).map((key) => [key, Reflect.get(array, key)]));
+  const names = keys.slice(keys.findLastIndex(isIndex) + 1);
+  const entries = withSymbols(
+    names.map((key) => [key, Reflect.get(array, key)]),
+    array,
+  );
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+}
+
+/** A loaded key as the name of a field. It is a symbol when a user's loader stores those. */
+export function fieldName(key: unknown): string | symbol {
+  if (typeof key === 'string' || typeof key === 'symbol') return key;
+  throw new HickleError('DAMAGED', 'A field name is not text.');
 }
 
 /** The `restore` that goes with them. */
 export function restoreFields(value: object, extra: unknown): void {
   if (!isPlainObject(extra)) throw new HickleError('DAMAGED', 'Its added fields are not a dict.');
-  for (const [key, field] of Object.entries(extra)) defineField(value, key, field);
+  for (const [key, field] of ownEntries(extra)) defineField(value, key, field);
 }

@@ -12,7 +12,7 @@ function survives(value: unknown): boolean {
   if (!isExactly(value, NDArray)) return isExactly(value, Complex);
   const { dtype, shape, attrs } = value;
   const isPlain = shape.length > 0 && !value.enum && Object.keys(attrs).length === 0;
-  return isPlain && dtype !== 'bool' && dtype !== 'float16';
+  return isPlain && dtype !== 'float16';
 }
 
 /**

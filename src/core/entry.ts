@@ -1,4 +1,4 @@
-import { HickleError } from '../common/errors.ts';
+import { HickleError, hasCode } from '../common/errors.ts';
 import type { Job } from '../common/job.ts';
 import { quote } from '../common/text.ts';
 import { type Attribute, findAttribute, type GroupNode, type Node } from '../hdf5/node.ts';
@@ -36,7 +36,15 @@ export function dumpEntry(value: unknown, settings: DumpSettings): GroupNode {
   for (;;) {
     const undo = settings.job.checkpoint();
     const dumper = new Dumper(settings, barredFromAbsorbing);
-    const node = dumper.run(value);
+    let node: Node;
+    try {
+      node = dumper.run(value);
+    } catch (error) {
+      if (!settings.pack || !hasCode(error, 'UNSUPPORTED_VALUE')) throw error;
+      // Its place is that in a column. Unpacked, it fails again at the place that the user knows.
+      undo();
+      return dumpEntry(value, { ...settings, pack: false });
+    }
     if (dumper.references.lostSharing) {
       undo();
       continue;

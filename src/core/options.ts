@@ -66,7 +66,8 @@ export interface ReadOptions extends CommonOptions, Pick<StorageOptions, 'header
 }
 
 /** Options of `load`. */
-export interface LoadOptions<S extends Schema | undefined = undefined> extends ReadOptions {
+export interface LoadOptions<S extends Schema | undefined = Schema | undefined>
+  extends ReadOptions {
   /** A zod schema that checks the value and types the result. */
   schema?: S;
 }

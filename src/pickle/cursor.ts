@@ -14,7 +14,7 @@ export function latin1Bytes(text: string): Uint8Array {
   return bytes;
 }
 
-export function floatOf(value: number): Py {
+function floatOf(value: number): Py {
   return isPythonInt(value) ? new PyObject('float', [value]) : value;
 }
 

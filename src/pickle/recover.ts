@@ -6,7 +6,7 @@ import type { Rebuilding } from './known/rebuilder.ts';
 import { argumentsOf, makerOf, nameOf, shortName } from './names.ts';
 
 /** The class of an instance. NumPy makes every subclass of its arrays through one function. */
-export function classOf(call: Call): string {
+function classOf(call: Call): string {
   const maker = makerOf(call);
   return (/^numpy\._(ma)?reconstruct$/.test(shortName(maker)) && nameOf(call.items[0])) || maker;
 }

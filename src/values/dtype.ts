@@ -24,6 +24,17 @@ export type Dtype = keyof DataOf;
 export type NumericDtype = Exclude<Dtype, 'string' | 'record' | 'object'>;
 export type TypedArray = DataOf[NumericDtype];
 
+type OwnDtype = Exclude<NumericDtype, 'bool' | 'float16' | 'complex64' | 'complex128'>;
+
+/** The dtype that follows from an NDArray's data. For most Arrays it depends on their items. */
+export type InferredDtype<A> = A extends Uint8ClampedArray
+  ? 'uint8'
+  : A extends readonly number[]
+    ? 'float64'
+    : A extends readonly unknown[]
+      ? Dtype
+      : { [D in OwnDtype]: A extends DataOf[D] ? D : never }[OwnDtype];
+
 export interface TypedArrayClass {
   readonly BYTES_PER_ELEMENT: number;
   readonly name: string;

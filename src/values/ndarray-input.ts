@@ -17,6 +17,12 @@ function invalid(message: string): HickleError {
   return new HickleError('INVALID_ARGUMENT', message);
 }
 
+export function checkArguments(shape: unknown, options: object): void {
+  let fits = options !== null && (!shape || Symbol.iterator in Object(shape));
+  for (const key in options) fits &&= key === 'dtype' || key === 'attrs' || key === 'enum';
+  if (!fits) throw invalid('Call new NDArray(data, [...shape], { dtype, attrs, enum }).');
+}
+
 export function inferDtype(data: unknown): Dtype {
   if (!Array.isArray(data)) {
     const dtype = dtypeOfTypedArray(data);

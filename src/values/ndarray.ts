@@ -1,7 +1,15 @@
 import { HickleError } from '../common/errors.ts';
 import { Complex } from './complex.ts';
-import { type DataOf, type Dtype, slotsOf } from './dtype.ts';
-import { checkShape, dataFor, inferDtype } from './ndarray-input.ts';
+import {
+  ARRAY_CLASSES,
+  type DataOf,
+  type Dtype,
+  type InferredDtype,
+  isNumericDtype,
+  slotsOf,
+  typedArrayName,
+} from './dtype.ts';
+import { checkArguments, checkShape, dataFor, inferDtype } from './ndarray-input.ts';
 
 /** What `NDArray.get` returns for each dtype. */
 export type ElementOf<D extends Dtype> = D extends 'bool'
@@ -20,8 +28,8 @@ export interface NDArrayOptions<D extends Dtype = Dtype> {
   enum?: Record<string, number | bigint>;
 }
 
-/** An n-dimensional array; NumPy's `ndarray`. The fields are those of scijs `ndarray`. */
-export class NDArray<D extends Dtype = Dtype> {
+/** An n-dimensional array with elements of the dtype `D`. */
+export interface NDArray<D extends Dtype = Dtype> {
   /** The elements, flat and in C order. */
   readonly data: DataOf[D];
   readonly shape: number[];
@@ -31,14 +39,43 @@ export class NDArray<D extends Dtype = Dtype> {
   /** The HDF5 attributes. */
   attrs: Record<string, unknown>;
   /** The names of an HDF5 enum, each with its value. */
+  readonly enum?: Record<string, number | bigint>;
+  /** The number of elements. */
+  readonly size: number;
+  /** Where the first element sits in `data`: always 0. scijs operations read it. */
+  readonly offset: number;
+  /** The axes from the fastest-changing to the slowest. scijs operations read it. */
+  readonly order: number[];
+  /** One element, by one index per axis. A negative index counts from the end. */
+  get(...index: number[]): ElementOf<D>;
+  /** The elements as nested Arrays; for rank 0, the one element. */
+  toArray(): unknown;
+}
+
+type Data = DataOf[Dtype] | Uint8ClampedArray | readonly unknown[];
+
+// A class cannot infer a type parameter through a conditional type, but a construct signature can.
+interface NDArrayConstructor {
+  readonly prototype: NDArray;
+  /** Keeps `data` itself when it suits the dtype, and converts a plain Array of numbers. */
+  new <D extends Dtype = never, A extends Data = Data>(
+    data: A,
+    shape?: readonly number[],
+    options?: NDArrayOptions<D>,
+  ): NDArray<NoInfer<[D] extends [never] ? InferredDtype<A> : D>>;
+}
+
+/** An n-dimensional array; NumPy's `ndarray`. The fields are those of scijs `ndarray`. */
+export const NDArray = class<D extends Dtype> implements NDArray<D> {
+  readonly data: DataOf[D];
+  readonly shape: number[];
+  readonly stride: number[];
+  readonly dtype: D;
+  attrs: Record<string, unknown>;
   declare readonly enum?: Record<string, number | bigint>;
 
-  /** Keeps `data` itself when it suits the dtype, and converts a plain Array of numbers. */
-  constructor(
-    data: DataOf[Dtype] | Uint8ClampedArray | readonly unknown[],
-    shape?: readonly number[],
-    options: NDArrayOptions<D> = {},
-  ) {
+  constructor(data: Data, shape?: readonly number[], options: NDArrayOptions<D> = {}) {
+    checkArguments(shape, options);
     const dtype = (options.dtype ?? inferDtype(data)) as D;
     this.data = dataFor(dtype, data) as DataOf[D];
     const count = this.data.length / slotsOf(dtype);
@@ -53,22 +90,18 @@ export class NDArray<D extends Dtype = Dtype> {
     if (options.enum) this.enum = options.enum;
   }
 
-  /** The number of elements. */
   get size(): number {
     return this.data.length / slotsOf(this.dtype);
   }
 
-  /** Where the first element sits in `data`: always 0. scijs operations read it. */
   get offset(): number {
     return 0;
   }
 
-  /** The axes from the fastest-changing to the slowest. scijs operations read it. */
   get order(): number[] {
     return this.shape.map((_, axis) => this.shape.length - 1 - axis);
   }
 
-  /** One element, by one index per axis. A negative index counts from the end. */
   get(...index: number[]): ElementOf<D> {
     const { shape } = this;
     const inside = (at: number, axis: number): boolean =>
@@ -83,7 +116,6 @@ export class NDArray<D extends Dtype = Dtype> {
     return elementAt(this, position);
   }
 
-  /** The elements as nested Arrays; for rank 0, the one element. */
   toArray(): unknown {
     const nest = (axis: number, position: number): unknown =>
       axis === this.shape.length
@@ -93,6 +125,22 @@ export class NDArray<D extends Dtype = Dtype> {
           );
     return nest(0, 0);
   }
+} as NDArrayConstructor;
+
+/** Throws if its fields were changed so that `data` is no longer its elements in C order. */
+export function checkIntact({ data, dtype, shape, stride }: NDArray): void {
+  let fits = isNumericDtype(dtype)
+    ? typedArrayName(data) === ARRAY_CLASSES[dtype].name
+    : Array.isArray(data);
+  let count = 1;
+  for (let axis = shape.length - 1; axis >= 0; count *= shape[axis--]) {
+    fits &&= shape[axis] < 2 || stride[axis] === count;
+  }
+  if (fits && count * slotsOf(dtype) === data.length) return;
+  throw new HickleError(
+    'UNSUPPORTED_VALUE',
+    `The data of this NDArray no longer matches its shape [${shape}], stride or dtype. Make a new one.`,
+  );
 }
 
 /** The element at a flat position. */

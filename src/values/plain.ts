@@ -1,11 +1,19 @@
+/** Stands for a missing index between the Array loader and the hole loader. */
+export const HOLE: unique symbol = Symbol('hole');
+
 /** Sets an own field. Plain assignment to `__proto__` would change the prototype instead. */
-export function setField(target: object, key: string, value: unknown): void {
+export function setField(target: object, key: string | symbol, value: unknown): void {
   if (key === '__proto__') defineField(target, key, value);
-  else (target as Record<string, unknown>)[key] = value;
+  else (target as Record<string | symbol, unknown>)[key] = value;
 }
 
 /** Sets an own field without running a setter that the prototype may have. */
-export function defineField(target: object, key: string, value: unknown, enumerable = true): void {
+export function defineField(
+  target: object,
+  key: string | symbol,
+  value: unknown,
+  enumerable = true,
+): void {
   Object.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
 }
 

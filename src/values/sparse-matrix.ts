@@ -79,7 +79,7 @@ export class SparseMatrix {
 }
 
 /** Throws unless the arrays describe a matrix of this shape. */
-export function checkSparse(matrix: SparseMatrix): void {
+function checkSparse(matrix: SparseMatrix): void {
   const { format, shape, data, indices, indptr } = matrix;
   const rank = format === 'bsr' ? 3 : 1;
   if (!isNumericDtype(data.dtype) || data.shape.length !== rank) {

@@ -128,7 +128,7 @@ test("a loader's own exception gets its place and stays the cause", async () => 
 
 test.each([
   [() => ({ items: [] }), 'has no container'],
-  [() => ({}), 'must return entries'],
+  [() => ({}), 'just one of entries'],
   [() => ({ data: 'a', attrs: { type: 1 } }), 'name that cannot be used'],
   [() => ({ data: 'a', attrs: { when: new Date() } }), 'no HDF5 form'],
 ])('a description that would not load is refused (%#)', async (create, message) => {

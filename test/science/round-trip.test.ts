@@ -155,7 +155,7 @@ test.each([
 ])('a %s whose parts do not fit is damage', async (baseType, members, words) => {
   const python = { baseType, className: 'builtins.object' };
   const create = () => ({ members, python, jsType: null });
-  const forger = { name: 'forger', test: (value) => value === 'forged', create, load: () => 0 };
+  const forger = { name: 'js:forger', test: (value) => value === 'forged', create, load: () => 0 };
   await expect(load(await dumps({ part: 'forged' }, { loaders: [forger] }))).rejects.toMatchObject({
     code: 'DAMAGED',
     path: 'part',

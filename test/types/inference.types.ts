@@ -7,8 +7,9 @@ import {
   dump,
   dumpVariables,
   type Loader,
+  type LoadOptions,
   load,
-  type NDArray,
+  NDArray,
   ndarraySchema,
   open,
   register,
@@ -51,6 +52,26 @@ await load('run.h5', { schema: { parse: String } });
 const store = await open('run.h5');
 expectTypeOf(await store.get('at', { schema: isoDate })).toEqualTypeOf<Date>();
 expectTypeOf(await store.get('at')).toBeUnknown();
+
+const options: LoadOptions = { schema: State };
+expectTypeOf(await load('run.h5', options)).toBeUnknown();
+
+// An NDArray has the dtype of its data, unless one is given.
+const weights = new NDArray(new Float32Array(3), [1, 3], { attrs: { unit: 'm' } });
+expectTypeOf(weights).toEqualTypeOf<NDArray<'float32'>>();
+expectTypeOf(new NDArray(new Uint8Array(1))).toEqualTypeOf<NDArray<'uint8'>>();
+expectTypeOf(new NDArray(new BigInt64Array(1)).get(0)).toEqualTypeOf<bigint>();
+expectTypeOf(new NDArray([1, 2])).toEqualTypeOf<NDArray<'float64'>>();
+expectTypeOf(new NDArray(['a'])).toEqualTypeOf<NDArray>();
+expectTypeOf(new NDArray([1], [1], { dtype: 'bool' })).toEqualTypeOf<NDArray<'bool'>>();
+// @ts-expect-error The dtype cannot be claimed.
+state.weights = new NDArray(new Int8Array(3));
+const unchecked = await load('run.h5');
+if (unchecked instanceof NDArray) expectTypeOf(unchecked).toEqualTypeOf<NDArray>();
+class Tensor extends NDArray<'float32'> {}
+expectTypeOf(new Tensor([1], [1], { dtype: 'float32' }).data).toEqualTypeOf<Float32Array>();
+const instance = z.instanceof(NDArray);
+expectTypeOf<z.output<typeof instance>>().toEqualTypeOf<NDArray>();
 
 // ndarraySchema
 const anyArray = ndarraySchema();

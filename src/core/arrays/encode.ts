@@ -14,9 +14,9 @@ import {
 } from '../../hdf5/datatype.ts';
 import type { Values } from '../../hdf5/node.ts';
 import type { Complex } from '../../values/complex.ts';
-import { isNumericDtype, type NumericDtype, slotsOf, type TypedArray } from '../../values/dtype.ts';
+import { isNumericDtype, type NumericDtype, type TypedArray } from '../../values/dtype.ts';
 import { narrowToHalves } from '../../values/float.ts';
-import type { NDArray } from '../../values/ndarray.ts';
+import { checkIntact, type NDArray } from '../../values/ndarray.ts';
 import { isPythonInt } from '../../values/plain.ts';
 
 /** The HDF5 type and NumPy's type string for each dtype. */
@@ -81,6 +81,9 @@ export function bigintValues(value: bigint): Values {
 }
 
 export function complexValues({ re, im }: Complex): Values {
+  if (typeof re !== 'number' || typeof im !== 'number') {
+    throw new HickleError('UNSUPPORTED_VALUE', 'The parts of a Complex must be numbers.');
+  }
   return { type: STORED_DTYPES.complex128.type, shape: SCALAR, data: Float64Array.of(re, im) };
 }
 
@@ -138,9 +141,7 @@ export function arrayValues(array: NDArray): Values {
   if (!isNumericDtype(dtype)) throw fail(`One dataset cannot hold an NDArray of dtype ${dtype}.`);
   if (shape.length > MAX_RANK) throw fail(`HDF5 allows ${MAX_RANK} axes, not ${shape.length}.`);
   const data = array.data as TypedArray;
-  if (shape.reduce((count, length) => count * length, slotsOf(dtype) as number) !== data.length) {
-    throw fail(`The data of this NDArray no longer matches its shape [${shape}].`);
-  }
+  checkIntact(array);
   if (dtype === 'bool' && (data as Uint8Array).some((item) => item > 1)) {
     throw fail('The data of a bool NDArray must be 0 or 1.');
   }

@@ -77,6 +77,6 @@ export function datasetForm({ data, bytes, values, python }: Description): Datas
   }
   throw new HickleError(
     'LOADER_FAILED',
-    'create must return entries, items, members, bytes, or data that one dataset can hold.',
+    'The data from create must be a scalar, string, TypedArray or NDArray. Use items for an Array.',
   );
 }

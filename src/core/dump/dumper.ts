@@ -6,8 +6,10 @@ import { encodeAttributes, named, referenceValues } from '../attributes.ts';
 import type { Description, DumpContext, Loader } from '../loader.ts';
 import type { LoaderManager } from '../loader-manager.ts';
 import { NO_STEP, type Place, pathOf } from '../place.ts';
+import type { PythonType } from '../python-types.ts';
 import { chunkingFor, type StorageChoice } from './chunking.ts';
 import { datasetForm } from './dataset.ts';
+import { checkDescription } from './description.ts';
 import { type Children, childrenOf, PositionAttributes } from './group.ts';
 import { datasetOf, ReferenceManager } from './reference-manager.ts';
 import { describeUnsupported } from './unsupported.ts';
@@ -98,7 +100,8 @@ export class Dumper implements DumpContext {
     for (let i = 0; i < creators.length; i++) {
       const loader = creators[i];
       const description = loader.test?.(value) ? loader.create?.(value, this) : undefined;
-      if (description === undefined) continue;
+      if (description === undefined || description === null) continue;
+      if (!loader.name.startsWith('js:')) checkDescription(loader, description);
       const node = this.#build(loader, description, position);
       if (isObject && loader.memoise !== false) this.references.remember(value, node);
       return node;
@@ -118,7 +121,7 @@ export class Dumper implements DumpContext {
     const parent = this.#frame;
     this.#frame = { ...(parent as Frame), parent, key };
     const isTaken = this.#settings.loaders.creators.some(
-      (loader) => loader.test?.(part) && loader.create?.(part, this) !== undefined,
+      (loader) => loader.test?.(part) && loader.create?.(part, this),
     );
     if (!isTaken) this.warn('SKIPPED', `${describeUnsupported(part)} It was left out.`);
     this.#frame = parent;
@@ -139,8 +142,7 @@ export class Dumper implements DumpContext {
       const missing = children ? 'a group but has no container' : 'a dataset but has no load';
       throw new HickleError('LOADER_FAILED', `The loader ${quote(loader.name)} made ${missing}.`);
     }
-    const python = description.python ?? (children ?? form)?.python;
-    if (!python) throw new HickleError('LOADER_FAILED', 'A group of members needs `python`.');
+    const python = (description.python ?? (children ?? form)?.python) as PythonType;
 
     const all = [this.references.typeAttribute(jsType, python)];
     for (let i = 0; i < position.length; i++) all.push(position[i]);
@@ -152,7 +154,10 @@ export class Dumper implements DumpContext {
 
     let node: Node;
     if (form) {
-      this.job.spendBytes(dataWeight(form.values.data));
+      const { data } = form.values;
+      // A view of a transferred buffer only looks empty. Slicing it throws here, at its place.
+      if (ArrayBuffer.isView(data) && data.byteLength === 0) data.buffer.slice(0, 0);
+      this.job.spendBytes(dataWeight(data));
       node = datasetOf(form.values, all);
       node.chunking = chunkingFor(form.values, this.#settings.storage);
       if (extra === undefined) return node;

@@ -63,7 +63,7 @@ export function formOf(group: HasAttributes, baseType = ''): 'entries' | 'items'
 }
 
 /** The children of a group under their HDF5 names. */
-export function namedChildren(group: StoredGroup, view: Viewer): Child[] {
+function namedChildren(group: StoredGroup, view: Viewer): Child[] {
   return group.node.links.map(({ name, node }) => ({ key: name, stored: view(node, name) }));
 }
 

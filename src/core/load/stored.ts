@@ -1,6 +1,6 @@
 import type { Bytes } from '../../common/bytes.ts';
 import { HickleError } from '../../common/errors.ts';
-import { decodeWtf8 } from '../../common/text.ts';
+import { decodeLatin1, decodeWtf8 } from '../../common/text.ts';
 import {
   type Attribute,
   type DatasetNode,
@@ -9,7 +9,7 @@ import {
   type GroupNode,
 } from '../../hdf5/node.ts';
 import type { NDArray } from '../../values/ndarray.ts';
-import { setField } from '../../values/plain.ts';
+import { narrowInteger, setField } from '../../values/plain.ts';
 import {
   asUint8,
   type DecodeOptions,
@@ -101,11 +101,27 @@ export class StoredDataset extends Stored {
     return this.node.shape;
   }
 
-  /** The only element. An integer is a number where that is exact, else a bigint. */
+  /**
+   * The only element, or the primitive that was given as `data`. An integer is a number where that
+   * is exact, else a bigint.
+   */
   scalar(): unknown {
     const { type, shape, data } = this.node;
+    const { baseType } = this.tag;
+    if (!shape && baseType === 'None') return null;
+    if (shape?.length && type.size === 1) {
+      if (baseType === 'str') return this.text();
+      if (baseType === 'int') return this.digits();
+    }
     if (elementCount(shape) !== 1) throw this.mismatch('one value');
     return decodeElement(type, data, 0, this.decoding);
+  }
+
+  /** @internal An `int` that needs over 63 bits, which hickle stores as decimal digits. */
+  digits(): number | bigint {
+    const digits = decodeLatin1(this.bytes());
+    if (/^-?\d+$/.test(digits)) return narrowInteger(BigInt(digits));
+    throw this.mismatch('a number');
   }
 
   /** The elements as an NDArray, without attributes. */

@@ -2,6 +2,7 @@ import { HickleError, locate, type Warning } from '../../common/errors.ts';
 import { checkHeapRoom } from '../../common/heap.ts';
 import type { Job } from '../../common/job.ts';
 import { findAttribute, type Node, type Reference } from '../../hdf5/node.ts';
+import { HOLE } from '../../values/plain.ts';
 import type { DecodeOptions } from '../arrays/decode.ts';
 import { referenceIn } from '../attributes.ts';
 import type { Child, Container } from '../container.ts';
@@ -207,5 +208,7 @@ function follow(node: Node & { kind: 'dataset' }): Node {
 
 /** The value of a node that was read with its references followed. */
 export function loadNode(node: Node, layout: Layout, settings: WalkSettings): unknown {
-  return new Walk(layout, settings).run(node);
+  const value = new Walk(layout, settings).run(node);
+  // Only the Array around it could turn the mark of a hole into one.
+  return value === HOLE ? undefined : value;
 }

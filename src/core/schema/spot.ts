@@ -97,7 +97,7 @@ export class Spot {
 }
 
 /** The spots of one schema. */
-export class Atlas {
+class Atlas {
   readonly #ids = new Map<$ZodType, number>();
   readonly #spots = new Map<string, Spot>();
 
