@@ -45,7 +45,7 @@ function isWhole(quantity: Quantity, context: DumpContext): boolean {
   if (!(value instanceof NDArray)) return true;
   const isPlain = isExactly(value, NDArray) && !value.enum && Object.keys(value.attrs).length === 0;
   const keepsType = value.shape.length > 0 && value.dtype !== 'float16';
-  return isPlain && keepsType && context.absorb(quantity, [value]);
+  return isPlain && keepsType && context.absorb([value]);
 }
 
 function describeQuantity(quantity: Quantity, context: DumpContext): Description {

@@ -1,5 +1,6 @@
 import { HickleError } from '../src/common/errors.ts';
 import { checkArrayLength, recordBytes } from '../src/core/arrays/decode.ts';
+import { toFloat64 } from '../src/core/arrays/encode.ts';
 import { Container } from '../src/core/container.ts';
 import { type DumpContext, defineLoader, type Loader } from '../src/core/loader.ts';
 import { dtypeOfTypedArray } from '../src/values/dtype.ts';
@@ -30,24 +31,39 @@ function toColumns(rows: readonly unknown[]): [string, unknown[]][] | undefined 
 /** Numbers as an array for Python to compute with; anything else stays a list. */
 function narrow(column: unknown[]): unknown {
   if (!allOfType(column, 'number')) return column;
-  const numbers = column as number[];
-  const whole = numbers.every((value) => Object.is(value | 0, value));
-  return whole ? new Int32Array(numbers) : new Float64Array(numbers);
+  const numbers = toFloat64(column as number[]);
+  for (let i = 0; i < numbers.length; i++) {
+    if (!Object.is(numbers[i] | 0, numbers[i])) return numbers;
+  }
+  return new Int32Array(numbers);
+}
+
+/** An id, a step or a time proves that no row comes twice. */
+function isRising(column: unknown): boolean {
+  if (!dtypeOfTypedArray(column)) return false;
+  const numbers = column as Float64Array;
+  for (let i = 1; i < numbers.length; i++) if (!(numbers[i - 1] < numbers[i])) return false;
+  return true;
 }
 
 // What cannot be saved is left to the plain form, which reports it at its own place.
-function isSaveable(column: readonly unknown[]): boolean {
-  return !column.some((value) => typeof value === 'function' || typeof value === 'symbol');
+function isSaveable(column: unknown): boolean {
+  if (!Array.isArray(column)) return true;
+  for (let i = 0; i < column.length; i++) {
+    if (typeof column[i] === 'function' || typeof column[i] === 'symbol') return false;
+  }
+  return true;
 }
 
 function describeColumns(
   rows: readonly Row[],
   context: DumpContext,
 ): [string, unknown][] | undefined {
-  const columns = toColumns(rows);
-  if (!columns?.every(([, column]) => isSaveable(column))) return undefined;
-  if (!isPackable(rows, context) || !context.absorb(rows, rows)) return undefined;
-  return columns.map(([key, column]) => [key, narrow(column)]);
+  const columns = toColumns(rows)?.map(([key, column]): [string, unknown] => [key, narrow(column)]);
+  if (!columns?.every(([, column]) => isSaveable(column)) || !isPackable(rows, context))
+    return undefined;
+  const areDistinct = columns.some(([, column]) => isRising(column));
+  return context.absorb(rows, areDistinct) ? columns : undefined;
 }
 
 class RecordsContainer extends Container<Row[]> {
@@ -79,7 +95,8 @@ class RecordsContainer extends Container<Row[]> {
     checkArrayLength(length, recordBytes(keys.length) + 16 * keys.length);
     // Copies of one object share its layout, which is faster than adding fields one by one.
     const template = JSON.parse(JSON.stringify(Object.fromEntries(keys.map((key) => [key, null]))));
-    for (let i = 0; i < length; i++) rows.push({ ...template });
+    rows.length = length;
+    for (let i = 0; i < length; i++) rows[i] = { ...template };
     for (const [index, key] of keys.entries()) {
       const column = columns[index];
       for (let i = 0; i < length; i++) rows[i][key] = column[i];

@@ -1,8 +1,10 @@
+import { setBareArrayProbe } from './common/bare-array.ts';
 import { setHeapGauge } from './common/heap.ts';
 import type { Runtime } from './core/runtime.ts';
 import { createDirectEngine } from './hdf5/direct/engine.ts';
 import { nodeCodecs } from './hdf5/filters/node-codecs.ts';
 import type { createWasmEngine } from './hdf5/wasm/engine.ts';
+import { showsNoFields } from './node/bare-array.ts';
 import { heapRoom } from './node/heap-room.ts';
 import { type NodeInput, openSource } from './storage/node/resolve.ts';
 import { commonParts, lazily } from './wiring.ts';
@@ -16,6 +18,7 @@ export interface NodeRuntime extends Runtime<NodeInput> {
 }
 
 setHeapGauge(heapRoom);
+setBareArrayProbe(showsNoFields);
 
 export const nodeRuntime: NodeRuntime = {
   ...commonParts,

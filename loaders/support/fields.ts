@@ -1,3 +1,4 @@
+import { isBareArray } from '../../src/common/bare-array.ts';
 import { HickleError } from '../../src/common/errors.ts';
 import { defineField, isPlainObject } from '../../src/values/plain.ts';
 
@@ -25,13 +26,12 @@ function isIndex(key: string): boolean {
   return /^(0|[1-9]\d{0,9})$/.test(key) && Number(key) < 2 ** 32 - 1;
 }
 
-// Listing the keys of a longer Array costs more than dumping it; counting its values does not.
-const SHORT_ARRAY = 8192;
+// Listing the keys of a longer Array costs more than dumping it.
+const SHORT_ARRAY = 256;
 
 /** The same for an Array, such as the `groups` of a match. */
 export function addedArrayFields(array: readonly unknown[], dense: boolean): object | undefined {
-  const isBare =
-    dense && array.length > SHORT_ARRAY && Object.values(array).length === array.length;
+  const isBare = dense && array.length > SHORT_ARRAY && isBareArray(array);
   const keys = isBare ? [] : Object.keys(array);
   // Indices come first.
   const names = keys.slice(keys.findLastIndex(isIndex) + 1);

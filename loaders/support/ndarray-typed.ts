@@ -92,7 +92,7 @@ export function describeTyped(array: NDArray, context: DumpContext): Description
   const form = typedFormOf(array);
   if (!form) return undefined;
   const { type, items, bigints } = form;
-  if (type.class !== 'string' && !context.absorb(array, objectsIn(array.data as unknown[]))) {
+  if (type.class !== 'string' && !context.absorb(objectsIn(array.data as unknown[]))) {
     return undefined;
   }
   const original = type === storedTypes.get(array) ? storedBytes.get(array) : undefined;

@@ -26,7 +26,9 @@ export function uniformValues(items: readonly unknown[]): Values | undefined {
   if (items.length === 0) return NULL_VALUES;
   if (allOfType(items, 'number')) return numberListValues(items as number[]);
   if (!allOfType(items, 'boolean')) return undefined;
-  return { type: BOOL, shape: [items.length], data: new Uint8Array(items as number[]) };
+  const data = new Uint8Array(items.length);
+  for (let i = 0; i < items.length; i++) data[i] = +(items[i] === true);
+  return { type: BOOL, shape: [items.length], data };
 }
 
 /** A list, tuple or set: one dataset where it can be, else a group. */

@@ -10,6 +10,7 @@ import {
   numberAttribute,
   textAttribute,
 } from './attributes.ts';
+import { Absorption } from './dump/absorption.ts';
 import { Dumper, type DumpSettings } from './dump/dumper.ts';
 import { ENTRY_BYTES, TYPE_BYTES } from './dump/weight.ts';
 import { currentChildren } from './load/children.ts';
@@ -32,10 +33,10 @@ export function formatAttribute(): Attribute {
 
 /** The group of an entry that holds `value`. Arrays in it are not copied. */
 export function dumpEntry(value: unknown, settings: DumpSettings): GroupNode {
-  const barredFromAbsorbing = new Set<object>();
+  const absorption = new Absorption();
   for (;;) {
     const undo = settings.job.checkpoint();
-    const dumper = new Dumper(settings, barredFromAbsorbing);
+    const dumper = new Dumper(settings, absorption);
     let node: Node;
     try {
       node = dumper.run(value);
@@ -45,7 +46,7 @@ export function dumpEntry(value: unknown, settings: DumpSettings): GroupNode {
       undo();
       return dumpEntry(value, { ...settings, pack: false });
     }
-    if (dumper.references.lostSharing) {
+    if (!dumper.references.settle()) {
       undo();
       continue;
     }

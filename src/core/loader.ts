@@ -65,10 +65,10 @@ export interface DumpContext extends LoaderContext {
   /** @internal Whether an object already has a node. */
   isStored(value: object): boolean;
   /**
-   * @internal Asks to store `parts` inside the node of `owner`, with no nodes of their own. The
+   * @internal Asks to store `parts` inside the node in hand, with no nodes of their own. The
    * answer is no when one of them is also used elsewhere, since sharing would be lost.
    */
-  absorb(owner: object, parts: readonly object[]): boolean;
+  absorb(parts: readonly object[], areDistinct?: boolean): boolean;
 }
 
 /** Stores one kind of value and loads it back. */

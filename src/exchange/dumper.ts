@@ -1,4 +1,5 @@
 import type { Job } from '../common/job.ts';
+import { Absorption } from '../core/dump/absorption.ts';
 import { Dumper, type DumpSettings } from '../core/dump/dumper.ts';
 import type { LoaderManager } from '../core/loader-manager.ts';
 
@@ -8,5 +9,5 @@ export function plainSettings(loaders: LoaderManager, job: Job): DumpSettings {
 }
 
 export function newDumper(loaders: LoaderManager, job: Job): Dumper {
-  return new Dumper(plainSettings(loaders, job), new Set());
+  return new Dumper(plainSettings(loaders, job), new Absorption());
 }

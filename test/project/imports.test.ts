@@ -8,7 +8,7 @@ const LAYERS = [
   /^src\/cli\//,
   /^src\/(index|browser|shared-api)\.ts/,
   /^src\/(node|exchange)\//,
-  /^src\/[\w-]*wiring\.ts|^src\/node\/heap-room/,
+  /^src\/[\w-]*wiring\.ts|^src\/node\/(heap-room|bare-array)/,
   /^loaders\//,
   /^src\/core\//,
   /^src\/pickle\//,

@@ -203,6 +203,10 @@ export function decodeItems(values: Values, options: DecodeOptions = {}): unknow
   }
   const source = ArrayBuffer.isView(data) ? asUint8(data) : data;
   const items = new Array<unknown>(length);
+  if (isBool(type)) {
+    for (let i = 0; i < length; i++) items[i] = source[i] !== 0;
+    return items;
+  }
   for (let i = 0; i < length; i++) items[i] = decodeElement(type, source, i, options);
   return items;
 }

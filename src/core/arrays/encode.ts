@@ -92,10 +92,17 @@ export function byteValues(data: Uint8Array): Values {
   return { type: CHAR, shape: [1, data.length], data };
 }
 
+/** Several times faster than the constructor, which goes through the generic path for each item. */
+export function toFloat64(items: readonly number[]): Float64Array {
+  const numbers = new Float64Array(items.length);
+  for (let i = 0; i < items.length; i++) numbers[i] = items[i];
+  return numbers;
+}
+
 /** A list of numbers as int64 when Python gets an `int` for each, else as float64. */
 export function numberListValues(items: readonly number[]): Values {
   const shape = [items.length];
-  if (!items.every(isPythonInt)) return { type: FLOAT64, shape, data: new Float64Array(items) };
+  if (!items.every(isPythonInt)) return { type: FLOAT64, shape, data: toFloat64(items) };
   const words = new Int32Array(2 * items.length);
   for (let i = 0; i < items.length; i++) {
     words[2 * i] = items[i];

@@ -7,6 +7,7 @@ import type { Description, DumpContext, Loader } from '../loader.ts';
 import type { LoaderManager } from '../loader-manager.ts';
 import { NO_STEP, type Place, pathOf } from '../place.ts';
 import type { PythonType } from '../python-types.ts';
+import type { Absorption } from './absorption.ts';
 import { chunkingFor, type StorageChoice } from './chunking.ts';
 import { datasetForm } from './dataset.ts';
 import { checkDescription } from './description.ts';
@@ -49,8 +50,8 @@ export class Dumper implements DumpContext {
   readonly #closedToCycles = new Map<Node, Loader>();
   #frame: Frame | undefined;
 
-  constructor(settings: DumpSettings, barredFromAbsorbing: Set<object>) {
-    this.references = new ReferenceManager(barredFromAbsorbing);
+  constructor(settings: DumpSettings, absorption: Absorption) {
+    this.references = new ReferenceManager(absorption);
     this.job = settings.job;
     this.pack = settings.pack;
     this.#settings = settings;
@@ -71,8 +72,8 @@ export class Dumper implements DumpContext {
     return this.references.has(value);
   }
 
-  absorb(owner: object, parts: readonly object[]): boolean {
-    return this.references.absorb(owner, parts);
+  absorb(parts: readonly object[], areDistinct = false): boolean {
+    return this.references.absorb(parts, areDistinct);
   }
 
   run(value: unknown): Node {

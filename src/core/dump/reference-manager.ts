@@ -3,6 +3,7 @@ import { pickleClass } from '../../pickle/class-name.ts';
 import { byteValues, NULL_VALUES } from '../arrays/encode.ts';
 import { labelAttribute, named, referenceValues } from '../attributes.ts';
 import type { PythonType } from '../python-types.ts';
+import type { Absorption } from './absorption.ts';
 
 export function datasetOf({ type, shape, data }: Values, attrs: readonly Attribute[]): DatasetNode {
   return { kind: 'dataset', attrs, type, shape, data, chunking: undefined };
@@ -12,21 +13,17 @@ export function datasetOf({ type, shape, data }: Values, attrs: readonly Attribu
 export class ReferenceManager {
   readonly table: GroupNode = { kind: 'group', attrs: [], links: [] };
   readonly #nodes = new Map<object, Node>();
-  readonly #absorbers = new Map<object, object>();
-  readonly #barred: Set<object>;
-  readonly #barredAtStart: number;
+  readonly #absorption: Absorption;
   readonly #rows = new Map<string | null, Map<PythonType | string, Attribute>>();
   readonly #baseTypes = new Map<string, Node>();
 
-  /** `barred` has the owners that may not absorb, and gains those found out in this pass. */
-  constructor(barred: Set<object>) {
-    this.#barred = barred;
-    this.#barredAtStart = barred.size;
+  constructor(absorption: Absorption) {
+    this.#absorption = absorption;
   }
 
-  /** Whether an absorbed object turned out to be shared, so that this pass cannot be used. */
-  get lostSharing(): boolean {
-    return this.#barred.size > this.#barredAtStart;
+  /** Ends a pass of the dump. False when it absorbed a shared object, and must be repeated. */
+  settle(): boolean {
+    return this.#absorption.settle(this.#nodes);
   }
 
   has(value: object): boolean {
@@ -35,8 +32,7 @@ export class ReferenceManager {
 
   /** The node of an object that was stored before. */
   recall(value: object): Node | undefined {
-    const owner = this.#absorbers.size > 0 ? this.#absorbers.get(value) : undefined;
-    if (owner) this.#barred.add(owner);
+    this.#absorption.meet(value);
     return this.#nodes.get(value);
   }
 
@@ -44,16 +40,8 @@ export class ReferenceManager {
     this.#nodes.set(value, node);
   }
 
-  absorb(owner: object, parts: readonly object[]): boolean {
-    if (this.#barred.has(owner)) return false;
-    for (let i = 0; i < parts.length; i++) {
-      if (this.#nodes.has(parts[i]) || this.#absorbers.has(parts[i])) {
-        for (let taken = 0; taken < i; taken++) this.#absorbers.delete(parts[taken]);
-        return false;
-      }
-      this.#absorbers.set(parts[i], owner);
-    }
-    return true;
+  absorb(parts: readonly object[], areDistinct: boolean): boolean {
+    return this.#absorption.absorb(parts, this.#nodes, areDistinct);
   }
 
   /** The `type` attribute for values of this kind, adding a row to the table the first time. */

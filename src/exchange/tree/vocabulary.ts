@@ -80,7 +80,7 @@ export const npyLoader: Loader<NDArray> = {
     // Such an array is never exact, unless it holds Dates.
     if (array.dtype === 'object' && !(array.data as unknown[]).some(isDate)) return undefined;
     const npy = isMostlyPadding(array) ? undefined : encodeNpy(array);
-    if (!npy?.exact || !context.absorb(array, npy.objects)) return undefined;
+    if (!npy?.exact || !context.absorb(npy.objects)) return undefined;
     if (hasFieldEnums(array)) {
       context.warn('INEXACT', 'A .npy file has no place for the enum names of its fields.');
     }
