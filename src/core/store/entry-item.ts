@@ -24,9 +24,7 @@ export class Entry {
   /** The value of a node that is in memory. */
   decode(node: Node, path: string): unknown {
     const { reference } = this.call.decoding(path);
-    const value = loadNode(node, this.layout, { job: this.call.job, path, reference });
-    // Only the Array around it could turn the mark of a hole into one.
-    return typeof value === 'symbol' ? undefined : value;
+    return loadNode(node, this.layout, { job: this.call.job, path, reference });
   }
 
   async load(id: number, path: string): Promise<unknown> {
