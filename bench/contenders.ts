@@ -1,4 +1,5 @@
 import { readFileSync, writeFileSync } from 'node:fs';
+import { readFile, writeFile } from 'node:fs/promises';
 import { deserialize, serialize } from 'node:v8';
 import { type DumpOptions, dump, load, NDArray } from 'hickle-ts';
 import { h5wasmContender } from './h5wasm.ts';
@@ -15,13 +16,13 @@ function arraysIn(value: unknown): Uint8Array[] {
   return [new Uint8Array((value.data as Float64Array).buffer)];
 }
 
-/** The floor: the bytes of the arrays, joined beforehand, in one blocking call. */
-function plainContender(value: unknown): Contender {
+/** The floor: the bytes of the arrays, joined beforehand, in one call. */
+function plainContender(value: unknown, blocking: boolean): Contender {
   const arrays = arraysIn(value);
   const bytes = arrays.length > 1 ? Buffer.concat(arrays) : Buffer.from(arrays[0].buffer);
   return {
-    save: (_, file) => writeFileSync(file, bytes),
-    load: (file) => readFileSync(file),
+    save: (_, file) => (blocking ? writeFileSync(file, bytes) : writeFile(file, bytes)),
+    load: (file) => (blocking ? readFileSync(file) : readFile(file)),
     expected: () => bytes,
   };
 }
@@ -50,7 +51,8 @@ export async function contender(
         expected: structuredClone,
       };
     case 'plain':
-      return plainContender(value);
+    case 'blocking':
+      return plainContender(value, name === 'blocking');
     default:
       return h5wasmContender(options.compression === 'gzip');
   }

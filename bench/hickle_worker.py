@@ -25,7 +25,7 @@ def native(value):
 def median_time(work, prepare=lambda: None):
     times = []
     end = time.perf_counter() + 2.5
-    while len(times) < 3 or (len(times) < 41 and time.perf_counter() < end):
+    while len(times) < 3 or (len(times) < 301 and time.perf_counter() < end):
         prepare()
         start = time.perf_counter()
         work()

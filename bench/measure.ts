@@ -7,7 +7,7 @@ export interface Measurement {
   readonly memory: number;
 }
 
-const MAX_ROUNDS = 41;
+const MAX_ROUNDS = 301;
 const MIN_ROUNDS = 3;
 const BUDGET_MS = 2500;
 

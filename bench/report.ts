@@ -12,7 +12,8 @@ const NAMES: Readonly<Record<string, string>> = {
   h5wasm: 'h5wasm',
   v8: '`v8.serialize`',
   json: 'JSON',
-  plain: 'plain file',
+  plain: 'plain file, `fs/promises`',
+  blocking: 'plain file, blocking',
 };
 
 export function rounded(value: number): string {

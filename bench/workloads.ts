@@ -64,7 +64,7 @@ export const WORKLOADS: readonly Workload[] = [
   {
     id: 'array',
     title: '2000×2000 float64',
-    rivals: ['hickle', 'h5wasm', 'v8', 'plain'],
+    rivals: ['hickle', 'h5wasm', 'v8', 'plain', 'blocking'],
     make: (scale) =>
       new NDArray(filled(new Float64Array(4e6 * scale), generator()), [2000 * scale, 2000]),
   },

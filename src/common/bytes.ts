@@ -15,6 +15,12 @@ export function allocateBytes(length: number): Bytes {
   }
 }
 
+/** The same, with any content: for a caller that fills all of it or throws. */
+export function allocateToFill(length: number): Bytes {
+  if (!globalThis.Buffer || length < 2 ** 14 || length > 2 ** 30) return allocateBytes(length);
+  return new Uint8Array(globalThis.Buffer.allocUnsafeSlow(length).buffer);
+}
+
 /** A window on part of `bytes`, without a copy. */
 export function byteRange(bytes: Bytes, start = 0, end: number = bytes.byteLength): Uint8Array {
   return new Uint8Array(bytes.buffer, bytes.byteOffset + start, end - start);

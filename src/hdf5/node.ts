@@ -85,6 +85,8 @@ export interface DatasetNode extends NodeBase, Values {
   chunking?: Chunking;
   /** For writing a flat type: what elements added later start as. Only h5wasm writes it. */
   readonly fill?: Uint8Array;
+  /** For writing: only one link leads here and no reference, which saves an engine a look-up. */
+  isLone?: boolean;
   /** For writing data of a flat type that is not in memory: replaces `data`, along axis 0. */
   readonly readRows?: (start: number, stop: number) => Promise<Bytes>;
 }

@@ -11,7 +11,8 @@ import type { Absorption } from './absorption.ts';
 import { chunkingFor, type StorageChoice } from './chunking.ts';
 import { datasetForm } from './dataset.ts';
 import { checkDescription } from './description.ts';
-import { type Children, childrenOf, PositionAttributes } from './group.ts';
+import { type Children, childrenOf } from './group.ts';
+import { PositionAttributes } from './positions.ts';
 import { datasetOf, ReferenceManager } from './reference-manager.ts';
 import { describeUnsupported } from './unsupported.ts';
 import { attributesWeight, dataWeight, NODE_BYTES } from './weight.ts';
@@ -105,6 +106,8 @@ export class Dumper implements DumpContext {
       if (!loader.name.startsWith('js:')) checkDescription(loader, description);
       const node = this.#build(loader, description, position);
       if (isObject && loader.memoise !== false) this.references.remember(value, node);
+      // An extra has no position, and a reference leads to it.
+      else if (node.kind === 'dataset') node.isLone = position.length > 0;
       return node;
     }
     const reason = describeUnsupported(value);
@@ -145,13 +148,16 @@ export class Dumper implements DumpContext {
     }
     const python = (description.python ?? (children ?? form)?.python) as PythonType;
 
-    const all = [this.references.typeAttribute(jsType, python)];
-    for (let i = 0; i < position.length; i++) all.push(position[i]);
-    if (attrs) all.push(...encodeAttributes(attrs));
-    if (rawAttrs) all.push(...rawAttrs);
-    if (attrs || rawAttrs) this.job.spendBytes(attributesWeight(all.slice(1 + position.length)));
-    if (form?.marker && !(attrs && form.marker.name in attrs)) all.push(form.marker);
-    if (children?.count !== undefined) all.push(this.positions.itemCount(children.count));
+    const count = children?.count;
+    const marker = count === undefined ? form?.marker : this.positions.itemCount(count);
+    const isOverridden = attrs && marker && marker.name in attrs;
+    const type = this.references.typeAttribute(jsType, python);
+    let all = this.positions.around(position, type, isOverridden ? undefined : marker);
+    if (attrs || rawAttrs) {
+      const own = [...encodeAttributes(attrs ?? {}), ...(rawAttrs ?? [])];
+      this.job.spendBytes(attributesWeight(own));
+      all = all.toSpliced(1 + position.length, 0, ...own);
+    }
 
     let node: Node;
     if (form) {

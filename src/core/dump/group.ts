@@ -1,52 +1,13 @@
 import { HickleError } from '../../common/errors.ts';
 import { quote } from '../../common/text.ts';
-import { type Attribute, findAttribute, type GroupNode, type Node } from '../../hdf5/node.ts';
-import { SCALAR, STORED_DTYPES } from '../arrays/encode.ts';
-import { isStorableName, labelAttribute } from '../attributes.ts';
+import { findAttribute, type GroupNode, type Node } from '../../hdf5/node.ts';
+import { isStorableName } from '../attributes.ts';
 import { keyTypeOf, nameOfKey, PAIR } from '../keys.ts';
 import type { Description } from '../loader.ts';
 import { NO_STEP, type Place } from '../place.ts';
 import { PY_DICT, PY_LIST, PY_TUPLE, type PythonType } from '../python-types.ts';
 import type { Dumper } from './dumper.ts';
 import { textWeight } from './weight.ts';
-
-function countAttribute(name: string, count: number): Attribute {
-  const data = Uint8Array.of(count, count >> 8, count >> 16, count >> 24);
-  return { name, type: STORED_DTYPES.int32.type, shape: SCALAR, data };
-}
-
-// Small positions recur in every record, and engines cache an attribute by its identity.
-const CACHED_POSITIONS = 256;
-
-/** The attributes that say where a child stands in its parent. */
-export class PositionAttributes {
-  readonly #items: Attribute[][] = [];
-  readonly #counts: Attribute[] = [];
-  readonly #keys = new Map<string, { label: Attribute; byIndex: Attribute[][] }>();
-
-  item(index: number): readonly Attribute[] {
-    const attrs = this.#items[index] ?? [countAttribute('item_index', index)];
-    if (index < CACHED_POSITIONS) this.#items[index] = attrs;
-    return attrs;
-  }
-
-  itemCount(count: number): Attribute {
-    const attribute = this.#counts[count] ?? countAttribute('num_items', count);
-    if (count < CACHED_POSITIONS) this.#counts[count] = attribute;
-    return attribute;
-  }
-
-  entry(index: number, keyType: string): readonly Attribute[] {
-    let known = this.#keys.get(keyType);
-    if (!known) {
-      known = { label: labelAttribute('key_base_type', keyType), byIndex: [] };
-      this.#keys.set(keyType, known);
-    }
-    const attrs = known.byIndex[index] ?? [countAttribute('key_idx', index), known.label];
-    if (index < CACHED_POSITIONS) known.byIndex[index] = attrs;
-    return attrs;
-  }
-}
 
 /** The children of a group that is being dumped. */
 export interface Children {

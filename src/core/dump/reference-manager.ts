@@ -6,7 +6,7 @@ import type { PythonType } from '../python-types.ts';
 import type { Absorption } from './absorption.ts';
 
 export function datasetOf({ type, shape, data }: Values, attrs: readonly Attribute[]): DatasetNode {
-  return { kind: 'dataset', attrs, type, shape, data, chunking: undefined };
+  return { kind: 'dataset', attrs, type, shape, data, chunking: undefined, isLone: false };
 }
 
 /** What one entry stores once: each shared object, and each type in the types table. */

@@ -1,4 +1,4 @@
-import { allocateBytes, type Bytes, byteRange } from '../../common/bytes.ts';
+import { allocateBytes, allocateToFill, type Bytes, byteRange } from '../../common/bytes.ts';
 import type { Job } from '../../common/job.ts';
 import type { Source } from '../../storage/storage.ts';
 import type { DataType } from '../datatype.ts';
@@ -71,7 +71,8 @@ export async function readContiguous(
   const selection = selectionBox(shape, type.size, ranges);
   if (bytesIn(selection) === 0) return allocateBytes(0);
   checkExtent(source, address, elementCount(shape) * type.size);
-  const result = allocateBytes(bytesIn(selection));
+  // A user's own source might fill less than it is asked to, and must not leak old memory then.
+  const result = (source.path ? allocateToFill : allocateBytes)(bytesIn(selection));
   const advance = pacedAdvance(job);
   const bufferOf = laneBuffers();
   await runInLanes(readsOf(selection, widestGap(source)), LANES, async (box, lane) => {

@@ -58,7 +58,9 @@ export async function decodeChunks(
     // them the reading thread, not this one, pays for the first touch of the result's pages.
     const slot = chunks.length === 1 ? slotOf(place(chunks[0].index) as Box) : undefined;
     const length = end - address;
-    const span = slot && length <= chunkBytes ? slot.subarray(0, length) : readBuffer(lane, length);
+    // Reading on to the end of the place touches the rest of them too.
+    const reach = source.readSync && length > chunkBytes / 2 ? source.size - address : length;
+    const span = slot && length <= chunkBytes ? slot.subarray(0, reach) : readBuffer(lane, length);
     await readInto(source, address, span);
     await runInLanes(chunks, lanesInBatch, async (chunk, innerLane) => {
       const start = chunk.address - address;

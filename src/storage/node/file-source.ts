@@ -7,7 +7,7 @@ import { attempt, disk } from './disk.ts';
 import { diskError, folderError } from './disk-error.ts';
 
 /** Up to this many bytes, a direct call is over before the thread pool would have started. */
-export const SMALL_TRANSFER = 256 * 1024;
+export const SMALL_TRANSFER = 128 * 1024;
 // One system call moves less than 2 GiB.
 const LARGEST_READ = 2 ** 30;
 

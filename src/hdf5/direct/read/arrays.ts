@@ -1,3 +1,4 @@
+import { allocateToFill, byteRange } from '../../../common/bytes.ts';
 import type { Codecs } from '../../filters/codecs.ts';
 import type { Data } from '../../node.ts';
 import { CONTIGUOUS } from '../format/layout.ts';
@@ -79,9 +80,10 @@ function runsOf(pieces: Piece[]): Run[] {
 }
 
 function readLocal({ file, job }: Input, { pieces }: Run): void {
+  const { source } = file.blocks;
   for (const { node, address, size } of pieces) {
-    const bytes = new Uint8Array(size);
-    file.blocks.source.readSync?.(file.base + address, bytes);
+    const bytes = source.path ? byteRange(allocateToFill(size)) : new Uint8Array(size);
+    source.readSync?.(file.base + address, bytes);
     node.data = bytes;
     job.advance(size);
   }

@@ -28,6 +28,7 @@ import { NO_ADDRESS } from '../io/numbers.ts';
 import { type AttributeForm, Encodings } from './encodings.ts';
 
 const MOST_SHARED_ATTRIBUTES = 65536;
+const MOST_SHARED_LISTS = 4096;
 
 /** How one node will be stored. Its header's size is known before any address is. */
 export interface Plan {
@@ -80,12 +81,17 @@ export class Graph {
   readonly arrays: ArrayPlan[] = [];
   readonly #byNode = new Map<Node, Plan>();
   readonly #byAttribute = new Map<Attribute, AttributePlan>();
+  readonly #byList = new Map<
+    readonly Attribute[],
+    { first: number; size: number; isShared: boolean }
+  >();
   readonly #refer = (node: Node): void => {
     this.planOf(node).isReferenced = true;
   };
 
   planOf(node: Node): Plan {
-    let plan = this.#byNode.get(node);
+    const isLone = node.kind === 'dataset' && node.isLone;
+    let plan = isLone ? undefined : this.#byNode.get(node);
     if (plan === undefined) {
       plan = {
         node,
@@ -102,7 +108,7 @@ export class Graph {
         dataAddress: NO_ADDRESS,
         chunkMessages: NO_BYTES,
       };
-      this.#byNode.set(node, plan);
+      if (!isLone) this.#byNode.set(node, plan);
       this.plans.push(plan);
     }
     return plan;
@@ -154,6 +160,13 @@ export class Graph {
 
   #surveyAttributes(plan: Plan, attrs: readonly Attribute[]): number {
     if (attrs.length === 0) return 0;
+    const known = this.#byList.get(attrs);
+    if (known) {
+      if (!known.isShared) for (const attribute of attrs) this.surveyAttribute(attribute);
+      known.isShared = true;
+      plan.firstAttribute = known.first;
+      return known.size;
+    }
     plan.firstAttribute = this.attributes.length;
     let size = 0;
     let largest = 0;
@@ -166,7 +179,12 @@ export class Graph {
     }
     checkDistinct(attrs);
     plan.hasDenseAttributes = !fitsHeader(attrs.length, largest);
-    return ATTRIBUTE_INFO_SIZE + (plan.hasDenseAttributes ? 0 : size);
+    if (plan.hasDenseAttributes) return ATTRIBUTE_INFO_SIZE;
+    size += ATTRIBUTE_INFO_SIZE;
+    if (this.#byList.size < MOST_SHARED_LISTS) {
+      this.#byList.set(attrs, { first: plan.firstAttribute, size, isShared: false });
+    }
+    return size;
   }
 
   #surveyGroup(plan: Plan, { links }: GroupNode): number {
