@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 // Each of these folders under test/ needs more than Node, and has an npm script of its own.
@@ -6,6 +7,7 @@ const packed = ['browser', 'package'];
 
 export default defineConfig({
   test: {
+    maxWorkers: availableParallelism(),
     testTimeout: 120_000,
     hookTimeout: 240_000,
     env: { AWS_EC2_METADATA_DISABLED: 'true' },

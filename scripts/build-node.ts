@@ -26,6 +26,10 @@ export async function buildForNode(external: readonly string[]): Promise<void> {
     input: { index: LIBRARY, cli: 'src/cli/main.ts' },
     platform: 'node',
     external: [...external],
-    output: { dir: 'dist', comments: false, codeSplitting: { groups: [{ name, debugName: 'library' }] } },
+    output: {
+      dir: 'dist',
+      comments: false,
+      codeSplitting: { groups: [{ name, debugName: 'library' }] },
+    },
   });
 }

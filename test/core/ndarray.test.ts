@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { halfToNumber, narrowToHalves } from '../../src/values/float.ts';
 import { Complex, NDArray } from '../../src/index.ts';
+import { halfToNumber, narrowToHalves } from '../../src/values/float.ts';
 
 test('has the fields of a scijs ndarray', () => {
   const data = Int16Array.from({ length: 24 }, (_, i) => i);

@@ -30,7 +30,8 @@ beforeAll(() => {
 });
 
 test('installs without a warning, and with few dependencies', () => {
-  expect(installLog).not.toMatch(/warn/i);
+  // For a tarball, npm 11 lists the `prepare` script, which only an install from git runs.
+  expect(installLog).not.toMatch(/warn (?!install-scripts)/i);
   const installed = readdirSync(join(project, 'node_modules')).filter((name) => name[0] !== '.');
   const { dependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
   expect(installed).toEqual([...Object.keys(dependencies), 'hickle-ts'].sort());

@@ -167,7 +167,11 @@ export const CASES = [
     "[(1, 'a'), (True, 'b'), (1, 'c')]",
   ],
   ['keys that Python cannot hash', new Map([[{ a: 1 }, 'b']]), "[({'a': 1}, 'b')]"],
-  ['a list that is a key later', [pair, new Map([[pair, 'v']])], "(lambda p: [p, [(p, 'v')]])([1, 'a'])"],
+  [
+    'a list that is a key later',
+    [pair, new Map([[pair, 'v']])],
+    "(lambda p: [p, [(p, 'v')]])([1, 'a'])",
+  ],
   [
     'a key that is a value first',
     new Map<unknown, unknown>([
