@@ -21,7 +21,7 @@ export function chart(results: readonly Result[]): string {
     text(xOf(ratio), bottom + 18, 'middle', `${rounded(ratio)}×`),
   ]);
   const bars = rows.flatMap(({ workload, by }, row) => [
-    text(LEFT - 12, TOP + ROW * row + 20, 'end', workload.title),
+    text(LEFT - 20, TOP + ROW * row + 20, 'end', workload.title),
     ...BARS.flatMap(([step, colour], bar) => {
       const ratio = by.hickle[step] / by.ours[step];
       const [y, end] = [TOP + ROW * row + 16 * bar, xOf(ratio)];

@@ -23,7 +23,7 @@ function copyOf(data: Element): Element {
 }
 
 /** Values that share no bytes with a file or with what a user holds. */
-export function detached({ type, shape, data }: Values): Values {
+function detached({ type, shape, data }: Values): Values {
   return { type, shape, data: copyOf(data) as Data };
 }
 

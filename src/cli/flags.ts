@@ -41,13 +41,13 @@ export function amount(text: string): number {
   throw new InvalidArgumentError('It must be a number of zero or more, such as 0.5 or 1e-6.');
 }
 
-export function byteCount(text: string): number {
+function byteCount(text: string): number {
   const [, digits, unit] = /^(\d+(?:\.\d+)?) ?([kmgt]?)(?:i?b)?$/i.exec(text) ?? [];
   if (!digits) throw new InvalidArgumentError('It must be a size, such as 500M or 16G.');
   return Math.floor(Number(digits) * 1024 ** ['', 'k', 'm', 'g', 't'].indexOf(unit.toLowerCase()));
 }
 
-export function chunkShape(text: string): number[] | true {
+function chunkShape(text: string): number[] | true {
   if (text === 'auto') return true;
   if (/^[1-9]\d*( *[,x] *[1-9]\d*)*$/.test(text)) return text.split(/[,x]/).map(Number);
   throw new InvalidArgumentError('It must be auto, or a length for each axis, such as 64,64.');

@@ -1,41 +1,21 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { buildSync } from 'esbuild';
 import { expect, test } from 'vitest';
 import { dumps, NDArray } from '../../src/index.ts';
 import { costOf, counted, openForTest, range } from '../store/support.ts';
 import { httpServer } from '../support/http-server.ts';
-import { fixture, python, ROOT, run, scratchFolder } from '../support/tools.ts';
+import { fixture, python, scratchFolder } from '../support/tools.ts';
+import { measurer } from './support.ts';
 
 const scratch = scratchFolder();
 const server = await httpServer();
 const GIB = 2 ** 30;
 
-/** Runs `body` in a process of its own, and gives its `result` and peak memory in bytes. */
-function measure(path, body) {
-  const contents = `
-    import { readdirSync } from 'node:fs';
-    import { load, open } from './src/index.ts';
-    const path = process.argv[2];
-    let result;
-    ${body}
-    console.log(JSON.stringify({ result, peak: process.resourceUsage().maxRSS * 1024 }));`;
-  // Bundled first, or the peak would be that of the TypeScript loader.
-  buildSync({
-    stdin: { contents, resolveDir: ROOT },
-    outdir: scratch,
-    outExtension: { '.js': '.mjs' },
-    external: ['@aws-sdk/*'],
-    bundle: true,
-    splitting: true,
-    format: 'esm',
-    platform: 'node',
-  });
-  const flags = ['--expose-gc', join(scratch, 'stdin.mjs'), path];
-  const measured = JSON.parse(run(process.execPath, flags, { cwd: ROOT }));
-  console.log(`peak memory: ${Math.round(measured.peak / 1e6)} MB`, measured.result);
-  return measured;
-}
+const measure = measurer(
+  scratch,
+  `import { readdirSync } from 'node:fs';
+    import { load, open } from './src/index.ts';`,
+);
 
 /** Rows of 1 MiB, of which only the last is written, so that the file is sparse. */
 function sparseFile(rows) {

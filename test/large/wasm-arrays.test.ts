@@ -1,37 +1,19 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { buildSync } from 'esbuild';
 import { expect, test } from 'vitest';
-import { python, ROOT, run, scratchFolder } from '../support/tools.ts';
+import { python, scratchFolder } from '../support/tools.ts';
+import { measurer } from './support.ts';
 
 const scratch = scratchFolder();
 const GIB = 2 ** 30;
 
-/** Runs `body` in a process of its own, and gives its `result` and peak memory in bytes. */
-function measure(path, body) {
-  const contents = `
-    import { Job } from './src/common/job.ts';
+const measure = measurer(
+  scratch,
+  `import { Job } from './src/common/job.ts';
     import { FLOAT64 } from './src/hdf5/datatype.ts';
     import { dataset, engine, group, idOf, withReader } from './test/wasm/support.ts';
-    import { openSync, writeSync } from 'node:fs';
-    const path = process.argv[2];
-    let result;
-    ${body}
-    console.log(JSON.stringify({ result, peak: process.resourceUsage().maxRSS * 1024 }));`;
-  // Bundled first, or the peak would be that of the TypeScript loader.
-  buildSync({
-    stdin: { contents, resolveDir: ROOT },
-    outdir: scratch,
-    outExtension: { '.js': '.mjs' },
-    bundle: true,
-    splitting: true,
-    format: 'esm',
-    platform: 'node',
-  });
-  const measured = JSON.parse(run(process.execPath, [join(scratch, 'stdin.mjs'), path]));
-  console.log(`peak memory: ${Math.round(measured.peak / 1e6)} MB`);
-  return measured;
-}
+    import { openSync, writeSync } from 'node:fs';`,
+);
 
 test('a 3 GiB array is written in slabs, and loads whole in little more than its size', () => {
   const path = join(scratch, 'three.h5');

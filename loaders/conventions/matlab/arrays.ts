@@ -36,7 +36,7 @@ export function transposed(array: NDArray): NDArray {
 }
 
 /** Stored elements as their class has them: booleans, or complex numbers with integer parts. */
-export function converted(array: NDArray, className: string): NDArray {
+function converted(array: NDArray, className: string): NDArray {
   if (className === 'logical') return asBooleans(array);
   if (isNumericDtype(array.dtype)) return array;
   const parts = (array.data as Record<string, unknown>[]).flatMap((pair) => [

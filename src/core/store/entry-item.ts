@@ -66,7 +66,7 @@ export class Entry {
 }
 
 /** Whether an attribute of an entry's group is hickle's own. */
-export function isEntryAttribute(name: string): boolean {
+function isEntryAttribute(name: string): boolean {
   return /^(HICKLE_|OPTION_)/.test(name);
 }
 

@@ -98,7 +98,7 @@ async function memberAt(item: Item, step: unknown, call: Call): Promise<Member> 
 }
 
 /** The object that an HDF5 path names, whatever it holds. */
-export async function objectAt(call: Call, path: string | undefined): Promise<number> {
+async function objectAt(call: Call, path: string | undefined): Promise<number> {
   const { objects } = call;
   let [id, passed] = [objects.rootId, ''];
   for (const name of splitGroupPath(path)) {

@@ -51,7 +51,7 @@ export function listedParts(members: readonly Member[]): Parts {
 }
 
 /** The position that a step names in a list of this length. */
-export function indexOfStep(step: unknown, length: number): number | undefined {
+function indexOfStep(step: unknown, length: number): number | undefined {
   const text = textOfKey(step) ?? '';
   return /^(0|[1-9]\d*)$/.test(text) && Number(text) < length ? Number(text) : undefined;
 }

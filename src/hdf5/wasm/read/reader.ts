@@ -20,7 +20,7 @@ function datasetAt(session: Session, id: number): Dataset {
   throw new HickleError('INVALID_ARGUMENT', `This is a ${description.kind}, not a dataset.`);
 }
 
-export async function readHeader(session: Session, id: number, job: Job): Promise<Header> {
+async function readHeader(session: Session, id: number, job: Job): Promise<Header> {
   job.checkAborted();
   let description = describe(session, id);
   const attrs = readAttributes(session, id, job);

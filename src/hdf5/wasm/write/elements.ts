@@ -8,7 +8,7 @@ import { createSpace } from '../spaces.ts';
 import { cText } from '../types/encode.ts';
 import type { Writer } from './writer.ts';
 
-export function countOf(type: DataType, data: Data): number {
+function countOf(type: DataType, data: Data): number {
   return ArrayBuffer.isView(data) ? data.byteLength / type.size : data.length;
 }
 
