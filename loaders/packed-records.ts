@@ -47,10 +47,12 @@ function isRising(column: unknown): boolean {
 }
 
 // What cannot be saved is left to the plain form, which reports it at its own place.
-function isSaveable(column: unknown): boolean {
+function isSaveable(column: unknown, { leavesOut }: DumpContext): boolean {
   if (!Array.isArray(column)) return true;
   for (let i = 0; i < column.length; i++) {
-    if (typeof column[i] === 'function' || typeof column[i] === 'symbol') return false;
+    const item = column[i];
+    if (typeof item === 'function' || typeof item === 'symbol') return false;
+    if (leavesOut && typeof item === 'object' && leavesOut(item, i, true)) return false;
   }
   return true;
 }
@@ -60,7 +62,7 @@ function describeColumns(
   context: DumpContext,
 ): [string, unknown][] | undefined {
   const columns = toColumns(rows)?.map(([key, column]): [string, unknown] => [key, narrow(column)]);
-  if (!columns?.every(([, column]) => isSaveable(column)) || !isPackable(rows, context))
+  if (!columns?.every(([, column]) => isSaveable(column, context)) || !isPackable(rows, context))
     return undefined;
   const areDistinct = columns.some(([, column]) => isRising(column));
   return context.absorb(rows, areDistinct) ? columns : undefined;

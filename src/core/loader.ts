@@ -58,10 +58,11 @@ export interface DumpContext extends LoaderContext {
   /** Whether the caller asked for `pack`. */
   readonly pack: boolean;
   /**
-   * @internal Under `skipUnsupported`, whether a part of the value in hand must go; it warns if so.
-   * For a Set or Map, where undefined cannot stand in its place. Absent without that option.
+   * @internal Under `skipUnsupported`, whether a part of the value in hand must go; it warns if so,
+   * unless `isQuiet`. For a Set, a Map or a packed column, where undefined cannot stand in its
+   * place. Absent without that option.
    */
-  readonly leavesOut: ((part: unknown, key: unknown) => boolean) | undefined;
+  readonly leavesOut: ((part: unknown, key: unknown, isQuiet?: boolean) => boolean) | undefined;
   /** @internal Whether an object already has a node. */
   isStored(value: object): boolean;
   /**

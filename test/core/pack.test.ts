@@ -38,3 +38,12 @@ test('a getter that makes new shared records each time still ends', async () => 
   const { fresh } = await load(await dumps(value, pack));
   expect(fresh.best).toBe(fresh.list[0]);
 });
+
+test('a field that is skipped is gone from its record, with one warning', async () => {
+  const paths = [];
+  const list = [{ part: null }, { part: new WeakMap() }, { part: new Date(0) }];
+  const onWarning = ({ path }) => paths.push(path);
+  const bytes = await dumps(list, { ...pack, skipUnsupported: true, onWarning });
+  assertSame(await load(bytes), [{ part: null }, {}, { part: new Date(0) }]);
+  expect(paths).toEqual(['[1].part']);
+});

@@ -119,7 +119,7 @@ export class Dumper implements DumpContext {
     return undefined;
   }
 
-  #leavesOut(part: unknown, key: unknown): boolean {
+  #leavesOut(part: unknown, key: unknown, isQuiet = false): boolean {
     // Describing these can claim their items, and they are never refused.
     if (Array.isArray(part) || part instanceof Map || part instanceof Set) return false;
     const parent = this.#frame;
@@ -127,7 +127,7 @@ export class Dumper implements DumpContext {
     const isTaken = this.#settings.loaders.creators.some(
       (loader) => loader.test?.(part) && loader.create?.(part, this),
     );
-    if (!isTaken) this.warn('SKIPPED', `${describeUnsupported(part)} It was left out.`);
+    if (!isTaken && !isQuiet) this.warn('SKIPPED', `${describeUnsupported(part)} It was left out.`);
     this.#frame = parent;
     return !isTaken;
   }
