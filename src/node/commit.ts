@@ -1,3 +1,4 @@
+import { isAbsolute, sep } from 'node:path';
 import { HickleError, hasCode, locate } from '../common/errors.ts';
 import { Job } from '../common/job.ts';
 import { quote } from '../common/text.ts';
@@ -132,7 +133,9 @@ export function appendValue(
 /** `open` with mode 'a'. */
 export async function openWritable(target: unknown, options: OpenOptions): Promise<WritableStore> {
   checkOptions(options, OPEN_RULES, 'open');
-  const path = localPathOf(target as string);
+  const given = localPathOf(target as string);
+  // The Store stays on its file after a chdir. `resolve` would misread `..` after a symbolic link.
+  const path = isAbsolute(given) ? given : process.cwd() + sep + given;
   // The group is made by the direct engine where it can be, whatever later commits will need.
   const plain = { ...options, compression: undefined };
   await commit(path, ensureGroup(namesOfPath(options)), plain, new Job(options));

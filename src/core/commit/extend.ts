@@ -75,12 +75,16 @@ export function extendEntry(
   }
 
   async function checkFit(call: Call, { object }: Target): Promise<void> {
-    const { kind, type, dtype, shape } = await (await call.item(object.id, '')).info();
+    const { kind, type, dtype, shape, enum: known } = await (await call.item(object.id, '')).info();
     if (kind !== 'array' || !shape?.length || !/NDArray|\dArray$/.test(type)) {
       throw refusal(`${place} is not a TypedArray or an NDArray with rows, so it cannot grow.`);
     }
     if (dtype !== added.dtype)
       throw refusal(`${place} holds ${dtype}, but the rows are ${added.dtype}.`);
+    const named = Object.entries(added.enum ?? {});
+    if (known && named.some(([name, value]) => String(known[name]) !== String(value))) {
+      throw refusal(`The rows have another enum than ${place}. Give them its names and values.`);
+    }
     if (String(shape.slice(1)) !== String(added.shape.slice(1))) {
       const wanted = ['n', ...shape.slice(1)].join(', ');
       throw refusal(`${place} takes rows of shape [${wanted}], not [${added.shape.join(', ')}].`);
