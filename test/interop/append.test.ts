@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
@@ -129,4 +130,24 @@ for name, read in [('weather.nc', netcdf), ('records.nc', netcdf), ('pandas.h5',
     for copy in ('same-', 'gzip-'): assert read(copy + name) == before, (copy + name, before, read(copy + name))
 with netCDF4.Dataset('same-records.nc', 'a') as f: f['long'][:, 5] = 2; f['names'][5] = 'more'`);
   expect(printed).toBe('ok\n');
+});
+
+test('h5py fills the last chunk of an extended array with rows that do not compress', async () => {
+  const noise = createHash('shake256', { outputLength: 1024 }).digest();
+  const rows = new Uint32Array(Uint8Array.from(noise).buffer);
+  const choices = [{ shuffle: true }, { compression: 'lzf' }, { compression: 'gzip' }];
+  await withStore(place('open.h5'), { fsync: false }, async (log) => {
+    for (const [i, options] of choices.entries()) {
+      await log.extend([i], rows.subarray(0, 0), { ...options, chunks: [256] });
+      for (const start of [0, 3]) await log.extend([i], rows.subarray(start, start + 3));
+    }
+  });
+  inFolder(`
+import h5py
+with h5py.File('open.h5', 'r+') as f:
+    for entry in f.values():
+        entry['data'].resize((256,))
+        entry['data'][6:] = [${rows.subarray(6)}]`);
+  for (const i of choices.keys())
+    expect(await load(place('open.h5'), { path: `${i}` })).toEqual(rows);
 });

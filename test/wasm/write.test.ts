@@ -142,8 +142,8 @@ test.each([
 
 test('scaleoffset keeps the digits asked for', async () => {
   const x = doubles([1.2345, 2.5, 7.891], { chunking: { chunks: [3], scaleoffset: 1 } });
-  const [, second] = numbers(child(await read(await write(group({ x }))), 'x'));
-  expect(second).toBeCloseTo(2.5345, 6);
+  const stored = numbers(child(await read(await write(group({ x }))), 'x'));
+  for (const [i, value] of [1.2, 2.5, 7.9].entries()) expect(stored[i]).toBeCloseTo(value, 6);
 });
 
 test('rows are fetched in blocks, and a growable dataset has no bound', async () => {

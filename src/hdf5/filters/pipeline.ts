@@ -5,7 +5,7 @@ import { type Chunking, elementCount } from '../node.ts';
 import { filterOf } from './apply.ts';
 import { DEFAULT_GZIP_LEVEL } from './gzip.ts';
 import { FLETCHER32, filterName, GZIP, LZF, SCALEOFFSET, SHUFFLE } from './names.ts';
-import { scalingParameters } from './scaleoffset-layout.ts';
+import { scalingParameters } from './scaleoffset.ts';
 
 export { filterName };
 

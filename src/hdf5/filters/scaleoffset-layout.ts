@@ -2,15 +2,10 @@
 // bytes) and then one code per element: its distance from the minimum, or all ones for the fill
 // value. With as many bits as the type has, the elements follow as they are, little-endian.
 import { viewOf } from '../../common/bytes.ts';
-import type { DataType } from '../datatype.ts';
 import { damagedChunk } from './filter.ts';
+import { DECIMAL_SCALING, HEADER_SIZE, INTEGER_SCALING, PARAMETER_COUNT } from './scaleoffset.ts';
 
-export const HEADER_SIZE = 21;
 export const MINIMUM_OFFSET = 5;
-
-const DECIMAL_SCALING = 0;
-const INTEGER_SCALING = 2;
-const PARAMETER_COUNT = 20;
 
 /** The filter's parameters, by name. */
 export interface Scaling {
@@ -23,27 +18,6 @@ export interface Scaling {
   readonly littleEndian: boolean;
   /** The fill value, little-endian, if the dataset has one. */
   readonly fill: DataView | undefined;
-}
-
-/** Parameters for chunks of `count` elements, or undefined for a type that cannot be scaled. */
-export function scalingParameters(
-  type: DataType,
-  factor: number,
-  count: number,
-): number[] | undefined {
-  const { size } = type;
-  let head: number[];
-  if (type.class === 'float' && (size === 4 || size === 8)) {
-    head = [DECIMAL_SCALING, factor, count, 1, size, 0];
-  } else if (type.class === 'integer' && [1, 2, 4, 8].includes(size)) {
-    head = [INTEGER_SCALING, Math.min(factor, 8 * size), count, 0, size, Number(type.signed)];
-  } else {
-    return undefined;
-  }
-  // A fill value of zero gives edge padding a code of its own, outside the range of the data.
-  const parameters = [...head, Number(type.bigEndian), 1];
-  while (parameters.length < PARAMETER_COUNT) parameters.push(0);
-  return parameters;
 }
 
 export function parseScaling(parameters: readonly number[]): Scaling {

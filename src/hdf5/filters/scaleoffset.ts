@@ -1,52 +1,36 @@
-import { viewOf } from '../../common/bytes.ts';
-import { damagedChunk, type Filter } from './filter.ts';
-import { HEADER_SIZE, newChunk, parseScaling, type Scaling } from './scaleoffset-layout.ts';
+import type { DataType } from '../datatype.ts';
+import type { Filter } from './filter.ts';
 
-/** Integers that are asked to keep all of their bits pass through, without even a header. */
-function passesThrough({ float, factor, size }: Scaling): boolean {
-  return !float && factor === 8 * size;
-}
+export const HEADER_SIZE = 21;
+export const DECIMAL_SCALING = 0;
+export const INTEGER_SCALING = 2;
+export const PARAMETER_COUNT = 20;
 
-/** Copies between the dataset's byte order and little-endian, which is the same both ways. */
-function copyElements(from: Uint8Array, to: Uint8Array, { size, littleEndian }: Scaling): void {
-  if (littleEndian) to.set(from.subarray(0, to.length));
-  else for (let i = 0; i < to.length; i++) to[i] = from[i + size - 1 - 2 * (i % size)];
+/** Parameters for chunks of `count` elements, or undefined for a type that cannot be scaled. */
+export function scalingParameters(
+  type: DataType,
+  factor: number,
+  count: number,
+): number[] | undefined {
+  const { size } = type;
+  let head: number[];
+  if (type.class === 'float' && (size === 4 || size === 8)) {
+    head = [DECIMAL_SCALING, factor, count, 1, size, 0];
+  } else if (type.class === 'integer' && [1, 2, 4, 8].includes(size)) {
+    head = [INTEGER_SCALING, Math.min(factor, 8 * size), count, 0, size, Number(type.signed)];
+  } else {
+    return undefined;
+  }
+  // A fill value of zero gives edge padding a code of its own, outside the range of the data.
+  const parameters = [...head, Number(type.bigEndian), 1];
+  while (parameters.length < PARAMETER_COUNT) parameters.push(0);
+  return parameters;
 }
 
 /** Filter 6: each element as its distance from the chunk's minimum, in as few bits as it takes. */
 export const scaleoffset: Filter = {
   bound: (length) => length + HEADER_SIZE + 1,
-
-  async encode(bytes, { parameters }) {
-    const scaling = parseScaling(parameters);
-    if (bytes.length !== scaling.count * scaling.size) {
-      throw damagedChunk('does not have the size that its scaleoffset filter states');
-    }
-    if (passesThrough(scaling)) return new Uint8Array(bytes);
-    const pack = scaling.float
-      ? (await import('./scaleoffset-float.ts')).packFloats
-      : (await import('./scaleoffset-integer.ts')).packIntegers;
-    const packed = pack(bytes, scaling);
-    if (packed) return packed;
-    const exact = newChunk(scaling, 8 * scaling.size);
-    copyElements(bytes, exact.subarray(HEADER_SIZE), scaling);
-    return exact;
-  },
-
-  async decode(bytes, step) {
-    const scaling = parseScaling(step.parameters);
-    if (passesThrough(scaling)) return bytes;
-    const { count, size } = scaling;
-    const bits = bytes.length < HEADER_SIZE ? Infinity : viewOf(bytes).getUint32(0, true);
-    if (bits > 8 * size || count * bits > 8 * (bytes.length - HEADER_SIZE)) {
-      throw damagedChunk('is not valid scaleoffset data');
-    }
-    const unpack = scaling.float
-      ? (await import('./scaleoffset-float.ts')).unpackFloats
-      : (await import('./scaleoffset-integer.ts')).unpackIntegers;
-    const result = step.allocate(count * size);
-    if (bits === 8 * size) copyElements(bytes.subarray(HEADER_SIZE), result, scaling);
-    else unpack(bytes, bits, scaling, result);
-    return result;
-  },
+  encode: async (bytes, { parameters }) =>
+    (await import('./scaleoffset-codec.ts')).encodeScaled(bytes, parameters),
+  decode: async (bytes, step) => (await import('./scaleoffset-codec.ts')).decodeScaled(bytes, step),
 };

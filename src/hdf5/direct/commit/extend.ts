@@ -4,7 +4,7 @@ import { type EncodedChunk, encodeChunks } from '../../chunks/encode.ts';
 import { isFlat } from '../../datatype.ts';
 import type { StoredFilter } from '../../engine.ts';
 import type { Codecs } from '../../filters/codecs.ts';
-import { FLETCHER32, SCALEOFFSET } from '../../filters/names.ts';
+import { FLETCHER32, GZIP, SCALEOFFSET, SHUFFLE } from '../../filters/names.ts';
 import { canEncode } from '../../filters/pipeline.ts';
 import { type DatasetNode, elementCount, rowsOf, type Values } from '../../node.ts';
 import { readTreeHeader } from '../format/btree2.ts';
@@ -21,6 +21,9 @@ import { readData, spendData, wholeRanges } from '../read/data.ts';
 import { isDataset, type StoredDataset, type StoredObject } from '../read/object.ts';
 import { writeChunks } from '../write/arrays.ts';
 import { TreeEditor } from './tree-editor.ts';
+
+// So small a chunk is cheap to filter anew, and often has the same size with and without filters.
+const TINY_CHUNK_BYTES = 256;
 
 export interface Growable extends StoredDataset {
   layout: ChunkedLayout;
@@ -45,7 +48,7 @@ function notGrowable(): Error {
 
 /**
  * Writes the new rows, and returns the chunks that are new or have moved. Rows that fit in a last
- * chunk that is stored unfiltered go into its unused end, which no earlier state reads.
+ * chunk that is stored uncompressed go into its unused end, which no earlier state reads.
  */
 export async function writeRows(
   file: MutableFile,
@@ -62,6 +65,9 @@ export async function writeRows(
   const kept = oldCount % chunkRows;
   const topUp = kept > 0 ? Math.min(added, chunkRows - kept) : 0;
   const allSkipped = 2 ** filters.length - 1;
+  const chunkBytes = elementCount(layout.chunks) * type.size;
+  const light = filtersWhileOpen(filters);
+  const openMask = allSkipped - (light.length > 0 ? 2 ** filters.indexOf(light[0]) : 0);
 
   const nodeOf = (count: number, data: Bytes): DatasetNode => ({
     kind: 'dataset',
@@ -76,12 +82,12 @@ export async function writeRows(
     return encodeChunks(node, [length, ...chunkRowShape], by, codecs, job);
   };
   const store = async (firstRow: number, count: number, data: Bytes) => {
-    const skipped = count % chunkRows === 0 ? 0 : filtersToSkip(filters, added, chunkRows);
-    const chunks = cut(nodeOf(count, data), chunkRows, filters.slice(skipped));
+    const isOpen = count % chunkRows > 0 && staysOpen(filters, added < chunkRows / 4, chunkBytes);
+    const chunks = cut(nodeOf(count, data), chunkRows, isOpen ? light : filters);
     return (await writeChunks(chunks, stream)).map((chunk) => ({
       ...chunk,
       index: chunk.index.with(0, chunk.index[0] + firstRow / chunkRows),
-      filterMask: (chunk.filterMask + 1) * 2 ** skipped - 1,
+      filterMask: isOpen ? openMask : chunk.filterMask,
     }));
   };
 
@@ -91,9 +97,14 @@ export async function writeRows(
     const last = await decoder.run(() => index.findChunks(decoder, layout, allSkipped > 0, tail));
     const head = await rowsOf(all, 0, topUp);
     const staysUnfiltered = filters.length === 0 || kept + topUp < chunkRows;
-    if (staysUnfiltered && last.every(({ filterMask }) => filterMask === allSkipped)) {
-      const offset = decoder.file.base + kept * elementCount(chunkRowShape) * type.size;
-      await fillInPlace(file, offset, last, cut(nodeOf(topUp, head), topUp, []));
+    if (staysUnfiltered && last.every(({ filterMask }) => filterMask === openMask)) {
+      const planes = light.length > 0 ? type.size : 1;
+      const used = kept * elementCount(chunkRowShape) * type.size;
+      const offsets = Array.from(
+        { length: planes },
+        (_, plane) => decoder.file.base + (plane * chunkBytes + used) / planes,
+      );
+      await fillInPlace(file, offsets, last, cut(nodeOf(topUp, head), topUp, light));
     } else {
       spendData(dataset, kept * elementCount(rowShape));
       const old = (await readData(dataset, tail, codecs)) as Bytes;
@@ -114,22 +125,36 @@ export async function writeRows(
   return moved;
 }
 
-/** How many of the leading filters to leave off a chunk until it is full. */
-function filtersToSkip(filters: readonly StoredFilter[], added: number, chunkRows: number): number {
-  // Filtering a chunk anew for every few rows would cost its whole size each time.
-  if (added < chunkRows / 4 && filters.every(({ id }) => id !== FLETCHER32)) return filters.length;
-  // Rounding it anew would add up the errors.
-  return filters[0]?.id === SCALEOFFSET ? 1 : 0;
+/** Whether to leave a chunk uncompressed until it is full. */
+function staysOpen(filters: readonly StoredFilter[], isFew: boolean, chunkBytes: number): boolean {
+  if (chunkBytes <= TINY_CHUNK_BYTES || filters.some(({ id }) => id === FLETCHER32)) return false;
+  // Filtering it anew would cost its whole size for every few rows, and add up rounding errors.
+  return isFew || filters[0]?.id === SCALEOFFSET;
 }
 
+/**
+ * The filters of such a chunk. libhdf5 keeps the old mask when it rewrites a chunk at the same
+ * size, so shuffle, which keeps the size, is left off only where gzip follows and changes it.
+ */
+function filtersWhileOpen(filters: readonly StoredFilter[]): StoredFilter[] {
+  return filters.some(({ id }) => id === GZIP) ? [] : filters.filter(({ id }) => id === SHUFFLE);
+}
+
+/** A shuffled chunk has several planes, which each get their part of a piece. */
 async function fillInPlace(
   file: MutableFile,
-  offset: number,
+  planeOffsets: readonly number[],
   chunks: readonly index.StoredChunk[],
   pieces: AsyncIterable<EncodedChunk>,
 ): Promise<void> {
   let next = 0;
-  for await (const { bytes } of pieces) await file.write(chunks[next++].address + offset, [bytes]);
+  for await (const { bytes } of pieces) {
+    const { address } = chunks[next++];
+    const length = bytes.length / planeOffsets.length;
+    for (const [plane, offset] of planeOffsets.entries()) {
+      await file.write(address + offset, [bytes.subarray(plane * length, (plane + 1) * length)]);
+    }
+  }
 }
 
 /** Writes the copy of a dataset's header that has `added` more rows, and returns its address. */

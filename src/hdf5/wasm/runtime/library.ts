@@ -5,6 +5,7 @@ import { callback } from './callback.ts';
 import { Failure } from './failure.ts';
 import { Heap, MAX_HEAP } from './heap.ts';
 import { PIPELINE_SLOT } from './patch.ts';
+import { decodeChunk, encodeChunk } from './pipeline.ts';
 import { System } from './system.ts';
 
 /** The most that one step can justify, in bytes: what it moves, and the files that it may read. */
@@ -53,6 +54,7 @@ export class Library {
   /** The ids of the plugin filters that are linked in. */
   readonly plugins = new Set<number>();
   readonly pluginFuel: WebAssembly.Global[] = [];
+  readonly #oldMasks = new Map<number, number>();
   #snapshot: Uint8Array[] = [];
   #owned: (Pointer | Hid)[] = [];
   #credit = 0;
@@ -111,12 +113,15 @@ export class Library {
       // A chunk that expands far past its size is stopped early.
       const { ceiling } = this.heap;
       this.heap.ceiling = Math.min(ceiling, this.#break + FILTER_HEAP + 8 * size);
-      const status = this.c.H5Z_pipeline(...inputs);
+      const status = decodeChunk(this.c, this.heap, inputs);
       this.heap.ceiling = ceiling;
       this.#fuelPlugins(-1n);
       return status;
     };
-    if (!(inputs[1] & FILTER_REVERSE)) return this.c.H5Z_pipeline(...inputs);
+    if (!(inputs[1] & FILTER_REVERSE))
+      return encodeChunk(this.c, this.heap, inputs, this.#oldMasks);
+    const mask = this.heap.u32(inputs[2]);
+    if (mask !== 0 && !this.onChunk) this.#oldMasks.set(this.heap.u32(inputs[5]), mask);
     return this.onChunk ? this.onChunk(inputs[5], inputs[7], run) : run(this.#work);
   };
 
@@ -148,6 +153,7 @@ export class Library {
     this.heap.ceiling = MAX_HEAP;
     this.system.closeAll();
     this.#owned = [];
+    this.#oldMasks.clear();
     this.generation++;
   }
 
