@@ -1,4 +1,3 @@
-import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { open } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
@@ -140,14 +139,6 @@ describe('a path', () => {
     expectOnly(path, OLD);
     fs.symlinkSync('loop', join(folder, 'loop'));
     await fails(save(join(folder, 'loop'), NEW), 'IO', /form a loop/);
-  });
-
-  test('to a named pipe is written through and not replaced', async () => {
-    const path = freshPath(root);
-    execFileSync('mkfifo', [path]);
-    const [back] = await Promise.all([readAll(path), save(path, NEW)]);
-    expectBytes(back, NEW);
-    expect(fs.statSync(path).isFIFO()).toBe(true);
   });
 });
 

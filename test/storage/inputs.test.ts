@@ -2,13 +2,13 @@ import fs from 'node:fs';
 import { dirname } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { runInNewContext } from 'node:vm';
-import { gzipSync } from 'node:zlib';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { describe, expect, test, vi } from 'vitest';
 import { Job } from '../../src/common/job.ts';
 import * as browser from '../../src/storage/browser-resolve.ts';
 import { BytesSink } from '../../src/storage/bytes.ts';
 import * as node from '../../src/storage/node/resolve.ts';
-import { run, scratchFolder } from '../support/tools.ts';
+import { scratchFolder } from '../support/tools.ts';
 import {
   expectBytes,
   fails,
@@ -159,11 +159,11 @@ test('BytesSink lays the head over a copy that spans its buffer', async () => {
   expect(parts.join()).toBe('1,2,3,4,5');
 });
 
-test.each([300, 20 * MiB])('a .gz name holds %i bytes that gunzip accepts', async (size) => {
+test.each([300, 20 * MiB])('a .gz name holds %i bytes that zlib accepts', async (size) => {
   const path = freshPath(root, 'run.h5.gz');
   const content = pattern(size);
   await save(path, content);
-  expectBytes(run('gzip', ['-dc', path], { encoding: 'buffer' }), content);
+  expectBytes(gunzipSync(fs.readFileSync(path)), content);
   expectBytes(await readAll(path), content);
   expect(fs.readdirSync(dirname(path))).toEqual(['run.h5.gz']);
 });
