@@ -1,4 +1,5 @@
 import { concatBytes } from '../src/common/bytes.ts';
+import { encodeLatin1 } from '../src/common/text.ts';
 import { defineLoader, type Loader } from '../src/core/loader.ts';
 import type { PythonType } from '../src/core/python-types.ts';
 import { builtinClassOf } from '../src/values/plain.ts';
@@ -6,13 +7,9 @@ import { addedFields, restoreFields } from './support/fields.ts';
 
 const PY_DATETIME: PythonType = { baseType: 'pickle', className: 'datetime.datetime' };
 
-function opcodes(text: string): Uint8Array {
-  return Uint8Array.from(text, (character) => character.charCodeAt(0));
-}
-
 // The pickle of datetime(<10 bytes of state>, timezone(timedelta(0))), around that state.
-const HEAD = opcodes('\x80\x03cdatetime\ndatetime\nC\x0a');
-const TAIL = opcodes('cdatetime\ntimezone\ncdatetime\ntimedelta\n)R\x85R\x86R.');
+const HEAD = encodeLatin1('\x80\x03cdatetime\ndatetime\nC\x0a');
+const TAIL = encodeLatin1('cdatetime\ntimezone\ncdatetime\ntimedelta\n)R\x85R\x86R.');
 const STATE_BYTES = 10;
 
 function pickleDate(date: Date): Uint8Array {

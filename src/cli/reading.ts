@@ -4,7 +4,6 @@ import type { Item, Member, Parts } from '../core/store/item.ts';
 import { NO_PARTS } from '../core/store/item.ts';
 import type { LazyArray } from '../core/store/lazy-array.ts';
 import { arrayAt, listWithNeighbours } from '../core/store/location.ts';
-import { valueItem } from '../core/store/value-item.ts';
 import { open, type Store } from '../index.ts';
 
 export async function withStore<T>(
@@ -37,13 +36,6 @@ export async function apart<T>({ job }: Call, work: () => Promise<T>): Promise<T
   } finally {
     undo();
   }
-}
-
-/** The same item, with its value in memory. */
-export async function loaded(item: Item, call: Call): Promise<Item> {
-  const value = await item.value();
-  await call.nameReferences();
-  return valueItem(value, item.path, call.job);
 }
 
 /** The item as an array, in whose parts references have their paths. */

@@ -76,6 +76,13 @@ export function decodeWtf8(bytes: Uint8Array): string | undefined {
   return rest === undefined ? undefined : text + rest;
 }
 
+/** One byte per character. */
+export function encodeLatin1(text: string): Uint8Array {
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return bytes;
+}
+
 /** One character per byte. TextDecoder's "latin1" is Windows-1252, which is not this. */
 export function decodeLatin1(bytes: Uint8Array): string {
   let text = '';

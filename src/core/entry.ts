@@ -1,7 +1,7 @@
 import { HickleError, hasCode } from '../common/errors.ts';
 import type { Job } from '../common/job.ts';
 import { quote } from '../common/text.ts';
-import { type Attribute, findAttribute, type GroupNode, type Node } from '../hdf5/node.ts';
+import type { Attribute, GroupNode, Node } from '../hdf5/node.ts';
 import { numberValues } from './arrays/encode.ts';
 import {
   encodeAttributes,
@@ -15,7 +15,7 @@ import { Dumper, type DumpSettings } from './dump/dumper.ts';
 import { ENTRY_BYTES, TYPE_BYTES } from './dump/weight.ts';
 import { currentChildren } from './load/children.ts';
 import { tableTagger } from './load/types-table.ts';
-import { type Layout, loadNode, type WalkSettings } from './load/walk.ts';
+import type { Layout, WalkSettings } from './load/walk.ts';
 import type { LoaderManager } from './loader-manager.ts';
 
 const FORMAT_VERSION = 1;
@@ -87,7 +87,7 @@ export class NotAnEntry extends HickleError {
   }
 }
 
-/** One generation of hickle's format. */
+/** One of the generations before hickle 5. */
 export interface Generation {
   readonly number: number;
   /** The link of an entry that holds its value. */
@@ -117,17 +117,9 @@ export function currentLayout(
   return { loaders, tagOf: tableTagger(table, job), childrenOf: currentChildren };
 }
 
-export const currentGeneration: Generation = {
-  number: 5,
-  valueLink: VALUE_LINK,
-  recognises: (group) =>
-    findAttribute(group, 'HICKLE_VERSION') !== undefined &&
-    Number.parseInt(textAttribute(group, 'HICKLE_VERSION') ?? '', 10) >= 5,
-  load(entry, settings): unknown {
-    const layout = currentLayout(entry, linkedNode(entry, TABLE_LINK), settings);
-    const node = linkedNode(entry, VALUE_LINK);
-    if (node) return loadNode(node, layout, settings);
-    const message = 'This hickle entry has no data. Its writer failed or was stopped.';
-    throw new HickleError('DAMAGED', message, { path: settings.path });
-  },
-};
+export const CURRENT_GENERATION = 5;
+
+/** Whether a group is an entry of hickle 5 or later. */
+export function isCurrentEntry(group: HasAttributes): boolean {
+  return Number.parseInt(textAttribute(group, 'HICKLE_VERSION') ?? '', 10) >= CURRENT_GENERATION;
+}

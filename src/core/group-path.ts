@@ -17,6 +17,13 @@ export function checkGroupName(name: string): void {
   );
 }
 
+/** The link names of a `path` that is to be written. */
+export function newGroupNames(path: string | undefined): string[] {
+  const names = splitGroupPath(path);
+  names.forEach(checkGroupName);
+  return names;
+}
+
 /** `entry` beneath new plain groups, so that `names` lead to it. */
 export function nestUnder(names: readonly string[], entry: GroupNode): GroupNode {
   return names.reduceRight<GroupNode>(

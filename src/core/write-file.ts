@@ -6,7 +6,7 @@ import type { Sink } from '../storage/storage.ts';
 import { checkOptions, DUMPS_RULES } from './check-options.ts';
 import type { StorageChoice } from './dump/chunking.ts';
 import { dumpEntry, formatAttribute } from './entry.ts';
-import { checkGroupName, nestUnder, splitGroupPath } from './group-path.ts';
+import { nestUnder, newGroupNames } from './group-path.ts';
 import type { DumpsOptions } from './options.ts';
 import { loadersFor, type Runtime } from './runtime.ts';
 import { encodeWithSchema } from './schema/check.ts';
@@ -79,8 +79,7 @@ export async function writeValue(
   options: DumpsOptions,
   job: Job,
 ): Promise<void> {
-  const names = splitGroupPath(options.path);
-  names.forEach(checkGroupName);
+  const names = newGroupNames(options.path);
   const engine = writerFor(options);
   const root = fileWith(names, buildEntry(runtime, value, options, job));
   await writeNodes(runtime, root, openSink, { engine, plugins: options.plugins }, job);

@@ -129,6 +129,16 @@ export function elementCount(shape: Shape): number {
   return count;
 }
 
+/** The bytes that the elements take in a file, before filters. */
+export function byteSize({ type, shape }: Pick<Values, 'type' | 'shape'>): number {
+  return elementCount(shape) * type.size;
+}
+
+/** How many elements the data holds. */
+export function dataLength(type: DataType, data: Data): number {
+  return ArrayBuffer.isView(data) ? data.byteLength / type.size : data.length;
+}
+
 export function rangeLength({ start, stop, step }: Range): number {
   return Math.ceil((stop - start) / step);
 }

@@ -6,7 +6,7 @@ import { checkOptions, OPEN_RULES } from '../core/check-options.ts';
 import type { Change } from '../core/commit/change.ts';
 import { addEntry, ensureGroup } from '../core/commit/entries.ts';
 import { WritableStore } from '../core/commit/writable-store.ts';
-import { checkGroupName, splitGroupPath } from '../core/group-path.ts';
+import { newGroupNames } from '../core/group-path.ts';
 import { openReader } from '../core/open-file.ts';
 import type { DumpOptions, OpenOptions } from '../core/options.ts';
 import { sessionOn } from '../core/store/open.ts';
@@ -112,12 +112,6 @@ async function commit(
   }
 }
 
-function namesOfPath({ path }: CommitOptions): string[] {
-  const names = splitGroupPath(path);
-  names.forEach(checkGroupName);
-  return names;
-}
-
 /** `dump` with mode 'a'. */
 export function appendValue(
   value: unknown,
@@ -126,7 +120,10 @@ export function appendValue(
   job: Job,
 ): Promise<void> {
   const path = localPathOf(target as string);
-  const change = addEntry(namesOfPath(options), buildEntry(nodeRuntime, value, options, job));
+  const change = addEntry(
+    newGroupNames(options.path),
+    buildEntry(nodeRuntime, value, options, job),
+  );
   return commit(path, change, options, job);
 }
 
@@ -138,7 +135,7 @@ export async function openWritable(target: unknown, options: OpenOptions): Promi
   const path = isAbsolute(given) ? given : process.cwd() + sep + given;
   // The group is made by the direct engine where it can be, whatever later commits will need.
   const plain = { ...options, compression: undefined };
-  await commit(path, ensureGroup(namesOfPath(options)), plain, new Job(options));
+  await commit(path, ensureGroup(newGroupNames(options.path)), plain, new Job(options));
   return new WritableStore(sessionOn(nodeRuntime, path, options), nodeRuntime, (change, all, job) =>
     commit(path, change, all, job),
   );

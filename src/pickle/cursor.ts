@@ -1,18 +1,12 @@
 import { viewOf } from '../common/bytes.ts';
 import { HickleError } from '../common/errors.ts';
 import type { Job } from '../common/job.ts';
-import { decodeLatin1, decodeWtf8 } from '../common/text.ts';
+import { decodeLatin1, decodeWtf8, encodeLatin1 } from '../common/text.ts';
 import { isPythonInt, narrowInteger } from '../values/plain.ts';
 import { type Py, PyObject } from './graph.ts';
 
 const ESCAPES = new Map([...'abtnvfr'].map((letter, i) => [letter, 7 + i]));
 const SMALL_INTEGER_BYTES = 6;
-
-export function latin1Bytes(text: string): Uint8Array {
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return bytes;
-}
 
 function floatOf(value: number): Py {
   return isPythonInt(value) ? new PyObject('float', [value]) : value;
@@ -120,6 +114,6 @@ export class Cursor {
       return code ? String.fromCharCode(code) : `\\'"`.includes(letter) ? letter : whole;
     };
     const escapes = /\\(?:x([\da-fA-F]{2})|([0-7]{1,3})|(.))/g;
-    return latin1Bytes(line.slice(1, -1).replace(escapes, unescaped));
+    return encodeLatin1(line.slice(1, -1).replace(escapes, unescaped));
   }
 }

@@ -1,7 +1,7 @@
 import { HickleError } from '../common/errors.ts';
 import type { Job } from '../common/job.ts';
-import { decodeText } from '../common/text.ts';
-import { Cursor, latin1Bytes } from './cursor.ts';
+import { decodeText, encodeLatin1 } from '../common/text.ts';
+import { Cursor } from './cursor.ts';
 import { Call, isKind, type Kind, type Py, PyObject } from './graph.ts';
 
 export interface Parsed {
@@ -50,7 +50,7 @@ export function parsePickle(bytes: Uint8Array, job: Job): Parsed {
     made.keywords = keywords;
     return made;
   };
-  const word = (): string => decodeText(latin1Bytes(cursor.line()));
+  const word = (): string => decodeText(encodeLatin1(cursor.line()));
   const add = (items: Py[], kind: Kind): undefined => {
     const target = top();
     let list = isKind(target, kind) ? target.items : undefined;

@@ -1,7 +1,6 @@
 import { concatBytes, viewOf } from '../common/bytes.ts';
-import { encodeText } from '../common/text.ts';
+import { encodeLatin1, encodeText } from '../common/text.ts';
 import { isPythonInt } from '../values/plain.ts';
-import { latin1Bytes } from './cursor.ts';
 import { Call, type Py, PyObject } from './graph.ts';
 
 /** For each kind, the opcodes before and after its items. */
@@ -49,7 +48,7 @@ export function writePickle(root: Py, protocol: number): Uint8Array {
   let opcodes = `\x80${littleEndian(Math.max(protocol, 2), 1)}`;
 
   function flush(): void {
-    parts.push(latin1Bytes(opcodes));
+    parts.push(encodeLatin1(opcodes));
     opcodes = '';
   }
 

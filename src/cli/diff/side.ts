@@ -1,9 +1,10 @@
 import type { Call } from '../../core/store/call.ts';
 import type { Info } from '../../core/store/info.ts';
 import type { Item, Member, Parts } from '../../core/store/item.ts';
+import { loadedItem } from '../../core/store/location.ts';
 import { valueItem } from '../../core/store/value-item.ts';
 import { findAttribute } from '../../hdf5/node.ts';
-import { identityOf, loaded, membersOf } from '../reading.ts';
+import { identityOf, membersOf } from '../reading.ts';
 import { fingerprint } from './equality.ts';
 
 export type Pair<T> = readonly [a: T, b: T];
@@ -74,7 +75,7 @@ async function areStoredAlike([a, b]: Pair<Known>): Promise<boolean> {
 /** The two as they are where they can be compared a part at a time, and else loaded. */
 export async function comparable(stored: Pair<Known>): Promise<Pair<Known>> {
   if (await areStoredAlike(stored)) return stored;
-  return both(stored, async ({ item, call }) => know({ call, item: await loaded(item, call) }));
+  return both(stored, async ({ item, call }) => know({ call, item: await loadedItem(item, call) }));
 }
 
 /** The members to match by key. A Set's are their own keys, and a table has its row labels too. */

@@ -1,12 +1,13 @@
 import type { Call } from '../../core/store/call.ts';
 import type { Info } from '../../core/store/info.ts';
 import type { Item } from '../../core/store/item.ts';
+import { loadedItem } from '../../core/store/location.ts';
 import { type Outline, outlineOf } from '../../core/store/outline.ts';
 import { elementCount } from '../../hdf5/node.ts';
 import { isNumericDtype } from '../../values/dtype.ts';
 import { Quantity } from '../../values/quantity.ts';
 import type { SparseMatrix } from '../../values/sparse-matrix.ts';
-import { arrayOf, attrsOf, loaded } from '../reading.ts';
+import { arrayOf, attrsOf } from '../reading.ts';
 import { type Scan, scan } from './scan.ts';
 import { parseSlice } from './slice.ts';
 import { Statistics } from './statistics.ts';
@@ -72,7 +73,7 @@ export async function examine(stored: Item, call: Call, request: Request): Promi
       return { info, attrs, outline: await outlineOf(item, 1, call) };
     }
     // Only loading tells what a pickle holds.
-    item = await loaded(item, call);
+    item = await loadedItem(item, call);
     const found = await item.info();
     if (!hasAxes(found) || info.kind === 'datatype')
       return { info, attrs, value: await item.value() };

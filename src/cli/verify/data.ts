@@ -4,11 +4,11 @@ import type { OpenFile } from '../../core/open-file.ts';
 import { wholeRange } from '../../core/store/lazy-array.ts';
 import { isFlat } from '../../hdf5/datatype.ts';
 import type { DatasetHeader, Reader } from '../../hdf5/engine.ts';
-import { elementCount, type Range } from '../../hdf5/node.ts';
+import { byteSize, elementCount, type Range } from '../../hdf5/node.ts';
 import { faultOf, isDamage } from '../faults.ts';
 import { progressBar } from '../progress.ts';
 import { tileElements, tilesOf } from '../tiles.ts';
-import { bytesOf, type Survey } from './objects.ts';
+import type { Survey } from './objects.ts';
 
 export interface Tally {
   datasets: number;
@@ -35,7 +35,7 @@ function hasChecksum(header: DatasetHeader, reader: Reader): boolean {
   // Text of variable length lies in a heap, which no filter sees.
   if (!isFlat(type) && type.class !== 'reference') return false;
   if (chunks) return filters.some(({ name }) => CHECKSUM_FILTERS.includes(name));
-  return bytesOf(header) <= (reader.checksummedBytes ?? 0);
+  return byteSize(header) <= (reader.checksummedBytes ?? 0);
 }
 
 async function faultsIn(

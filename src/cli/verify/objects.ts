@@ -1,8 +1,8 @@
 import { HickleError } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import { quote } from '../../common/text.ts';
-import type { DatasetHeader, Header, Reader } from '../../hdf5/engine.ts';
-import { elementCount } from '../../hdf5/node.ts';
+import type { Header, Reader } from '../../hdf5/engine.ts';
+import { byteSize } from '../../hdf5/node.ts';
 import { faultOf } from '../faults.ts';
 import { progressCount } from '../progress.ts';
 
@@ -30,10 +30,6 @@ export interface Survey {
   readonly datasets: { readonly route: Route; readonly bytes: number }[];
   /** The bytes of data under each object; infinite where a reference may lead to more. */
   readonly weights: Map<number, number>;
-}
-
-export function bytesOf({ shape, type }: DatasetHeader): number {
-  return elementCount(shape) * type.size;
 }
 
 function attributeFaults({ attrs }: Header, route: Route): ObjectFault[] {
@@ -71,8 +67,8 @@ export async function surveyObjects(reader: Reader, job: Job): Promise<Survey> {
     route.isList = has('num_items');
     if (header.kind === 'group') return weighGroup(id, route, depth);
     if (header.kind === 'datatype') return 0;
-    datasets.push({ route, bytes: bytesOf(header) });
-    return header.type.class === 'reference' ? Number.POSITIVE_INFINITY : bytesOf(header);
+    datasets.push({ route, bytes: byteSize(header) });
+    return header.type.class === 'reference' ? Number.POSITIVE_INFINITY : byteSize(header);
   }
 
   async function visit(id: number, route: Route, depth: number): Promise<number> {

@@ -5,6 +5,7 @@ import { decodeLatin1, decodeUtf8 } from '../../common/text.ts';
 import { type CompoundType, type DataType, isBool, type StringType } from '../../hdf5/datatype.ts';
 import {
   type Data,
+  dataLength,
   type Element,
   elementCount,
   type Reference,
@@ -124,10 +125,6 @@ function readFlat(type: DataType, bytes: Uint8Array, at: number, options: Decode
   return toRecord(type, (i) => readFlat(members[i].type, bytes, at + members[i].offset, options));
 }
 
-function lengthOf(type: DataType, data: Data): number {
-  return ArrayBuffer.isView(data) ? data.byteLength / type.size : data.length;
-}
-
 function readElement(type: DataType, element: Element, options: DecodeOptions): unknown {
   if (typeof element === 'string') return element;
   if (type.class === 'reference') {
@@ -140,7 +137,7 @@ function readElement(type: DataType, element: Element, options: DecodeOptions): 
   }
   const { base } = type as { base: DataType };
   const data = element as Data;
-  const shape = type.class === 'array' ? type.shape : [lengthOf(base, data)];
+  const shape = type.class === 'array' ? type.shape : [dataLength(base, data)];
   return decodeArray({ type: base, shape, data }, options);
 }
 

@@ -2,7 +2,7 @@ import { HickleError } from '../../common/errors.ts';
 import { quote } from '../../common/text.ts';
 import type { Edit } from '../../hdf5/engine.ts';
 import type { GroupNode } from '../../hdf5/node.ts';
-import { currentGeneration, ENTRY_LINKS } from '../entry.ts';
+import { CURRENT_GENERATION, ENTRY_LINKS, isCurrentEntry } from '../entry.ts';
 import { type FileObject, idOf } from '../foreign/objects.ts';
 import type { Call } from '../store/call.ts';
 import { legacyGeneration } from '../store/legacy-item.ts';
@@ -35,10 +35,8 @@ export function refusal(message: string): HickleError {
 async function targetAt(call: Call, id: number): Promise<Target> {
   const object = await call.objects.header(id);
   if (object.kind !== 'group') return { object, generation: undefined };
-  const probe = { attrs: object.attrs, root: object, isRoot: false, has: (): boolean => false };
-  const isCurrent = currentGeneration.recognises(probe);
-  const generation = isCurrent ? currentGeneration : await legacyGeneration(call, object);
-  return { object, generation: generation?.number };
+  if (isCurrentEntry(object)) return { object, generation: CURRENT_GENERATION };
+  return { object, generation: (await legacyGeneration(call, object))?.number };
 }
 
 /** Whether `name` is a part of the root entry, which a neighbour of that name would hide. */
@@ -61,7 +59,7 @@ export async function findParent(
     const { object, generation } = await targetAt(call, id);
     const here = describePlace(names.slice(0, depth));
     if (object.kind !== 'group') throw refusal(`${here} is a ${object.kind}, not a group.`);
-    if (generation !== undefined && generation < currentGeneration.number) {
+    if (generation !== undefined && generation < CURRENT_GENERATION) {
       throw refusal(
         `${here} is in the format of hickle ${generation}. Convert it with repack first.`,
       );

@@ -1,7 +1,7 @@
 import { HickleError } from '../../common/errors.ts';
 import type { Edit } from '../../hdf5/engine.ts';
 import type { GroupNode, Node } from '../../hdf5/node.ts';
-import { currentGeneration, ENTRY_LINKS, linkedNode } from '../entry.ts';
+import { CURRENT_GENERATION, ENTRY_LINKS, linkedNode } from '../entry.ts';
 import type { Call } from '../store/call.ts';
 import {
   type Change,
@@ -55,7 +55,7 @@ export function addEntry(names: readonly string[], entry: GroupNode): Change {
 export function setEntry(names: readonly string[], entry: GroupNode): Change {
   async function plan(call: Call): Promise<Edit> {
     const target = await findTarget(call, names);
-    const isEntry = target?.generation === currentGeneration.number;
+    const isEntry = target?.generation === CURRENT_GENERATION;
     if (!target || isEntry || (await isEmptyGroup(call, target))) {
       return entryEdit(call, names, entry, target);
     }

@@ -10,7 +10,7 @@ import {
 import { NDArray } from '../../values/ndarray.ts';
 import { arrayValues } from '../arrays/encode.ts';
 import { chunkingFor, type StorageChoice, storedChoice } from '../dump/chunking.ts';
-import { currentGeneration, linkedNode, VALUE_LINK } from '../entry.ts';
+import { CURRENT_GENERATION, linkedNode, VALUE_LINK } from '../entry.ts';
 import { idOf } from '../foreign/objects.ts';
 import type { Call } from '../store/call.ts';
 import { type Change, describePlace, findTarget, refusal, type Target } from './change.ts';
@@ -110,7 +110,7 @@ export function extendEntry(
   async function plan(call: Call): Promise<Edit | undefined> {
     const target = await findTarget(call, names);
     if (!target) return entryEdit(call, names, content, target);
-    if ((target.generation ?? currentGeneration.number) < currentGeneration.number) {
+    if ((target.generation ?? CURRENT_GENERATION) < CURRENT_GENERATION) {
       throw refusal(
         `${place} is in the format of hickle ${target.generation}. Convert it with repack first.`,
       );

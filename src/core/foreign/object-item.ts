@@ -1,4 +1,4 @@
-import { currentGeneration } from '../entry.ts';
+import { isCurrentEntry } from '../entry.ts';
 import type { Call } from '../store/call.ts';
 import { entryItem } from '../store/entry-item.ts';
 import type { Item } from '../store/item.ts';
@@ -12,9 +12,7 @@ export async function objectItem(call: Call, id: number, path: string): Promise<
   const object = await call.objects.header(id);
   if (object.kind === 'datatype') return datatypeItem(call, object, path);
   if (object.kind === 'group') {
-    const root = await call.objects.header(call.objects.rootId);
-    const probe = { attrs: object.attrs, root, isRoot: id === root.id, has: (): boolean => false };
-    if (currentGeneration.recognises(probe)) return entryItem(call, object, path);
+    if (isCurrentEntry(object)) return entryItem(call, object, path);
     const generation = await legacyGeneration(call, object);
     if (generation) return legacyItem(call, object, generation, path);
   }

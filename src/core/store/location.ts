@@ -33,7 +33,7 @@ function describeKeys({ members, count }: Listing): string {
   return `It has ${names.join(', ')}${more}.`;
 }
 
-async function loadedItem(item: Item, call: Call): Promise<Item> {
+export async function loadedItem(item: Item, call: Call): Promise<Item> {
   const value = await item.value();
   await call.nameReferences();
   return valueItem(value, item.path, call.job);

@@ -66,9 +66,3 @@ export function attributeNames(library: Library, object: Hid): AttributeName[] {
   library.ok(c.H5O__attr_iterate(object, NAME_INDEX, NATIVE_ORDER, 0n, last, operator, 0));
   return names;
 }
-
-export function compareBytes(a: Uint8Array, b: Uint8Array): number {
-  const length = Math.min(a.length, b.length);
-  for (let i = 0; i < length; i++) if (a[i] !== b[i]) return a[i] - b[i];
-  return a.length - b.length;
-}

@@ -1,5 +1,5 @@
 import { HickleError } from '../../common/errors.ts';
-import { latin1Bytes } from '../cursor.ts';
+import { encodeLatin1 } from '../../common/text.ts';
 import { Call, isKind, type Py, PyObject, partOf, textOf } from '../graph.ts';
 import { makerOf, shortName } from '../names.ts';
 import type { ReadContext } from '../numpy-array.ts';
@@ -74,6 +74,6 @@ export function asBytes(py: unknown, context: Rebuilding): Uint8Array {
   if (encoding === undefined) return context.nested(() => asBytes(content, context));
   const text = charged(asText(content), context);
   if (!/^latin-?1$/.test(asText(encoding)) || /[\u0100-\uffff]/.test(text)) unfit();
-  call.bytes = latin1Bytes(text);
+  call.bytes = encodeLatin1(text);
   return call.bytes;
 }

@@ -1,5 +1,6 @@
 // HDF5 File Format Specification, III.A.2, records of types 5 and 8: links and attributes in a
 // fractal heap, indexed by the hashes of their names ("dense" storage).
+import { compareBytes } from '../../../common/bytes.ts';
 import { encodeText, quote } from '../../../common/text.ts';
 import { checksum } from '../io/checksum.ts';
 import type { Cursor } from '../io/cursor.ts';
@@ -35,11 +36,6 @@ export function hashName(name: string): number {
   if (seen < 0x80) return checksum(nameBuffer, 0, name.length);
   const bytes = encodeText(name);
   return checksum(new DataView(bytes.buffer), bytes.byteOffset, bytes.byteOffset + bytes.length);
-}
-
-export function compareBytes(a: Uint8Array, b: Uint8Array): number {
-  for (let i = 0; i < a.length && i < b.length; i++) if (a[i] !== b[i]) return a[i] - b[i];
-  return a.length - b.length;
 }
 
 /** As C's `strcmp` orders them, which is not JavaScript's order beyond U+D7FF. */

@@ -1,5 +1,6 @@
 // HDF5 File Format Specification, III.B "Group Symbol Table Nodes", III.C "Symbol Table Entry"
 // and III.D "Local Heaps": the groups that h5py writes by default. Only read.
+import { compareBytes } from '../../../common/bytes.ts';
 import { encodeText } from '../../../common/text.ts';
 import type { Cursor } from '../io/cursor.ts';
 import { damaged } from '../io/errors.ts';
@@ -7,7 +8,6 @@ import type { Input } from '../io/input.ts';
 import { signature } from '../io/numbers.ts';
 import { scanBtree1 } from './btree1.ts';
 import type { LinkRecord } from './link.ts';
-import { compareBytes } from './name-index.ts';
 
 const HEAP = /* @__PURE__ */ signature('HEAP');
 const NODE = /* @__PURE__ */ signature('SNOD');

@@ -1,9 +1,10 @@
 import type { Source } from '../../../storage/storage.ts';
+import { runInLanes } from '../../chunks/lanes.ts';
 import { type Cursor, cursorOver } from './cursor.ts';
 
 const KEPT_BYTES = 32 * 2 ** 20;
 const LONGEST_RUN = 64;
-const PARALLEL_READS = 8;
+export const PARALLEL_READS = 8;
 
 /** The part of a source that holds an HDF5 file. Addresses count from `base` and stop at `end`. */
 export interface Extent {
@@ -45,7 +46,7 @@ export class Blocks {
       if (run && run.first + run.count === index && run.count < LONGEST_RUN) run.count++;
       else runs.push({ first: index, count: 1 });
     }
-    await inParallel(runs, async ({ first, count }) => {
+    await runInLanes(runs, PARALLEL_READS, async ({ first, count }) => {
       const bytes = this.#allocate(first, count);
       await this.source.read(this.#extent.base + first * this.size, bytes);
       for (let i = 0; i < count; i++) {
@@ -76,22 +77,4 @@ export class Blocks {
     // With a byte to spare, no view spans the buffer, which would give it away to its receiver.
     return new Uint8Array(new ArrayBuffer(length + 1), 0, length);
   }
-}
-
-/** Runs a few at a time. After a failure it starts no more, and waits for those under way. */
-export async function inParallel<T>(
-  items: readonly T[],
-  work: (item: T) => Promise<void>,
-): Promise<void> {
-  let next = 0;
-  const failures: unknown[] = [];
-  const worker = async (): Promise<void> => {
-    try {
-      while (next < items.length && failures.length === 0) await work(items[next++]);
-    } catch (error) {
-      failures.push(error);
-    }
-  };
-  await Promise.all(Array.from({ length: Math.min(PARALLEL_READS, items.length) }, worker));
-  if (failures.length > 0) throw failures[0];
 }

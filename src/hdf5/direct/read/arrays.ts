@@ -1,8 +1,9 @@
 import { allocateToFill, byteRange } from '../../../common/bytes.ts';
+import { runInLanes } from '../../chunks/lanes.ts';
 import type { Codecs } from '../../filters/codecs.ts';
 import type { Data } from '../../node.ts';
 import { CONTIGUOUS } from '../format/layout.ts';
-import { inParallel } from '../io/blocks.ts';
+import { PARALLEL_READS } from '../io/blocks.ts';
 import type { Input } from '../io/input.ts';
 import { NO_ADDRESS } from '../io/numbers.ts';
 import { readData, wholeRanges } from './data.ts';
@@ -56,9 +57,9 @@ export async function loadArrays(
       await pause();
     }
   } else {
-    await inParallel(runsOf(medium), (run) => readRemote(input, run));
+    await runInLanes(runsOf(medium), PARALLEL_READS, (run) => readRemote(input, run));
   }
-  await inParallel(others, async ({ node, stored }) => {
+  await runInLanes(others, PARALLEL_READS, async ({ node, stored }) => {
     node.data = await readData(stored, wholeRanges(stored), codecs);
     await pause();
   });

@@ -1,9 +1,9 @@
-import { NO_BYTES } from '../../../common/bytes.ts';
+import { compareBytes, NO_BYTES } from '../../../common/bytes.ts';
 import type { Job } from '../../../common/job.ts';
 import { quote } from '../../../common/text.ts';
 import type { DataType } from '../../datatype.ts';
 import { type Attribute, elementCount, type Reference } from '../../node.ts';
-import { attributeNames, compareBytes } from '../objects.ts';
+import { attributeNames } from '../objects.ts';
 import { shapesOf } from '../spaces.ts';
 import type { HeapType } from '../types/table.ts';
 import { type Decoding, readElements, spendElements } from './elements.ts';

@@ -1,9 +1,10 @@
+import { compareBytes } from '../../../common/bytes.ts';
 import { HickleError } from '../../../common/errors.ts';
 import type { Job } from '../../../common/job.ts';
 import { decodeLatin1, decodeText, decodeWtf8, encodeText, quote } from '../../../common/text.ts';
 import type { StoredLink } from '../../engine.ts';
 import { breathe } from '../breathe.ts';
-import { compareBytes, connected, NATIVE_ORDER, place } from '../objects.ts';
+import { connected, NATIVE_ORDER, place } from '../objects.ts';
 import { KIND, type Pointer } from '../runtime/api.ts';
 import { type Aliases, isItemError, type Mount, type Session } from './session.ts';
 

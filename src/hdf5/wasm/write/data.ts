@@ -8,7 +8,14 @@ import {
   wholeRanges,
 } from '../../chunks/slabs.ts';
 import { type DataType, isFlat } from '../../datatype.ts';
-import { type Data, type DatasetNode, type Element, elementCount, rowsOf } from '../../node.ts';
+import {
+  byteSize,
+  type Data,
+  type DatasetNode,
+  type Element,
+  elementCount,
+  rowsOf,
+} from '../../node.ts';
 import { breathe } from '../breathe.ts';
 import type { Hid } from '../runtime/api.ts';
 import { selectSlab } from '../spaces.ts';
@@ -25,10 +32,6 @@ interface Block {
   readonly row: number;
 }
 
-export function bytesOf({ type, shape }: DatasetNode): number {
-  return elementCount(shape) * type.size;
-}
-
 /** About how many bytes an element takes, with all that it points to. */
 export function weightOf(element: Element): number {
   if (typeof element === 'string') return 16 + element.length;
@@ -40,7 +43,7 @@ export function weightOf(element: Element): number {
 export function writeSmall(writer: Writer, dataset: Hid, node: DatasetNode): boolean {
   const { type, shape, data } = node;
   if (shape === null || elementCount(shape) === 0) return true;
-  if (node.readRows || !isFlat(type) || bytesOf(node) > SLAB_BYTES) return false;
+  if (node.readRows || !isFlat(type) || byteSize(node) > SLAB_BYTES) return false;
   const chunks = node.chunking?.chunks;
   if (chunks && elementCount(shape) > 1024 * elementCount(chunks)) return false;
   checkCount(type, data, elementCount(shape));
@@ -66,7 +69,7 @@ export async function writeData(
   if (!node.readRows) return writeBlock(writer, address, { ...node, shape, row }, chunks);
   const unit = chunks?.[0] ?? 1;
   const rows =
-    unit * Math.max(1, Math.floor((4 * SLAB_BYTES) / (unit * (bytesOf(node) / shape[0]))));
+    unit * Math.max(1, Math.floor((4 * SLAB_BYTES) / (unit * (byteSize(node) / shape[0]))));
   for (let start = 0; start < shape[0]; start += rows) {
     const stop = Math.min(shape[0], start + rows);
     const data = await rowsOf(node, start, stop);

@@ -1,20 +1,23 @@
 import { type Bytes, byteRange } from '../../../common/bytes.ts';
 import { HickleError } from '../../../common/errors.ts';
 import { type DataType, isFlat } from '../../datatype.ts';
-import { type Data, type Element, elementCount, type Reference, type Values } from '../../node.ts';
+import {
+  type Data,
+  dataLength,
+  type Element,
+  elementCount,
+  type Reference,
+  type Values,
+} from '../../node.ts';
 import { writeRegion } from '../region.ts';
 import type { Pointer } from '../runtime/api.ts';
 import { createSpace } from '../spaces.ts';
 import { cText } from '../types/encode.ts';
 import type { Writer } from './writer.ts';
 
-function countOf(type: DataType, data: Data): number {
-  return ArrayBuffer.isView(data) ? data.byteLength / type.size : data.length;
-}
-
 export function checkCount(type: DataType, data: Data, count: number): void {
-  if (ArrayBuffer.isView(data) === isFlat(type) && countOf(type, data) === count) return;
-  const message = `The data has ${countOf(type, data)} elements where its shape has ${count}.`;
+  if (ArrayBuffer.isView(data) === isFlat(type) && dataLength(type, data) === count) return;
+  const message = `The data has ${dataLength(type, data)} elements where its shape has ${count}.`;
   throw new HickleError('INVALID_ARGUMENT', `${message} Was it changed during the dump?`);
 }
 
@@ -50,7 +53,7 @@ function putElement(
   if (type.class === 'vlen-string') {
     library.heap.setU32(at, library.put(cText(element as string, 'a variable-length string')));
   } else if (type.class === 'vlen' && layout.class === 'vlen') {
-    const count = Math.floor(countOf(type.base, data));
+    const count = Math.floor(dataLength(type.base, data));
     const items = library.alloc(count * layout.base.size);
     putElements(writer, [type.base, layout.base], data, count, items);
     library.heap.setU32(at, count);

@@ -4,7 +4,7 @@ import { quote } from '../../../common/text.ts';
 import { SLAB_BYTES, slabsOf, wholeRanges } from '../../chunks/slabs.ts';
 import { isFlat } from '../../datatype.ts';
 import type { Edit } from '../../engine.ts';
-import { type DatasetNode, elementCount, type Reference } from '../../node.ts';
+import { byteSize, type DatasetNode, elementCount, type Reference } from '../../node.ts';
 import { breathe } from '../breathe.ts';
 import type { WritableFile } from '../host.ts';
 import { attributeNames, objectInfo } from '../objects.ts';
@@ -16,7 +16,7 @@ import type { Session } from '../read/session.ts';
 import { findSources } from '../read/sources.ts';
 import type { Hid } from '../runtime/api.ts';
 import { createSpace, selectSlab } from '../spaces.ts';
-import { bytesOf, writeData } from './data.ts';
+import { writeData } from './data.ts';
 import { startWriting, walkPath } from './edit.ts';
 import { hasReferences } from './elements.ts';
 import { setChunks } from './lists.ts';
@@ -72,7 +72,7 @@ export async function extend(
     : await rewrite(writer, dataset, chunks, parent, link?.name as Uint8Array);
   writer.step(where, () => resize(writer, writer.open(address), grown));
   const node: DatasetNode = { kind: 'dataset', attrs: [], ...rows };
-  job.expect(bytesOf(node));
+  job.expect(byteSize(node));
   await writeData(writer, address, node, chunks, shape[0]);
   writer.close();
 }

@@ -2,11 +2,12 @@ import { HickleError } from '../../../common/errors.ts';
 import type { Job } from '../../../common/job.ts';
 import { quote } from '../../../common/text.ts';
 import type { Attribute, Chunking, DatasetNode, Link, Node } from '../../node.ts';
+import { byteSize } from '../../node.ts';
 import { breathe } from '../breathe.ts';
 import { objectInfo } from '../objects.ts';
 import type { Hid, Pointer } from '../runtime/api.ts';
 import { createSpace } from '../spaces.ts';
-import { bytesOf, weightOf, writeData, writeSmall } from './data.ts';
+import { weightOf, writeData, writeSmall } from './data.ts';
 import { hasReferences, writeAttribute } from './elements.ts';
 import { addFilters, filtersFor, setChunks, setFill } from './lists.ts';
 import {
@@ -51,8 +52,8 @@ export function survey(content: Content, job: Job): { filters: Set<number>; byte
     } else if (node.kind === 'unreadable') {
       throw node.error;
     } else if (node.kind === 'dataset') {
-      job.expect(bytesOf(node));
-      bytes += Array.isArray(node.data) ? weightOf(node.data) : bytesOf(node);
+      job.expect(byteSize(node));
+      bytes += Array.isArray(node.data) ? weightOf(node.data) : byteSize(node);
       const chunking = chunkingOf(node);
       for (const [id] of chunking ? filtersFor(chunking, node.type) : []) filters.add(id);
     }
@@ -115,7 +116,7 @@ export async function writeContent(
     else for (const attr of node.attrs) writeAttribute(writer, object, attr.name, attr);
     if (node.kind === 'group') groups.push([at, node]);
     if (node.kind !== 'dataset') return 0;
-    if (writeSmall(writer, object, node)) return bytesOf(node);
+    if (writeSmall(writer, object, node)) return byteSize(node);
     lateData.push(node);
     return 0;
   };
