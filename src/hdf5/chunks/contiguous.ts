@@ -1,10 +1,11 @@
 import { allocateBytes, allocateToFill, type Bytes, byteRange } from '../../common/bytes.ts';
+import { yieldToEventLoop } from '../../common/event-loop.ts';
 import type { Job } from '../../common/job.ts';
 import type { Source } from '../../storage/storage.ts';
 import type { DataType } from '../datatype.ts';
 import { elementCount, type Range, rangeLength } from '../node.ts';
 import { type Axis, type Box, boxOf, bytesIn, copyBox, gridIndexes, stridesOf } from './box.ts';
-import { pacedAdvance, runInLanes } from './lanes.ts';
+import { runInLanes } from './lanes.ts';
 import { checkExtent, laneBuffers, readInto, widestGap } from './reads.ts';
 
 /** The longest read that goes straight into the result. */
@@ -73,7 +74,6 @@ export async function readContiguous(
   checkExtent(source, address, elementCount(shape) * type.size);
   // A user's own source might fill less than it is asked to, and must not leak old memory then.
   const result = (source.path ? allocateToFill : allocateBytes)(bytesIn(selection));
-  const advance = pacedAdvance(job);
   const bufferOf = laneBuffers();
   await runInLanes(readsOf(selection, widestGap(source)), LANES, async (box, lane) => {
     if (box.axes.length === 0) {
@@ -83,7 +83,8 @@ export async function readContiguous(
       await readInto(source, address + box.from, span);
       copyBox(span, result, { ...box, from: 0 });
     }
-    await advance(bytesIn(box));
+    job.advance(bytesIn(box));
+    await yieldToEventLoop(job);
   });
   return result;
 }

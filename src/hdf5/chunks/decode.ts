@@ -1,4 +1,5 @@
 import { allocateBytes, type Bytes, byteRange } from '../../common/bytes.ts';
+import { yieldToEventLoop } from '../../common/event-loop.ts';
 import type { Job } from '../../common/job.ts';
 import type { Source } from '../../storage/storage.ts';
 import { sizeBounds, undoFilters } from '../filters/apply.ts';
@@ -6,7 +7,7 @@ import type { Codecs } from '../filters/codecs.ts';
 import { damagedChunk } from '../filters/filter.ts';
 import { elementCount, type Range, rangeLength } from '../node.ts';
 import { type Box, bytesIn, copyBox, fillWith } from './box.ts';
-import { laneCount, pacedAdvance, runInLanes } from './lanes.ts';
+import { laneCount, runInLanes } from './lanes.ts';
 import { batchesOf, type ChunkedLayout, checkChunks, placer, type StoredChunk } from './plan.ts';
 import { laneBuffers, readInto } from './reads.ts';
 
@@ -46,7 +47,6 @@ export async function decodeChunks(
   /** The stretch of the result that is this whole chunk, if there is one. */
   const slotOf = ({ to, run }: Box): Uint8Array | undefined =>
     run === chunkBytes ? byteRange(result, to, to + run) : undefined;
-  const advance = pacedAdvance(job);
   const readBuffer = laneBuffers();
   const scratchBuffer = laneBuffers();
   const lanes = laneCount(source.readSync ? 2 * codecs.concurrency + 2 : REMOTE_LANES, chunkBytes);
@@ -73,7 +73,8 @@ export async function decodeChunks(
       const elements = await undoFilters(filtered, filters, bounds, codecs, { into, scratch });
       if (elements.buffer !== result.buffer) copyBox(elements, result, box);
       remaining -= bytesIn(box);
-      await advance(bytesIn(box));
+      job.advance(bytesIn(box));
+      await yieldToEventLoop(job);
     });
   });
   if (remaining > 0) job.advance(remaining);

@@ -1,5 +1,6 @@
 import { allocateBytes, type Bytes, byteRange } from '../../common/bytes.ts';
 import { HickleError } from '../../common/errors.ts';
+import { yieldToEventLoop } from '../../common/event-loop.ts';
 import type { Job } from '../../common/job.ts';
 import type { StoredFilter } from '../engine.ts';
 import { applyFilters, type FilteredChunk, MAX_CHUNK_BYTES } from '../filters/apply.ts';
@@ -7,7 +8,7 @@ import type { Codecs } from '../filters/codecs.ts';
 import { GZIP } from '../filters/names.ts';
 import { type DatasetNode, elementCount, rowsOf } from '../node.ts';
 import { boxOf, bytesIn, copyBox, gridIndexes, stridesOf } from './box.ts';
-import { laneCount, pacedAdvance } from './lanes.ts';
+import { laneCount } from './lanes.ts';
 
 /** How much to ask of `readRows` at a time, so that small chunks do not each cost a read. */
 const SLAB_BYTES = 4 * 1024 * 1024;
@@ -69,12 +70,12 @@ export async function* encodeChunks(
   const mayBorrow = filters[0]?.id !== GZIP;
   const threaded = filters.some(({ id }) => id === GZIP);
   const lanes = threaded ? laneCount(2 * codecs.concurrency + 2, chunkBytes) : 1;
-  const advance = pacedAdvance(job);
   const pending: Pending[] = [];
   const finishOldest = async (): Promise<EncodedChunk> => {
     const { index, used, result } = pending.shift() as Pending;
     const { bytes, filterMask } = await result;
-    await advance(used);
+    job.advance(used);
+    await yieldToEventLoop(job);
     return { index, bytes, filterMask };
   };
 

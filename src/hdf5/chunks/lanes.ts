@@ -1,8 +1,5 @@
-import type { Job } from '../../common/job.ts';
-
 /** The most chunk bytes at work at once, unless a single chunk is larger. */
 const BYTES_IN_FLIGHT = 8 * 1024 * 1024;
-const LONGEST_TURN_MS = 50;
 
 /** How many tasks of `bytes` each to keep in flight, given the number that would be of use. */
 export function laneCount(wanted: number, bytes: number): number {
@@ -40,22 +37,4 @@ export async function runInLanes<Task>(
   }
   for (const lane of running) await lane;
   if (failures.length > 0) throw failures[0];
-}
-
-/**
- * Returns `job.advance` for a loop that may never wait for I/O. Now and then it gives the event
- * loop a turn, without which nothing could fire the job's signal.
- */
-export function pacedAdvance(job: Job): (bytes: number) => Promise<void> | undefined {
-  let turnStart = job.signal ? Date.now() : 0;
-  return (bytes) => {
-    job.advance(bytes);
-    if (!job.signal || Date.now() - turnStart < LONGEST_TURN_MS) return undefined;
-    return new Promise((resolve) => {
-      setTimeout(() => {
-        turnStart = Date.now();
-        resolve();
-      });
-    });
-  };
 }

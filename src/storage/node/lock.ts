@@ -1,5 +1,6 @@
 import { dirname } from 'node:path';
 import { HickleError } from '../../common/errors.ts';
+import { yieldToEventLoop } from '../../common/event-loop.ts';
 import type { Job } from '../../common/job.ts';
 import { quote } from '../../common/text.ts';
 import type { StorageOptions } from '../options.ts';
@@ -12,7 +13,6 @@ import { temporaryPath } from './temporary.ts';
 
 const DEFAULT_TIMEOUT = 60_000;
 const LONGEST_POLL = 50;
-const BETWEEN_BREATHS = 10;
 
 type LockOptions = Pick<StorageOptions, 'lockTimeout'>;
 
@@ -36,7 +36,6 @@ interface Waiter {
 
 const lines = new Map<string, Line>();
 const waitersBySignal = new WeakMap<AbortSignal, Set<Waiter>>();
-let nextBreath = 0;
 
 /** Runs `work` while no other writer, in this process or another, has the file. */
 export async function withWriteLock<T>(
@@ -75,7 +74,8 @@ export async function acquireLock(path: string, options: LockOptions, job: Job):
   try {
     const timeout = options.lockTimeout ?? DEFAULT_TIMEOUT;
     const start = performance.now();
-    if (start > nextBreath) await breathe();
+    // Small writes without fsync never wait, so a loop of them would keep timers from running.
+    await yieldToEventLoop(job);
     for (let polls = 0; ; ) {
       job.checkAborted();
       if (firstOf(line) === waiter) claim ??= new Claim(realPath);
@@ -107,12 +107,6 @@ export function checkStillHeld(realPath: string): void {
     `The lock on ${quote(realPath)} was lost: it was removed, or this writer was silent ` +
     'for so long that another took over. Write again.';
   throw new HickleError('LOCK_TIMEOUT', message);
-}
-
-/** Small writes without fsync never wait, so a loop of them would keep timers from running. */
-async function breathe(): Promise<void> {
-  await new Promise((resolve) => setImmediate(resolve));
-  nextBreath = performance.now() + BETWEEN_BREATHS;
 }
 
 function firstOf(line: Line): Waiter | undefined {

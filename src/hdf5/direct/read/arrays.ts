@@ -1,4 +1,5 @@
 import { allocateToFill, byteRange } from '../../../common/bytes.ts';
+import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import { runInLanes } from '../../chunks/lanes.ts';
 import type { Codecs } from '../../filters/codecs.ts';
 import type { Data } from '../../node.ts';
@@ -33,12 +34,11 @@ interface Run {
   readonly pieces: Piece[];
 }
 
-/** Gives each array a buffer of its own. `pause` is awaited between stretches of blocking reads. */
+/** Gives each array a buffer of its own. */
 export async function loadArrays(
   input: Input,
   loads: readonly Load[],
   codecs: Codecs,
-  pause: () => Promise<void>,
 ): Promise<void> {
   const medium: Piece[] = [];
   const others: Load[] = [];
@@ -54,14 +54,14 @@ export async function loadArrays(
   if (input.file.blocks.source.readSync) {
     for (const run of runsOf(medium)) {
       readLocal(input, run);
-      await pause();
+      await yieldToEventLoop(input.job);
     }
   } else {
     await runInLanes(runsOf(medium), PARALLEL_READS, (run) => readRemote(input, run));
   }
   await runInLanes(others, PARALLEL_READS, async ({ node, stored }) => {
     node.data = await readData(stored, wholeRanges(stored), codecs);
-    await pause();
+    await yieldToEventLoop(input.job);
   });
 }
 

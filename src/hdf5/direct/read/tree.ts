@@ -1,4 +1,5 @@
 import { NO_BYTES } from '../../../common/bytes.ts';
+import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import type { Job } from '../../../common/job.ts';
 import type { DataType } from '../../datatype.ts';
 import type { Codecs } from '../../filters/codecs.ts';
@@ -14,8 +15,6 @@ import { isDataset, readObject, type StoredObject } from './object.ts';
 
 /** Steps whose missing blocks are fetched in one round. */
 const BATCH = 1024;
-/** Milliseconds of work after which timers, and so abort signals, get a turn. */
-const LONGEST_TURN = 50;
 
 interface OpenGroup {
   readonly node: { links: Link[] };
@@ -31,7 +30,6 @@ class TreeWalk {
   readonly #groups: OpenGroup[] = [];
   readonly #references: Reference[] = [];
   readonly #loads: Load[] = [];
-  #turnStart = performance.now();
 
   constructor(file: OpenFile, rootId: number, followReferences: boolean, job: Job) {
     const follow = (reference: Reference): void => void this.#references.push(reference);
@@ -46,7 +44,7 @@ class TreeWalk {
       if (this.#groups.length > 0) await this.#drain(this.#groups, (group) => this.#fill(group));
       else if (this.#references.length > 0) await this.#drain(this.#references, this.#follow);
       else if (this.#loads.length === 0) return top;
-      else await loadArrays(this.#decoder, this.#loads.splice(0), codecs, this.#pause);
+      else await loadArrays(this.#decoder, this.#loads.splice(0), codecs);
     }
   }
 
@@ -59,7 +57,7 @@ class TreeWalk {
         left = left.filter((item) => !decoder.attempt(step, item));
         decoder.require(left.length === 0);
       });
-      await this.#pause();
+      await yieldToEventLoop(decoder.job);
     }
   }
 
@@ -118,13 +116,6 @@ class TreeWalk {
     if (isNew && !decoder.file.sealed && !isObjectHeader(decoder, id)) return;
     reference.node = this.#nodeOf(id);
     if (isNew) decoder.job.spendNodes(1);
-  };
-
-  readonly #pause = async (): Promise<void> => {
-    if (performance.now() - this.#turnStart < LONGEST_TURN) return;
-    await new Promise((resolve) => setTimeout(resolve));
-    this.#turnStart = performance.now();
-    this.#decoder.job.checkAborted();
   };
 }
 

@@ -1,5 +1,6 @@
 import { allocateBytes, type Bytes } from '../../../common/bytes.ts';
 import { HickleError } from '../../../common/errors.ts';
+import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import type { Job } from '../../../common/job.ts';
 import { elementRange, forEachRun, SLAB_BYTES, type Slab, slabsOf } from '../../chunks/slabs.ts';
 import {
@@ -11,7 +12,6 @@ import {
   rangeLength,
 } from '../../node.ts';
 import { copyElements } from '../../raw-text.ts';
-import { breathe } from '../breathe.ts';
 import { missingFilter } from '../filters.ts';
 import { hasFilter } from '../plugins.ts';
 import type { Pointer } from '../runtime/api.ts';
@@ -84,7 +84,7 @@ export async function readData(
   const guard = chunkGuard(session, sourced);
   job.expect(count * type.size);
   for (const slab of slabs) {
-    await breathe(job);
+    await yieldToEventLoop(job);
     readSlab(session, sourced, ranges, slab, guard, (buffer) => store(slab, buffer));
     job.advance(elementCount(slab.count) * type.size);
   }

@@ -1,9 +1,9 @@
 import { compareBytes } from '../../../common/bytes.ts';
 import { HickleError } from '../../../common/errors.ts';
+import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import type { Job } from '../../../common/job.ts';
 import { decodeLatin1, decodeText, decodeWtf8, encodeText, quote } from '../../../common/text.ts';
 import type { StoredLink } from '../../engine.ts';
-import { breathe } from '../breathe.ts';
 import { connected, NATIVE_ORDER, place } from '../objects.ts';
 import { KIND, type Pointer } from '../runtime/api.ts';
 import { type Aliases, isItemError, type Mount, type Session } from './session.ts';
@@ -70,7 +70,7 @@ export async function readLinks(session: Session, id: number, job: Job): Promise
     if (link.kind === HARD) {
       links.push({ name: decodeName(link.name), id: session.idOf(mount, link.value) });
     } else {
-      await breathe(job);
+      await yieldToEventLoop(job);
       links.push(await storedLink(session, id, link, { hops: 0 }));
     }
   }

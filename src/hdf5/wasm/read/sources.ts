@@ -1,10 +1,10 @@
 // libhdf5 gives fill values or zeros for a source that it cannot open, and says nothing. So every
 // file that a dataset draws on is found and checked here first.
 import { HickleError, hasCode } from '../../../common/errors.ts';
+import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import type { Job } from '../../../common/job.ts';
 import { decodeLatin1, decodeText, quote } from '../../../common/text.ts';
 import { elementCount } from '../../node.ts';
-import { breathe } from '../breathe.ts';
 import { type Dataset, describe } from './describe.ts';
 import { addAlias, enter, resolvePath } from './links.ts';
 import type { Aliases, Session } from './session.ts';
@@ -43,7 +43,7 @@ async function visit(
       (name) => expand(name, 0).length !== expand(name, 10).length,
     );
     for (let block = 0; block === 0 || numbered; block++) {
-      await breathe(job);
+      await yieldToEventLoop(job);
       job.spendNodes(1);
       let id: number;
       try {

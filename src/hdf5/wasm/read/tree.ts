@@ -1,8 +1,8 @@
+import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import type { Job } from '../../../common/job.ts';
 import { wholeRanges } from '../../chunks/slabs.ts';
 import type { StoredLink } from '../../engine.ts';
 import type { Attribute, GroupNode, Node, Reference } from '../../node.ts';
-import { breathe } from '../breathe.ts';
 import { readAttributes } from './attributes.ts';
 import { readData } from './data.ts';
 import { type Dataset, type Description, describe } from './describe.ts';
@@ -33,7 +33,7 @@ export async function readTree(
   const queue = new Set([rootId]);
   let [groupsSeen, referencesSeen] = [0, 0];
   for (const id of queue) {
-    await breathe(job);
+    await yieldToEventLoop(job);
     job.spendNodes(1);
     let description: Description | undefined;
     try {

@@ -1,4 +1,5 @@
 import type { Bytes } from '../../../common/bytes.ts';
+import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import {
   elementRange,
   forEachRun,
@@ -16,7 +17,6 @@ import {
   elementCount,
   rowsOf,
 } from '../../node.ts';
-import { breathe } from '../breathe.ts';
 import type { Hid } from '../runtime/api.ts';
 import { selectSlab } from '../spaces.ts';
 import { checkCount, putElements } from './elements.ts';
@@ -98,7 +98,7 @@ async function writeBlock(
     ? slabsOf(rangesOf(block), chunks, SLAB_BYTES / size)
     : slabsOf(rangesOf(block), undefined, Math.min(MAX_POINTERS, SLAB_BYTES / size));
   for (const slab of slabs) {
-    await breathe(writer.job);
+    await yieldToEventLoop(writer.job);
     const work = (elementCount(slab.count) + elementCount(chunks ?? null)) * size;
     writer.step('a dataset', () => writeSlab(writer, writer.open(address), block, slab), 8 * work);
     writer.job.advance(elementCount(slab.count) * type.size);

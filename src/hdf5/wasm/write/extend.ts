@@ -1,11 +1,11 @@
 import { HickleError } from '../../../common/errors.ts';
+import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import type { Job } from '../../../common/job.ts';
 import { quote } from '../../../common/text.ts';
 import { SLAB_BYTES, slabsOf, wholeRanges } from '../../chunks/slabs.ts';
 import { isFlat } from '../../datatype.ts';
 import type { Edit } from '../../engine.ts';
 import { byteSize, type DatasetNode, elementCount, type Reference } from '../../node.ts';
-import { breathe } from '../breathe.ts';
 import type { WritableFile } from '../host.ts';
 import { attributeNames, objectInfo } from '../objects.ts';
 import { readAttributes } from '../read/attributes.ts';
@@ -85,7 +85,7 @@ async function isShared(session: Session, target: number, job: Job): Promise<boo
   }
   const queue = new Set([session.rootOf(session.main)]);
   for (const id of queue) {
-    await breathe(job);
+    await yieldToEventLoop(job);
     const references: Reference[] = [];
     const object = describe(session, id);
     readAttributes(session, id, job, references);
@@ -126,7 +126,7 @@ async function rewrite(
   });
   const ranges = wholeRanges(shape);
   for (const slab of slabsOf(ranges, chunks, SLAB_BYTES / old.type.size)) {
-    await breathe(job);
+    await yieldToEventLoop(job);
     const bytes = elementCount(slab.count) * old.type.size;
     const copySlab = (): void => {
       const type = library.own(c.H5Dget_type(source));

@@ -1,8 +1,8 @@
+import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import type { Job } from '../../../common/job.ts';
 import type { Sink } from '../../../storage/storage.ts';
 import type { WriteOptions } from '../../engine.ts';
 import type { GroupNode } from '../../node.ts';
-import { breathe } from '../breathe.ts';
 import type { WasmHost, WritableFile } from '../host.ts';
 import { objectInfo } from '../objects.ts';
 import { requirePlugins } from '../plugins.ts';
@@ -49,7 +49,7 @@ export async function writeFile(
 async function copyOut(file: WritableFile | MemoryFile, sink: Sink, job: Job): Promise<void> {
   if ('parts' in file) return sink.write(file.parts());
   for (let at = 0; at < file.size; at += PART) {
-    await breathe(job);
+    await yieldToEventLoop(job);
     const part = new Uint8Array(Math.min(PART, file.size - at));
     file.read(at, part);
     await sink.write([part]);

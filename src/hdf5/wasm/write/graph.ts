@@ -1,9 +1,9 @@
 import { HickleError } from '../../../common/errors.ts';
+import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import type { Job } from '../../../common/job.ts';
 import { quote } from '../../../common/text.ts';
 import type { Attribute, Chunking, DatasetNode, Link, Node } from '../../node.ts';
 import { byteSize } from '../../node.ts';
-import { breathe } from '../breathe.ts';
 import { objectInfo } from '../objects.ts';
 import type { Hid, Pointer } from '../runtime/api.ts';
 import { createSpace } from '../spaces.ts';
@@ -123,13 +123,13 @@ export async function writeContent(
 
   for (const [at, { links }] of groups) {
     for (const link of links) {
-      await breathe(job);
+      await yieldToEventLoop(job);
       const bytes = writer.step(quote(link.name), () => addLink(writer.open(at), link));
       if (bytes > 0) job.advance(bytes);
     }
   }
   for (const [at, attrs] of lateAttributes) {
-    await breathe(job);
+    await yieldToEventLoop(job);
     writer.step('an attribute', () => {
       const object = writer.open(at);
       for (const attr of attrs) writeAttribute(writer, object, attr.name, attr);

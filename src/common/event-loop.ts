@@ -1,0 +1,35 @@
+import type { Job } from './job.ts';
+
+/** Milliseconds of work after which timers, I/O and abort signals get a turn. */
+const LONGEST_TURN = 10;
+let turnEnd = 0;
+
+// Taken at import, since a user's fake timers would never fire.
+const { setImmediate, setTimeout } = globalThis;
+
+function onNextTurn(resume: () => void): void {
+  if (setImmediate) setImmediate(resume);
+  else if (typeof MessageChannel === 'undefined') setTimeout(resume);
+  else {
+    // Browsers delay nested timers by 4 ms, and by a second in a background tab.
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = (): void => {
+      port1.close();
+      resume();
+    };
+    port2.postMessage(0);
+  }
+}
+
+/**
+ * For a loop that may never wait for I/O: throws if the job was aborted, and gives the event loop a
+ * turn when one is due. Without that turn, nothing could fire the job's signal.
+ */
+export function yieldToEventLoop(job: Job): Promise<void> | undefined {
+  job.checkAborted();
+  if (performance.now() < turnEnd) return undefined;
+  return new Promise<void>(onNextTurn).then(() => {
+    turnEnd = performance.now() + LONGEST_TURN;
+    job.checkAborted();
+  });
+}
