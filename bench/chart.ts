@@ -1,6 +1,13 @@
-import { type Result, rounded } from './report.ts';
+import { rounded } from './report.ts';
 
-const [WIDTH, LEFT, DECADE, TOP, ROW] = [760, 230, 115, 64, 44];
+/** How many times as fast as Python hickle the steps of one row are. */
+export interface Bars {
+  readonly title: string;
+  readonly dump: number;
+  readonly load: number;
+}
+
+const [WIDTH, LEFT, DECADE, TOP, ROW] = [800, 340, 110, 64, 44];
 const BARS = [
   ['dump', '#2563eb'],
   ['load', '#d97706'],
@@ -13,17 +20,16 @@ function text(x: number, y: number, anchor: string, content: string, fill = '#1f
 }
 
 /** How many times faster than Python hickle, as an SVG bar chart on a log scale. */
-export function chart(results: readonly Result[]): string {
-  const rows = results.filter(({ by }) => by.hickle);
+export function chart(rows: readonly Bars[]): string {
   const bottom = TOP + ROW * rows.length;
-  const grid = [1, 10, 100, 1000, 10_000].flatMap((ratio) => [
+  const grid = [0.1, 1, 10, 100, 1000].flatMap((ratio) => [
     `<path d="M${xOf(ratio)} ${TOP - 8}V${bottom}" stroke="#d1d5db"/>`,
     text(xOf(ratio), bottom + 18, 'middle', `${rounded(ratio)}×`),
   ]);
-  const bars = rows.flatMap(({ workload, by }, row) => [
-    text(LEFT - 20, TOP + ROW * row + 20, 'end', workload.title),
+  const bars = rows.flatMap((ratios, row) => [
+    text(LEFT - DECADE - 10, TOP + ROW * row + 20, 'end', ratios.title),
     ...BARS.flatMap(([step, colour], bar) => {
-      const ratio = by.hickle[step] / by.ours[step];
+      const ratio = ratios[step];
       const [y, end] = [TOP + ROW * row + 16 * bar, xOf(ratio)];
       return [
         `<path d="M${LEFT} ${y}H${end}v14H${LEFT}z" fill="${colour}"/>`,
@@ -31,12 +37,12 @@ export function chart(results: readonly Result[]): string {
       ];
     }),
   ]);
-  const title = 'Times faster than Python hickle';
+  const title = 'Times faster than Python hickle, first call';
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${bottom + 32}" font-family="sans-serif" font-size="13">`,
     `<title>${title}</title>`,
     '<rect width="100%" height="100%" fill="#fff"/>',
-    text(LEFT, 32, 'start', `${title} (log scale)`),
+    text(LEFT - DECADE, 32, 'start', `${title} (log scale)`),
     ...BARS.map(([step, colour], bar) =>
       text(WIDTH - 170 + 70 * bar, 32, 'start', `■ ${step}`, colour),
     ),

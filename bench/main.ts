@@ -1,83 +1,82 @@
-// npm run bench -- [workload ids] [--no-hickle] [--chart]
+// Prints the tables of docs/performance.md. settings.ts has the arguments.
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { parseArgs } from 'node:util';
-import { chart } from './chart.ts';
-import type { Measurement } from './measure.ts';
-import {
-  buildWorker,
-  measureGibibyte,
-  measureInNode,
-  measureInPython,
-  measureStartUp,
-  measureWalk,
-} from './processes.ts';
-import { comparisonTable, growthTable, type Result, rounded, table } from './report.ts';
-import { WORKLOADS, type Workload } from './workloads.ts';
+import { type Bars, chart } from './chart.ts';
+import { buildWorker } from './processes.ts';
+import { holds, TARGET_COLUMNS, type Target, table, targetCells } from './report.ts';
+import type { Outcome, Row, Section } from './section.ts';
+import { costs } from './sections/costs.ts';
+import { reading } from './sections/reading.ts';
+import { packing, saving } from './sections/saving.ts';
+import { scaling } from './sections/scaling.ts';
+import { parseSettings, USAGE } from './settings.ts';
 
-const { values: flags, positionals: chosen } = parseArgs({
-  allowPositionals: true,
-  options: { 'no-hickle': { type: 'boolean' }, chart: { type: 'boolean' } },
-});
+const SECTIONS = [saving, packing, reading, costs, scaling];
+const settings = parseSettings();
+const targets: Target[] = [];
+const bars: Bars[] = [];
 
-function measure(workload: Workload, folder: string): Result {
-  const file = (name: string): string => join(folder, name);
-  const by: Record<string, Measurement> = {
-    ours: measureInNode(workload, 'ours', 1, file('ours')),
-  };
-  for (const name of workload.rivals) {
-    if (name !== 'hickle') by[name] = measureInNode(workload, name, 1, file(name));
-    else if (!flags['no-hickle'])
-      by.hickle = measureInPython(workload, file('ours'), file('hickle'));
-  }
-  if (by.hickle && workload.id === 'records') {
-    by.theirs = measureInNode(workload, 'ours', 1, file('ours'), file('hickle'));
-  }
-  by.synced = measureInNode(workload, 'synced', 1, file('synced'));
-  by.tenfold = measureInNode(workload, 'ours', 10, file('tenfold'));
-  return { workload, by };
+function isChosen(section: Section, row: Row): boolean {
+  const { names, all, python } = settings;
+  if (row.needsPython && !python) return false;
+  if (names.length === 0) return all || !row.heavy;
+  return names.includes(row.id) || names.includes(section.id);
 }
 
-function otherFigures(results: readonly Result[], folder: string): string {
-  const start = measureStartUp(folder);
-  const memory = measureGibibyte(folder);
-  const rows = [
-    [
-      'New process, small object: time above bare Node',
-      `dump ${rounded(start.dump)} ms, load ${rounded(start.load)} ms`,
-    ],
-    [
-      '1 GiB array: peak memory',
-      `dump ${rounded(memory.dump / 1e6)} MB extra, load ${(memory.load / 2 ** 30).toFixed(2)}× its size`,
-    ],
-    [
-      'h5py walking a group of ours, per member',
-      `${rounded(measureWalk(folder, 20_000))} µs with 20,000, ${rounded(measureWalk(folder, 200_000))} µs with 200,000`,
-    ],
-  ];
-  for (const { by } of results.filter((result) => result.by.theirs)) {
-    const ratio = rounded(by.hickle.load / by.theirs.load);
-    rows.push([
-      'Loading the 2,000 records from the file that hickle wrote',
-      `${rounded(by.theirs.load)} ms (hickle: ${ratio}×)`,
-    ]);
+/** A row that fails, or gets the wrong data, fails the run but does not stop it. */
+function outcomeOf(row: Row, { columns }: Section): Outcome {
+  const folder = mkdtempSync(join(tmpdir(), 'hickle-bench-'));
+  const start = performance.now();
+  try {
+    return row.run(folder, settings);
+  } catch (error) {
+    console.error((error as Error).message.slice(0, 4000));
+    process.exitCode = 1;
+    return { lines: [columns.map((_, i) => (i ? '' : '**failed**'))], targets: [] };
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+    console.error(`${row.id}: ${((performance.now() - start) / 1000).toFixed(1)} s`);
   }
-  return table(['Measure', 'Result'], rows);
+}
+
+function report(section: Section): void {
+  const [lines, targetLines]: string[][][] = [[], []];
+  for (const row of section.rows.filter((one) => isChosen(section, one))) {
+    const outcome = outcomeOf(row, section);
+    const titled = (cells: readonly string[], i: number): string[] => [
+      i ? '' : row.title,
+      ...cells,
+    ];
+    lines.push(...outcome.lines.map(titled));
+    targetLines.push(...outcome.targets.map(targetCells).map(titled));
+    targets.push(...outcome.targets);
+    if (outcome.speedUp) bars.push({ title: row.title, ...outcome.speedUp });
+  }
+  if (lines.length === 0) return;
+  console.log(`## ${section.title}\n\n${table(['Work', ...section.columns], lines)}\n`);
+  if (targetLines.length > 0) console.log(`${table(['Work', ...TARGET_COLUMNS], targetLines)}\n`);
+}
+
+const known = SECTIONS.flatMap(({ id, rows }) => [id, ...rows.map((row) => row.id)]);
+const unknown = settings.names.filter((name) => !known.includes(name));
+if (settings.list || unknown.length > 0) {
+  if (unknown.length > 0) console.log(`Unknown: ${unknown.join(', ')}\n`);
+  console.log(`${USAGE}\n\nSections and their rows; * is outside the default run:\n`);
+  for (const { id, rows } of SECTIONS) {
+    console.log(`  ${id}: ${rows.map((row) => row.id + (row.heavy ? '*' : '')).join(' ')}`);
+  }
+  process.exit(unknown.length > 0 ? 2 : 0);
 }
 
 buildWorker();
-const folder = mkdtempSync(join(tmpdir(), 'hickle-bench-'));
-try {
-  const workloads = WORKLOADS.filter(({ id }) => chosen.length === 0 || chosen.includes(id));
-  console.log(`${cpus().length} cores of ${cpus()[0].model}, Node ${process.versions.node}\n`);
-  const results = workloads.map((workload) => {
-    console.error(`Measuring ${workload.title}`);
-    return measure(workload, folder);
-  });
-  console.log(`${comparisonTable(results)}\n\n${growthTable(results)}\n`);
-  if (chosen.length === 0) console.log(otherFigures(results, folder));
-  if (flags.chart) writeFileSync('docs/performance.svg', chart(results));
-} finally {
-  rmSync(folder, { recursive: true, force: true });
-}
+const { rounds, pages, scale } = settings;
+const machine = `${cpus().length} cores of ${cpus()[0].model}, Node ${process.versions.node}`;
+console.log(
+  `${machine}, ${pages} memory pages. A first call is the median of ${rounds} processes.`,
+);
+console.log(scale === 1 ? '' : 'The data is tiny, so these figures mean nothing.\n');
+SECTIONS.forEach(report);
+const seconds = Math.round(performance.now() / 1000);
+console.log(`${targets.filter(holds).length} of ${targets.length} targets hold. ${seconds} s.`);
+if (settings.chart) writeFileSync('docs/performance.svg', chart(bars));

@@ -1,61 +1,53 @@
-import type { Measurement } from './measure.ts';
-import type { Workload } from './workloads.ts';
+// Markdown for docs/performance.md.
 
-/** The measurements of one workload, by contender. */
-export interface Result {
-  readonly workload: Workload;
-  readonly by: Readonly<Record<string, Measurement>>;
+/** A figure and the bound that it should keep. */
+export interface Target {
+  readonly measure: string;
+  readonly result: number;
+  readonly unit: string;
+  readonly atLeast?: number;
+  readonly atMost?: number;
 }
 
-const NAMES: Readonly<Record<string, string>> = {
+const TOOL_NAMES: Readonly<Record<string, string>> = {
+  ours: '**hickle-ts**',
+  own: 'hickle-ts on a file of its own',
   hickle: 'Python hickle',
-  h5wasm: 'h5wasm',
+  pytables: 'PyTables with blosc',
   v8: '`v8.serialize`',
   json: 'JSON',
-  plain: 'plain file, `fs/promises`',
-  blocking: 'plain file, blocking',
+  plain: 'plain file',
 };
+
+export const toolName = (tool: string): string => TOOL_NAMES[tool] ?? tool;
 
 export function rounded(value: number): string {
   return Number(value.toPrecision(value < 10 ? 2 : 3)).toLocaleString('en-US');
 }
 
+export const megabytes = (bytes: number): string => rounded(bytes / 1e6);
+
+/** A time, and for a peer how many times as long as ours it is. */
+export function timeCell(time: number | undefined, ours?: number): string {
+  if (time === undefined) return '';
+  return ours === undefined ? rounded(time) : `${rounded(time)} (${rounded(time / ours)}×)`;
+}
+
 export function table(head: readonly string[], rows: readonly (readonly string[])[]): string {
-  return [head, head.map(() => '---'), ...rows]
-    .map((cells) => `| ${cells.join(' | ')} |`)
+  const widths = head.map((_, i) => Math.max(3, ...[head, ...rows].map((row) => row[i].length)));
+  return [head, widths.map((width) => '-'.repeat(width)), ...rows]
+    .map((cells) => `| ${cells.map((cell, i) => cell.padEnd(widths[i])).join(' | ')} |`)
     .join('\n');
 }
 
-export function comparisonTable(results: readonly Result[]): string {
-  const rows = results.flatMap(({ workload, by }) => {
-    const row = (
-      title: string,
-      name: string,
-      { dump, load, size, memory }: Measurement,
-    ): string[] => {
-      const time = (own: number, ours: number): string =>
-        title ? `**${rounded(own)}**` : `${rounded(own)} (${rounded(own / ours)}×)`;
-      const times = [time(dump, by.ours.dump), time(load, by.ours.load)];
-      return [title, name, ...times, rounded(size / 1e6), String(Math.round(memory / 1e6))];
-    };
-    const rivals = workload.rivals.filter((name) => by[name]);
-    return [
-      row(workload.title, '**hickle-ts**', by.ours),
-      ...rivals.map((name) => row('', NAMES[name], by[name])),
-    ];
-  });
-  return table(['Work', 'Tool', 'dump, ms', 'load, ms', 'File, MB', 'Memory, MB'], rows);
+export function holds({ result, atLeast = -Infinity, atMost = Infinity }: Target): boolean {
+  return result >= atLeast && result <= atMost;
 }
 
-export function growthTable(results: readonly Result[]): string {
-  const rows = results.map(({ workload, by: { ours, tenfold, synced } }) => [
-    workload.title,
-    `${rounded(tenfold.dump / ours.dump)}×`,
-    `${rounded(tenfold.load / ours.load)}×`,
-    rounded(synced.dump),
-  ]);
-  return table(
-    ['Work', 'dump of 10× the size', 'load of 10× the size', 'dump with `fsync`, ms'],
-    rows,
-  );
+export const TARGET_COLUMNS = ['Measure', 'Result', 'Target', 'Holds'];
+
+export function targetCells(target: Target): string[] {
+  const { measure, result, unit, atLeast, atMost } = target;
+  const bound = atLeast === undefined ? `≤ ${rounded(atMost as number)}` : `≥ ${rounded(atLeast)}`;
+  return [measure, rounded(result) + unit, bound + unit, holds(target) ? 'yes' : '**no**'];
 }

@@ -1,6 +1,6 @@
 import type { Dataset, Group } from 'h5wasm';
 import { NDArray } from 'hickle-ts';
-import type { Contender } from './contenders.ts';
+import type { Tool } from './tool.ts';
 
 function isNumberList(value: unknown): value is number[] {
   return Array.isArray(value) && typeof value[0] === 'number';
@@ -17,14 +17,18 @@ function flattened(value: unknown): unknown {
 }
 
 /** h5wasm's own API, used as a program without this library would use it. */
-export async function h5wasmContender(gzip: boolean): Promise<Contender> {
+export async function h5wasmTool(gzip: boolean): Promise<Tool> {
   const h5wasm = await import('h5wasm/node');
   await h5wasm.ready;
 
   function write(parent: Group, name: string, value: unknown): void {
     if (value instanceof NDArray) {
       const filter = gzip
-        ? { chunks: [16, value.shape[1]], compression: 'gzip' as const, compression_opts: 4 }
+        ? {
+            chunks: [Math.min(16, value.shape[0]), value.shape[1]],
+            compression: 'gzip' as const,
+            compression_opts: 4,
+          }
         : {};
       parent.create_dataset({
         name,
