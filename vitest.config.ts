@@ -10,6 +10,8 @@ export default defineConfig({
     maxWorkers: availableParallelism(),
     testTimeout: 120_000,
     hookTimeout: 240_000,
+    globalSetup: ['scripts/binaries/generate.ts'],
+    server: { deps: { external: [/\/generated\//] } },
     env: { AWS_EC2_METADATA_DISABLED: 'true' },
     projects: [
       {

@@ -3,7 +3,7 @@ import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } f
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { build } from 'esbuild';
-import { h5wasmPieces } from './browser-h5wasm.ts';
+import generateBinaries from './binaries/generate.ts';
 import { buildForNode } from './build-node.ts';
 import { copyPlugins } from './copy-plugins.ts';
 
@@ -25,6 +25,7 @@ function emitTypes(): void {
   }
 }
 
+await generateBinaries();
 rmSync('dist', { recursive: true, force: true });
 await buildForNode(external);
 await build({
@@ -38,7 +39,6 @@ await build({
   outdir: 'dist/browser',
   // The page's bundler shares zod with the page, and drops the parts that neither uses.
   external: ['zod'],
-  plugins: [await h5wasmPieces()],
 });
 chmodSync('dist/cli.js', 0o755);
 emitTypes();

@@ -1,23 +1,21 @@
 import { copyFileSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { PLUGIN_FILES } from '../src/hdf5/wasm/filters.ts';
-
-const installed = (path: string): string =>
-  fileURLToPath(new URL(`../node_modules/${path}`, import.meta.url));
+import { PLUGIN_FILES } from '../src/hdf5/filters/plugin-names.ts';
+import { installedFile } from './binaries/sources.ts';
 
 /**
- * Copies the filter plugins to `<distFolder>/plugins`, with their licences and that of h5wasm,
- * which the build bundles. As a dependency, their package would ask for an older h5wasm.
+ * Copies the filter plugins to `<distFolder>/plugins`, for the export `./plugins/*`, and the
+ * licences of all WebAssembly that the build bundles.
  */
 export function copyPlugins(distFolder: string): void {
   const folder = join(distFolder, 'plugins');
   mkdirSync(folder, { recursive: true });
   for (const name of [...PLUGIN_FILES.values()]) {
-    copyFileSync(installed(`h5wasm-plugins/plugins/${name}`), join(folder, name));
+    copyFileSync(installedFile(`h5wasm-plugins/plugins/${name}`), join(folder, name));
   }
   for (const name of ['LICENSE', 'COPYING']) {
-    copyFileSync(installed(`h5wasm-plugins/${name}`), join(folder, name));
+    copyFileSync(installedFile(`h5wasm-plugins/${name}`), join(folder, name));
   }
-  copyFileSync(installed('h5wasm/LICENSE.txt'), join(distFolder, 'h5wasm-LICENSE.txt'));
+  copyFileSync(installedFile('h5wasm/LICENSE.txt'), join(distFolder, 'h5wasm-LICENSE.txt'));
+  copyFileSync('CODEC-NOTICES.txt', join(distFolder, 'CODEC-NOTICES.txt'));
 }

@@ -1,10 +1,10 @@
-// Rewrites src/hdf5/wasm/runtime/symbols.ts after an upgrade of h5wasm. Needs wasm2wat (Debian: wabt).
-//   node --import tsx scripts/find-hdf5-symbols.ts && npx biome format --write src/hdf5/wasm
+// Rewrites src/hdf5/libhdf5/symbols.ts after an upgrade of h5wasm. Needs wasm2wat (Debian: wabt).
+//   node --import tsx scripts/find-hdf5-symbols.ts && npx biome format --write src/hdf5/libhdf5
 // h5wasm's binary has no name section, but each libhdf5 function passes its own name to the error
 // stack. The optimiser drops constant parameters, so check every call whose signature changes.
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
-import { h5wasmBinary } from '../src/hdf5/wasm/runtime/binary.ts';
+import { h5wasmBinary, sha256 } from './binaries/sources.ts';
 
 const WANTED = `H5Acreate2 H5Adelete H5Aexists H5Aget_space H5Aget_type H5Aopen H5Aread H5Awrite
   H5CX_push H5Dget_create_plist H5Dget_space H5Dget_type H5Dread H5Dwrite H5Eprint1 H5Eset_auto2
@@ -36,7 +36,7 @@ function required<T>(value: T | null | undefined, what: string): T {
   return value;
 }
 
-const binary = await h5wasmBinary();
+const binary = h5wasmBinary();
 const text = execFileSync('wasm2wat', ['--enable-all', '-'], {
   input: binary,
   encoding: 'latin1',
@@ -103,14 +103,15 @@ const rows = Object.entries(symbols).map(
   ([name, { index, signature }]) => `  ${name}: [${index}, '${signature}'],`,
 );
 writeFileSync(
-  new URL('../src/hdf5/wasm/runtime/symbols.ts', import.meta.url),
+  new URL('../src/hdf5/libhdf5/symbols.ts', import.meta.url),
   `// Written by scripts/find-hdf5-symbols.ts. It holds for one release of h5wasm only.
 
-export const BINARY_LENGTH = ${binary.length};
+export const BINARY_SHA256 = '${sha256(binary)}';
 export const HEAP_HEADER_FUNCTION = ${named('H5HG__hdr_deserialize').index};
 export const MESSAGE_WRITE_FUNCTION = ${named('H5O__msg_write_real').index};
 export const PIPELINE_TYPE = ${symbols.H5Z_pipeline.type};
-export const TABLE_LENGTH = ${required(/\(table \(;0;\) (\d+)/.exec(text), 'table')[1]};
+/** The first free table slot, which is called in place of H5Z_pipeline. */
+export const PIPELINE_SLOT = ${required(/\(table \(;0;\) (\d+)/.exec(text), 'table')[1]};
 
 /** The first and last index of each run of functions whose loops are counted. */
 export const METERED: readonly (readonly [number, number])[] = ${JSON.stringify(metered)};

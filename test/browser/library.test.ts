@@ -91,7 +91,7 @@ describe('the package', () => {
 
     const weigh = (texts) => texts.reduce((sum, text) => sum + gzipSync(text).length, 0);
     const scripts = small.log.filter(({ path }) => path.endsWith('.js'));
-    const isEngine = ({ name }) => /^(h5wasm|engine)-/.test(name);
+    const isEngine = ({ name }) => /^(h5wasm|engine|codec)-/.test(name);
     const sizes = {
       fetched: weigh(scripts.map(({ content }) => content)),
       allButH5wasm: weigh(chunks.filter((chunk) => !isEngine(chunk)).map(({ code }) => code)),
@@ -172,9 +172,9 @@ describe('files of other tools', () => {
     },
   );
 
-  test('zstd needs its plugin, which reads and writes', async () => {
+  test('zstd needs no set-up, and a given plugin reads and writes', async () => {
     const found = await inPage(async () => {
-      const without = await failure((await hickle.open('plugins/filters.h5')).slice('zstd', [0]));
+      const without = await (await hickle.open('plugins/filters.h5')).slice('zstd', [1, [0, 3]]);
       const store = await hickle.open('plugins/filters.h5', { plugins: { zstd } });
       const plugins = { zstd: new Uint8Array(await (await fetch(zstd)).arrayBuffer()) };
       const bytes = await hickle.dumps(new Int32Array(99_999).fill(3), {
@@ -182,12 +182,12 @@ describe('files of other tools', () => {
         plugins,
       });
       return {
-        without,
+        without: [...without.data],
         row: [...(await store.slice('zstd', [1, [0, 3]])).data],
         bytes: [...bytes],
       };
     });
-    expect(found.without).toMatch(/^MISSING_FILTER: .*plugins: \{ 'zstd'/);
+    expect(found.without).toEqual([5, 5, 6]);
     expect(found.row).toEqual([5, 5, 6]);
     expect(found.bytes.length).toBeLessThan(20_000);
     expect(await load(Uint8Array.from(found.bytes))).toEqual(new Int32Array(99_999).fill(3));

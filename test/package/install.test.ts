@@ -50,7 +50,7 @@ test('works through import() in CommonJS', () => {
 test('starts h5wasm only when a call needs it', () => {
   const hooks = `import { writeSync } from 'node:fs';
     export function resolve(name, context, next) {
-      if (name.includes('hdf5_util')) writeSync(1, 'h5wasm\\n');
+      if (name.includes('h5wasm-0')) writeSync(1, 'h5wasm\\n');
       return next(name, context);
     }`;
   writeFileSync(join(project, 'hooks.mjs'), hooks);

@@ -1,12 +1,12 @@
-import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { pluginBinary } from '../../scripts/binaries/sources.ts';
 import { Job } from '../../src/common/job.ts';
 import { FLOAT64 } from '../../src/hdf5/datatype.ts';
+import { nodeCodecs } from '../../src/hdf5/filters/node-codecs.ts';
+import { requirePlugins } from '../../src/hdf5/libhdf5/plugins.ts';
+import { Pool } from '../../src/hdf5/libhdf5/pool.ts';
 import { browserHost } from '../../src/hdf5/wasm/browser-host.ts';
 import { createWasmEngine } from '../../src/hdf5/wasm/engine.ts';
-import { nodeHost } from '../../src/hdf5/wasm/node-host.ts';
-import { requirePlugins } from '../../src/hdf5/wasm/plugins.ts';
-import { Pool } from '../../src/hdf5/wasm/runtime/pool.ts';
 import { createSpace } from '../../src/hdf5/wasm/spaces.ts';
 import { writeSmall } from '../../src/hdf5/wasm/write/data.ts';
 import { addFilters, setChunks } from '../../src/hdf5/wasm/write/lists.ts';
@@ -20,7 +20,7 @@ import { child, dataset, doubles, group, idOf, numbers, read, withReader } from 
 const FILTERS = fixture('plugins', 'filters.h5');
 const UNREADABLE = fixture('plugins', 'unreadable.h5');
 const VALUES = Array.from({ length: 2400 }, (_, i) => Math.floor(i / 7) % 50);
-const plugin = (name) => readFileSync(nodeHost.bundledPlugin(`libH5Z${name}.so`));
+const plugin = (name) => pluginBinary(`libH5Z${name}.so`);
 
 test('what other encoders wrote is decoded, with no set-up', async () => {
   const { links } = await read(FILTERS);
@@ -32,8 +32,8 @@ test('what other encoders wrote is decoded, with no set-up', async () => {
 });
 
 test.each([[[2400]], [[60, 40]]])('blosc2 decodes its own output of shape %j', async (shape) => {
-  const library = await new Pool().take();
-  await requirePlugins(library, [32026], nodeHost, {});
+  const library = await new Pool(nodeCodecs).take();
+  await requirePlugins(library, [32026], nodeCodecs, {});
   const file = memoryFile();
   const writer = new Writer(library, file, new Job(), 0);
   writer.step('x', () => {
@@ -81,7 +81,7 @@ test.each([
   }),
 );
 
-test('without a disk, plugins are those of the caller, and only for that call', async () => {
+test('without a disk, the bundled plugins serve, and given ones only for that call', async () => {
   const browser = createWasmEngine(browserHost);
   const url = `data:application/wasm;base64,${plugin('lzf').toString('base64')}`;
   const given = await read(
@@ -91,10 +91,11 @@ test('without a disk, plugins are those of the caller, and only for that call', 
     browser,
   );
   for (const name of ['zstd', 'lzf', 'szip']) expect(numbers(child(given, name))).toEqual(VALUES);
-  const bare = await read(FILTERS, {}, new Job(), browser);
-  expect(child(bare, 'zstd').error).toMatchObject({ code: 'MISSING_FILTER' });
+  const wrong = { plugins: { zstd: plugin('lzf') } };
   const root = group({ x: doubles(VALUES, { chunking: { chunks: [99], compression: 'zstd' } }) });
-  await expect(browser.write(root, new BytesSink(), {}, new Job())).rejects.toThrow(/"zstd"/);
+  await expect(browser.write(root, new BytesSink(), wrong, new Job())).rejects.toThrow(/zstd/);
+  const bare = await read(FILTERS, {}, new Job(), browser);
+  for (const { node } of bare.links) expect(numbers(node)).toEqual(VALUES);
 });
 
 test.each([

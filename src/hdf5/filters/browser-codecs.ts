@@ -40,4 +40,6 @@ export const browserCodecs: Codecs = {
   deflate: (bytes) => transform(new CompressionStream('deflate'), bytes, DEFLATE_PIECE, Infinity),
   inflate: (bytes, limit) =>
     transform(new DecompressionStream('deflate'), bytes, INFLATE_PIECE, limit),
+  compile: async (name) => (await import('./binaries.ts')).compileBinary(name, browserCodecs),
+  readPlugin: async (location) => (await import('./read-plugin.ts')).fetchPlugin(location),
 };

@@ -4,6 +4,9 @@
  */
 export type Strategy = 'matches' | 'runs' | 'huffman' | 'huffman-2048' | 'huffman-512';
 
+/** The WebAssembly that the package carries. A plugin goes by its filter's id. */
+export type BinaryName = 'libhdf5' | `plugin-${number}`;
+
 /** What the filters need from the platform. Results may share a larger buffer. */
 export interface Codecs {
   /** How many calls can run at the same time. */
@@ -14,4 +17,7 @@ export interface Codecs {
   deflatePart?(bytes: Uint8Array, level: number, strategy: Strategy): Promise<Uint8Array>;
   /** Expands a zlib stream. Rejects if it is damaged, and as soon as it passes `limit` bytes. */
   inflate(bytes: Uint8Array, limit: number): Promise<Uint8Array>;
+  compile(name: BinaryName): Promise<WebAssembly.Module>;
+  /** The bytes of a plugin, from where the caller says it is. */
+  readPlugin(location: URL | string): Promise<Uint8Array>;
 }

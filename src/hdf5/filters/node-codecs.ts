@@ -75,4 +75,14 @@ export const nodeCodecs: Codecs = {
     if (limit > SMALL_INFLATE) return inPool(zlib.inflate, bytes, options);
     return byteRange(zlib.inflateSync(bytes, options));
   },
+
+  compile: async (name) => (await import('./binaries.ts')).compileBinary(name, nodeCodecs),
+
+  async readPlugin(location) {
+    if (/^(https?|data|blob):/i.test(String(location))) {
+      return (await import('./read-plugin.ts')).fetchPlugin(location);
+    }
+    const { readFile } = await import('node:fs/promises');
+    return readFile(/^file:/i.test(String(location)) ? new URL(location) : location);
+  },
 };

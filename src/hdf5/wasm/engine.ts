@@ -1,12 +1,12 @@
 import { HickleError } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import type { Edit, Engine, OpenOptions, WriteOptions } from '../engine.ts';
+import type { Library } from '../libhdf5/library.ts';
+import { Pool } from '../libhdf5/pool.ts';
 import type { WasmHost } from './host.ts';
 import { localFile } from './read/local.ts';
 import { createReader } from './read/reader.ts';
 import { Session } from './read/session.ts';
-import type { Library } from './runtime/library.ts';
-import { Pool } from './runtime/pool.ts';
 import { update } from './write/edit.ts';
 import { extend } from './write/extend.ts';
 import { writeFile } from './write/file.ts';
@@ -20,7 +20,7 @@ export interface WasmEngine extends Engine {
 
 /** The engine that runs libhdf5. It starts on first use. */
 export function createWasmEngine(host: WasmHost): WasmEngine {
-  const pool = new Pool();
+  const pool = new Pool(host.codecs);
   const hasPlugins = ({ plugins = {} }: OpenOptions): boolean => Object.keys(plugins).length > 0;
   const release = (library: Library, options: OpenOptions): void => {
     // One caller's plugins are not for the next.

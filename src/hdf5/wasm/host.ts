@@ -1,5 +1,6 @@
 import type { Source } from '../../storage/storage.ts';
-import type { VirtualFile } from './runtime/system.ts';
+import type { Codecs } from '../filters/codecs.ts';
+import type { VirtualFile } from '../libhdf5/system.ts';
 
 export interface WritableFile extends Required<VirtualFile> {
   close(): void;
@@ -16,10 +17,7 @@ export interface ExternalName {
 
 /** What the engine needs from the platform. */
 export interface WasmHost {
-  /** The bytes of a plugin, from where the caller says it is. */
-  readPlugin(location: URL | string): Promise<Uint8Array>;
-  /** Where the package keeps a plugin file of its own. */
-  bundledPlugin?(fileName: string): URL;
+  readonly codecs: Codecs;
   /** The local file system, where there is one. */
   readonly disk?: {
     /** The one name of a file, with no symbolic links in it. */

@@ -1,6 +1,5 @@
 import {
   closeSync,
-  existsSync,
   fstatSync,
   ftruncateSync,
   openSync,
@@ -8,14 +7,12 @@ import {
   unlinkSync,
   writeSync,
 } from 'node:fs';
-import { readFile, realpath } from 'node:fs/promises';
-import { createRequire } from 'node:module';
+import { realpath } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { pathToFileURL } from 'node:url';
 import { diskError } from '../../storage/node/disk-error.ts';
 import { openFileSource } from '../../storage/node/file-source.ts';
 import { temporaryPath } from '../../storage/node/temporary.ts';
-import { browserHost } from './browser-host.ts';
+import { nodeCodecs } from '../filters/node-codecs.ts';
 import type { WasmHost, WritableFile } from './host.ts';
 import { resolveExternal } from './node-external.ts';
 
@@ -60,26 +57,8 @@ function temporaryFile(): WritableFile {
   return file;
 }
 
-function bundledPlugin(fileName: string): URL {
-  // A chunk lies in dist/ or one folder below. The source finds the package that the build copies.
-  const built = ['plugins', '../plugins'].map(
-    (at) => new URL(`${at}/${fileName}`, import.meta.url),
-  );
-  const found = built.find((url) => existsSync(url));
-  if (found) return found;
-  return pathToFileURL(
-    createRequire(import.meta.url).resolve(`h5wasm-plugins/plugins/${fileName}`),
-  );
-}
-
-async function readPlugin(location: URL | string): Promise<Uint8Array> {
-  if (/^(https?|data|blob):/i.test(String(location))) return browserHost.readPlugin(location);
-  return readFile(/^file:/i.test(String(location)) ? new URL(location) : location);
-}
-
 export const nodeHost: WasmHost = {
-  readPlugin,
-  bundledPlugin,
+  codecs: nodeCodecs,
   disk: {
     realPath: (path) => realpath(path).catch(() => path),
     resolve: resolveExternal,

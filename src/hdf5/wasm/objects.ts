@@ -1,7 +1,7 @@
 // Small pieces of libhdf5's interface that reading and writing share.
-import type { Hid, Pointer } from './runtime/api.ts';
-import { KIND } from './runtime/api.ts';
-import type { Library } from './runtime/library.ts';
+import type { Hid, Pointer } from '../libhdf5/api.ts';
+import { KIND } from '../libhdf5/api.ts';
+import type { Library } from '../libhdf5/library.ts';
 
 const OBJECT_REFERENCE = 0;
 const BASIC_INFO = 1;

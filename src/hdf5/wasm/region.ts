@@ -3,10 +3,10 @@
 import { HickleError } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import { wholeRanges } from '../chunks/slabs.ts';
+import { type Hid, KIND, type Pointer } from '../libhdf5/api.ts';
+import type { Library } from '../libhdf5/library.ts';
 import { elementCount, type Range, rangeLength } from '../node.ts';
 import { objectInfo, openAddress } from './objects.ts';
-import { type Hid, KIND, type Pointer } from './runtime/api.ts';
-import type { Library } from './runtime/library.ts';
 import { shapesOf } from './spaces.ts';
 
 type Region = readonly (readonly Range[])[];

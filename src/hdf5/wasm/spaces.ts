@@ -1,7 +1,7 @@
 import type { Slab } from '../chunks/slabs.ts';
+import { type Hid, KIND } from '../libhdf5/api.ts';
+import type { Library } from '../libhdf5/library.ts';
 import type { Range, Shape } from '../node.ts';
-import { type Hid, KIND } from './runtime/api.ts';
-import type { Library } from './runtime/library.ts';
 
 const MAX_RANK = 32;
 const NULL_SPACE = 2;

@@ -3,6 +3,11 @@ import { HickleError } from '../../../common/errors.ts';
 import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import type { Job } from '../../../common/job.ts';
 import { elementRange, forEachRun, SLAB_BYTES, type Slab, slabsOf } from '../../chunks/slabs.ts';
+import { missingFilter } from '../../filters/plugin-names.ts';
+import type { Pointer } from '../../libhdf5/api.ts';
+import { Failure } from '../../libhdf5/failure.ts';
+import type { ChunkHook } from '../../libhdf5/library.ts';
+import { hasFilter } from '../../libhdf5/plugins.ts';
 import {
   type Data,
   type Element,
@@ -12,11 +17,6 @@ import {
   rangeLength,
 } from '../../node.ts';
 import { copyElements } from '../../raw-text.ts';
-import { missingFilter } from '../filters.ts';
-import { hasFilter } from '../plugins.ts';
-import type { Pointer } from '../runtime/api.ts';
-import { Failure } from '../runtime/failure.ts';
-import type { ChunkHook } from '../runtime/library.ts';
 import { selectSlab } from '../spaces.ts';
 import { warnIfRounded } from './attributes.ts';
 import type { Dataset } from './describe.ts';

@@ -3,10 +3,10 @@ import { checkHeapRoom } from '../../../common/heap.ts';
 import type { Job } from '../../../common/job.ts';
 import { decodeText } from '../../../common/text.ts';
 import { type DataType, isFlat } from '../../datatype.ts';
+import type { Pointer } from '../../libhdf5/api.ts';
 import { type Data, type Element, elementCount, type Reference } from '../../node.ts';
 import { pushText } from '../../raw-text.ts';
 import { readRegion } from '../region.ts';
-import type { Pointer } from '../runtime/api.ts';
 import type { Mount, Session } from './session.ts';
 
 // Past these the runtime would stop the process for want of heap, with no error to catch.

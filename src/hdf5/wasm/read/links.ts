@@ -4,8 +4,8 @@ import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import type { Job } from '../../../common/job.ts';
 import { decodeLatin1, decodeText, decodeWtf8, encodeText, quote } from '../../../common/text.ts';
 import type { StoredLink } from '../../engine.ts';
+import { KIND, type Pointer } from '../../libhdf5/api.ts';
 import { connected, NATIVE_ORDER, place } from '../objects.ts';
-import { KIND, type Pointer } from '../runtime/api.ts';
 import { type Aliases, isItemError, type Mount, type Session } from './session.ts';
 
 const HARD = 0;

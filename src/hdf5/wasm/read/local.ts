@@ -4,7 +4,7 @@ import type { Job } from '../../../common/job.ts';
 import { printable } from '../../../common/text.ts';
 import { bytesSource } from '../../../storage/bytes.ts';
 import type { Source } from '../../../storage/storage.ts';
-import type { VirtualFile } from '../runtime/system.ts';
+import type { VirtualFile } from '../../libhdf5/system.ts';
 import { findBase, LONGEST_SUPERBLOCK } from './superblock.ts';
 
 const PART = 2 ** 24;

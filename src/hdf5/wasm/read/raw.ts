@@ -1,9 +1,9 @@
 import { concatBytes } from '../../../common/bytes.ts';
 import { HickleError } from '../../../common/errors.ts';
 import type { Job } from '../../../common/job.ts';
+import { Failure } from '../../libhdf5/failure.ts';
+import type { ChunkHook } from '../../libhdf5/library.ts';
 import { elementCount, rangeLength } from '../../node.ts';
-import { Failure } from '../runtime/failure.ts';
-import type { ChunkHook } from '../runtime/library.ts';
 import { chunkBytesOf, readSlab } from './data.ts';
 import type { Dataset } from './describe.ts';
 import { isItemError, type Session } from './session.ts';

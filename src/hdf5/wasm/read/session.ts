@@ -2,13 +2,13 @@ import { HickleError, hasCode } from '../../../common/errors.ts';
 import { decodeText, quote } from '../../../common/text.ts';
 import type { Source } from '../../../storage/storage.ts';
 import type { OpenOptions } from '../../engine.ts';
+import { DEFAULT, type Hid } from '../../libhdf5/api.ts';
+import { Failure, readError } from '../../libhdf5/failure.ts';
+import type { Library } from '../../libhdf5/library.ts';
+import { loadPlugins } from '../../libhdf5/plugins.ts';
+import type { VirtualFile } from '../../libhdf5/system.ts';
 import type { WasmHost } from '../host.ts';
 import { objectInfo, openAddress } from '../objects.ts';
-import { loadPlugins } from '../plugins.ts';
-import { DEFAULT, type Hid } from '../runtime/api.ts';
-import { Failure, readError } from '../runtime/failure.ts';
-import type { Library } from '../runtime/library.ts';
-import type { VirtualFile } from '../runtime/system.ts';
 import { TypeTable } from '../types/table.ts';
 import { snapshotOf } from './local.ts';
 
@@ -170,7 +170,7 @@ export class Session {
   /** Links the plugins for those of `ids` that the library lacks, where they can be had. */
   async loadFilters(ids: readonly number[]): Promise<void> {
     this.checkOpen();
-    const loading = loadPlugins(this.library, ids, this.host, this.options);
+    const loading = loadPlugins(this.library, ids, this.host.codecs, this.options);
     this.#loading.add(loading);
     await loading.finally(() => this.#loading.delete(loading));
   }

@@ -1,4 +1,4 @@
-import type { VirtualFile } from '../runtime/system.ts';
+import type { VirtualFile } from '../../libhdf5/system.ts';
 import type { Mount } from './session.ts';
 
 export const LONGEST_SUPERBLOCK = 100;

@@ -1,9 +1,9 @@
 import { viewOf } from '../../../common/bytes.ts';
 import { decodeLatin1 } from '../../../common/text.ts';
 import { type DataType, isFlat } from '../../datatype.ts';
+import { type Hid, KIND } from '../../libhdf5/api.ts';
+import type { Library } from '../../libhdf5/library.ts';
 import { elementCount } from '../../node.ts';
-import { type Hid, KIND } from '../runtime/api.ts';
-import type { Library } from '../runtime/library.ts';
 import { decodeType } from './decode.ts';
 import { encodeType } from './encode.ts';
 

@@ -9,6 +9,7 @@ import {
   wholeRanges,
 } from '../../chunks/slabs.ts';
 import { type DataType, isFlat } from '../../datatype.ts';
+import type { Hid } from '../../libhdf5/api.ts';
 import {
   byteSize,
   type Data,
@@ -17,7 +18,6 @@ import {
   elementCount,
   rowsOf,
 } from '../../node.ts';
-import type { Hid } from '../runtime/api.ts';
 import { selectSlab } from '../spaces.ts';
 import { checkCount, putElements } from './elements.ts';
 import type { Writer } from './writer.ts';

@@ -2,10 +2,10 @@ import { HickleError } from '../../../common/errors.ts';
 import type { Job } from '../../../common/job.ts';
 import { quote } from '../../../common/text.ts';
 import type { Edit } from '../../engine.ts';
+import { requirePlugins } from '../../libhdf5/plugins.ts';
 import type { Link } from '../../node.ts';
 import type { WritableFile } from '../host.ts';
 import { attributeNames, objectInfo } from '../objects.ts';
-import { requirePlugins } from '../plugins.ts';
 import { describe } from '../read/describe.ts';
 import { decodeName, findLink, findRawLink } from '../read/links.ts';
 import type { Session } from '../read/session.ts';
@@ -39,7 +39,7 @@ export async function startWriting(
   job: Job,
 ): Promise<Writer> {
   const { library, host, options } = session;
-  await requirePlugins(library, filters, host, options);
+  await requirePlugins(library, filters, host.codecs, options);
   library.reset();
   return new Writer(library, file, job);
 }

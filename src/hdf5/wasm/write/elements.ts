@@ -1,6 +1,7 @@
 import { type Bytes, byteRange } from '../../../common/bytes.ts';
 import { HickleError } from '../../../common/errors.ts';
 import { type DataType, isFlat } from '../../datatype.ts';
+import type { Pointer } from '../../libhdf5/api.ts';
 import {
   type Data,
   dataLength,
@@ -10,7 +11,6 @@ import {
   type Values,
 } from '../../node.ts';
 import { writeRegion } from '../region.ts';
-import type { Pointer } from '../runtime/api.ts';
 import { createSpace } from '../spaces.ts';
 import { cText } from '../types/encode.ts';
 import type { Writer } from './writer.ts';

@@ -2,11 +2,11 @@ import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import type { Job } from '../../../common/job.ts';
 import type { Sink } from '../../../storage/storage.ts';
 import type { WriteOptions } from '../../engine.ts';
+import type { Library } from '../../libhdf5/library.ts';
+import { requirePlugins } from '../../libhdf5/plugins.ts';
 import type { GroupNode } from '../../node.ts';
 import type { WasmHost, WritableFile } from '../host.ts';
 import { objectInfo } from '../objects.ts';
-import { requirePlugins } from '../plugins.ts';
-import type { Library } from '../runtime/library.ts';
 import { survey, writeContent } from './graph.ts';
 import { type MemoryFile, memoryFile } from './memory-file.ts';
 import { Writer } from './writer.ts';
@@ -24,7 +24,7 @@ export async function writeFile(
   job: Job,
 ): Promise<void> {
   const { filters, bytes } = survey(root, job);
-  await requirePlugins(library, filters, host, options);
+  await requirePlugins(library, filters, host.codecs, options);
   const userBlock = options.userBlock ?? new Uint8Array(0);
   const room = userBlock.length && 2 ** Math.max(9, Math.ceil(Math.log2(userBlock.length)));
   const file = (bytes > MOST_IN_MEMORY && host.disk?.temporaryFile()) || memoryFile();

@@ -1,9 +1,9 @@
 import type { DataType } from '../../datatype.ts';
 import { FLETCHER32, GZIP, LZF, SCALEOFFSET, SHUFFLE } from '../../filters/names.ts';
+import type { Hid } from '../../libhdf5/api.ts';
+import type { Library } from '../../libhdf5/library.ts';
 import { type Chunking, type Compression, elementCount } from '../../node.ts';
 import { listOf, peek, setProperty } from '../objects.ts';
-import type { Hid } from '../runtime/api.ts';
-import type { Library } from '../runtime/library.ts';
 
 export type Lists = Record<'file' | 'group' | 'dataset' | 'datatype' | 'attribute', Hid>;
 type Filter = readonly [id: number, parameters: readonly number[]];

@@ -3,9 +3,9 @@
 import { HickleError } from '../../../common/errors.ts';
 import { quote } from '../../../common/text.ts';
 import type { DataType } from '../../datatype.ts';
+import { DEFAULT, type Hid, KIND, type Pointer } from '../../libhdf5/api.ts';
 import type { Symlink } from '../../node.ts';
 import { connected, place } from '../objects.ts';
-import { DEFAULT, type Hid, KIND, type Pointer } from '../runtime/api.ts';
 import { cText } from '../types/encode.ts';
 import type { Writer } from './writer.ts';
 

@@ -1,11 +1,11 @@
 import { HickleError } from '../../../common/errors.ts';
 import type { Job } from '../../../common/job.ts';
+import { DEFAULT, type Hid } from '../../libhdf5/api.ts';
+import { writeError } from '../../libhdf5/failure.ts';
+import type { Library } from '../../libhdf5/library.ts';
 import type { Node } from '../../node.ts';
 import type { WritableFile } from '../host.ts';
 import { openAddress, setProperty } from '../objects.ts';
-import { DEFAULT, type Hid } from '../runtime/api.ts';
-import { writeError } from '../runtime/failure.ts';
-import type { Library } from '../runtime/library.ts';
 import { TypeTable } from '../types/table.ts';
 import { type Lists, makeLists } from './lists.ts';
 

@@ -1,10 +1,11 @@
 // Written by scripts/find-hdf5-symbols.ts. It holds for one release of h5wasm only.
 
-export const BINARY_LENGTH = 3544184;
+export const BINARY_SHA256 = '0310846d31d58c2b3a17bce82852509dbfe08badf1520cccb7b0d7609d293e20';
 export const HEAP_HEADER_FUNCTION = 1881;
 export const MESSAGE_WRITE_FUNCTION = 2278;
 export const PIPELINE_TYPE = 28;
-export const TABLE_LENGTH = 2387;
+/** The first free table slot, which is called in place of H5Z_pipeline. */
+export const PIPELINE_SLOT = 2387;
 
 /** The first and last index of each run of functions whose loops are counted. */
 export const METERED: readonly (readonly [number, number])[] = [

@@ -1,6 +1,6 @@
 // All that libhdf5 can see of the world: the files that were put in its table, and nothing of the
 // real disk, environment or console.
-import { decodeLatin1 } from '../../../common/text.ts';
+import { decodeLatin1 } from '../../common/text.ts';
 import type { Pointer } from './api.ts';
 import { type Heap, MAX_HEAP } from './heap.ts';
 

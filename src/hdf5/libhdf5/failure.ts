@@ -1,5 +1,5 @@
-import { HickleError, messageOf } from '../../../common/errors.ts';
-import { printable } from '../../../common/text.ts';
+import { HickleError, messageOf } from '../../common/errors.ts';
+import { printable } from '../../common/text.ts';
 
 /** `greed` is a call for more memory than the file could justify; `memory` is a full heap. */
 type FailureKind = 'error' | 'crash' | 'loop' | 'greed' | 'memory';

@@ -1,11 +1,11 @@
-import { HickleError } from '../../../common/errors.ts';
-import { encodeText } from '../../../common/text.ts';
+import { HickleError } from '../../common/errors.ts';
+import { encodeText } from '../../common/text.ts';
 import { type Api, type Hid, KIND, type Pointer } from './api.ts';
 import { callback } from './callback.ts';
 import { Failure } from './failure.ts';
 import { Heap, MAX_HEAP } from './heap.ts';
-import { PIPELINE_SLOT } from './patch.ts';
 import { decodeChunk, encodeChunk } from './pipeline.ts';
+import { PIPELINE_SLOT } from './symbols.ts';
 import { System } from './system.ts';
 
 /** The most that one step can justify, in bytes: what it moves, and the files that it may read. */

@@ -1,6 +1,7 @@
 import { HickleError } from '../../common/errors.ts';
 import { quote } from '../../common/text.ts';
-import { filterName } from '../filters/names.ts';
+import type { OpenOptions } from '../engine.ts';
+import { filterName } from './names.ts';
 
 /** Ids up to this are libhdf5's own: gzip, shuffle, fletcher32, szip, nbit and scaleoffset. */
 export const LAST_BUILT_IN = 6;
@@ -20,6 +21,15 @@ export const PLUGIN_FILES: ReadonlyMap<number, string> = new Map([
 /** The key of a filter in `options.plugins`: its usual name, or else its id. */
 export function pluginKey(id: number): string {
   return filterName(id, String(id));
+}
+
+/** The caller's plugin for a filter. Only the id counts: a name in a file never chooses code. */
+export function givenPlugin(
+  id: number,
+  plugins: OpenOptions['plugins'] = {},
+): Uint8Array | URL | string | undefined {
+  const key = [pluginKey(id), String(id)].find((name) => Object.hasOwn(plugins, name));
+  return key === undefined ? undefined : plugins[key];
 }
 
 export function missingFilter(id: number, name: string = filterName(id)): HickleError {

@@ -1,21 +1,18 @@
 // h5wasm's bindings reach little of the libhdf5 inside it: no object by address, no exact types,
-// one filter at most. So its binary is changed before it is compiled: C functions are exported,
+// one filter at most. So the build changes its binary: C functions are exported,
 // loops are metered, and filtering passes through a hook.
-import { HickleError } from '../../../common/errors.ts';
-import { leb } from './leb.ts';
-import { meter } from './meter.ts';
+import { leb } from '../../src/hdf5/libhdf5/leb.ts';
+import { meter } from '../../src/hdf5/libhdf5/meter.ts';
 import {
-  BINARY_LENGTH,
+  BINARY_SHA256,
   HEAP_HEADER_FUNCTION,
   MESSAGE_WRITE_FUNCTION,
   METERED,
+  PIPELINE_SLOT,
   PIPELINE_TYPE,
   SYMBOLS,
-  TABLE_LENGTH,
-} from './symbols.ts';
-
-/** The table slot that is called in place of H5Z_pipeline. */
-export const PIPELINE_SLOT: number = TABLE_LENGTH;
+} from '../../src/hdf5/libhdf5/symbols.ts';
+import { sha256 } from './sources.ts';
 
 /** Checks that refuse files of other writers. By function: instructions, and their replacement. */
 const LENIENCIES: Readonly<Record<number, number[][]>> = {
@@ -34,9 +31,11 @@ const LENIENCIES: Readonly<Record<number, number[][]>> = {
 };
 
 /** Uses up `binary`. */
-export function patchBinary(binary: Uint8Array): Uint8Array<ArrayBuffer> {
-  if (binary.length !== BINARY_LENGTH) {
-    throw new HickleError('MISSING_PACKAGE', 'This release of h5wasm is not the one required.');
+export function patchLibhdf5(binary: Uint8Array): Uint8Array<ArrayBuffer> {
+  if (sha256(binary) !== BINARY_SHA256) {
+    throw new Error(
+      "h5wasm's binary is not the one that symbols.ts describes. See docs/architecture.md.",
+    );
   }
   // i32.const, call_indirect
   const hook = Uint8Array.of(0x41, ...leb(PIPELINE_SLOT), 0x11, ...leb(PIPELINE_TYPE), 0);

@@ -1,6 +1,6 @@
 // Links an Emscripten side module, which is what a filter plugin is, into an instance of libhdf5.
 // See "WebAssembly Dynamic Linking" in the WebAssembly tool conventions.
-import { HickleError } from '../../../common/errors.ts';
+import { HickleError } from '../../common/errors.ts';
 import type { Pointer } from './api.ts';
 import { readLeb } from './leb.ts';
 import type { Library } from './library.ts';

@@ -1,7 +1,7 @@
 // Makes the loops of a WebAssembly binary burn fuel, so that none can run forever. The fuel is the
 // exported i64 global "fuel", and the code traps when it reaches zero.
-import { concatBytes } from '../../../common/bytes.ts';
-import { encodeText } from '../../../common/text.ts';
+import { concatBytes } from '../../common/bytes.ts';
+import { encodeText } from '../../common/text.ts';
 import { type Cursor, leb, readLeb } from './leb.ts';
 
 export interface Changes {
@@ -58,6 +58,11 @@ export function meter(binary: Uint8Array, changes: Changes): Uint8Array<ArrayBuf
     parts.push(Uint8Array.of(id, ...leb(body.length)), body);
   }
   return concatBytes(parts);
+}
+
+/** The bzip2 plugin, for one, waits forever for the rest of a chunk that is cut short. */
+export function meterPlugin(binary: Uint8Array): Uint8Array<ArrayBuffer> {
+  return meter(binary, { meters: () => true });
 }
 
 /** By kind. */

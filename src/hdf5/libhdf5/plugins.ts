@@ -1,38 +1,30 @@
 import { HickleError, messageOf } from '../../common/errors.ts';
 import { printable } from '../../common/text.ts';
 import type { OpenOptions } from '../engine.ts';
-import { LAST_BUILT_IN, missingFilter, PLUGIN_FILES, pluginKey } from './filters.ts';
-import type { WasmHost } from './host.ts';
-import { linkPlugin } from './runtime/dylink.ts';
-import type { Library } from './runtime/library.ts';
-import { meter } from './runtime/meter.ts';
-
-const bundled = new Map<string, WebAssembly.Module>();
-
-async function compile(bytes: Uint8Array): Promise<WebAssembly.Module> {
-  if (!WebAssembly.validate(bytes as Uint8Array<ArrayBuffer>))
-    throw new Error('it is not WebAssembly');
-  // The bzip2 plugin, for one, waits forever for the rest of a chunk that is cut short.
-  return WebAssembly.compile(meter(bytes, { meters: () => true }));
-}
+import type { Codecs } from '../filters/codecs.ts';
+import {
+  givenPlugin,
+  LAST_BUILT_IN,
+  missingFilter,
+  PLUGIN_FILES,
+  pluginKey,
+} from '../filters/plugin-names.ts';
+import { linkPlugin } from './dylink.ts';
+import type { Library } from './library.ts';
+import { meterPlugin } from './meter.ts';
 
 async function findModule(
   id: number,
-  host: WasmHost,
-  { plugins = {} }: OpenOptions,
+  codecs: Codecs,
+  { plugins }: OpenOptions,
 ): Promise<WebAssembly.Module | undefined> {
-  // Only the id counts. A name in the file never chooses what is loaded.
-  const key = [pluginKey(id), String(id)].find((name) => Object.hasOwn(plugins, name));
-  if (key !== undefined) {
-    const given = plugins[key];
-    return compile(given instanceof Uint8Array ? given : await host.readPlugin(given));
+  const given = givenPlugin(id, plugins);
+  if (given === undefined) return PLUGIN_FILES.has(id) ? codecs.compile(`plugin-${id}`) : undefined;
+  const bytes = ArrayBuffer.isView(given) ? given : await codecs.readPlugin(given);
+  if (!WebAssembly.validate(bytes as Uint8Array<ArrayBuffer>)) {
+    throw new Error('it is not WebAssembly');
   }
-  const file = PLUGIN_FILES.get(id);
-  const location = file && host.bundledPlugin?.(file);
-  if (!location) return undefined;
-  const module = bundled.get(location.href) ?? (await compile(await host.readPlugin(location)));
-  bundled.set(location.href, module);
-  return module;
+  return WebAssembly.compile(meterPlugin(bytes));
 }
 
 export function hasFilter(library: Library, id: number): boolean {
@@ -43,13 +35,13 @@ export function hasFilter(library: Library, id: number): boolean {
 export async function loadPlugins(
   library: Library,
   ids: Iterable<number>,
-  host: WasmHost,
+  codecs: Codecs,
   options: OpenOptions,
 ): Promise<void> {
   for (const id of ids) {
     if (hasFilter(library, id)) continue;
     try {
-      const module = await findModule(id, host, options);
+      const module = await findModule(id, codecs, options);
       if (!module || library.plugins.has(id)) continue;
       library.reset();
       library.step(undefined, () => {
@@ -72,9 +64,9 @@ export async function loadPlugins(
 export async function requirePlugins(
   library: Library,
   ids: Iterable<number>,
-  host: WasmHost,
+  codecs: Codecs,
   options: OpenOptions,
 ): Promise<void> {
-  await loadPlugins(library, ids, host, options);
+  await loadPlugins(library, ids, codecs, options);
   for (const id of ids) if (!hasFilter(library, id)) throw missingFilter(id);
 }

@@ -1,6 +1,6 @@
 // Mends what libhdf5 and the lzf plugin get wrong when they filter a chunk.
-import { LZF, SCALEOFFSET, SHUFFLE } from '../../filters/names.ts';
-import { encodeScaled } from '../../filters/scaleoffset-codec.ts';
+import { LZF, SCALEOFFSET, SHUFFLE } from '../filters/names.ts';
+import { encodeScaled } from '../filters/scaleoffset-codec.ts';
 import type { Api, Pointer } from './api.ts';
 import { Failure } from './failure.ts';
 import type { Heap } from './heap.ts';
