@@ -21,6 +21,11 @@ function onNextTurn(resume: () => void): void {
   }
 }
 
+/** Resolves once the event loop has had a turn. */
+export function nextTurn(): Promise<void> {
+  return new Promise(onNextTurn);
+}
+
 /**
  * For a loop that may never wait for I/O: throws if the job was aborted, and gives the event loop a
  * turn when one is due. Without that turn, nothing could fire the job's signal.
@@ -28,7 +33,7 @@ function onNextTurn(resume: () => void): void {
 export function yieldToEventLoop(job: Job): Promise<void> | undefined {
   job.checkAborted();
   if (performance.now() < turnEnd) return undefined;
-  return new Promise<void>(onNextTurn).then(() => {
+  return nextTurn().then(() => {
     turnEnd = performance.now() + LONGEST_TURN;
     job.checkAborted();
   });

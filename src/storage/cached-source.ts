@@ -1,6 +1,6 @@
-import { BlockCache, type Read } from './block-cache.ts';
 import { checkRange } from './parts.ts';
 import { nameOf } from './platform.ts';
+import { RangeCache, type Read } from './range-cache.ts';
 import { invalid } from './resolve-shared.ts';
 import type { Source } from './storage.ts';
 import { once } from './waiting.ts';
@@ -12,37 +12,40 @@ export interface SlowBytes {
   readonly firstBlock?: Uint8Array;
   readonly request: Read;
   /** All of it, as a source with `readSync`. */
-  copy(): Promise<Source>;
+  copy(reason: string): Promise<Source>;
   close?(): void;
 }
 
-/** Reads through a block cache, and from the local copy once there is one. */
-export function cachedSource(slow: SlowBytes): Source & { toLocal(): Promise<Source> } {
+/** Reads through a cache, and from the local copy once there is one. */
+export function cachedSource(slow: SlowBytes): Source & Required<Pick<Source, 'toLocal'>> {
   const { size, name } = slow;
-  const cache = new BlockCache(size, slow.request, slow.firstBlock);
+  const cache = new RangeCache(size, slow.request, slow.firstBlock);
   let local: Source | undefined;
   let closed = false;
   const checkOpen = (): void => {
     if (closed) throw invalid(`Cannot read ${nameOf(name)}: it is closed. Open it again.`);
   };
-  const copyOnce = once(async () => {
-    local = await slow.copy();
+  const copyOnce = once(async (reason: string) => {
+    local = await slow.copy(reason);
     cache.clear();
     if (closed) await local.close?.();
     checkOpen();
     return local;
   });
+  const read = async (offset: number, into: Uint8Array, exact: boolean): Promise<void> => {
+    checkOpen();
+    checkRange(name, size, offset, into.length);
+    await (local ? local.read(offset, into) : cache.read(offset, into, exact));
+  };
   return {
     size,
     name,
-    async read(offset, into) {
+    read: (offset, into) => read(offset, into, false),
+    readExact: (offset, into) => read(offset, into, true),
+    readCached: (offset, into) => cache.readCached(offset, into),
+    async toLocal(reason = 'it needs the h5wasm engine, which reads only whole files') {
       checkOpen();
-      checkRange(name, size, offset, into.length);
-      await (local ?? cache).read(offset, into);
-    },
-    async toLocal() {
-      checkOpen();
-      return copyOnce();
+      return copyOnce(reason);
     },
     async close() {
       closed = true;

@@ -2,6 +2,7 @@ import { HickleError, messageOf } from '../common/errors.ts';
 import type { Job } from '../common/job.ts';
 import { printable } from '../common/text.ts';
 import { cachedSource } from './cached-source.ts';
+import { warnOfDownload } from './download-warning.ts';
 import { checkRange } from './parts.ts';
 import { checkSpoolSize, chunksOf, limited, nameOf, type Platform } from './platform.ts';
 import { type ByteSource, invalid, tagOf } from './resolve-shared.ts';
@@ -39,9 +40,10 @@ export function customSource(own: ByteSource, platform: Platform, job: Job): Sou
     };
     return { size, name, path, readSync, read: async (offset, into) => readSync(offset, into) };
   }
-  const copy = async (): Promise<Source> => {
+  const copy = async (reason: string): Promise<Source> => {
     const action = `Copying ${nameOf(name)}`;
     checkSpoolSize(size, action, job);
+    warnOfDownload(name, size, reason, job);
     return platform.spool(limited(chunksOf({ size, read }, 2 ** 23), action, job), name);
   };
   return cachedSource({ size, name, request: read, copy });

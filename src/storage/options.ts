@@ -10,6 +10,8 @@ export interface S3Config {
   region?: string;
   /** Default: the SDK's own search (environment, profile, role). */
   credentials?: S3Credentials | (() => Promise<S3Credentials>);
+  /** Sends requests unsigned, for public buckets. No credentials are looked for or used. */
+  anonymous?: boolean;
   profile?: string;
   /** Default: on for an endpoint that is not AWS. */
   forcePathStyle?: boolean;
@@ -23,7 +25,7 @@ interface S3Credentials {
 }
 
 export interface StorageOptions {
-  /** Sent with each HTTP request. */
+  /** Sent with each HTTP request to the URL's origin, and never to another that it redirects to. */
   headers?: Headers | Record<string, string>;
   /** Makes the HTTP requests, in place of the global `fetch`. */
   fetch?: (url: string, init: RequestInit) => Promise<Response>;

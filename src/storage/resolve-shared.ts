@@ -87,7 +87,8 @@ export async function expandIfGzipped(
     keep = magic[0] !== 0x1f || magic[1] !== 0x8b || magic[2] !== 8;
     if (keep) return source;
     const { gunzipSource } = await import('./gunzip.ts');
-    return await gunzipSource((await source.toLocal?.()) ?? source, platform, job);
+    const local = await source.toLocal?.('a gzipped file cannot be read in parts');
+    return await gunzipSource(local ?? source, platform, job);
   } finally {
     if (!keep) await source.close?.();
   }

@@ -5,12 +5,19 @@ export interface Source {
   read(offset: number, into: Uint8Array): Promise<void>;
   /** The same without waiting, where the bytes are local. Its absence marks a remote source. */
   readSync?(offset: number, into: Uint8Array): void;
+  /** As `read`, for array data: a remote source fetches no bytes around it in the hope of use. */
+  readExact?(offset: number, into: Uint8Array): Promise<void>;
+  /** Fills `into` and returns true, if a remote source has fetched those bytes already. */
+  readCached?(offset: number, into: Uint8Array): boolean;
   /** What messages call it: a path, or a URL without its secrets. */
   readonly name?: string;
   /** Its place in the local file system, for finding the files that it links to. */
   readonly path?: string;
-  /** A copy that has `readSync`, downloaded once. Closing this source closes the copy too. */
-  toLocal?(): Promise<Source>;
+  /**
+   * A copy that has `readSync`, downloaded once. Closing this source closes the copy too. `reason`
+   * follows "because" in the warning that comes before the download.
+   */
+  toLocal?(reason?: string): Promise<Source>;
   close?(): Promise<void>;
 }
 

@@ -53,11 +53,13 @@ export function gate(width: number): <T>(task: () => Promise<T>) => Promise<T> {
   };
 }
 
-/** Runs `make` once for all callers, and again only after it failed. */
-export function once<T>(make: () => Promise<T>): () => Promise<T> {
+/** Runs `make` once for all callers, with the first one's arguments, and again after it failed. */
+export function once<T, Arguments extends unknown[] = []>(
+  make: (...given: Arguments) => Promise<T>,
+): (...given: Arguments) => Promise<T> {
   let made: Promise<T> | undefined;
-  return () => {
-    made ??= make().catch((error: unknown) => {
+  return (...given) => {
+    made ??= make(...given).catch((error: unknown) => {
       made = undefined;
       throw error;
     });

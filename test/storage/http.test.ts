@@ -28,25 +28,53 @@ describe('ranges', () => {
     expect(await readAll(serve(new Uint8Array()).url)).toHaveLength(0);
   });
 
-  test('a few places in a 5 GiB file cost a block each, once', async () => {
+  test('a few places in a 5 GiB file cost 32 KiB each, once', async () => {
     const file = serve(virtual(5 * 2 ** 30));
     const source = await open(file);
-    for (const offset of [0, 5 * 2 ** 30 - 4096, 2 ** 29, 2 ** 29 + 5000, 100, 2 ** 29]) {
+    for (const offset of [0, 2 ** 32 + 7, 2 ** 29, 2 ** 29 + 5000, 100, 2 ** 29]) {
       expectBytes(await readRange(source, offset, 4096), pattern(4096, 1, offset));
     }
-    expect([file.requests.length, file.sent]).toEqual([3, 3 * BLOCK]);
+    expect([file.requests.length, file.sent]).toEqual([3, 2 * BLOCK]);
   });
 
   test('reads near each other share a request, and a large one gets just its bytes', async () => {
     const file = serve(DATA);
     const source = await open(file);
-    await Promise.all([13, 10, 11, 10, 20].map((block) => readRange(source, block * BLOCK, 9)));
+    const offsets = [640_000, 600_000, 620_000, 600_000, 900_000];
+    await Promise.all(offsets.map((offset) => readRange(source, offset, 16_384)));
     expectBytes(await readRange(source, 7, MiB), DATA.subarray(7, 7 + MiB));
     expect(rangesOf(file).slice(1).sort()).toEqual([
-      `bytes=${20 * BLOCK}-${21 * BLOCK - 1}`,
-      `bytes=${10 * BLOCK}-${14 * BLOCK - 1}`,
+      'bytes=600000-656383',
       `bytes=7-${MiB + 6}`,
+      'bytes=900000-916383',
     ]);
+  });
+
+  test('array data comes to the byte and once, and rows in order are read ahead', async () => {
+    const file = serve(DATA);
+    const source = await open(file);
+    const row = Buffer.alloc(1000);
+    for (const offset of [500_000, 502_000, 500_500, 500_000]) await source.readExact(offset, row);
+    expect([file.requests.length, file.sent]).toEqual([4, BLOCK + 2500]);
+    for (let at = MiB; at < 2 * MiB; at += 1000) {
+      await source.readExact(at, row.subarray(0, DATA.length - at));
+    }
+    expect(file.requests.length).toBeLessThan(20);
+  });
+
+  test('a server that limits connections gets fewer', async () => {
+    const file = serve(DATA);
+    const source = await open(file);
+    let [busy, refused] = [0, 0];
+    file.intercept = (request, response) => {
+      if (busy === 8) return ++refused && response.writeHead(503).end();
+      busy++;
+      return setTimeout(() => busy-- && answer(file, request, response), 5);
+    };
+    const offsets = Array.from({ length: 100 }, (_, i) => 100_000 + i * 15_000);
+    const parts = await Promise.all(offsets.map((offset) => readRange(source, offset, 9)));
+    expect(parts).toEqual(offsets.map((offset) => DATA.subarray(offset, offset + 9)));
+    expect(refused).toBeGreaterThan(0);
   });
 
   test('a scan is read ahead, and the cache forgets the oldest blocks', async () => {
@@ -54,10 +82,12 @@ describe('ranges', () => {
     const source = await open(file);
     for (let at = 0; at < source.size; at += BLOCK) await readRange(source, at, 9);
     expect(file.requests.length).toBeLessThan(30);
+    const { sent } = file;
+    expect(sent).toBeLessThanOrEqual(40 * MiB);
     await readRange(source, 39 * MiB, 9);
-    expect(file.sent).toBe(40 * MiB);
+    expect(file.sent).toBe(sent);
     await readRange(source, 0, 9);
-    expect(file.sent).toBe(40 * MiB + BLOCK);
+    expect(file.sent).toBeGreaterThan(sent);
   });
 
   test('any overlapping reads give the right bytes', async () => {
@@ -66,8 +96,13 @@ describe('ranges', () => {
       const source = await open(serve(DATA));
       const check = async ([offset, length]) => {
         const expected = DATA.subarray(offset, offset + length);
-        expectBytes(await readRange(source, offset, expected.length), expected);
+        const into = Buffer.alloc(expected.length);
+        if (!source.readCached(offset, into)) {
+          await source[offset % 2 ? 'read' : 'readExact'](offset, into);
+        }
+        expectBytes(into, expected);
       };
+      await Promise.all(spans.slice(6).map(check));
       await Promise.all(spans.map(check));
     });
     await fc.assert(property, { seed: 9, numRuns: 20 });
@@ -86,7 +121,7 @@ describe('ranges', () => {
     const file = serve(DATA, { headers: { 'content-range': undefined } });
     const source = await open(file);
     expectBytes(await readRange(source, MiB, 9), DATA.subarray(MiB, MiB + 9));
-    expect([source.size, file.sent]).toEqual([DATA.length, 2 * BLOCK]);
+    expect([source.size, file.sent]).toEqual([DATA.length, 1.5 * BLOCK]);
   });
 });
 

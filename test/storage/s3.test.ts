@@ -1,4 +1,5 @@
 import { execFile } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { gunzipSync } from 'node:zlib';
@@ -8,6 +9,7 @@ import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { Job } from '../../src/common/job.ts';
 import { openSink, openSource } from '../../src/storage/node/resolve.ts';
 import { MOST_PARTS, partSize } from '../../src/storage/node/s3-upload.ts';
+import { patience } from '../../src/storage/remote/retry.ts';
 import { refuse, s3Server } from '../support/s3-server.ts';
 import { ROOT, scratchFolder } from '../support/tools.ts';
 import { expectBytes, fails, MiB, pattern, readAll, readRange, save } from './helpers.ts';
@@ -116,7 +118,7 @@ describe('reading', () => {
     await server.put('read', SMALL);
     const source = await openSource(server.url('read'), { s3 }, new Job());
     expectBytes(await readRange(source, 700_000, 9), SMALL.subarray(700_000, 700_009));
-    expect([server.requests.length, server.sent]).toEqual([2, 2 * 65536]);
+    expect([server.requests.length, server.sent]).toEqual([2, 65536 + 32768]);
     await server.put('read', pattern(MiB, 5));
     await fails(readRange(source, 300_000, 9), 'SOURCE_CHANGED');
     await source.close();
@@ -187,5 +189,88 @@ describe('messages', () => {
 
   test('name the missing package', async () => {
     expect(await readInChild(server.env, true)).toMatch(/^MISSING_PACKAGE .*npm install @aws-sdk/);
+  });
+});
+
+describe('settings', () => {
+  test('anonymous requests are unsigned, whatever credentials there are', async () => {
+    await server.put('public', SMALL);
+    for (const settings of [s3, { endpoint: s3.endpoint }]) {
+      const options = { s3: { ...settings, anonymous: true } };
+      expectBytes(await readAll(server.url('public'), options), SMALL);
+    }
+    expect(server.requests.map((call) => call.headers.authorization)).toEqual(Array(4).fill());
+    server.intercept = (_, response) => refuse(response, 403, 'AccessDenied');
+    const reading = readAll(server.url('public'), { s3: { ...s3, anonymous: true } });
+    await fails(reading, 'PERMISSION_DENIED', /without credentials/);
+  });
+
+  test.each([
+    [{ anonymus: true }, /no setting "anonymus"/],
+    [{ accessKeyId: 'S3RVER' }, /no setting "accessKeyId"/],
+    [{ anonymous: 'yes' }, /anonymous must be of type boolean/],
+  ])('%o is refused before any request', async (wrong, message) => {
+    const options = { s3: { ...s3, ...wrong } };
+    await fails(readAll(server.url('a'), options), 'INVALID_ARGUMENT', message);
+    await fails(save(server.url('a'), OLD, options), 'INVALID_ARGUMENT', message);
+    expect(server.requests).toEqual([]);
+  });
+
+  test('of the SDK reach it', async () => {
+    await save(server.url('agent'), OLD, { s3: { ...s3, userAgentAppId: 'sweep' } });
+    expect(server.requests[0].headers['user-agent']).toContain('app/sweep');
+  });
+});
+
+test.each([
+  [301, 'PermanentRedirect', 'eu-west-1'],
+  [400, 'AuthorizationHeaderMalformed', 'ap-south-1'],
+])("a bucket's region is learnt from one %i, for later calls too", async (status, code, region) => {
+  const isRight = (call) => call.headers.authorization.includes(`/${region}/`);
+  server.intercept = (call, response) =>
+    !isRight(call) && refuse(response.setHeader('x-amz-bucket-region', region), status, code);
+  await save(server.url('far'), SMALL, { s3 });
+  expectBytes(await readAll(server.url('far'), { s3 }), SMALL);
+  expect(server.requests.map(isRight)).toEqual([false, true, true, true]);
+});
+
+test.each(SIZES)(
+  'each body of a %s write has the checksum that Object Lock needs',
+  async (key, data) => {
+    const matches = [];
+    server.intercept = ({ method, headers, body }) => {
+      if (method === 'PUT')
+        matches.push(headers['content-md5'] === createHash('md5').update(body).digest('base64'));
+    };
+    await save(server.url(`locked-${key}`), data, { s3 });
+    expect(matches).toEqual(key === 'small' ? [true] : [true, true, true]);
+  },
+);
+
+describe('a conflict with another request', () => {
+  const conflict = (times, then = () => {}) => {
+    let left = times;
+    patience.firstDelay = 1;
+    server.intercept = async (call, response) => {
+      if (!call.headers['if-none-match'] || left-- <= 0) return false;
+      await then();
+      return refuse(response, 409, 'ConditionalRequestConflict');
+    };
+  };
+  const options = { s3, mode: 'x' };
+
+  test.each(SIZES)('is retried for a %s object', async (key, data) => {
+    conflict(2);
+    await save(server.url(`conflict-${key}`), data, options);
+    expectBytes(await server.get(`conflict-${key}`), data);
+  });
+
+  test('is ALREADY_EXISTS only if the other wrote the object', async () => {
+    conflict(1, () => server.put('won', OLD));
+    await fails(save(server.url('won'), SMALL, options), 'ALREADY_EXISTS');
+    conflict(Infinity);
+    await fails(save(server.url('never'), OLD, options), 'IO', /got in the way/);
+    conflict(1, () => server.uploads.clear());
+    await fails(save(server.url('dropped'), LARGE, options), 'IO', /got in the way/);
   });
 });

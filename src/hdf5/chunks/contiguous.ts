@@ -6,13 +6,13 @@ import type { DataType } from '../datatype.ts';
 import { elementCount, type Range, rangeLength } from '../node.ts';
 import { type Axis, type Box, boxOf, bytesIn, copyBox, gridIndexes, stridesOf } from './box.ts';
 import { runInLanes } from './lanes.ts';
-import { checkExtent, laneBuffers, readInto, widestGap } from './reads.ts';
+import { checkExtent, type Gap, laneBuffers, readInto, remoteLanes, widestGap } from './reads.ts';
 
 /** The longest read that goes straight into the result. */
 const PIECE_BYTES = 8 * 1024 * 1024;
 /** The longest read that has gaps, and so goes through a buffer. */
 const SPAN_BYTES = 2 * 1024 * 1024;
-const LANES = 4;
+const LOCAL_LANES = 4;
 
 /** The copy of a selection out of a whole array. */
 function selectionBox(shape: readonly number[], size: number, ranges: readonly Range[]): Box {
@@ -33,6 +33,16 @@ function selectionBox(shape: readonly number[], size: number, ranges: readonly R
 /** The bytes from a box's first to its last, on the side that is read. */
 function spanOf(run: number, axes: readonly Axis[]): number {
   return axes.reduce((span, { count, from }) => span + (count - 1) * from, run);
+}
+
+/** The gaps between the steps of each axis. */
+function gapsOf({ run, axes }: Box): Gap[] {
+  let repeats = 1;
+  return axes.map(({ count, from }, i) => {
+    const gap: Gap = [from - spanOf(run, axes.slice(i + 1)), repeats * (count - 1)];
+    repeats *= count;
+    return gap;
+  });
 }
 
 /** Cuts a box into smaller ones that are each worth a single read. */
@@ -75,7 +85,11 @@ export async function readContiguous(
   // A user's own source might fill less than it is asked to, and must not leak old memory then.
   const result = (source.path ? allocateToFill : allocateBytes)(bytesIn(selection));
   const bufferOf = laneBuffers();
-  await runInLanes(readsOf(selection, widestGap(source)), LANES, async (box, lane) => {
+  const gap = widestGap(source, () => gapsOf(selection));
+  // No read is longer than the first.
+  const [first] = readsOf(selection, gap);
+  const lanes = source.readSync ? LOCAL_LANES : remoteLanes(spanOf(first.run, first.axes));
+  await runInLanes(readsOf(selection, gap), lanes, async (box, lane) => {
     if (box.axes.length === 0) {
       await readInto(source, address + box.from, byteRange(result, box.to, box.to + box.run));
     } else {

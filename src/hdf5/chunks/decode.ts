@@ -9,11 +9,9 @@ import { elementCount, type Range, rangeLength } from '../node.ts';
 import { type Box, bytesIn, copyBox, fillWith } from './box.ts';
 import { laneCount, runInLanes } from './lanes.ts';
 import { batchesOf, type ChunkedLayout, checkChunks, placer, type StoredChunk } from './plan.ts';
-import { laneBuffers, readInto } from './reads.ts';
+import { laneBuffers, readInto, remoteLanes } from './reads.ts';
 
 export type { ChunkedLayout, StoredChunk };
-
-const REMOTE_LANES = 4;
 
 /** Reads a selection, given the stored chunks that touch it. The caller spends the result's size. */
 export async function decodeChunks(
@@ -49,7 +47,9 @@ export async function decodeChunks(
     run === chunkBytes ? byteRange(result, to, to + run) : undefined;
   const readBuffer = laneBuffers();
   const scratchBuffer = laneBuffers();
-  const lanes = laneCount(source.readSync ? 2 * codecs.concurrency + 2 : REMOTE_LANES, chunkBytes);
+  const longest = batches.reduce((most, { address, end }) => Math.max(most, end - address), 1);
+  const useful = source.readSync ? 2 * codecs.concurrency + 2 : remoteLanes(longest);
+  const lanes = laneCount(useful, chunkBytes);
   const lanesInBatch = source.readSync ? 1 : laneCount(codecs.concurrency, chunkBytes * lanes);
   let remaining = result.byteLength;
 

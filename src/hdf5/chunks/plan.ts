@@ -90,12 +90,15 @@ export function checkChunks(
 
 /** Sorts `stored` by address, and groups it. */
 export function batchesOf(stored: StoredChunk[], source: Source, chunkBytes: number): Batch[] {
-  const gap = widestGap(source);
+  stored.sort((a, b) => a.address - b.address);
+  const gap = widestGap(source, () =>
+    stored.slice(1).map(({ address }, i) => [address - stored[i].address - stored[i].size, 1]),
+  );
   // Local batches are short also once expanded, so that every core gets some.
   const maxBytes = source.readSync ? LOCAL_BATCH_BYTES : REMOTE_BATCH_BYTES;
   const maxChunks = source.readSync ? Math.floor(LOCAL_BATCH_BYTES / chunkBytes) : Infinity;
   const batches: Batch[] = [];
-  for (const chunk of stored.sort((a, b) => a.address - b.address)) {
+  for (const chunk of stored) {
     const { address, size } = chunk;
     checkExtent(source, address, size);
     const last = batches.at(-1);

@@ -5,9 +5,43 @@ import type { Source } from '../../storage/storage.ts';
 // Below this the trip to the thread pool costs more than the read.
 const SMALL_READ = 128 * 1024;
 
-/** The widest gap between two wanted stretches that is cheaper to read than to skip. */
-export function widestGap(source: Source): number {
-  return source.readSync ? 8 * 1024 : 64 * 1024;
+const LOCAL_GAP = 8 * 1024;
+/** The headers of another request would be longer. */
+const FREE_GAP = 256;
+const WIDEST_REMOTE_GAP = 64 * 1024;
+/** The unwanted bytes that one selection may fetch in order to save requests. */
+const SPARE_BYTES = 256 * 1024;
+/** Beyond this many requests for one selection, their time matters more than unwanted bytes. */
+const MOST_REQUESTS = 4096;
+const REMOTE_BYTES_IN_FLIGHT = 16 * 2 ** 20;
+
+/** A distance between two wanted stretches of a file, and how often it occurs in a selection. */
+export type Gap = readonly [bytes: number, count: number];
+
+/** The widest of a selection's gaps that is cheaper to read than to skip. */
+export function widestGap(source: Source, gaps: () => Iterable<Gap>): number {
+  if (source.readSync) return LOCAL_GAP;
+  const counts = new Map<number, number>();
+  let requests = 1;
+  for (const [bytes, count] of gaps()) {
+    if (bytes <= FREE_GAP) continue;
+    counts.set(bytes, (counts.get(bytes) ?? 0) + count);
+    requests += count;
+  }
+  let widest = FREE_GAP;
+  let unwanted = 0;
+  for (const [bytes, count] of [...counts].sort((a, b) => a[0] - b[0])) {
+    unwanted += bytes * count;
+    if (bytes > WIDEST_REMOTE_GAP || (unwanted > SPARE_BYTES && requests <= MOST_REQUESTS)) break;
+    widest = bytes;
+    requests -= count;
+  }
+  return widest;
+}
+
+/** How many remote reads of up to `bytes` each to keep in flight. */
+export function remoteLanes(bytes: number): number {
+  return Math.max(4, Math.min(64, Math.floor(REMOTE_BYTES_IN_FLIGHT / bytes)));
 }
 
 export function checkExtent(source: Source, address: number, size: number): void {
@@ -21,7 +55,7 @@ export function checkExtent(source: Source, address: number, size: number): void
 
 export function readInto(source: Source, at: number, into: Uint8Array): Promise<void> | void {
   if (source.readSync && into.length <= SMALL_READ) return source.readSync(at, into);
-  return source.read(at, into);
+  return source.readExact ? source.readExact(at, into) : source.read(at, into);
 }
 
 /** Returns a function that lends each lane one buffer, again and again, grown as needed. */

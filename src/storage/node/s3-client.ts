@@ -5,6 +5,8 @@ import type { S3Config, StorageOptions } from '../options.ts';
 import { hasMethods, invalid } from '../resolve-shared.ts';
 import { errnoOf } from './disk.ts';
 import type { S3Location } from './location.ts';
+import { knownRegion, learnRegion } from './s3-region.ts';
+import { checkedSettings } from './s3-settings.ts';
 
 type Sdk = typeof import('@aws-sdk/client-s3');
 
@@ -14,22 +16,37 @@ export interface S3Object {
   readonly client: S3Client;
   readonly address: { readonly Bucket: string; readonly Key: string };
   readonly name: string;
+  readonly anonymous?: boolean;
   /** Ends the client's connections, unless it is the caller's. */
   close(): void;
 }
 
 const QUIET = 'AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED';
 const ignore = (): void => {};
+/** The SDK has no such mode. With credentials given it looks for none, and this signer uses none. */
+const UNSIGNED: S3ClientConfig = {
+  credentials: { accessKeyId: '', secretAccessKey: '' },
+  signer: { sign: async (request) => request },
+};
 
 export async function connect(location: S3Location, options: StorageOptions): Promise<S3Object> {
   const name = `s3://${location.bucket}/${location.key}`;
   const address = { Bucket: location.bucket, Key: location.key };
-  const sdk = await loadSdk(name);
   if (hasMethods(options.s3, 'send')) {
+    const sdk = await loadSdk(name);
     return { sdk, client: options.s3 as S3Client, address, name, close: ignore };
   }
-  const client = await createClient(sdk, (options.s3 ?? {}) as S3Config);
-  return { sdk, client, address, name, close: () => client.destroy() };
+  const settings = checkedSettings(options.s3 ?? {});
+  const sdk = await loadSdk(name);
+  const client = await createClient(sdk, settings, location.bucket);
+  return {
+    sdk,
+    client,
+    address,
+    name,
+    anonymous: settings.anonymous,
+    close: () => client.destroy(),
+  };
 }
 
 async function loadSdk(name: string): Promise<Sdk> {
@@ -46,8 +63,9 @@ async function loadSdk(name: string): Promise<Sdk> {
   }
 }
 
-async function createClient(sdk: Sdk, given: S3Config): Promise<S3Client> {
+async function createClient(sdk: Sdk, settings: S3Config, bucketName: string): Promise<S3Client> {
   const { env } = process;
+  const { anonymous, ...given } = settings;
   const endpoint = given.endpoint ?? (env.AWS_ENDPOINT_URL_S3 || env.AWS_ENDPOINT_URL || undefined);
   if (typeof endpoint === 'string' && !(/^https?:/i.test(endpoint) && URL.canParse(endpoint))) {
     throw invalid('The S3 endpoint must be a whole URL, such as http://localhost:9000.');
@@ -55,18 +73,22 @@ async function createClient(sdk: Sdk, given: S3Config): Promise<S3Client> {
   const config: S3ClientConfig = {
     // Other stores seldom have a host name for each bucket, and many refuse the newer checksums.
     forcePathStyle: endpoint !== undefined && !/\.amazonaws\.com\b/.test(String(endpoint)),
-    requestChecksumCalculation: 'WHEN_REQUIRED',
+    ...(!env.AWS_REQUEST_CHECKSUM_CALCULATION && { requestChecksumCalculation: 'WHEN_REQUIRED' }),
     responseChecksumValidation: 'WHEN_REQUIRED',
-    followRegionRedirects: true,
     requestHandler: { connectionTimeout: 10_000, socketTimeout: 60_000 },
     logger: { debug: ignore, info: ignore, warn: ignore, error: ignore },
-    ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)),
+    ...given,
+    ...(anonymous && UNSIGNED),
   };
-  const client = construct(sdk, config);
-  if (await client.config.region().catch(ignore)) return client;
+  // Only a client can tell which region the SDK's usual places give.
+  const plain = construct(sdk, config);
   // With no region set anywhere, this one serves other stores, and AWS redirects from it.
-  client.destroy();
-  return construct(sdk, { ...config, region: 'us-east-1' });
+  const first = await plain.config.region().catch(() => 'us-east-1');
+  if (!('requestHandler' in given)) plain.destroy();
+  const bucket = `${endpoint ?? given.profile} ${bucketName}`;
+  const client = construct(sdk, { ...config, region: async () => knownRegion(bucket) ?? first });
+  if ((given as S3ClientConfig).followRegionRedirects !== false) learnRegion(client, bucket);
+  return client;
 }
 
 /** The constructor prints a notice about the SDK's plans for Node versions, unless told not to. */

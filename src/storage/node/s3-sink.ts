@@ -35,7 +35,7 @@ export async function openS3Sink(
       } catch (error) {
         await abort();
         job.checkAborted();
-        throw s3Error(error, 'write', object.name);
+        throw s3Error(error, 'write', object);
       }
     });
     return steps;

@@ -14,11 +14,12 @@ export async function openS3Source(
   platform: Platform,
   job: Job,
 ): Promise<Source> {
-  const { sdk, client, address, name, close } = await connect(location, options);
-  const get: Remote['get'] = async (range, abortSignal) => {
+  const object = await connect(location, options);
+  const { sdk, client, address, name, close } = object;
+  const get: Remote['get'] = async (range, { signal }) => {
     try {
       const command = new sdk.GetObjectCommand({ ...address, Range: range && rangeHeader(range) });
-      const reply = await client.send(command, { abortSignal });
+      const reply = await client.send(command, { abortSignal: signal });
       const served = parseContentRange(reply.ContentRange);
       if (!served && reply.$metadata.httpStatusCode === 206) return undefined;
       return {
@@ -31,7 +32,7 @@ export async function openS3Source(
       };
     } catch (error) {
       if (statusOf(error) === 416) return undefined;
-      throw s3Error(error, 'read', name);
+      throw s3Error(error, 'read', object);
     }
   };
   return openRemote({ name, get, close }, platform, job);

@@ -3,9 +3,12 @@ import type { CompletedPart, HeadObjectOutput } from '@aws-sdk/client-s3';
 import { concatBytes } from '../../common/bytes.ts';
 import type { Job } from '../../common/job.ts';
 import { quote } from '../../common/text.ts';
-import { abortable, once } from '../waiting.ts';
+import { backoff, patience } from '../remote/retry.ts';
+import { alreadyExists } from '../resolve-shared.ts';
+import { abortable, once, pause } from '../waiting.ts';
+import { checksumOf } from './s3-checksum.ts';
 import type { S3Object } from './s3-client.ts';
-import { wasRetried } from './s3-error.ts';
+import { isConflict, wasRetried } from './s3-error.ts';
 
 export const MOST_PARTS = 10_000;
 const PARTS_IN_FLIGHT = 4;
@@ -45,9 +48,11 @@ export class Upload {
 
   async putWhole(body: Uint8Array): Promise<void> {
     const { sdk, client, address } = this.#object;
-    const input = { ...address, ...this.#condition, Metadata: this.#metadata, Body: body };
-    const put = client.send(new sdk.PutObjectCommand(input), this.#options);
-    await this.#publish(abortable(put, this.#job));
+    const content = { Body: body, ...(await checksumOf(this.#object, body)) };
+    const input = { ...address, ...this.#condition, Metadata: this.#metadata, ...content };
+    await this.#publish(() =>
+      abortable(client.send(new sdk.PutObjectCommand(input), this.#options), this.#job),
+    );
   }
 
   /** Starts sending a part, once there is room for it. */
@@ -62,8 +67,10 @@ export class Upload {
     while (this.#flying.size >= PARTS_IN_FLIGHT) {
       await abortable(Promise.race(this.#flying), this.#job);
     }
+    const body = concatBytes(bytes);
+    const content = { Body: body, ...(await checksumOf(this.#object, body)) };
     this.#stop.signal.throwIfAborted();
-    const input = { ...address, UploadId: id, PartNumber: number, Body: concatBytes(bytes) };
+    const input = { ...address, UploadId: id, PartNumber: number, ...content };
     const flight = client.send(new sdk.UploadPartCommand(input), this.#options).then(({ ETag }) => {
       this.#sent[number - 1] = { PartNumber: number, ETag };
       this.#flying.delete(flight);
@@ -81,7 +88,7 @@ export class Upload {
     const upload = { UploadId: await this.#id, MultipartUpload: { Parts: this.#sent } };
     const input = { ...address, ...this.#condition, ...upload };
     // Past this point a signal could no longer tell whether the object was replaced.
-    await this.#publish(client.send(new sdk.CompleteMultipartUploadCommand(input)));
+    await this.#publish(() => client.send(new sdk.CompleteMultipartUploadCommand(input)));
   }
 
   /** Stops what is in flight, and has the store drop the parts. */
@@ -108,13 +115,28 @@ export class Upload {
     return { abortSignal: this.#stop.signal };
   }
 
-  async #publish(request: Promise<unknown>): Promise<void> {
-    try {
-      await request;
-    } catch (error) {
-      // When only the answer was lost, the SDK's second try runs into our own object.
-      const found = wasRetried(error) ? await this.existing() : undefined;
-      if (found?.Metadata?.[MARK] !== this.#metadata[MARK]) throw error;
+  async #publish(request: () => Promise<unknown>): Promise<void> {
+    let conflict: unknown;
+    for (let tries = 1; ; tries++) {
+      try {
+        await request();
+        break;
+      } catch (error) {
+        if (isConflict(error) && tries < patience.tries) {
+          conflict = error;
+          await pause(backoff(tries), this.#job.signal);
+          this.#job.checkAborted();
+          continue;
+        }
+        // When only the answer was lost, a second try runs into our own object.
+        const found = conflict || wasRetried(error) ? await this.existing() : undefined;
+        if (found?.Metadata?.[MARK] === this.#metadata[MARK]) break;
+        if (conflict && found && this.#condition.IfNoneMatch) {
+          throw alreadyExists(quote(this.#object.name), conflict);
+        }
+        // A store may drop the parts of an upload that met a conflict, and we have not kept them.
+        throw conflict && (error as Error).name === 'NoSuchUpload' ? conflict : error;
+      }
     }
     this.#published = true;
     this.#object.close();

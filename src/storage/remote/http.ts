@@ -1,22 +1,15 @@
-import { HickleError, messageOf } from '../../common/errors.ts';
+import { HickleError } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
-import { decodeLatin1, encodeText, quote } from '../../common/text.ts';
+import { quote } from '../../common/text.ts';
+import type { ByteRange } from '../extents.ts';
 import type { StorageOptions } from '../options.ts';
 import { type Chunks, chunksOfStream, type Platform } from '../platform.ts';
-import { invalid } from '../resolve-shared.ts';
 import type { Source } from '../storage.ts';
-import {
-  type ByteRange,
-  parseContentRange,
-  type Remote,
-  type Reply,
-  rangeHeader,
-  type Version,
-} from './remote.ts';
+import { type Answer, HttpClient } from './http-client.ts';
+import { parseContentRange, type Remote, type Reply, type Version } from './remote.ts';
 import { openRemote } from './remote-source.ts';
-import { PassingFailure } from './retry.ts';
+import { PASSING_STATUSES, PassingFailure } from './retry.ts';
 
-const PASSING_STATUSES = [408, 425, 429, 500, 502, 503, 504];
 const TRIES_WITH_RANGE = 3;
 
 export function openHttp(
@@ -28,82 +21,48 @@ export function openHttp(
   return openRemote(httpRemote(url, options), platform, job);
 }
 
-/** A URL without its user, password, query and fragment, where tokens travel. */
-function publicName(url: URL): string {
-  return `${url.protocol}//${url.host}${url.pathname}`;
-}
-
 // No If-Match or If-Range is sent: in a browser either needs the server's leave, and a weak tag
 // never matches. Each reply's own ETag and date are compared instead.
 function httpRemote(url: URL, options: StorageOptions): Remote {
-  const name = publicName(url);
-  const common = commonHeaders(url, options);
-  const address = Object.assign(new URL(url), { username: '', password: '', hash: '' }).href;
-  const inBrowser = 'location' in globalThis;
+  const client = new HttpClient(url, options);
   let answered = false;
-  let tries = 0;
-
-  async function send(method: string, signal: AbortSignal, range?: ByteRange): Promise<Response> {
-    const headers = { ...common, ...(range && { range: rangeHeader(range) }) };
-    // A browser's cache could hand out ranges of an older file, and makes them wait for each other.
-    const init: RequestInit = { method, headers, signal, ...(inBrowser && { cache: 'no-store' }) };
-    try {
-      return await (options.fetch ?? fetch)(address, init);
-    } catch (error) {
-      throw networkFailure(error, url, inBrowser);
-    }
-  }
-
   return {
-    name,
-    async get(wanted, signal) {
+    name: client.name,
+    async get(wanted, attempt) {
       // Chromium reports a range of an encoded body as a network failure, and the whole may work.
-      const range = inBrowser && !answered && ++tries > TRIES_WITH_RANGE ? undefined : wanted;
-      const response = await send('GET', signal, range);
+      const avoidsRange = client.inBrowser && !answered && attempt.failures >= TRIES_WITH_RANGE;
+      const range = avoidsRange ? undefined : wanted;
+      const answer = await client.send({ method: 'GET', range, attempt });
       answered = true;
-      if (range && response.status === 416) return undefined;
-      if (!response.ok) throw statusFailure(response, name);
-      return replyOf(response, range);
+      if (range && answer.response.status === 416) return undefined;
+      if (!answer.response.ok) throw statusFailure(answer, url.origin, client.name);
+      return replyOf(answer, range);
     },
-    async head(signal) {
+    async head(attempt) {
       // A presigned URL, for one, allows only GET. The file is then downloaded.
-      const response = await send('HEAD', signal).catch(() => undefined);
-      return response?.ok ? versionOf(response, plainLength(response)) : undefined;
+      const answer = await client.send({ method: 'HEAD', attempt }).catch(() => undefined);
+      return answer?.response.ok ? versionOf(answer, plainLength(answer.response)) : undefined;
     },
   };
 }
 
-function commonHeaders(url: URL, options: StorageOptions): Record<string, string> {
-  try {
-    const headers = new Headers(options.headers);
-    if ((url.username || url.password) && !headers.has('authorization')) {
-      // `fetch` refuses a URL that holds a password, and shows it in its error.
-      const login = encodeText(decodeURIComponent(`${url.username}:${url.password}`));
-      headers.set('authorization', `Basic ${btoa(decodeLatin1(login))}`);
-    }
-    headers.delete('range');
-    return Object.fromEntries(headers);
-  } catch {
-    // The cause would show the value, which may be a secret.
-    throw invalid('One of the headers, or the login in the URL, is not valid in HTTP.');
-  }
-}
-
-function replyOf(response: Response, asked: ByteRange | undefined): Reply | undefined {
+function replyOf(answer: Answer, asked: ByteRange | undefined): Reply | undefined {
+  const { response } = answer;
   const body = bodyOf(response);
   const length = plainLength(response);
   if (response.status !== 206) {
     // Across origins an encoding can be hidden, so the length is only the least to expect.
-    return { ...versionOf(response, undefined), start: undefined, length, body };
+    const encodedLength = isEncoded(response) ? (contentLength(response) ?? null) : undefined;
+    return { ...versionOf(answer, undefined), start: undefined, length, encodedLength, body };
   }
   // A range of an encoded body counts encoded bytes, and cannot be decoded alone.
   if (!asked || isEncoded(response)) return undefined;
   const header = response.headers.get('content-range');
   const range = parseContentRange(header);
-  if (range) return { ...versionOf(response, range.size), ...range, body };
+  if (range) return { ...versionOf(answer, range.size), ...range, body };
   // Across origins, Content-Range is hidden unless the server exposes it.
   if (header !== null || (length ?? 0) > asked.end - asked.start) return undefined;
-  return { ...versionOf(response, undefined), start: asked.start, length, body };
+  return { ...versionOf(answer, undefined), start: asked.start, length, body };
 }
 
 async function* bodyOf(response: Response): Chunks {
@@ -113,22 +72,29 @@ async function* bodyOf(response: Response): Chunks {
   else yield* body ?? [new Uint8Array(await response.arrayBuffer())];
 }
 
-function versionOf({ headers }: Response, size: number | undefined): Version {
+function versionOf({ response, url }: Answer, size: number | undefined): Version {
+  const { headers } = response;
   const modified = headers.get('last-modified') ?? undefined;
-  return { size, etag: headers.get('etag') ?? undefined, modified };
+  return { size, etag: headers.get('etag') ?? undefined, modified, server: url.origin };
 }
 
 function isEncoded({ headers }: Response): boolean {
   return !/^(identity)?$/i.test(headers.get('content-encoding') ?? '');
 }
 
-function plainLength(response: Response): number | undefined {
-  const header = response.headers.get('content-length') ?? '';
-  return /^\d{1,15}$/.test(header) && !isEncoded(response) ? Number(header) : undefined;
+function contentLength({ headers }: Response): number | undefined {
+  const header = headers.get('content-length') ?? '';
+  return /^\d{1,15}$/.test(header) ? Number(header) : undefined;
 }
 
-function statusFailure({ status, headers }: Response, name: string): Error {
-  const answer = `the server answered ${status}`;
+function plainLength(response: Response): number | undefined {
+  return isEncoded(response) ? undefined : contentLength(response);
+}
+
+function statusFailure({ response, url }: Answer, origin: string, name: string): Error {
+  const { status, headers } = response;
+  const isElsewhere = url.origin !== origin;
+  const answer = `${isElsewhere ? `it redirects to ${url.origin}, which` : 'the server'} answered ${status}`;
   if (PASSING_STATUSES.includes(status)) {
     const after = headers.get('retry-after') ?? '';
     const retryAfter = /^\d+$/.test(after) ? Number(after) * 1000 : Date.parse(after) - Date.now();
@@ -139,18 +105,10 @@ function statusFailure({ status, headers }: Response, name: string): Error {
     return new HickleError('NOT_FOUND', `${start}, not found. Check the URL.`);
   }
   if (status === 401 || status === 403 || status === 407) {
-    const advice = 'Pass credentials in the headers option, or renew a signed URL.';
+    const advice = isElsewhere
+      ? 'Headers go only to the origin of the URL that you give, so give the final one.'
+      : 'Pass credentials in the headers option, or renew a signed URL.';
     return new HickleError('PERMISSION_DENIED', `${start}, access denied. ${advice}`);
   }
   return new HickleError('IO', `${start}. Check the URL and the headers.`);
-}
-
-function networkFailure(error: unknown, url: URL, inBrowser: boolean): PassingFailure {
-  const inner = (error as Error | undefined)?.cause as { code?: string } | undefined;
-  const detail = inner === undefined ? '' : ` (${messageOf(inner) || inner.code})`;
-  const told = messageOf(error) + detail;
-  const secrets = [url.search.slice(1), url.password].filter(Boolean);
-  const safe = secrets.reduce((text, secret) => text.replaceAll(secret, '…'), told);
-  const hint = inBrowser ? ' (a server on another origin must allow this one through CORS)' : '';
-  return new PassingFailure(safe + hint, { cause: safe === told ? error : undefined });
 }

@@ -1,5 +1,6 @@
 import { HickleError } from '../../common/errors.ts';
 import { quote } from '../../common/text.ts';
+import type { ByteRange } from '../extents.ts';
 import type { Chunks } from '../platform.ts';
 
 /** What tells one state of a remote file from another. A server may give any part of it. */
@@ -7,6 +8,8 @@ export interface Version {
   readonly size: number | undefined;
   readonly etag: string | undefined;
   readonly modified: string | undefined;
+  /** The origin that answered, where redirects can lead to several. */
+  readonly server?: string;
 }
 
 export interface Reply extends Version {
@@ -14,12 +17,16 @@ export interface Reply extends Version {
   readonly start: number | undefined;
   /** How long the body should be, if the server says. */
   readonly length: number | undefined;
+  /** The length on the wire of a body that the server compressed, or null if it does not say. */
+  readonly encodedLength?: number | null;
   readonly body: Chunks;
 }
 
-export interface ByteRange {
-  readonly start: number;
-  readonly end: number;
+/** One try at a request. */
+export interface Try {
+  readonly signal: AbortSignal;
+  /** How many tries failed before it. */
+  readonly failures: number;
 }
 
 /** One file on an HTTP server or in S3. */
@@ -27,9 +34,9 @@ export interface Remote {
   /** Without secrets. */
   readonly name: string;
   /** Undefined when the server cannot serve that range. Without a range, asks for the whole. */
-  get(range: ByteRange | undefined, signal: AbortSignal): Promise<Reply | undefined>;
+  get(range: ByteRange | undefined, attempt: Try): Promise<Reply | undefined>;
   /** Asks for the size, where a reply to `get` did not give it. */
-  head?(signal: AbortSignal): Promise<Version | undefined>;
+  head?(attempt: Try): Promise<Version | undefined>;
   close?(): void;
 }
 
@@ -58,9 +65,11 @@ export function checkVersion(name: string, first: Version, now: Version): void {
   // Caches may weaken a tag on the way. A strong one settles it: mirrors differ in their dates.
   const [firstTag, tag] = [first.etag, now.etag].map((etag) => etag?.replace(/^W\//, ''));
   const settled = tag !== undefined && tag === first.etag && tag === now.etag;
+  // Each server has its own way of making tags, so between two the size and the date decide.
+  const isMirror = differ(first.server, now.server) && first.modified && now.modified;
   const changed =
     differ(first.size, now.size) ||
-    differ(firstTag, tag) ||
+    (!isMirror && differ(firstTag, tag)) ||
     (!settled && differ(first.modified, now.modified));
   if (changed) throw sourceChanged(name);
 }

@@ -2,10 +2,21 @@ import { HickleError, messageOf } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import { printable, quote } from '../../common/text.ts';
 import type { Chunks } from '../platform.ts';
-import { pause, raceSignal } from '../waiting.ts';
+import { gate, pause, raceSignal } from '../waiting.ts';
+import type { Try } from './remote.ts';
 
 /** How long a remote read keeps trying. Times are in milliseconds. */
 export const patience = { tries: 5, firstDelay: 200, longestDelay: 10_000, stall: 30_000 };
+
+export const PASSING_STATUSES = [408, 425, 429, 500, 502, 503, 504];
+
+/** The milliseconds to wait after so many failures. Chance keeps rivals from trying in step. */
+export function backoff(failures: number): number {
+  return patience.firstDelay * 2 ** (failures - 1) * (0.5 + Math.random());
+}
+
+/** A failure may come from a server's limit on connections. Browsers keep to this many. */
+const REQUESTS_AFTER_FAILURE = 6;
 
 /** A failure that may pass. So may anything else thrown that is not a HickleError. */
 export class PassingFailure extends Error {
@@ -19,10 +30,15 @@ export class PassingFailure extends Error {
 }
 
 /** One try at a request. It is given up when nothing arrives for too long. */
-export class Attempt {
+export class Attempt implements Try {
   readonly #controller = new AbortController();
   /** Whether it got far enough for its failure not to count. */
   progressed = false;
+  readonly failures: number;
+
+  constructor(failures = 0) {
+    this.failures = failures;
+  }
 
   get signal(): AbortSignal {
     return this.#controller.signal;
@@ -63,6 +79,8 @@ export class Retrier {
   readonly #name: string;
   readonly #job: Job;
   readonly #running = new Set<Attempt>();
+  readonly #inTurn = gate(REQUESTS_AFTER_FAILURE);
+  #retrying = 0;
   #closed = false;
 
   constructor(name: string, job: Job) {
@@ -71,22 +89,27 @@ export class Retrier {
   }
 
   async run<T>(task: (attempt: Attempt) => Promise<T>): Promise<T> {
-    for (let failures = 0; ; ) {
-      this.#checkWanted();
-      const attempt = new Attempt();
-      let asked = 0;
-      try {
-        return await this.#within(attempt, task);
-      } catch (error) {
-        this.#checkWanted();
-        if (error instanceof HickleError) throw error;
-        failures = attempt.progressed ? 1 : failures + 1;
-        if (failures >= patience.tries) throw this.#gaveUp(error);
-        if (error instanceof PassingFailure) asked = error.retryAfter;
+    let failures = 0;
+    try {
+      for (;;) {
+        const attempt = new Attempt(failures);
+        const start = (): Promise<T> => this.#within(attempt, task);
+        let asked = 0;
+        try {
+          return await (this.#retrying > 0 ? this.#inTurn(start) : start());
+        } catch (error) {
+          this.#checkWanted();
+          if (error instanceof HickleError) throw error;
+          if (failures === 0) this.#retrying++;
+          failures = attempt.progressed ? 1 : failures + 1;
+          if (failures >= patience.tries) throw this.#gaveUp(error);
+          if (error instanceof PassingFailure) asked = error.retryAfter;
+        }
+        const delay = Math.min(Math.max(backoff(failures), asked), patience.longestDelay);
+        await this.#within(new Attempt(), ({ signal }) => pause(delay, signal));
       }
-      const backoff = patience.firstDelay * 2 ** (failures - 1) * (0.5 + Math.random());
-      const delay = Math.min(Math.max(backoff, asked), patience.longestDelay);
-      await this.#within(new Attempt(), ({ signal }) => pause(delay, signal));
+    } finally {
+      if (failures > 0) this.#retrying--;
     }
   }
 
@@ -96,6 +119,7 @@ export class Retrier {
   }
 
   async #within<T>(attempt: Attempt, task: (attempt: Attempt) => Promise<T>): Promise<T> {
+    this.#checkWanted();
     // One listener serves all attempts: Node warns about a signal that has many.
     if (this.#running.size === 0) this.#job.signal?.addEventListener('abort', this.#endAll);
     this.#running.add(attempt);

@@ -29,16 +29,19 @@ export class Blocks {
   /** Undefined when the block is remote and has yet to be fetched. */
   get(index: number): Cursor | undefined {
     const cached = this.#cache.get(index);
-    if (cached || !this.source.readSync) return cached;
+    if (cached) return cached;
+    const { source } = this;
     const bytes = this.#allocate(index, 1);
-    this.source.readSync(this.#extent.base + index * this.size, bytes);
-    this.#trim();
+    const offset = this.#extent.base + index * this.size;
+    if (source.readSync) source.readSync(offset, bytes);
+    else if (!source.readCached?.(offset, bytes)) return undefined;
+    if (source.readSync || this.#holders === 0) this.#trim();
     const block = cursorOver(bytes);
     this.#cache.set(index, block);
     return block;
   }
 
-  /** Reads neighbours together, and the others side by side. */
+  /** Asks for all at once, so that the source can choose its requests. It also limits them. */
   async fetch(indices: Iterable<number>): Promise<void> {
     const runs: { first: number; count: number }[] = [];
     for (const index of [...indices].sort((a, b) => a - b)) {
@@ -46,7 +49,7 @@ export class Blocks {
       if (run && run.first + run.count === index && run.count < LONGEST_RUN) run.count++;
       else runs.push({ first: index, count: 1 });
     }
-    await runInLanes(runs, PARALLEL_READS, async ({ first, count }) => {
+    await runInLanes(runs, runs.length, async ({ first, count }) => {
       const bytes = this.#allocate(first, count);
       await this.source.read(this.#extent.base + first * this.size, bytes);
       for (let i = 0; i < count; i++) {
