@@ -207,7 +207,7 @@ describe('a failure', () => {
     ['mkdirSync', 'EACCES', 'PERMISSION_DENIED', /permission denied/],
     ['mkdirSync', 'EROFS', 'PERMISSION_DENIED', /read-only/],
     ['fsync', 'EIO', 'IO', /Cannot sync .*EIO/],
-    ['rename', 'EBUSY', 'IO', /Cannot replace .*EBUSY/],
+    ['rename', 'EIO', 'IO', /Cannot replace .*EIO/],
   ])('of %s with %s is named', async (name, errno, code, message) => {
     const path = oldFile();
     failCall(name, 1, errno);

@@ -5,9 +5,10 @@ import { alreadyExists, invalid } from '../resolve-shared.ts';
 import type { Sink } from '../storage.ts';
 import { attempt, disk } from './disk.ts';
 import { diskError } from './disk-error.ts';
-import { checkStillHeld, temporaryFor } from './lock.ts';
+import { temporaryFor } from './lock.ts';
+import { publish } from './publish.ts';
 import { checkWritable, statTarget } from './target.ts';
-import { createLike, publish, syncFolder } from './temporary.ts';
+import { createLike, syncFolder } from './temporary.ts';
 import { writeAll } from './write-all.ts';
 
 type FileSinkOptions = Pick<SinkOptions, 'mode' | 'fsync'> & {
@@ -71,8 +72,7 @@ export async function createFileSink(realPath: string, options: FileSinkOptions)
         await step('write', async () => {
           // Network file systems may report a failed write only here.
           close();
-          checkStillHeld(realPath);
-          await publish(temporary, realPath, mode);
+          await publish(temporary, realPath, mode, check);
           published = true;
         });
       } catch (error) {

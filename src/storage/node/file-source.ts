@@ -1,3 +1,4 @@
+import type { BigIntStats } from 'node:fs';
 import { resolve } from 'node:path';
 import { HickleError } from '../../common/errors.ts';
 import { quote } from '../../common/text.ts';
@@ -18,11 +19,14 @@ export interface Descriptor {
   readonly release?: () => void;
 }
 
+/** What `openFileSource` has opened, until it is closed. */
+const readers = new Set<FileSource>();
+
 export class FileSource implements Source {
   readonly name: string;
   readonly path: string | undefined;
-  readonly #file: Descriptor;
   readonly #pending = new Set<Promise<unknown>>();
+  #file: Descriptor;
   #size: number;
   #sizeIsStale = false;
   #closed = false;
@@ -74,9 +78,21 @@ export class FileSource implements Source {
   async close(): Promise<void> {
     if (this.#closed) return;
     this.#closed = true;
-    // The number of a closed file is soon reused, and a call under way would reach the wrong one.
-    if (this.#pending.size > 0) await Promise.allSettled(this.#pending);
-    attempt(() => this.#file.release?.());
+    readers.delete(this);
+    await this.#release(this.#file);
+  }
+
+  /** Goes on in another file with the same bytes, and closes this one. */
+  async moveTo(file: Descriptor): Promise<void> {
+    if (this.#closed) return this.#release(file);
+    const old = this.#file;
+    this.#file = file;
+    await this.#release(old);
+  }
+
+  isOn({ dev, ino }: BigIntStats): boolean {
+    const own = disk.fstatSync(this.fd, { bigint: true });
+    return own.dev === dev && own.ino === ino;
   }
 
   protected get fd(): number {
@@ -97,6 +113,12 @@ export class FileSource implements Source {
 
   protected forgetSize(): void {
     this.#sizeIsStale = true;
+  }
+
+  async #release(file: Descriptor): Promise<void> {
+    // The number of a closed file is soon reused, and a call under way would reach the wrong one.
+    if (this.#pending.size > 0) await Promise.allSettled(this.#pending);
+    attempt(() => file.release?.());
   }
 
   #checkRange(offset: number, length: number): void {
@@ -128,10 +150,18 @@ export function openAs<T>(path: string, flags: string, wrap: (file: Descriptor) 
 }
 
 /** The file at `path`. It takes no lock, and stays the same file if a dump replaces the name. */
-export async function openFileSource(path: string): Promise<FileSource> {
+export async function openFileSource(path: string, name: string = path): Promise<FileSource> {
   try {
-    return openAs(path, 'r', (file) => new FileSource(file, path, resolve(path)));
+    const source = openAs(path, 'r', (file) => new FileSource(file, name, resolve(path)));
+    readers.add(source);
+    return source;
   } catch (error) {
-    throw diskError(error, 'read', path);
+    throw diskError(error, 'read', name);
   }
+}
+
+/** This thread's open sources on the file that is at `path` now. */
+export function readersOf(path: string): FileSource[] {
+  const stats = readers.size > 0 && disk.statSync(path, { bigint: true, throwIfNoEntry: false });
+  return stats ? [...readers].filter((reader) => reader.isOn(stats)) : [];
 }

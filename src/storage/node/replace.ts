@@ -2,9 +2,10 @@ import { constants } from 'node:fs';
 import type { StorageOptions } from '../options.ts';
 import { attempt, disk } from './disk.ts';
 import { diskError } from './disk-error.ts';
-import { checkStillHeld, temporaryFor } from './lock.ts';
+import { temporaryFor } from './lock.ts';
+import { publish } from './publish.ts';
 import { checkWritable, statTarget } from './target.ts';
-import { copyRights, createLike, publish, syncFolder } from './temporary.ts';
+import { copyRights, createLike, syncFolder } from './temporary.ts';
 
 /** Lets `change` work on a copy, which then replaces the file. The caller holds the lock. */
 export async function replaceThroughCopy(
@@ -37,7 +38,6 @@ export async function replaceThroughCopy(
     } catch (error) {
       throw diskError(error, 'sync', realPath);
     }
-    checkStillHeld(realPath);
     await publish(copy, realPath, 'w');
   } catch (error) {
     attempt(() => disk.unlinkSync(copy));

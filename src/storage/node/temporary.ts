@@ -2,12 +2,8 @@ import type { Stats } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { HickleError, messageOf } from '../../common/errors.ts';
 import { printable, quote } from '../../common/text.ts';
-import { alreadyExists } from '../resolve-shared.ts';
 import { attempt, disk, errnoOf } from './disk.ts';
-import { diskError } from './disk-error.ts';
-import { statTarget } from './target.ts';
 
-const NO_HARD_LINKS = ['EPERM', 'ENOSYS', 'ENOTSUP', 'EOPNOTSUPP', 'EISDIR', 'EXDEV'];
 const NO_FOLDER_SYNC = ['EINVAL', 'ENOTSUP', 'EOPNOTSUPP', 'EISDIR', 'EPERM', 'EACCES', 'EBADF'];
 
 let made = 0;
@@ -50,39 +46,6 @@ export function copyRights(fd: number, old: Stats): void {
   // Another group gets no more than everybody has.
   if (gid !== old.gid) mode &= 0o707 | ((mode & 0o7) << 3);
   disk.fchmodSync(fd, mode);
-}
-
-/** Gives the finished `temporary` its name, in one step. */
-export async function publish(temporary: string, path: string, mode: 'w' | 'x'): Promise<void> {
-  // Freeing a large file takes longer than writing one. Held open, it is freed after we return.
-  const old = isSlowToFree(path) ? attempt(() => disk.openSync(path, 'r')) : undefined;
-  try {
-    if (mode === 'x' && linked(temporary, path)) return;
-    await disk.rename(temporary, path);
-  } catch (error) {
-    throw diskError(error, 'replace', path);
-  } finally {
-    if (old !== undefined) disk.close(old).catch(() => {});
-  }
-}
-
-function isSlowToFree(path: string): boolean {
-  // Windows cannot replace a file that is open.
-  if (process.platform === 'win32') return false;
-  return (attempt(() => disk.statSync(path, { throwIfNoEntry: false }))?.size ?? 0) > 2 ** 22;
-}
-
-/** Unlike a rename, a link fails when the name is taken, also by a program that takes no lock. */
-function linked(temporary: string, path: string): boolean {
-  try {
-    disk.linkSync(temporary, path);
-  } catch (error) {
-    if (errnoOf(error) === 'EEXIST' || statTarget(path)) throw alreadyExists(quote(path), error);
-    if (NO_HARD_LINKS.includes(errnoOf(error) ?? '')) return false;
-    throw error;
-  }
-  attempt(() => disk.unlinkSync(temporary));
-  return true;
 }
 
 /** Makes the new name of `path` survive a power cut, where the system has a way to. */
