@@ -2,14 +2,59 @@ import { createRequire } from 'node:module';
 
 /** The heap's limit includes the young generation, which holds nothing for long. */
 const YOUNG_BYTES = 48 * 2 ** 20;
-/** V8 gives up before the heap is quite full, once collecting takes most of its time. */
-const USABLE = 0.8;
+/** Whatever the share, this much stays free for what is made between two checks. */
+const LEAST_MARGIN = 64 * 2 ** 20;
+/** The share of the heap that may be taken after one forced collection before the next. */
+const BETWEEN_COLLECTIONS = 0.04;
 
+// Most calls never get here, and need not pay for loading these modules.
+const load = (name: string): unknown => createRequire(import.meta.url)(name);
 let v8: typeof import('node:v8') | undefined;
+let capacity: number | undefined;
+let collectGarbage: (() => void) | undefined;
+/** What the last forced collection left, if that was within the usable share. */
+let survivors = 0;
 
-export function heapRoom(): number {
-  // Most calls never get here, and need not pay for loading it.
-  v8 ??= createRequire(import.meta.url)('node:v8') as typeof import('node:v8');
+/** Node's gauge for `checkHeapRoom`. */
+export function heapRoom(wanted: number, share: number): number {
+  v8 ??= load('node:v8') as typeof import('node:v8');
   const { heap_size_limit: limit, used_heap_size: used } = v8.getHeapStatistics();
-  return USABLE * Math.max(limit - YOUNG_BYTES, limit / 4) - used;
+  capacity ??= oldSpaceSetting() ?? Math.max(limit - YOUNG_BYTES, limit / 4);
+  const usable = Math.min(share * capacity, capacity - Math.min(LEAST_MARGIN, capacity / 5));
+  const ceiling = Math.max(usable, survivors + BETWEEN_COLLECTIONS * capacity);
+  if (used + wanted <= ceiling) return ceiling - used;
+  // No collection can make room for this much.
+  if (wanted > usable) return 0;
+  collectGarbage ??= collectorOf(v8);
+  collectGarbage();
+  const live = v8.getHeapStatistics().used_heap_size;
+  const room = usable - live;
+  survivors = room >= wanted ? live : 0;
+  return room;
+}
+
+/** Newer versions of Node have a larger young generation, so the setting is the surer figure. */
+function oldSpaceSetting(): number | undefined {
+  const { resourceLimits } = load('node:worker_threads') as typeof import('node:worker_threads');
+  const flags = `${process.env.NODE_OPTIONS} ${process.execArgv.join(' ')}`;
+  const given = [...flags.matchAll(/--max[-_]old[-_]space[-_]size=(\d+)/g)].at(-1)?.[1];
+  const bytes = Number(given ?? resourceLimits?.maxOldGenerationSizeMb) * 2 ** 20;
+  return bytes > 0 && bytes < (v8?.getHeapStatistics().heap_size_limit ?? 0) ? bytes : undefined;
+}
+
+/** V8 hands out its collector only to a context that is made while the flag is set. */
+function collectorOf({ setFlagsFromString }: typeof import('node:v8')): () => void {
+  const { runInNewContext } = load('node:vm') as typeof import('node:vm');
+  const exposed = (): (() => void) | undefined => runInNewContext('globalThis.gc');
+  try {
+    const given = exposed();
+    if (given) return given;
+    setFlagsFromString('--expose-gc');
+    const collector = exposed();
+    setFlagsFromString('--no-expose-gc');
+    return collector ?? ((): void => {});
+  } catch {
+    // Other runtimes lack these functions. Garbage then counts as used.
+    return () => {};
+  }
 }
