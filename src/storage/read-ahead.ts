@@ -2,8 +2,10 @@ import type { ByteRange } from './extents.ts';
 
 /** A read that is alone fetches this much, since metadata usually has more metadata near it. */
 const WIDEST_WINDOW = 32 * 1024;
+/** After this many jumps the window narrows, so that a long path stays well under a megabyte. */
+const FULL_WINDOWS = 3;
 /** Enough for a group that h5py wrote between two arrays, or for a node of a chunk index. */
-const NARROWEST_WINDOW = 3 * 1024;
+const NARROWEST_WINDOW = 4 * 1024;
 /** A scan of metadata may step over this much. */
 const WIDEST_STRIDE = 64 * 1024;
 const MOST_AHEAD = 2 * 2 ** 20;
@@ -20,20 +22,24 @@ export class ReadAhead {
   #last: ByteRange = { start: 0, end: 0 };
   #direction = 0;
   #scanned = 0;
+  /** The requests for metadata since the last scan. Many mean that it lies scattered. */
+  #jumps = 0;
 
   /** What to fetch for `wanted`, within `room`. `requests` are under way or due, with this one. */
   widen(wanted: Wanted, room: ByteRange, requests: number): ByteRange {
     const length = wanted.end - wanted.start;
-    const window = wanted.exact ? 0 : Math.max(WIDEST_WINDOW / requests, NARROWEST_WINDOW);
+    const share = Math.max(requests, this.#jumps / FULL_WINDOWS);
+    const window = wanted.exact ? 0 : Math.max(WIDEST_WINDOW / share, NARROWEST_WINDOW);
     const spare = Math.max(window - length, 0);
     // Among many requests, neighbours are chance and no scan.
     const direction = requests === 1 ? this.#directionOf(wanted) : 0;
     const goesOn = direction !== 0 && direction === this.#direction;
     this.#scanned = goesOn ? this.#scanned + this.#last.end - this.#last.start : 0;
     this.#direction = direction;
+    this.#jumps = goesOn ? 0 : this.#jumps + Number(!wanted.exact);
     // A scan gets as much again as it has had, so at most half of what it moves is wasted.
     const ahead = Math.min(this.#scanned, wanted.exact ? MOST_AHEAD_OF_DATA : MOST_AHEAD);
-    const before = window > NARROWEST_WINDOW ? spare / 2 : 0;
+    const before = Math.min(spare / 2, Math.max(window - NARROWEST_WINDOW, 0));
     this.#last = {
       start: Math.max(Math.ceil(wanted.start - before - (direction < 0 ? ahead : 0)), room.start),
       end: Math.min(Math.ceil(wanted.end + spare - before + (direction > 0 ? ahead : 0)), room.end),
