@@ -1,0 +1,48 @@
+// What a file said about the members of a container, and their JavaScript values do not: that a
+// whole number was a float, and the order of keys such as "2024", which an object lists first.
+
+interface Forms {
+  /** For an Array, by index: a Set ends at 16 million members. */
+  floatItems?: boolean[];
+  floatKeys?: Set<unknown>;
+  order?: readonly string[];
+}
+
+const forms = new WeakMap<object, Forms>();
+
+function formsOf(container: object): Forms {
+  const found = forms.get(container) ?? {};
+  forms.set(container, found);
+  return found;
+}
+
+/** Notes that the member of an Array, Map or object at `key` was a float, such as `1.0`. */
+export function noteFloat(container: object, key: unknown): void {
+  const own = formsOf(container);
+  if (Array.isArray(container)) {
+    own.floatItems ??= [];
+    own.floatItems[key as number] = true;
+  } else {
+    own.floatKeys ??= new Set();
+    own.floatKeys.add(key);
+  }
+}
+
+export function wasFloat(container: object, key: unknown): boolean {
+  const own = forms.get(container);
+  return own?.floatItems?.[key as number] ?? own?.floatKeys?.has(key) ?? false;
+}
+
+/** Notes the order of an object's keys, if the object itself lists them in another. */
+export function noteKeyOrder(object: object, keys: readonly string[]): void {
+  if (Object.keys(object).some((key, at) => key !== keys[at])) formsOf(object).order = keys;
+}
+
+/** The keys of an object in their noted order, and then any that were added. */
+export function keysInOrder(object: object): string[] {
+  const keys = Object.keys(object);
+  const order = forms.get(object)?.order;
+  if (!order) return keys;
+  const present = new Set(keys);
+  return [...new Set([...order.filter((key) => present.has(key)), ...keys])];
+}
