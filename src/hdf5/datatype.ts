@@ -19,6 +19,8 @@ export interface IntegerType {
   readonly size: number;
   readonly signed: boolean;
   readonly bigEndian: boolean;
+  /** Read from HDF5's time class, which was never finished. PyTables keeps integers in it. */
+  readonly time?: true;
 }
 
 /** IEEE 754 of 2, 4 or 8 bytes; 12 or 16 bytes hold x87 extended precision, NumPy's longdouble. */
@@ -99,6 +101,8 @@ export const FLOAT64: FloatType = floatType(8);
 export const CHAR: StringType = stringType(1);
 export const TEXT: DataType = { class: 'vlen-string', size: 16, utf8: true };
 export const OBJECT_REFERENCE: DataType = { class: 'reference', size: 8, region: false };
+/** Stands for a type that could not be decoded. */
+export const UNKNOWN_TYPE: DataType = { class: 'opaque', size: 1, tag: '' };
 /** A boolean as h5py writes it. */
 export const BOOL: EnumType = {
   class: 'enum',

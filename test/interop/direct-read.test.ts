@@ -53,12 +53,11 @@ with h5py.File('indexes.h5', 'w', userblock_size=512) as f:
     stray.write(h5py.h5s.ALL, h5py.h5s.ALL, np.array([3, 2**40], 'u8'), h5py.h5t.STD_REF_OBJ)
 
 with h5py.File('unknown.h5', 'w', libver='latest') as f:
-    f.create_dataset('fixed array', data=np.arange(9), chunks=(2,))
-    f.create_dataset('szip', data=np.arange(64), compression='szip')
-    f['type'] = np.dtype('i2')
-    f.create_dataset('shared type', (1,), f['type'])
-    f['region'] = f['szip'].regionref[:2]
-    f.create_group('external')['link'] = h5py.ExternalLink('other.h5', '/')`,
+    f['source'] = np.arange(4)
+    layout = h5py.VirtualLayout((4,), 'i8')
+    layout[:] = h5py.VirtualSource(f['source'])
+    f.create_virtual_dataset('virtual', layout)
+    f.create_dataset('external data', (4,), 'i1', external=[('data.bin', 0, 4)])`,
     folder,
   );
 });
@@ -125,28 +124,21 @@ test('fill values, chunked strings, soft links and stray references', async () =
   expect(nodes.stray.data).toEqual([{ id: 3 }, { id: 2 ** 40 }]);
 });
 
-test.each(['fixed array', 'szip', 'shared type', 'region', 'external'])(
-  '%s is left to the other engine',
-  async (name) => {
-    const reader = await open(bytesIn('unknown'));
-    const reading = reader.readTree(
-      await idAt(reader, name),
-      { followReferences: true },
-      new Job(),
-    );
-    await expect(reading).rejects.toMatchObject({ code: 'UNSUPPORTED' });
-  },
-);
+test.each(['virtual', 'external data'])('%s is left to the other engine', async (name) => {
+  const reader = await open(bytesIn('unknown'));
+  const reading = reader.readTree(await idAt(reader, name), { followReferences: true }, new Job());
+  await expect(reading).rejects.toMatchObject({ code: 'UNSUPPORTED' });
+});
 
 test('a loop in an index or a header is damage', async () => {
   const tree = bytesIn('indexes');
   // The first node of a group's index that has nodes beneath it becomes its own first child.
   const branch = tree.indexOf(Buffer.from('TREE\x00\x01'));
   tree.writeBigUInt64LE(BigInt(branch - 512), branch + 32);
-  await expect(read(tree)).rejects.toMatchObject({
-    code: 'DAMAGED',
-    message: expect.stringContaining('loop'),
-  });
+  const failed = (await read(tree)).links.filter(({ node }) => node.error?.code === 'DAMAGED');
+  expect(failed.map(({ name, node }) => [name, node.error.message])).toEqual([
+    ['table', expect.stringContaining('loop')],
+  ]);
 
   const header = bytesIn('plain');
   const start = (await open(header)).rootId + 16;

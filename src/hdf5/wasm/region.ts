@@ -5,17 +5,14 @@ import type { Job } from '../../common/job.ts';
 import { wholeRanges } from '../chunks/slabs.ts';
 import { type Hid, KIND, type Pointer } from '../libhdf5/api.ts';
 import type { Library } from '../libhdf5/library.ts';
-import { elementCount, type Range, rangeLength } from '../node.ts';
+import { type Range, rangeLength } from '../node.ts';
+import { type Region, regularRegion, spendBlocks } from '../region.ts';
 import { objectInfo, openAddress } from './objects.ts';
 import { shapesOf } from './spaces.ts';
-
-type Region = readonly (readonly Range[])[];
 
 const REGION_REFERENCE = 1;
 const [NONE, POINTS, HYPERSLABS] = [0, 1, 2];
 const [SELECT_SET, SELECT_OR] = [0, 1];
-/** About what the runtime needs for one range. */
-const RANGE_BYTES = 1024;
 
 /** The encoded dataspace, and where its selection starts. */
 function encode(library: Library, space: Hid): { start: Pointer; selection: Pointer } {
@@ -56,7 +53,7 @@ function blocksOf(library: Library, space: Hid, job: Job): Region {
     throw new HickleError('UNSUPPORTED', 'An irregular region has coordinates past 2^32.');
   }
   const count = heap.u32(selection + 20);
-  job.spendBytes(count * shape.length * RANGE_BYTES);
+  spendBlocks(job, count, shape.length);
   // A block is its first corner and then its last; a point is both at once.
   const corner = 4 * shape.length;
   const last = kind === POINTS ? 0 : corner;
@@ -72,19 +69,13 @@ function regularBlocks(library: Library, space: Hid, rank: number, job: Job): Re
   const [a, b, c, d] = [0, 0, 0, 0].map(() => library.alloc(8 * rank));
   library.ok(library.c.H5Sget_regular_hyperslab(space, a, b, c, d));
   const [starts, steps, counts, widths] = [a, b, c, d].map((at) => library.heap.u64s(at, rank));
-  const pieces = counts.map((count, axis) => (widths[axis] === 1 ? 1 : count));
-  job.spendBytes(elementCount(pieces) * rank * RANGE_BYTES);
-  let blocks: Range[][] = [[]];
-  for (const [axis, start] of starts.entries()) {
-    const step = counts[axis] > 1 ? steps[axis] : 1;
-    const ranges = Array.from({ length: pieces[axis] }, (_, i) =>
-      widths[axis] === 1
-        ? { start, stop: start + (counts[axis] - 1) * step + 1, step }
-        : { start: start + i * step, stop: start + i * step + widths[axis], step: 1 },
-    );
-    blocks = blocks.flatMap((block) => ranges.map((range) => [...block, range]));
-  }
-  return blocks;
+  const axes = starts.map((start, i) => ({
+    start,
+    step: steps[i],
+    count: counts[i],
+    width: widths[i],
+  }));
+  return regularRegion(axes, job);
 }
 
 /** Stores the selection in the file, and the reference to it at `into`. */

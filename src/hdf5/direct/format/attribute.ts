@@ -4,13 +4,24 @@ import { encodeText, quote } from '../../../common/text.ts';
 import type { DataType } from '../../datatype.ts';
 import type { Shape } from '../../node.ts';
 import type { Cursor } from '../io/cursor.ts';
-import { damaged, invalid, unsupported } from '../io/errors.ts';
+import { damaged, invalid } from '../io/errors.ts';
+import type { Input } from '../io/input.ts';
 import { padTo8 } from '../io/numbers.ts';
 import type { Output } from '../io/output.ts';
 import { type Dataspace, dataspaceSize, putDataspace, readDataspace } from './dataspace.ts';
 import { readDatatype } from './datatype.ts';
 import { type DenseStorage, putDenseStorage, readDenseStorage } from './link.ts';
-import { ATTRIBUTE_INFO, beginMessage, MESSAGE_PREFIX } from './object-header.ts';
+import {
+  ATTRIBUTE_INFO,
+  beginMessage,
+  DATASPACE,
+  DATATYPE,
+  MESSAGE_PREFIX,
+} from './object-header.ts';
+import { readSharedMessage } from './shared-message.ts';
+
+const SHARED_TYPE = 1;
+const SHARED_SPACE = 2;
 
 export interface AttributeHead {
   readonly name: string;
@@ -29,18 +40,20 @@ export function attributeHeadSize({ view, at, end }: Cursor): number {
   return (version === 2 ? 8 : 9) + name + type + space;
 }
 
-export function readAttributeHead(cursor: Cursor): AttributeHead {
+/** Without `input`, the attribute is one of ours, which share nothing. */
+export function readAttributeHead(cursor: Cursor, input?: Input): AttributeHead {
   const version = cursor.u8();
-  const flags = cursor.u8();
+  const flags = cursor.u8() * Number(version > 1);
   if (version < 1 || version > 3) throw damaged('an attribute is malformed');
-  if (version > 1 && flags & 3) throw unsupported('attributes with a shared datatype or dataspace');
   const sizes = [cursor.u16(), cursor.u16(), cursor.u16()];
   if (version === 3) cursor.skip(1);
   const [name, type, space] = sizes.map((size) => cursor.part(version === 1 ? padTo8(size) : size));
+  const resolve = (flag: number, kind: number, message: Cursor): Cursor =>
+    input && flags & flag ? readSharedMessage(input, kind, message) : message;
   return {
     name: name.text(name.lengthToNul()),
-    type: readDatatype(type),
-    space: readDataspace(space),
+    type: readDatatype(resolve(SHARED_TYPE, DATATYPE, type)),
+    space: readDataspace(resolve(SHARED_SPACE, DATASPACE, space)),
   };
 }
 

@@ -143,30 +143,39 @@ export function putNode(
   return { address, count, total };
 }
 
-/**
- * Visits a run of records in order. `place` is negative for a record before the run and positive
- * for one after it; without it, the run is the whole tree.
- */
+/** Whether to enter a node whose records lie between these two. An absent bound is open. */
+export type NodeFilter = (left: Cursor | undefined, right: Cursor | undefined) => boolean;
+
+/** Enters the nodes that can hold a key. `compare` is negative for a record before the key. */
+export function nodesWith(compare: (record: Cursor) => number): NodeFilter {
+  return (left, right) => (!left || compare(left) <= 0) && (!right || compare(right) >= 0);
+}
+
+/** Visits, in order, every record of the nodes that are `wanted`, by default all. */
 export function scanTree(
   input: Input,
   tree: Tree,
   visit: (record: Cursor) => void,
-  place?: (record: Cursor) => number,
+  wanted?: NodeFilter,
 ): void {
   const seen = new Set<number>();
-  const enter = (pointer: Pointer, depth: number): void => {
+  const enter = (pointer: Pointer, depth: number, first?: Cursor, last?: Cursor): void => {
     if (seen.has(pointer.address)) throw damaged('an index has a loop');
     seen.add(pointer.address);
     const { records, children } = readNode(input, tree, pointer, depth);
     let complete = true;
-    const descend = (index: number): void => enter(children[index], depth - 1);
+    let left = first;
     for (let index = 0; index <= pointer.count; index++) {
       const record = index < pointer.count ? records.part(tree.recordSize) : undefined;
-      const side = record ? (place?.(record.copy()) ?? 0) : 1;
-      if (side < 0) continue;
-      if (depth > 0) complete = input.attempt(descend, index) && complete;
-      if (side > 0) break;
-      complete = input.attempt(visit, record as Cursor) && complete;
+      if (depth > 0) {
+        const right = record?.copy() ?? last;
+        if (wanted?.(left?.copy(), right?.copy()) !== false) {
+          const descend = (child: Pointer): void => enter(child, depth - 1, left, right);
+          complete = input.attempt(descend, children[index]) && complete;
+        }
+        left = right;
+      }
+      if (record) complete = input.attempt(visit, record) && complete;
     }
     input.require(complete);
   };

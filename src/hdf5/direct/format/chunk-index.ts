@@ -1,6 +1,7 @@
 // HDF5 File Format Specification, VII "Types of Indexes for Dataset Chunks", and the records of
 // types 10 and 11 in III.A.2. The version 2 B-tree is written for every shape: it has checksums,
 // and no node points back at its parent, so a commit can copy one path of it.
+import { checkHeapRoom } from '../../../common/heap.ts';
 import { elementCount, type Range } from '../../node.ts';
 import type { Cursor } from '../io/cursor.ts';
 import { damaged, unsupported } from '../io/errors.ts';
@@ -9,7 +10,13 @@ import { NO_ADDRESS, widthOf } from '../io/numbers.ts';
 import type { Output } from '../io/output.ts';
 import { scanBtree1 } from './btree1.ts';
 import { readTreeHeader, scanTree, type TreeFormat, treeFormat } from './btree2.ts';
+import { ChunkSelection, compareIndices } from './chunk-selection.ts';
 import type { ChunkedLayout } from './layout.ts';
+
+export { compareIndices };
+
+/** About what a `StoredChunk` takes in the heap. */
+const STORED_CHUNK_BYTES = 256;
 
 export interface StoredChunk {
   /** Its place in the grid of chunks. */
@@ -30,10 +37,11 @@ export function chunkFormat(
   chunks: readonly number[],
   elementSize: number,
   isFiltered: boolean,
+  hasWideSizes = false,
 ): ChunkFormat {
   const chunkBytes = elementCount(chunks) * elementSize;
   if (chunkBytes >= 2 ** 32) throw unsupported('chunks of 4 GiB or more');
-  const sizeWidth = isFiltered ? widthOf(chunkBytes) + 1 : 0;
+  const sizeWidth = !isFiltered ? 0 : hasWideSizes ? 8 : widthOf(chunkBytes) + 1;
   const recordSize = 8 + (isFiltered ? sizeWidth + 4 : 0) + 8 * chunks.length;
   const format = treeFormat(isFiltered ? 11 : 10, recordSize);
   return { ...format, rank: chunks.length, chunkBytes, sizeWidth };
@@ -57,12 +65,17 @@ export function putChunkRecord(out: Output, chunk: StoredChunk, format: ChunkFor
   for (const place of chunk.index) out.u64(place);
 }
 
-export function compareIndices(a: readonly number[], b: readonly number[]): number {
-  for (let axis = 0; axis < a.length; axis++) if (a[axis] !== b[axis]) return a[axis] - b[axis];
-  return 0;
+/** Adds a chunk that an index lists, once it is known to lie in the file and to fit in memory. */
+export function addChunk(input: Input, found: StoredChunk[], chunk: StoredChunk): void {
+  input.check(chunk.address, chunk.size);
+  checkHeapRoom(STORED_CHUNK_BYTES);
+  found.push(chunk);
 }
 
-/** The stored chunks that hold selected elements, in C order. Reads only that part of the index. */
+/**
+ * The stored chunks that hold selected elements, in C order, where the layout has a single chunk
+ * or a B-tree. Reads only the nodes that can list such chunks.
+ */
 export function findChunks(
   input: Input,
   layout: ChunkedLayout,
@@ -70,31 +83,30 @@ export function findChunks(
   ranges: readonly Range[],
 ): StoredChunk[] {
   const { address, chunks, index } = layout;
-  if (index.kind === 'other') throw unsupported('this kind of chunk index');
   if (address === NO_ADDRESS || ranges.some(({ start, stop }) => start >= stop)) return [];
-  const format = chunkFormat(chunks, layout.elementSize, isFiltered);
-  const first = ranges.map(({ start }, axis) => Math.floor(start / chunks[axis]));
-  const last = ranges.map(({ stop }, axis) => Math.floor((stop - 1) / chunks[axis]));
+  const format = chunkFormat(chunks, layout.elementSize, isFiltered, layout.hasWideSizes);
+  const selection = new ChunkSelection(ranges, chunks);
   const found: StoredChunk[] = [];
   const add = (chunk: StoredChunk): void => {
-    if (!ranges.every((range, axis) => touches(range, chunk.index[axis], chunks[axis]))) return;
+    if (!selection.has(chunk.index)) return;
     const previous = found.at(-1);
     if (previous && compareIndices(previous.index, chunk.index) >= 0) {
       throw damaged('an index of chunks is out of order');
     }
-    input.check(chunk.address, chunk.size);
-    found.push(chunk);
+    addChunk(input, found, chunk);
   };
   if (index.kind === 'single') {
     const stored = index.filtered ?? { size: format.chunkBytes, filterMask: 0 };
     add({ index: chunks.map(() => 0), address, ...stored });
   } else if (index.kind === 'btree2') {
-    const place = (record: Cursor): number => {
-      const { index } = readChunkRecord(record, format);
-      return compareIndices(index, first) < 0 ? -1 : Number(compareIndices(index, last) > 0);
-    };
-    const tree = readTreeHeader(input, address, format);
-    scanTree(input, tree, (record) => add(readChunkRecord(record, format)), place);
+    const indexOf = (record?: Cursor): number[] | undefined =>
+      record && readChunkRecord(record, format).index;
+    scanTree(
+      input,
+      readTreeHeader(input, address, format),
+      (record) => add(readChunkRecord(record, format)),
+      (left, right) => selection.overlaps(indexOf(left), indexOf(right)),
+    );
   } else {
     const indexOf = (key: Cursor): number[] => chunks.map((length) => key.u64() / length);
     scanBtree1(input, address, {
@@ -103,9 +115,7 @@ export function findChunks(
       wanted(left, right) {
         left.skip(8);
         right.skip(8);
-        return (
-          compareIndices(indexOf(left), last) <= 0 && compareIndices(indexOf(right), first) >= 0
-        );
+        return selection.overlaps(indexOf(left).map(Math.floor), indexOf(right));
       },
       visit(address, key) {
         const chunk = { address, size: key.u32(), filterMask: key.u32(), index: indexOf(key) };
@@ -115,9 +125,4 @@ export function findChunks(
     });
   }
   return found;
-}
-
-function touches({ start, stop, step }: Range, place: number, length: number): boolean {
-  const firstSelected = start + Math.max(0, Math.ceil((place * length - start) / step)) * step;
-  return firstSelected < Math.min(stop, (place + 1) * length);
 }

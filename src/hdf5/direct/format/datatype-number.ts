@@ -54,6 +54,7 @@ export function readPrecision(cursor: Cursor, size: number): void {
   const precision = cursor.u16();
   if (offset + precision > size * 8) throw damaged('an integer has more bits than bytes for them');
   if (precision !== size * 8) throw unsupported('integers that leave some of their bits unused');
+  if (size & (size - 1)) throw unsupported(`integers of ${size} bytes`);
 }
 
 export function readEnumValue(cursor: Cursor, { size, signed, bigEndian }: IntegerType): bigint {

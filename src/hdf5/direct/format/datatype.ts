@@ -20,6 +20,8 @@ import {
 
 const PADDINGS = ['null-terminated', 'null', 'space'] as const;
 const DEEPEST_TYPE = 64;
+/** To an object, to a region, and the three kinds of HDF5 1.12. */
+const REFERENCE_SIZES = [8, 12, 18, 18, 18];
 
 export function readDatatype(cursor: Cursor): DataType {
   return readType(cursor, 0);
@@ -43,7 +45,8 @@ function readType(cursor: Cursor, depth: number): DataType {
     case 1:
       return readFloat(cursor, bits, size);
     case 2:
-      throw unsupported('the time datatype');
+      cursor.skip(2);
+      return { class: 'integer', size, signed: true, bigEndian, time: true };
     case 3:
       if ((bits & 15) > 2 || bits >> 4 > 1) throw malformed();
       return { class: 'string', size, padding: PADDINGS[bits & 15], utf8: bits >> 4 === 1 };
@@ -60,9 +63,8 @@ function readType(cursor: Cursor, depth: number): DataType {
       return { class: 'compound', size, members };
     }
     case 7:
-      if ((bits & 15) !== 0) throw unsupported('references other than to objects');
-      if (size !== 8) throw malformed();
-      return { class: 'reference', size, region: false };
+      if (size !== REFERENCE_SIZES[bits & 15]) throw unsupported('this kind of reference');
+      return { class: 'reference', size, region: (bits & 15) === 1 };
     case 8: {
       const base = readType(cursor, depth + 1);
       if (base.class !== 'integer' || base.size !== size) throw malformed();
@@ -85,8 +87,12 @@ function readType(cursor: Cursor, depth: number): DataType {
       if (rank > LARGEST_RANK || elementCount(shape) * base.size !== size) throw malformed();
       return { class: 'array', size, base, shape };
     }
-    case 11:
-      throw unsupported('the native complex datatype');
+    case 11: {
+      const base = readType(cursor, depth + 1);
+      if (base.class !== 'float' || (bits & 7) !== 1) throw unsupported('polar complex numbers');
+      if (size !== 2 * base.size) throw malformed();
+      return { class: 'complex', size, base };
+    }
     default:
       throw malformed();
   }

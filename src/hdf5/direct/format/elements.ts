@@ -9,15 +9,17 @@ import { pushText } from '../../raw-text.ts';
 import type { Cursor } from '../io/cursor.ts';
 import { invalid } from '../io/errors.ts';
 import { setU64 } from '../io/output.ts';
-import type { GlobalHeapReader, GlobalHeapWriter } from './global-heap.ts';
+import type { GlobalHeapWriter } from './global-heap.ts';
+import type { GlobalHeapReader } from './global-heap-reader.ts';
 
 /** An element that is a JS object takes about this much memory, however small it is in the file. */
 export const OBJECT_BYTES = 256;
+const MANY_STRINGS = 256;
 
 export interface ElementReader {
   readonly job: Job;
   readonly heap: GlobalHeapReader;
-  reference(id: number): Reference;
+  readReference(element: Cursor, type: DataType): Reference;
   /** As `Input.each`. */
   each(count: number, step: (index: number) => void): void;
   /** Announces that `count` objects are about to be made. */
@@ -32,17 +34,29 @@ export function readElements(
 ): Data {
   if (isFlat(type)) return cursor.take(count * type.size);
   const stored = cursor.part(count * type.size);
+  if (count > 1 && (type.class === 'vlen-string' || type.class === 'vlen')) {
+    reader.heap.prepare(stored);
+  }
   reader.spendObjects(count);
   const elements: Element[] = [];
-  reader.each(count, () => {
-    const element = stored.part(type.size);
-    if (type.class === 'vlen-string') {
-      const text = reader.heap.read(element, 1);
-      const byteLength = text.left;
-      pushText(elements, readText(text, reader.job), byteLength);
-    } else elements.push(readElement(element, type, reader));
-  });
+  if (type.class !== 'vlen-string') {
+    reader.each(count, () => elements.push(readElement(stored.part(type.size), type, reader)));
+    return elements;
+  }
+  while (stored.left > 0) {
+    if (count >= MANY_STRINGS) reader.heap.readAscii(stored, elements);
+    if (stored.left === 0) break;
+    const text = textIn(reader.heap.read(stored.part(type.size), 1));
+    const byteLength = text.left;
+    pushText(elements, readText(text, reader.job), byteLength);
+  }
   return elements;
+}
+
+/** A string ends at its first NUL, as in libhdf5. Some writers store that with it. */
+export function textIn(stored: Cursor): Cursor {
+  stored.end = stored.at + stored.lengthToNul();
+  return stored;
 }
 
 function readElement(cursor: Cursor, type: DataType, reader: ElementReader): Element {
@@ -63,7 +77,7 @@ function readElement(cursor: Cursor, type: DataType, reader: ElementReader): Ele
         return readElements(field, member.type, 1, reader);
       });
     default:
-      return reader.reference(cursor.u64());
+      return reader.readReference(cursor, type);
   }
 }
 

@@ -18,7 +18,8 @@ export function readFillValue(cursor: Cursor): Uint8Array | undefined {
 
 export function readOldFillValue(cursor: Cursor): Uint8Array | undefined {
   const size = cursor.u32();
-  return size > 0 ? cursor.take(size) : undefined;
+  // Old releases store -1 for none.
+  return size > 0 && size < 2 ** 31 ? cursor.take(size) : undefined;
 }
 
 /** Zeros, allocated at the time that is libhdf5's default for the class of layout. */

@@ -6,7 +6,7 @@ import { damaged, unsupported } from '../io/errors.ts';
 import type { Input } from '../io/input.ts';
 import { log2, NO_ADDRESS, powerOfTwoAtLeast, signature, widthOf } from '../io/numbers.ts';
 import type { Output } from '../io/output.ts';
-import { putTree, readTreeHeader, scanTree } from './btree2.ts';
+import { type NodeFilter, nodesWith, putTree, readTreeHeader, scanTree } from './btree2.ts';
 import {
   emptyHeap,
   HEAP_HEADER_SIZE,
@@ -23,6 +23,7 @@ import {
 
 const DIRECT = /* @__PURE__ */ signature('FHDB');
 const INDIRECT = /* @__PURE__ */ signature('FHIB');
+const TINY_ID = 0x20;
 const LARGEST_MANAGED = 4000;
 const WIDEST_TABLE = 32768;
 
@@ -69,21 +70,24 @@ export function openHeap(input: Input, address: number, readsAll: boolean): (id:
     return cursor.part(size);
   };
 
-  const loadHuge = (place?: (record: Cursor) => number): void => {
+  const loadHuge = (wanted?: NodeFilter): void => {
     const add = (record: Cursor): void => {
       const object = readHugeRecord(record);
       huge.set(object.id, object);
     };
-    scanTree(input, readTreeHeader(input, header.hugeIndex, HUGE_INDEX), add, place);
+    scanTree(input, readTreeHeader(input, header.hugeIndex, HUGE_INDEX), add, wanted);
   };
   if (readsAll && header.hugeCount > 0) loadHuge();
 
   return (id) => {
     const kind = id.u8();
     if (kind === 0) return managed(id.uint(offsetWidth), id.uint(sizeWidth));
+    // A tiny object lies in its id.
+    if ((kind & 0xf0) === TINY_ID) return id.part((kind & 0x0f) + 1);
     if (kind !== HUGE_ID) throw damaged('the id of a link or attribute is malformed');
     const key = id.uint(id.left);
-    if (!readsAll) loadHuge((record) => readHugeRecord(record).id - key);
+    if (!readsAll && !huge.has(key))
+      loadHuge(nodesWith((record) => readHugeRecord(record).id - key));
     const object = huge.get(key);
     if (!object) throw damaged('a link or attribute is missing from its heap');
     return readHugeObject(input, object);

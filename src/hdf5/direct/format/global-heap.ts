@@ -2,68 +2,15 @@
 // written just after it, where libhdf5 never looks.
 import { viewOf } from '../../../common/bytes.ts';
 import { checksum } from '../io/checksum.ts';
-import { Cursor } from '../io/cursor.ts';
-import { damaged, unsupported } from '../io/errors.ts';
-import type { Input } from '../io/input.ts';
+import { unsupported } from '../io/errors.ts';
 import { padTo8, signature } from '../io/numbers.ts';
 import { type Output, setU64 } from '../io/output.ts';
 
-const COLLECTION = /* @__PURE__ */ signature('GCOL');
+export const COLLECTION = /* @__PURE__ */ signature('GCOL');
 /** The header of a collection, and that of each object in it. */
-const PREFIX = 16;
+export const PREFIX = 16;
 const SMALLEST_COLLECTION = 4096;
 const LARGEST_USUAL_COLLECTION = 65536;
-
-interface Collection {
-  readonly cursor: Cursor;
-  /** Where the header of each object starts, by its index. */
-  readonly starts: readonly (number | undefined)[];
-}
-
-export class GlobalHeapReader {
-  readonly #input: Input;
-  readonly #collections = new Map<number, Collection>();
-
-  constructor(input: Input) {
-    this.#input = input;
-  }
-
-  /** The items that the next 16 bytes of `element` point at. */
-  read(element: Cursor, itemSize: number): Cursor {
-    const length = element.u32() * itemSize;
-    const address = element.u64();
-    const index = element.u32();
-    if (length === 0 || address === 0) return element.part(0);
-    const { cursor, starts } = this.#collections.get(address) ?? this.#load(address);
-    const start = starts[index];
-    if (start === undefined || cursor.view.getUint32(start + 8, true) !== length) {
-      throw damaged('variable-length data is missing from its heap');
-    }
-    return new Cursor(cursor.bytes, cursor.view, start + PREFIX, start + PREFIX + length);
-  }
-
-  #load(address: number): Collection {
-    const prefix = this.#input.at(address, PREFIX);
-    prefix.expect(COLLECTION, 1, 'a global heap');
-    prefix.skip(3);
-    const cursor = this.#input.guarded(address, prefix.u64(), 'a global heap');
-    cursor.skip(PREFIX);
-    const starts: number[] = [];
-    while (cursor.left >= PREFIX) {
-      const start = cursor.at;
-      const index = cursor.u16();
-      if (index === 0) break;
-      cursor.skip(6);
-      const size = cursor.u64();
-      cursor.skip(size);
-      cursor.skip(Math.min(padTo8(size) - size, cursor.left));
-      starts[index] = start;
-    }
-    const collection = { cursor, starts };
-    this.#collections.set(address, collection);
-    return collection;
-  }
-}
 
 /** Fills collections after adding them to `out`, which must be kept until `close`. */
 export class GlobalHeapWriter {

@@ -2,7 +2,7 @@
 import { type DataType, isFlat } from '../../datatype.ts';
 import type { Shape } from '../../node.ts';
 import type { Cursor } from '../io/cursor.ts';
-import { damaged, unsupported } from '../io/errors.ts';
+import { damaged } from '../io/errors.ts';
 import { widthOf } from '../io/numbers.ts';
 import type { Output } from '../io/output.ts';
 import { MERGE_PERCENT, SPLIT_PERCENT } from './btree2.ts';
@@ -11,11 +11,12 @@ import { beginMessage, LAYOUT, MESSAGE_PREFIX } from './object-header.ts';
 export const COMPACT = 0;
 export const CONTIGUOUS = 1;
 export const CHUNKED = 2;
+export const VIRTUAL = 3;
 export const LARGEST_COMPACT = 4096;
 
-/** A dataset's only chunk needs no index, and an index that we cannot read leaves the shape known. */
+/** A dataset's only chunk needs no index, and implicit chunks lie end to end without one. */
 export type ChunkIndex =
-  | { readonly kind: 'btree1' | 'other' }
+  | { readonly kind: 'btree1' | 'implicit' | 'fixed-array' | 'extensible-array' }
   | { readonly kind: 'btree2'; readonly nodeSize: number }
   | { readonly kind: 'single'; readonly filtered?: { size: number; filterMask: number } };
 
@@ -25,34 +26,59 @@ export interface ChunkedLayout {
   readonly chunks: readonly number[];
   readonly elementSize: number;
   readonly index: ChunkIndex;
+  /** Chunks that reach past the dataset's shape are stored without filters. */
+  readonly hasUnfilteredEdges?: boolean;
+  /** From version 5 on, the size of a filtered chunk always takes 8 bytes in the index. */
+  readonly hasWideSizes?: boolean;
 }
 
 export type Layout =
   | { readonly class: typeof COMPACT; readonly data: Uint8Array }
-  | { readonly class: typeof CONTIGUOUS; readonly address: number; readonly size: number }
+  | { readonly class: typeof CONTIGUOUS; readonly address: number; readonly size?: number }
+  | { readonly class: typeof VIRTUAL }
   | ChunkedLayout;
 
 const SINGLE_CHUNK = 1;
 const BTREE_2 = 5;
+/** The indexes of the kinds 2 to 4, and the bytes of their parameters, which their headers repeat. */
+const ARRAY_INDEXES = [
+  ['implicit', 0],
+  ['fixed-array', 1],
+  ['extensible-array', 5],
+] as const;
 const UNFILTERED_EDGES = 1;
 const SINGLE_IS_FILTERED = 2;
 
 export function readLayout(cursor: Cursor): Layout {
   const version = cursor.u8();
   if (version < 1 || version > 5) throw damaged('a data layout is malformed');
-  if (version < 3 || version > 4) throw unsupported(`version ${version} of the data layout`);
+  if (version < 3) return readFirstLayout(cursor);
   switch (cursor.u8()) {
     case COMPACT:
       return { class: COMPACT, data: cursor.take(cursor.u16()) };
     case CONTIGUOUS:
       return { class: CONTIGUOUS, address: cursor.address(), size: cursor.u64() };
     case CHUNKED:
-      return version === 3 ? readEarlyChunked(cursor) : readChunked(cursor);
-    case 3:
-      throw unsupported('virtual datasets');
+      return version === 3 ? readEarlyChunked(cursor) : readChunked(cursor, version);
+    case VIRTUAL:
+      return { class: VIRTUAL };
     default:
       throw damaged('a data layout is malformed');
   }
+}
+
+/** Versions 1 and 2, of HDF5 before 1.6.3. They do not give the size of contiguous data. */
+function readFirstLayout(cursor: Cursor): Layout {
+  const length = cursor.u8();
+  const layoutClass = cursor.part(6).u8();
+  if (layoutClass === COMPACT) {
+    cursor.skip(4 * length);
+    return { class: COMPACT, data: cursor.take(cursor.u32()) };
+  }
+  const address = cursor.address();
+  if (layoutClass === CONTIGUOUS) return { class: CONTIGUOUS, address };
+  if (layoutClass !== CHUNKED) throw damaged('a data layout is malformed');
+  return chunked(address, readLengths(cursor, length, 4), { kind: 'btree1' });
 }
 
 function readEarlyChunked(cursor: Cursor): ChunkedLayout {
@@ -61,21 +87,29 @@ function readEarlyChunked(cursor: Cursor): ChunkedLayout {
   return chunked(address, readLengths(cursor, length, 4), { kind: 'btree1' });
 }
 
-function readChunked(cursor: Cursor): ChunkedLayout {
+function readChunked(cursor: Cursor, version: number): ChunkedLayout {
   const flags = cursor.u8();
   const lengths = readLengths(cursor, cursor.u8(), cursor.u8());
-  const kind = cursor.u8();
-  if (kind < SINGLE_CHUNK || kind > BTREE_2) throw damaged('a data layout is malformed');
-  if (flags & UNFILTERED_EDGES || (kind !== SINGLE_CHUNK && kind !== BTREE_2)) {
-    return chunked(0, lengths, { kind: 'other' });
+  const index = readIndex(cursor, flags);
+  return {
+    ...chunked(cursor.address(), lengths, index),
+    hasUnfilteredEdges: (flags & UNFILTERED_EDGES) !== 0,
+    hasWideSizes: version === 5,
+  };
+}
+
+function readIndex(cursor: Cursor, flags: number): ChunkIndex {
+  const code = cursor.u8();
+  if (code < SINGLE_CHUNK || code > BTREE_2) throw damaged('a data layout is malformed');
+  if (code === BTREE_2) return { kind: 'btree2', nodeSize: cursor.part(6).u32() };
+  if (code === SINGLE_CHUNK) {
+    const filtered =
+      flags & SINGLE_IS_FILTERED ? { size: cursor.u64(), filterMask: cursor.u32() } : undefined;
+    return { kind: 'single', filtered };
   }
-  if (kind === BTREE_2) {
-    const nodeSize = cursor.part(6).u32();
-    return chunked(cursor.address(), lengths, { kind: 'btree2', nodeSize });
-  }
-  const filtered =
-    flags & SINGLE_IS_FILTERED ? { size: cursor.u64(), filterMask: cursor.u32() } : undefined;
-  return chunked(cursor.address(), lengths, { kind: 'single', filtered });
+  const [kind, parameterBytes] = ARRAY_INDEXES[code - 2];
+  cursor.skip(parameterBytes);
+  return { kind };
 }
 
 function readLengths(cursor: Cursor, length: number, width: number): number[] {

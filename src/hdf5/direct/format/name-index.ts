@@ -4,13 +4,21 @@ import { compareBytes } from '../../../common/bytes.ts';
 import { encodeText, quote } from '../../../common/text.ts';
 import { checksum } from '../io/checksum.ts';
 import type { Cursor } from '../io/cursor.ts';
-import { damaged, invalid, unsupported } from '../io/errors.ts';
+import { damaged, invalid } from '../io/errors.ts';
 import type { Input } from '../io/input.ts';
 import type { Output } from '../io/output.ts';
-import { putTree, readTreeHeader, scanTree, type TreeFormat, treeFormat } from './btree2.ts';
+import {
+  nodesWith,
+  putTree,
+  readTreeHeader,
+  scanTree,
+  type TreeFormat,
+  treeFormat,
+} from './btree2.ts';
 import { openHeap, putHeap } from './fractal-heap.ts';
 import { type DenseStorage, type LinkRecord, linkSize, putLink, readLink } from './link.ts';
-import { LARGEST_MESSAGE } from './object-header.ts';
+import { ATTRIBUTE, LARGEST_MESSAGE } from './object-header.ts';
+import { readHeapMessage } from './shared-message.ts';
 
 export const LINK_ID_SIZE = 7;
 export const LINK_INDEX: TreeFormat = /* @__PURE__ */ treeFormat(5, 4 + LINK_ID_SIZE);
@@ -38,8 +46,11 @@ export function hashName(name: string): number {
   return checksum(new DataView(bytes.buffer), bytes.byteOffset, bytes.byteOffset + bytes.length);
 }
 
+const BEYOND_D7FF = /[\ud800-\uffff]/;
+
 /** As C's `strcmp` orders them, which is not JavaScript's order beyond U+D7FF. */
 export function compareNames(a: string, b: string): number {
+  if (!BEYOND_D7FF.test(a) || !BEYOND_D7FF.test(b)) return a < b ? -1 : Number(a > b);
   return compareBytes(encodeText(a), encodeText(b));
 }
 
@@ -90,18 +101,25 @@ export function putDenseLinks(
 /** In no useful order. With `near`, only the links whose names have the same hash. */
 export function readDenseLinks(input: Input, dense: DenseStorage, near?: string): LinkRecord[] {
   const tree = readTreeHeader(input, dense.nameIndex, LINK_INDEX);
+  if (near === undefined) input.checkLinkCount(tree.root.total);
   const objectOf = openHeap(input, dense.heap, near === undefined);
   const hash = near === undefined ? undefined : hashName(near);
   const links: LinkRecord[] = [];
   let bytes = 0;
   const visit = (record: Cursor): void => {
-    record.skip(4);
+    const stored = record.u32();
+    if (hash !== undefined && stored !== hash) return;
     const message = objectOf(record);
     bytes += message.left;
     if (bytes > input.file.end) throw damaged('the links of a group overlap');
     links.push(readLink(message));
   };
-  scanTree(input, tree, visit, hash === undefined ? undefined : (record) => record.u32() - hash);
+  scanTree(
+    input,
+    tree,
+    visit,
+    hash === undefined ? hash : nodesWith((record) => record.u32() - hash),
+  );
   return links;
 }
 
@@ -131,8 +149,8 @@ export function readDenseAttributes(input: Input, dense: DenseStorage): Cursor[]
   let bytes = 0;
   scanTree(input, readTreeHeader(input, dense.nameIndex, ATTRIBUTE_INDEX), (record) => {
     const id = record.part(ATTRIBUTE_ID_SIZE);
-    if (record.u8() & 2) throw unsupported('shared attributes');
-    const message = objectOf(id);
+    const isShared = record.u8() & 2;
+    const message = isShared ? readHeapMessage(input, ATTRIBUTE, id) : objectOf(id);
     bytes += message.left;
     if (bytes > input.file.end) throw damaged('the attributes of an object overlap');
     found.push({ message, order: record.u32() });

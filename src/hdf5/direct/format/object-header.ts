@@ -35,7 +35,14 @@ export const MESSAGE_PREFIX = 4;
 export const LARGEST_MESSAGE = 0xffff;
 
 /** `message` ends where the message does, and is only valid during the call. */
-export type MessageVisitor<T> = (type: number, message: Cursor, state: T) => void;
+export type MessageVisitor<T> = (
+  type: number,
+  message: Cursor,
+  state: T,
+  isShared: boolean,
+  /** Its place in the order of creation, where the header records that for attributes. */
+  order: number | undefined,
+) => void;
 
 /** Whether an object header could start at `address`. */
 export function isObjectHeader(input: Input, address: number): boolean {
@@ -96,8 +103,8 @@ export function readMessages<T>(
       } else if (type > LAST_KNOWN) {
         if (flags & MUST_BE_KNOWN) throw unsupported(`header messages of type ${type}`);
       } else if (type !== 0) {
-        if (flags & SHARED) throw unsupported('shared header messages');
-        visit(type, cursor, state);
+        const order = prefixSize === 6 ? view.getUint16(at + 4, true) : undefined;
+        visit(type, cursor, state, (flags & SHARED) !== 0, order);
       }
       cursor.at = stop;
     }

@@ -11,7 +11,13 @@ import { Output } from '../io/output.ts';
 
 export interface Superblock extends Extent {
   readonly root: number;
+  /** The address of the superblock extension. */
+  readonly extension: number;
   readonly sealed: boolean;
+  /** We wrote it, whatever other tools have done to it since. */
+  readonly isOurs: boolean;
+  /** A writer has it open, or died. `end` is then the end of the source. */
+  readonly isBeingWritten: boolean;
 }
 
 const SIGNATURE = '\x89HDF\r\n\x1a\n';
@@ -23,6 +29,9 @@ const LARGEST_SIZE = 100;
  * file for writing and clears this one when it closes it. That shows even a change made in place.
  */
 const UNTOUCHED = 4;
+/** In version 3 these flags are set while a writer has the file open. */
+const WRITING = 1;
+const SWMR_WRITING = 4;
 
 /** The superblock and the seal that follows it. */
 export const HEAD_SIZE = 64;
@@ -82,7 +91,7 @@ function parse(source: Source, base: number, bytes: Uint8Array): Superblock {
     throw truncated(source, 'only part of a superblock');
   }
   const cursor = cursorOver(bytes);
-  return version < 2 ? parseEarly(cursor, base, version) : parseChecksummed(cursor, base);
+  return version < 2 ? parseEarly(cursor, base, version) : parseChecksummed(cursor, base, source);
 }
 
 function parseEarly(cursor: Cursor, base: number, version: number): Superblock {
@@ -94,10 +103,19 @@ function parseEarly(cursor: Cursor, base: number, version: number): Superblock {
   const end = cursor.u64() - storedBase;
   if (cursor.address() !== NO_ADDRESS) throw unsupported('files that need a special driver');
   cursor.skip(8);
-  return { base, end, root: cursor.address(), sealed: false };
+  const root = cursor.address();
+  return {
+    base,
+    end,
+    root,
+    extension: NO_ADDRESS,
+    sealed: false,
+    isOurs: false,
+    isBeingWritten: false,
+  };
 }
 
-function parseChecksummed(cursor: Cursor, base: number): Superblock {
+function parseChecksummed(cursor: Cursor, base: number, source: Source): Superblock {
   const { bytes, view } = cursor;
   // The checksum's place depends on the width of an address.
   cursor.end = Math.min(16 + 4 * bytes[9], bytes.length);
@@ -105,15 +123,21 @@ function parseChecksummed(cursor: Cursor, base: number): Superblock {
   checkWidths(cursor.u8(), cursor.u8());
   const flags = cursor.u8();
   const storedBase = cursor.u64();
-  if (cursor.address() !== NO_ADDRESS) throw unsupported('superblock extensions');
-  const end = cursor.u64() - storedBase;
+  const extension = cursor.address();
+  const storedEnd = cursor.u64() - storedBase;
+  const writing = bytes[SIGNATURE.length] === 3 ? flags & (WRITING | SWMR_WRITING) : 0;
+  // A writer brings the stored end up to date only when it flushes or closes the whole file.
+  let end = writing ? Math.max(storedEnd, source.size - base) : storedEnd;
+  if (writing & SWMR_WRITING) end = source.size - base;
+  const hasSeal = bytes.length >= HEAD_SIZE && startsWith(bytes, VERSION_2_SIZE, SEAL);
   const sealed =
+    hasSeal &&
     flags === UNTOUCHED &&
     storedBase === base &&
-    bytes.length >= HEAD_SIZE &&
-    startsWith(bytes, VERSION_2_SIZE, SEAL) &&
     view.getUint32(HEAD_SIZE - 4, true) === checksum(view, 0, HEAD_SIZE - 4);
-  return { base, end, root: cursor.address(), sealed };
+  const isOurs = hasSeal || (flags === UNTOUCHED && !writing);
+  const root = cursor.address();
+  return { base, end, root, extension, sealed, isOurs, isBeingWritten: writing !== 0 };
 }
 
 function checkWidths(...widths: number[]): void {

@@ -66,6 +66,7 @@ export function readSymbols(input: Input, table: SymbolTable, near?: string): Li
       prefix.skip(1);
       const count = prefix.u16();
       if ((links.length + count) * ENTRY_SIZE > input.file.end) throw damaged('a group has a loop');
+      if (!wanted) input.checkLinkCount(links.length + count);
       const entries = input.at(node + 8, count * ENTRY_SIZE);
       for (let i = 0; i < count; i++) {
         const name = textAt(entries.u64());

@@ -13,7 +13,15 @@ export interface OpenFile extends Extent {
   readonly blocks: Blocks;
   /** Written here and never opened for writing by another tool, so our extra checksums hold. */
   readonly sealed: boolean;
+  readonly isOurs: boolean;
+  readonly isBeingWritten: boolean;
+  readonly sharedMessages?: SharedMessages;
+  /** The caller lets links lead into other files. */
+  readonly allowsExternal?: boolean;
 }
+
+/** Finds a message of some type by its id in the file's heaps of shared messages. */
+export type SharedMessages = (input: Input, type: number, id: Cursor) => Cursor | undefined;
 
 /**
  * One call's way into a file. Parsing is synchronous: over a remote source, a step that meets a
@@ -23,6 +31,7 @@ export class Input {
   readonly file: OpenFile;
   readonly job: Job;
   #missing = new Set<number>();
+  readonly #awaited = new Set<() => Promise<void>>();
   readonly #names = new Interner<string>();
   #block: Cursor | undefined;
   #blockAddress = 0;
@@ -83,6 +92,17 @@ export class Input {
     if (!complete) throw MISS;
   }
 
+  /** Stops the current step, which is tried again after `load`. For code that loads on first use. */
+  waitFor(load: () => Promise<void>): never {
+    this.#awaited.add(load);
+    throw MISS;
+  }
+
+  /** Refuses a group that is past the limit on nodes by itself, before its links are read. */
+  checkLinkCount(count: number): void {
+    if (count > this.job.limits.nodes) this.job.spendNodes(count);
+  }
+
   /** Repeats `step` until it has all of its blocks. */
   async run<T>(step: () => T): Promise<T> {
     const { blocks } = this.file;
@@ -98,6 +118,10 @@ export class Input {
         const missing = this.#missing;
         this.#missing = new Set();
         await blocks.fetch(missing);
+        for (const load of this.#awaited) {
+          await load();
+          this.#awaited.delete(load);
+        }
       }
     } finally {
       blocks.release();

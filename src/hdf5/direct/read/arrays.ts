@@ -1,8 +1,10 @@
 import { allocateToFill, byteRange } from '../../../common/bytes.ts';
 import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import { runInLanes } from '../../chunks/lanes.ts';
+import { remoteLanes } from '../../chunks/reads.ts';
+import { isFlat } from '../../datatype.ts';
 import type { Codecs } from '../../filters/codecs.ts';
-import type { Data } from '../../node.ts';
+import type { Data, DatasetNode } from '../../node.ts';
 import { CONTIGUOUS } from '../format/layout.ts';
 import { PARALLEL_READS } from '../io/blocks.ts';
 import type { Input } from '../io/input.ts';
@@ -17,7 +19,7 @@ const WIDEST_GAP = 64 * 1024;
 
 /** A node that is waiting for all of its data, which has been spent. */
 export interface Load {
-  readonly node: { data: Data };
+  readonly node: DatasetNode & { data: Data };
   readonly stored: StoredDataset;
 }
 
@@ -34,19 +36,21 @@ interface Run {
   readonly pieces: Piece[];
 }
 
-/** Gives each array a buffer of its own. */
+/** Gives each array a buffer of its own. `fail` hears of one that cannot be decoded, and may throw. */
 export async function loadArrays(
   input: Input,
   loads: readonly Load[],
   codecs: Codecs,
+  fail: (node: DatasetNode, error: unknown, stored: StoredDataset) => void,
 ): Promise<void> {
   const medium: Piece[] = [];
   const others: Load[] = [];
   for (const load of loads) {
-    const { layout } = load.stored;
+    const { layout, type, space } = load.stored;
+    const size = space.count * type.size;
     const isStored = layout.class === CONTIGUOUS && layout.address !== NO_ADDRESS;
-    if (isStored && layout.size <= MEDIUM_ARRAY) {
-      medium.push({ node: load.node, address: layout.address, size: layout.size });
+    if (isStored && size <= MEDIUM_ARRAY && isFlat(type)) {
+      medium.push({ node: load.node, address: layout.address, size });
     } else {
       others.push(load);
     }
@@ -57,10 +61,16 @@ export async function loadArrays(
       await yieldToEventLoop(input.job);
     }
   } else {
-    await runInLanes(runsOf(medium), PARALLEL_READS, (run) => readRemote(input, run));
+    const runs = runsOf(medium);
+    const longest = runs.reduce((most, { start, end }) => Math.max(most, end - start), 1);
+    await runInLanes(runs, remoteLanes(longest), (run) => readRemote(input, run));
   }
   await runInLanes(others, PARALLEL_READS, async ({ node, stored }) => {
-    node.data = await readData(stored, wholeRanges(stored), codecs);
+    try {
+      node.data = await readData(stored, wholeRanges(stored), codecs);
+    } catch (error) {
+      fail(node, error, stored);
+    }
     await yieldToEventLoop(input.job);
   });
 }

@@ -1,4 +1,5 @@
 import type { Attribute } from '../../node.ts';
+import { compareNames } from '../format/name-index.ts';
 
 const MOST_BRANCHES = 64;
 
@@ -10,6 +11,7 @@ export class AttributeList {
   #recent: AttributeList | undefined;
   #branches: Map<Attribute, AttributeList> | undefined;
   #array: Attribute[] | undefined;
+  #sorted: Attribute[] | undefined;
 
   constructor(before?: AttributeList, last?: Attribute) {
     this.#before = before;
@@ -29,6 +31,11 @@ export class AttributeList {
     }
     this.#recent = list;
     return list;
+  }
+
+  byName(): readonly Attribute[] {
+    this.#sorted ??= this.toArray().toSorted((a, b) => compareNames(a.name, b.name));
+    return this.#sorted;
   }
 
   toArray(): readonly Attribute[] {

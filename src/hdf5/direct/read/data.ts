@@ -7,12 +7,12 @@ import { type DataType, isFlat } from '../../datatype.ts';
 import type { Codecs } from '../../filters/codecs.ts';
 import { canDecode } from '../../filters/pipeline.ts';
 import { type Data, elementCount, type Range, rangeLength } from '../../node.ts';
-import { findChunks } from '../format/chunk-index.ts';
 import { readElements } from '../format/elements.ts';
-import { CHUNKED, COMPACT, CONTIGUOUS, isGuarded } from '../format/layout.ts';
+import { CHUNKED, COMPACT, CONTIGUOUS, isGuarded, VIRTUAL } from '../format/layout.ts';
 import { cursorOver } from '../io/cursor.ts';
 import { unsupported } from '../io/errors.ts';
 import { NO_ADDRESS } from '../io/numbers.ts';
+import { chunkedSize, chunksOf } from './chunks.ts';
 import type { StoredDataset } from './object.ts';
 
 /** Data up to this size usually lies among the headers, in a block that is cached anyway. */
@@ -26,10 +26,12 @@ export function wholeRanges({ space }: StoredDataset): Range[] {
 function nearbyBytes({ decoder, type, space, layout }: StoredDataset): Uint8Array | undefined {
   if (layout.class === COMPACT) return layout.data;
   if (space.count === 0) return new Uint8Array(0);
-  if (layout.class === CHUNKED || layout.address === NO_ADDRESS) return undefined;
-  const { address, size } = layout;
-  if (isGuarded(type, space.shape)) return decoder.guarded(address, size, 'a dataset').take(size);
-  return size <= SMALL_DATA ? decoder.at(address, size).take(size) : undefined;
+  if (layout.class !== CONTIGUOUS || layout.address === NO_ADDRESS) return undefined;
+  const size = space.count * type.size;
+  if (decoder.file.sealed && isGuarded(type, space.shape)) {
+    return decoder.guarded(layout.address, size, 'a dataset').take(size);
+  }
+  return size <= SMALL_DATA ? decoder.at(layout.address, size).take(size) : undefined;
 }
 
 /** All of a dataset's data, if it can be had within a synchronous step. */
@@ -43,7 +45,10 @@ export function readNearbyData(dataset: StoredDataset): Data | undefined {
 }
 
 /** Reserves a selection's memory, and counts it as work to come. */
-export function spendData({ decoder, type, filters }: StoredDataset, count: number): void {
+export function spendData(dataset: StoredDataset, count: number): void {
+  const { decoder, type, filters, layout } = dataset;
+  if (layout.class === VIRTUAL) throw unsupported('virtual datasets');
+  if (dataset.isExternal) throw unsupported('data in external files');
   if (!canDecode(filters)) throw unsupported('one of the filters of a dataset');
   if (!isFlat(type) && count * type.size >= 2 ** 32) {
     const message = `This runtime cannot hold ${count} strings or references. Read them in slices.`;
@@ -79,8 +84,7 @@ async function readBytes(
   const { shape } = space;
   const { source } = file.blocks;
   if (layout.class === CHUNKED) {
-    const found = await decoder.run(() => findChunks(decoder, layout, filters.length > 0, ranges));
-    const stored = found.map((chunk) => ({ ...chunk, address: file.base + chunk.address }));
+    const stored = await chunksOf(dataset, layout, ranges);
     const { chunks } = layout;
     return decodeChunks(
       { type, shape, chunks, filters, fill },
@@ -104,10 +108,10 @@ async function readBytes(
 }
 
 /** The bytes that a dataset takes in the file. */
-export function storedSize(dataset: StoredDataset): number {
-  const { decoder, layout, filters } = dataset;
-  if (layout.class === COMPACT) return layout.data.length;
-  if (layout.class === CONTIGUOUS) return layout.address === NO_ADDRESS ? 0 : layout.size;
-  const chunks = findChunks(decoder, layout, filters.length > 0, wholeRanges(dataset));
-  return chunks.reduce((sum, { size }) => sum + size, 0);
+export async function storedSize(dataset: StoredDataset): Promise<number> {
+  const { layout, space, type, isExternal } = dataset;
+  if (layout.class === CHUNKED) return chunkedSize(dataset, layout);
+  if (layout.class === VIRTUAL) return 0;
+  const isStored = layout.class === COMPACT || layout.address !== NO_ADDRESS || isExternal;
+  return isStored ? space.count * type.size : 0;
 }

@@ -1,19 +1,35 @@
+import { NO_BYTES } from '../../../common/bytes.ts';
+import { hasCode } from '../../../common/errors.ts';
 import { checkHeapRoom } from '../../../common/heap.ts';
 import type { Job } from '../../../common/job.ts';
-import type { DataType } from '../../datatype.ts';
+import { type DataType, UNKNOWN_TYPE } from '../../datatype.ts';
 import type { Attribute, Reference } from '../../node.ts';
+import type { Region } from '../../region.ts';
 import { type AttributeHead, attributeHeadSize, readAttributeHead } from '../format/attribute.ts';
 import { type Dataspace, readDataspace } from '../format/dataspace.ts';
 import { readDatatype } from '../format/datatype.ts';
-import { type ElementReader, OBJECT_BYTES, readElements, readText } from '../format/elements.ts';
-import { GlobalHeapReader } from '../format/global-heap.ts';
+import {
+  type ElementReader,
+  OBJECT_BYTES,
+  readElements,
+  readText,
+  textIn,
+} from '../format/elements.ts';
+import { GlobalHeapReader } from '../format/global-heap-reader.ts';
 import type { Cursor } from '../io/cursor.ts';
 import { Input, type OpenFile } from '../io/input.ts';
 import { Interner } from '../io/interner.ts';
+import { NO_ADDRESS } from '../io/numbers.ts';
 import { AttributeList } from './attribute-list.ts';
 
 /** So many elements are paid for by the limit on nodes. */
 const FREE_OBJECTS = 4;
+
+let references: typeof import('./references.ts') | undefined;
+
+async function loadReferences(): Promise<void> {
+  references = await import('./references.ts');
+}
 
 /** Attributes that differ only in their data. */
 interface AttributeKind extends AttributeHead {
@@ -49,16 +65,30 @@ export class Decoder extends Input implements ElementReader {
 
   attribute(message: Cursor): Attribute {
     const kind = this.#kinds.get(message, attributeHeadSize(message), readKind, this);
-    if (!kind.isText) return kind.known.get(message, kind.size, readAttribute, kind);
-    const text = this.heap.read(message, 1);
-    return kind.known.get(text, text.left, readTextAttribute, kind);
+    try {
+      if (!kind.isText) return kind.known.get(message, kind.size, readAttribute, kind);
+      const text = this.heap.read(message, 1);
+      return kind.known.get(text, text.left, readTextAttribute, kind);
+    } catch (error) {
+      // In another tool's file, an attribute whose data is lost fails alone.
+      if (this.file.isOurs || !hasCode(error, 'DAMAGED')) throw error;
+      return { name: kind.name, type: UNKNOWN_TYPE, shape: [0], data: NO_BYTES, error };
+    }
   }
 
-  reference(id: number): Reference {
-    let reference = this.#references.get(id);
+  readReference(element: Cursor, type: DataType): Reference {
+    if (type.size !== 8) {
+      return (references ?? this.waitFor(loadReferences)).readReference(this, element, type);
+    }
+    const id = element.address();
+    return this.reference(id === NO_ADDRESS ? 0 : id);
+  }
+
+  reference(id: number, region?: Region): Reference {
+    let reference = region ? undefined : this.#references.get(id);
     if (!reference) {
-      reference = { id };
-      this.#references.set(id, reference);
+      reference = region ? { id, region } : { id };
+      if (!region) this.#references.set(id, reference);
       if (id !== 0) this.#onReference?.(reference);
     }
     return reference;
@@ -73,7 +103,7 @@ export class Decoder extends Input implements ElementReader {
 
 function readKind(head: Cursor, decoder: Decoder): AttributeKind {
   decoder.job.spendBytes(head.left);
-  const { name, type, space } = readAttributeHead(head);
+  const { name, type, space } = readAttributeHead(head, decoder);
   const isText = type.class === 'vlen-string' && space.count === 1;
   const size = space.count * type.size;
   return { name, type, space, decoder, size, isText, known: new Interner() };
@@ -87,5 +117,5 @@ function readAttribute(stored: Cursor, kind: AttributeKind): Attribute {
 }
 
 function readTextAttribute(text: Cursor, { name, type, space, decoder }: AttributeKind): Attribute {
-  return { name, type, shape: space.shape, data: [readText(text, decoder.job)] };
+  return { name, type, shape: space.shape, data: [readText(textIn(text), decoder.job)] };
 }

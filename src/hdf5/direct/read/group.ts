@@ -1,6 +1,7 @@
-import { HickleError } from '../../../common/errors.ts';
+import { HickleError, hasCode } from '../../../common/errors.ts';
 import { quote } from '../../../common/text.ts';
 import type { StoredLink } from '../../engine.ts';
+import { externalDenied } from '../../item-errors.ts';
 import type { Symlink } from '../../node.ts';
 import type { LinkRecord } from '../format/link.ts';
 import { compareNames, readDenseLinks } from '../format/name-index.ts';
@@ -10,6 +11,7 @@ import { readObject, type StoredObject } from './object.ts';
 
 /** As in libhdf5. */
 const MOST_SOFT_LINKS = 16;
+const LATIN_1 = /^[\0-\x7f]*[\x80-\xff][\0-\xff]*$/;
 
 /** In the order of creation where the group records it, else by name. */
 export function listLinks(group: StoredObject): readonly LinkRecord[] {
@@ -35,14 +37,24 @@ export function findLink(group: StoredObject, name: string): LinkRecord | undefi
   let candidates = group.links;
   if (symbols) candidates = readSymbols(decoder, symbols, name);
   else if (linkInfo?.dense) candidates = readDenseLinks(decoder, linkInfo.dense, name);
-  return candidates?.find((link) => link.name === name);
+  const found = candidates?.find((link) => link.name === name);
+  if (found || decoder.file.sealed || !LATIN_1.test(name)) return found;
+  // A name that is not UTF-8 is read as Latin-1, so the index holds it under other bytes.
+  return listLinks(group).find((link) => link.name === name);
 }
 
 export function resolveLink(group: StoredObject, link: LinkRecord, rootId: number): StoredLink {
   const { name, symlink } = link;
   if (!symlink) return { name, id: link.address };
-  const id = followSymlink(group, symlink, rootId);
-  if (id !== undefined) return { name, symlink, id };
+  try {
+    const id = followSymlink(group, symlink, rootId);
+    if (id !== undefined) return { name, symlink, id };
+  } catch (error) {
+    const failsAlone = !group.decoder.file.isOurs && hasCode(error, 'DAMAGED');
+    if (failsAlone || hasCode(error, 'EXTERNAL_DENIED'))
+      return { name, symlink, error: error as HickleError };
+    throw error;
+  }
   const message = `The link ${quote(name)} points at ${quote(symlink.path)}, which leads nowhere.`;
   return { name, symlink, error: new HickleError('NOT_FOUND', message) };
 }
@@ -55,7 +67,10 @@ function followSymlink(group: StoredObject, first: Symlink, rootId: number): num
   let symlink: Symlink | undefined = first;
   for (let hops = 0; ; ) {
     if (symlink) {
-      if (symlink.file !== undefined) throw unsupported('links to other files');
+      if (symlink.file !== undefined) {
+        if (decoder.file.allowsExternal) throw unsupported('links to other files');
+        throw externalDenied(symlink.file, 'To allow that, set externalFolder, which needs Node.');
+      }
       if (++hops > MOST_SOFT_LINKS) return undefined;
       if (symlink.path.startsWith('/')) id = rootId;
       const path = symlink.path.split('/').filter((name) => name !== '' && name !== '.');

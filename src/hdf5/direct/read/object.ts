@@ -1,13 +1,22 @@
 import { type DataType, isFlat } from '../../datatype.ts';
 import type { Header, StoredFilter } from '../../engine.ts';
+import type { Attribute } from '../../node.ts';
 import { readAttributeInfo } from '../format/attribute.ts';
 import type { Dataspace } from '../format/dataspace.ts';
 import { readFillValue, readOldFillValue } from '../format/fill-value.ts';
 import { readFilters } from '../format/filters.ts';
-import { CHUNKED, COMPACT, CONTIGUOUS, type Layout, readLayout } from '../format/layout.ts';
+import {
+  CHUNKED,
+  COMPACT,
+  CONTIGUOUS,
+  type Layout,
+  readLayout,
+  VIRTUAL,
+} from '../format/layout.ts';
 import { type LinkInfo, type LinkRecord, readLink, readLinkInfo } from '../format/link.ts';
 import { readDenseAttributes } from '../format/name-index.ts';
 import * as message from '../format/object-header.ts';
+import { readSharedMessage } from '../format/shared-message.ts';
 import { readSymbolTableMessage, type SymbolTable } from '../format/symbol-table.ts';
 import type { Cursor } from '../io/cursor.ts';
 import { damaged, unsupported } from '../io/errors.ts';
@@ -24,6 +33,8 @@ export interface StoredObject {
   kind: Header['kind'];
   /** Undefined when they were not asked for. */
   attrs: AttributeList | undefined;
+  /** Where the header records the order of creation: that of each attribute in it. */
+  orders: number[] | undefined;
   type: DataType | undefined;
   space: Dataspace | undefined;
   layout: Layout | undefined;
@@ -35,6 +46,8 @@ export interface StoredObject {
   symbols: SymbolTable | undefined;
   /** In our files: more than one link or reference holds its address. */
   isPinned: boolean;
+  /** Its data lies in plain files beside this one. */
+  isExternal: boolean;
 }
 
 export interface StoredDataset extends StoredObject {
@@ -49,6 +62,7 @@ export function readObject(decoder: Decoder, id: number, withAttributes: boolean
     id,
     kind: 'group',
     attrs: withAttributes ? decoder.noAttributes : undefined,
+    orders: undefined,
     type: undefined,
     space: undefined,
     layout: undefined,
@@ -58,6 +72,7 @@ export function readObject(decoder: Decoder, id: number, withAttributes: boolean
     linkInfo: undefined,
     symbols: undefined,
     isPinned: false,
+    isExternal: false,
   };
   message.readMessages(decoder, id, addMessage, object);
   if (object.linkInfo || object.symbols) return object;
@@ -76,18 +91,28 @@ export function isDataset(object: StoredObject): object is StoredDataset {
   return object.kind === 'dataset';
 }
 
-function addMessage(type: number, cursor: Cursor, object: StoredObject): void {
+function addMessage(
+  type: number,
+  stored: Cursor,
+  object: StoredObject,
+  isShared: boolean,
+  order: number | undefined,
+): void {
   const { decoder, attrs } = object;
+  if (type === message.ATTRIBUTE && !attrs) return;
+  const cursor = isShared ? readSharedMessage(decoder, type, stored) : stored;
+  if (order !== undefined) object.orders ??= [];
   switch (type) {
     case message.ATTRIBUTE:
-      if (attrs) object.attrs = attrs.and(decoder.attribute(cursor));
+      object.attrs = attrs?.and(decoder.attribute(cursor));
+      object.orders?.push(order as number);
       break;
     case message.ATTRIBUTE_INFO: {
       const dense = attrs && readAttributeInfo(cursor);
       if (!dense) break;
-      const stored = readDenseAttributes(decoder, dense);
-      decoder.spendObjects(stored.length);
-      addAttributes(object, stored);
+      const messages = readDenseAttributes(decoder, dense);
+      decoder.spendObjects(messages.length);
+      addAttributes(object, messages);
       break;
     }
     case message.DATATYPE:
@@ -122,7 +147,7 @@ function addMessage(type: number, cursor: Cursor, object: StoredObject): void {
       object.isPinned = true;
       break;
     case message.EXTERNAL_FILES:
-      throw unsupported('data in external files');
+      object.isExternal = true;
   }
 }
 
@@ -132,24 +157,42 @@ function addAttributes(object: StoredObject, messages: readonly Cursor[]): void 
   });
 }
 
-function checkDataset({ decoder, type, space, layout, fill }: StoredDataset): void {
+function checkDataset(dataset: StoredDataset): void {
+  const { decoder, type, space, layout, fill } = dataset;
   const size = space.count * type.size;
   let isConsistent = fill === undefined || fill.length === type.size;
   if (layout.class === COMPACT) {
     isConsistent &&= layout.data.length === size;
   } else if (layout.class === CONTIGUOUS && layout.address !== NO_ADDRESS) {
-    isConsistent &&= layout.size === size;
-    if (isConsistent) decoder.check(layout.address, size);
+    isConsistent &&= (layout.size ?? size) === size;
+    if (isConsistent && size > 0) decoder.check(layout.address, size);
   } else if (layout.class === CHUNKED) {
-    isConsistent &&=
-      layout.elementSize === type.size && layout.chunks.length === space.shape?.length;
+    isConsistent &&= layout.chunks.length === space.shape?.length;
+    if (layout.elementSize !== type.size) {
+      // Some releases of PureHDF store a wrong size, and libhdf5 1.x goes by the datatype's.
+      dataset.layout = { ...layout, elementSize: type.size };
+      // Without a checksum on the header, either size could be the damaged one.
+      isConsistent &&= layout.index.kind !== 'btree1' && !decoder.file.sealed;
+    }
+  } else if (layout.class === VIRTUAL && space.maxShape?.includes(Infinity)) {
+    throw unsupported('virtual datasets whose shape follows their sources');
   }
   if (!isConsistent) throw damaged('the storage of a dataset does not match its type and shape');
 }
 
+/** In the order of creation where that is known, else by name, as libhdf5 lists them. */
+export function attributesOf({ decoder, attrs, orders }: StoredObject): readonly Attribute[] {
+  if (!attrs) return [];
+  if (!orders) return decoder.file.isOurs ? attrs.toArray() : attrs.byName();
+  const stored = attrs.toArray();
+  // Attributes outside the header were read in their order.
+  if (orders.length !== stored.length) return stored;
+  return [...stored.keys()].sort((a, b) => orders[a] - orders[b]).map((place) => stored[place]);
+}
+
 export function headerOf(object: StoredObject): Header {
   const { id } = object;
-  const attrs = object.attrs?.toArray() ?? [];
+  const attrs = attributesOf(object);
   if (!isDataset(object)) {
     if (object.kind === 'group') return { kind: 'group', id, attrs };
     return { kind: 'datatype', id, attrs, type: object.type as DataType };

@@ -1,42 +1,79 @@
 import { allocateBytes, byteRange } from '../../../common/bytes.ts';
+import { hasCode } from '../../../common/errors.ts';
 import type { Job } from '../../../common/job.ts';
 import type { Source } from '../../../storage/storage.ts';
-import type { Reader, StoredLink } from '../../engine.ts';
+import type { OpenOptions, Reader, StoredLink } from '../../engine.ts';
 import type { Codecs } from '../../filters/codecs.ts';
 import { elementCount, type Range, rangeLength, type Values } from '../../node.ts';
-import { CHUNKED, LARGEST_COMPACT } from '../format/layout.ts';
+import { LARGEST_COMPACT } from '../format/layout.ts';
 import { readSuperblock, type Superblock } from '../format/superblock.ts';
 import { Blocks } from '../io/blocks.ts';
 import { invalid, unsupported } from '../io/errors.ts';
 import type { OpenFile } from '../io/input.ts';
 import { readData, spendData, storedSize } from './data.ts';
 import { Decoder } from './decoder.ts';
+import { reopened, withExtension } from './file.ts';
 import { findLink, listLinks, resolveLink } from './group.ts';
 import { headerOf, isDataset, readObject, type StoredObject } from './object.ts';
+import type { Fallback } from './other-engine.ts';
 import { readTree } from './tree.ts';
 
 const LOCAL_BLOCK = 16 * 1024;
 const REMOTE_BLOCK = 64 * 1024;
+/** For a source with a cache of its own, which decides how much to fetch around a small read. */
+const CACHED_BLOCK = 1024;
 const LARGEST_USER_BLOCK = 2 ** 31;
+/** How often a call on a file that is being written starts again before it reports damage. */
+const MOST_RETRIES = 6;
 
 export async function openFile(source: Source, blockSize: number): Promise<OpenFile & Superblock> {
   const superblock = await readSuperblock(source);
   return { ...superblock, blocks: new Blocks(source, superblock, blockSize) };
 }
 
-export async function openReader(source: Source, codecs: Codecs, job: Job): Promise<Reader> {
+export async function openReader(
+  source: Source,
+  codecs: Codecs,
+  job: Job,
+  options?: OpenOptions & { readonly fallback?: Fallback },
+): Promise<Reader> {
   job.checkAborted();
-  const file = await openFile(source, source.readSync ? LOCAL_BLOCK : REMOTE_BLOCK);
+  const remoteBlock = source.readCached ? CACHED_BLOCK : REMOTE_BLOCK;
+  const opened = await openFile(source, source.readSync ? LOCAL_BLOCK : remoteBlock);
+  const fallback = options?.fallback;
+  const allowsExternal = !options || options.externalFolder !== undefined;
+  let file = await withExtension({ ...opened, allowsExternal }, job);
   // A job that looks at one object after another should not parse their common heaps for each.
   const decoders = new WeakMap<Job, Decoder>();
   const decoderFor = (job: Job): Decoder => {
-    if (!decoders.has(job)) decoders.set(job, new Decoder(file, job));
+    if (decoders.get(job)?.file !== file) decoders.set(job, new Decoder(file, job));
     return decoders.get(job) as Decoder;
   };
+
+  /** A read can overlap a write, or meet a cached block that the writer has changed since. */
+  async function retried<T>(job: Job, call: (isLastTry: boolean) => Promise<T>): Promise<T> {
+    for (let retries = 0; retries < MOST_RETRIES; retries++) {
+      const undo = job.checkpoint();
+      try {
+        return await call(false);
+      } catch (error) {
+        if (!hasCode(error, 'DAMAGED')) throw error;
+      }
+      undo();
+      await new Promise((resolve) => setTimeout(resolve, retries));
+      file = reopened(file);
+    }
+    return call(true);
+  }
+  const settled = <T>(job: Job, call: (isLastTry: boolean) => Promise<T>): Promise<T> =>
+    file.isBeingWritten && source.readSync ? retried(job, call) : call(true);
   const inspect = <T>(id: number, job: Job, step: (object: StoredObject) => T): Promise<T> => {
     const decoder = decoderFor(job);
     return decoder.run(() => step(readObject(decoder, id, false)));
   };
+  const objectAt = (id: number, job: Job): Promise<StoredObject> =>
+    inspect(id, job, (object) => object);
+
   return {
     rootId: file.root,
     checksummedBytes: file.sealed ? LARGEST_COMPACT : 0,
@@ -48,40 +85,50 @@ export async function openReader(source: Source, codecs: Codecs, job: Job): Prom
     },
     async header(id, job) {
       job.spendNodes(1);
-      const decoder = decoderFor(job);
-      return decoder.run(() => headerOf(readObject(decoder, id, true)));
+      return settled(job, () => {
+        const decoder = decoderFor(job);
+        return decoder.run(() => headerOf(readObject(decoder, id, true)));
+      });
     },
     async links(id, job) {
-      const links = await inspect(id, job, (group) => {
-        const stored = listLinks(group);
-        const resolved: StoredLink[] = [];
-        group.decoder.each(stored.length, (i) => {
-          resolved.push(resolveLink(group, stored[i], file.root));
-        });
-        return resolved;
-      });
+      const links = await settled(job, () =>
+        inspect(id, job, (group) => linksOf(group, file.root)),
+      );
       job.spendNodes(links.length);
       return links;
     },
     link: (id, name, job) =>
-      inspect(id, job, (group) => {
-        const link = findLink(group, name);
-        return link && resolveLink(group, link, file.root);
-      }),
+      settled(job, () =>
+        inspect(id, job, (group) => {
+          const link = findLink(group, name);
+          return link && resolveLink(group, link, file.root);
+        }),
+      ),
     storedSize: (id, job) =>
-      inspect(id, job, (object) => {
-        if (!isDataset(object)) return undefined;
-        const { layout } = object;
-        const hasUnknownIndex = layout.class === CHUNKED && layout.index.kind === 'other';
-        return hasUnknownIndex ? undefined : storedSize(object);
+      settled(job, async () => {
+        const object = await objectAt(id, job);
+        return isDataset(object) ? storedSize(object) : undefined;
       }),
-    readTree: (id, { followReferences }, job) => readTree(file, id, followReferences, codecs, job),
-    readSlice: async (id, ranges, job) =>
-      readSlice(await inspect(id, job, (object) => object), ranges, codecs),
+    readTree: (id, { followReferences }, job) =>
+      settled(job, (isLastTry) => {
+        const failsOnDamage = file.isOurs || !isLastTry;
+        return readTree(file, id, { followReferences, codecs, fallback, failsOnDamage }, job);
+      }),
+    readSlice: (id, ranges, job) =>
+      settled(job, async () => readSlice(await objectAt(id, job), ranges, codecs)),
     async close() {
       file.blocks.clear();
     },
   };
+}
+
+function linksOf(group: StoredObject, rootId: number): StoredLink[] {
+  const stored = listLinks(group);
+  const resolved: StoredLink[] = [];
+  group.decoder.each(stored.length, (i) => {
+    resolved.push(resolveLink(group, stored[i], rootId));
+  });
+  return resolved;
 }
 
 async function readSlice(

@@ -1,51 +1,82 @@
 import { NO_BYTES } from '../../../common/bytes.ts';
+import { type HickleError, hasCode } from '../../../common/errors.ts';
 import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import type { Job } from '../../../common/job.ts';
 import type { DataType } from '../../datatype.ts';
+import type { StoredLink } from '../../engine.ts';
 import type { Codecs } from '../../filters/codecs.ts';
-import type { Link, Node, Reference } from '../../node.ts';
+import { isItemError } from '../../item-errors.ts';
+import type { DatasetNode, GroupNode, Link, Node, Reference } from '../../node.ts';
 import type { LinkRecord } from '../format/link.ts';
 import { isObjectHeader } from '../format/object-header.ts';
+import { unsupported } from '../io/errors.ts';
 import type { OpenFile } from '../io/input.ts';
 import { type Load, loadArrays } from './arrays.ts';
+import { rawChunks } from './chunks.ts';
 import { readNearbyData, spendData } from './data.ts';
 import { Decoder } from './decoder.ts';
 import { listLinks, resolveLink } from './group.ts';
-import { isDataset, readObject, type StoredObject } from './object.ts';
+import { attributesOf, isDataset, readObject, type StoredObject } from './object.ts';
+import { type Fallback, readOneObject, referencesOf } from './other-engine.ts';
 
 /** Steps whose missing blocks are fetched in one round. */
 const BATCH = 1024;
 
+export interface TreeOptions {
+  readonly followReferences: boolean;
+  readonly codecs: Codecs;
+  /** Without it, a structure that this engine does not know fails the whole call. */
+  readonly fallback: Fallback | undefined;
+  /** Whether a damaged object fails the whole call, or becomes an unreadable node. */
+  readonly failsOnDamage: boolean;
+}
+
 interface OpenGroup {
-  readonly node: { links: Link[] };
+  readonly node: GroupNode;
   readonly stored: StoredObject;
   links: readonly LinkRecord[] | undefined;
+}
+
+/** A node whose content could not be read. It is changed in place, since links lead to it. */
+interface Failure {
+  readonly node: Node;
+  readonly error: HickleError;
+  readonly stored?: StoredObject;
 }
 
 /** A walk in breadth-first order: all metadata and small data first, and then the arrays. */
 class TreeWalk {
   readonly #decoder: Decoder;
   readonly #rootId: number;
+  readonly #options: TreeOptions;
   readonly #nodes = new Map<number, Node>();
   readonly #groups: OpenGroup[] = [];
   readonly #references: Reference[] = [];
   readonly #loads: Load[] = [];
+  readonly #failures: Failure[] = [];
 
-  constructor(file: OpenFile, rootId: number, followReferences: boolean, job: Job) {
+  constructor(file: OpenFile, rootId: number, options: TreeOptions, job: Job) {
     const follow = (reference: Reference): void => void this.#references.push(reference);
-    this.#decoder = new Decoder(file, job, followReferences ? follow : undefined);
+    this.#decoder = new Decoder(file, job, options.followReferences ? follow : undefined);
     this.#rootId = rootId;
+    this.#options = options;
   }
 
-  async read(id: number, codecs: Codecs): Promise<Node> {
-    this.#decoder.job.spendNodes(1);
-    const top = await this.#decoder.run(() => this.#nodeOf(id));
+  async read(id: number): Promise<Node> {
+    const decoder = this.#decoder;
+    decoder.job.spendNodes(1);
+    const top = await decoder.run(() => this.#nodeOf(id));
     for (;;) {
-      if (this.#groups.length > 0) await this.#drain(this.#groups, (group) => this.#fill(group));
+      if (this.#groups.length > 0) await this.#drain(this.#groups, this.#fill);
       else if (this.#references.length > 0) await this.#drain(this.#references, this.#follow);
-      else if (this.#loads.length === 0) return top;
-      else await loadArrays(this.#decoder, this.#loads.splice(0), codecs);
+      else if (this.#loads.length > 0) {
+        await loadArrays(decoder, this.#loads.splice(0), this.#options.codecs, this.#fail);
+      } else if (this.#failures.length > 0) {
+        for (const failure of this.#failures.splice(0)) await this.#settle(failure);
+      } else break;
     }
+    if (top.kind === 'unreadable' && !top.type) throw top.error;
+    return top;
   }
 
   async #drain<T>(queue: T[], step: (item: T) => void): Promise<void> {
@@ -64,48 +95,68 @@ class TreeWalk {
   #nodeOf(id: number): Node {
     let node = this.#nodes.get(id);
     if (node) return node;
-    const stored = readObject(this.#decoder, id, true);
-    const attrs = stored.attrs?.toArray() ?? [];
-    if (isDataset(stored)) {
-      const data = readNearbyData(stored);
-      const { type, space } = stored;
-      node = { kind: 'dataset', id, attrs, type, shape: space.shape, data: data ?? NO_BYTES };
-      if (!data) {
-        spendData(stored, space.count);
-        this.#loads.push({ node, stored });
-      }
-    } else if (stored.kind === 'group') {
-      node = { kind: 'group', id, attrs, links: [] };
-      this.#groups.push({ node, stored, links: undefined });
-    } else {
-      node = { kind: 'datatype', id, attrs, type: stored.type as DataType };
+    let stored: StoredObject | undefined;
+    try {
+      // Only the other engine hands out negative ids, for objects in other files.
+      if (id < 0 && this.#options.fallback) throw unsupported('links to other files');
+      stored = readObject(this.#decoder, id, true);
+      node = this.#nodeFrom(stored);
+    } catch (error) {
+      node = { kind: 'unreadable', id, attrs: [], error: error as HickleError };
+      this.#fail(node, error, stored);
     }
     this.#nodes.set(id, node);
     return node;
   }
 
-  #fill(group: OpenGroup): void {
-    const { node, stored } = group;
-    if (!group.links) {
-      group.links = listLinks(stored);
-      // By link and not by object, or a few groups that share one index could fill the memory.
-      this.#decoder.job.spendNodes(group.links.length);
+  #nodeFrom(stored: StoredObject): Node {
+    const { id } = stored;
+    const attrs = attributesOf(stored);
+    if (isDataset(stored)) {
+      const data = readNearbyData(stored);
+      const { type, space } = stored;
+      const { shape } = space;
+      const node: DatasetNode = { kind: 'dataset', id, attrs, type, shape, data: data ?? NO_BYTES };
+      if (!data) {
+        spendData(stored, space.count);
+        this.#loads.push({ node, stored });
+      }
+      return node;
     }
-    const { links } = group;
-    // Made at its final length, since an array that is pushed to takes several times the room.
-    node.links = new Array(links.length);
-    this.#decoder.each(links.length, (index) => {
-      const { name, address, symlink } = links[index];
-      node.links[index] = symlink
-        ? this.#softLink(stored, links[index])
-        : { name, node: this.#nodeOf(address) };
-    });
+    if (stored.kind !== 'group') {
+      return { kind: 'datatype', id, attrs, type: stored.type as DataType };
+    }
+    const node: GroupNode = { kind: 'group', id, attrs, links: [] };
+    this.#groups.push({ node, stored, links: undefined });
+    return node;
   }
 
-  #softLink(group: StoredObject, link: LinkRecord): Link {
-    const { name, symlink, id, error } = resolveLink(group, link, this.#rootId);
+  readonly #fill = (group: OpenGroup): void => {
+    const { node, stored } = group;
+    try {
+      if (!group.links) {
+        group.links = listLinks(stored);
+        // By link and not by object, or a few groups that share one index could fill the memory.
+        this.#decoder.job.spendNodes(group.links.length);
+      }
+      const { links } = group;
+      // Made at its final length, since an array that is pushed to takes several times the room.
+      const made = new Array<Link>(links.length);
+      this.#decoder.each(links.length, (index) => {
+        const { name, address, symlink } = links[index];
+        made[index] = symlink
+          ? this.#linkFrom(resolveLink(stored, links[index], this.#rootId))
+          : { name, node: this.#nodeOf(address) };
+      });
+      (node as { links: Link[] }).links = made;
+    } catch (error) {
+      this.#fail(node, error, stored);
+    }
+  };
+
+  #linkFrom({ name, symlink, id, error }: StoredLink): Link {
     const node: Node = error ? { kind: 'unreadable', attrs: [], error } : this.#nodeOf(id);
-    return { name, node, symlink };
+    return symlink ? { name, node, symlink } : { name, node };
   }
 
   readonly #follow = (reference: Reference): void => {
@@ -113,18 +164,62 @@ class TreeWalk {
     const id = reference.id as number;
     const isNew = !this.#nodes.has(id);
     // We write no reference that leads nowhere, so in our own files one is damage.
-    if (isNew && !decoder.file.sealed && !isObjectHeader(decoder, id)) return;
+    if (isNew && id > 0 && !decoder.file.sealed && !isObjectHeader(decoder, id)) return;
     reference.node = this.#nodeOf(id);
     if (isNew) decoder.job.spendNodes(1);
   };
+
+  /** Puts off the failure of one object, and throws any other. */
+  readonly #fail = (node: Node, error: unknown, stored?: StoredObject): void => {
+    const { fallback, failsOnDamage } = this.#options;
+    if (!isItemError(error) || (failsOnDamage && error.code === 'DAMAGED')) throw error;
+    if (error.code === 'UNSUPPORTED' && !fallback) throw error;
+    this.#failures.push({ node, error, stored });
+  };
+
+  async #settle({ node, error, stored }: Failure): Promise<void> {
+    const { fallback, followReferences } = this.#options;
+    const id = node.id as number;
+    if (!fallback || !hasCode(error, 'UNSUPPORTED')) {
+      const attrs = stored ? attributesOf(stored) : [];
+      const remains = stored &&
+        isDataset(stored) && {
+          type: stored.type,
+          shape: stored.space.shape,
+          raw: await rawChunks(stored),
+        };
+      return replace(node, { kind: 'unreadable', id, attrs, error, ...remains });
+    }
+    const other = await fallback(error);
+    try {
+      const { node: read, links } = await readOneObject(other, id, this.#decoder.job);
+      this.#decoder.job.spendNodes(links.length);
+      if (read.kind === 'group') {
+        await this.#drain([...links.keys()], (i) => {
+          read.links[i] = this.#linkFrom(links[i]);
+        });
+      }
+      for (const reference of followReferences ? referencesOf(read) : []) {
+        this.#references.push(reference);
+      }
+      replace(node, read);
+    } catch (error) {
+      if (!isItemError(error)) throw error;
+      replace(node, { kind: 'unreadable', id, attrs: [], error });
+    }
+  }
+}
+
+function replace(node: Node, content: Node): void {
+  for (const key of Object.keys(node)) Reflect.deleteProperty(node, key);
+  Object.assign(node, content);
 }
 
 export function readTree(
   file: OpenFile & { readonly root: number },
   id: number,
-  followReferences: boolean,
-  codecs: Codecs,
+  options: TreeOptions,
   job: Job,
 ): Promise<Node> {
-  return new TreeWalk(file, file.root, followReferences, job).read(id, codecs);
+  return new TreeWalk(file, file.root, options, job).read(id);
 }

@@ -1,18 +1,16 @@
 import { compareBytes, NO_BYTES } from '../../../common/bytes.ts';
 import type { Job } from '../../../common/job.ts';
 import { quote } from '../../../common/text.ts';
-import type { DataType } from '../../datatype.ts';
+import { UNKNOWN_TYPE } from '../../datatype.ts';
+import { isItemError } from '../../item-errors.ts';
 import { type Attribute, elementCount, type Reference } from '../../node.ts';
 import { attributeNames } from '../objects.ts';
 import { shapesOf } from '../spaces.ts';
 import type { HeapType } from '../types/table.ts';
 import { type Decoding, readElements, spendElements } from './elements.ts';
 import { decodeName } from './links.ts';
-import { isItemError, type Session } from './session.ts';
+import type { Session } from './session.ts';
 import { tracksAttributeOrder } from './superblock.ts';
-
-/** Stands for a type that could not be decoded. */
-export const UNKNOWN_TYPE: DataType = { class: 'opaque', size: 1, tag: '' };
 
 export function warnIfRounded({ rounded }: HeapType, job: Job): void {
   const message = 'Floats of a wider format than float64 were rounded to it.';

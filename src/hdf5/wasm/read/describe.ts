@@ -1,6 +1,6 @@
 import { HickleError } from '../../../common/errors.ts';
 import { decodeText } from '../../../common/text.ts';
-import { type DataType, isFlat } from '../../datatype.ts';
+import { type DataType, isFlat, UNKNOWN_TYPE } from '../../datatype.ts';
 import type { DatasetHeader, StoredFilter } from '../../engine.ts';
 import { filterName } from '../../filters/names.ts';
 import { type Hid, KIND } from '../../libhdf5/api.ts';
@@ -8,7 +8,6 @@ import type { Library } from '../../libhdf5/library.ts';
 import { peek } from '../objects.ts';
 import { shapesOf } from '../spaces.ts';
 import type { HeapType } from '../types/table.ts';
-import { UNKNOWN_TYPE } from './attributes.ts';
 import type { Aliases, Session } from './session.ts';
 
 const CHUNKED = 2;

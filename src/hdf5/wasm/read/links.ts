@@ -4,9 +4,10 @@ import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import type { Job } from '../../../common/job.ts';
 import { decodeLatin1, decodeText, decodeWtf8, encodeText, quote } from '../../../common/text.ts';
 import type { StoredLink } from '../../engine.ts';
+import { isItemError } from '../../item-errors.ts';
 import { KIND, type Pointer } from '../../libhdf5/api.ts';
 import { connected, NATIVE_ORDER, place } from '../objects.ts';
-import { type Aliases, isItemError, type Mount, type Session } from './session.ts';
+import type { Aliases, Mount, Session } from './session.ts';
 
 const HARD = 0;
 const SOFT = 1;

@@ -1,12 +1,13 @@
 import { concatBytes } from '../../../common/bytes.ts';
 import { HickleError } from '../../../common/errors.ts';
 import type { Job } from '../../../common/job.ts';
+import { isItemError } from '../../item-errors.ts';
 import { Failure } from '../../libhdf5/failure.ts';
 import type { ChunkHook } from '../../libhdf5/library.ts';
 import { elementCount, rangeLength } from '../../node.ts';
 import { chunkBytesOf, readSlab } from './data.ts';
 import type { Dataset } from './describe.ts';
-import { isItemError, type Session } from './session.ts';
+import type { Session } from './session.ts';
 
 // They are fetched in one step, during which nothing else can run.
 const MAX_CHUNKS = 2 ** 12;

@@ -1,13 +1,14 @@
 import { HickleError, hasCode } from '../../../common/errors.ts';
 import type { Job } from '../../../common/job.ts';
 import type { Header, Reader } from '../../engine.ts';
+import { isItemError } from '../../item-errors.ts';
 import { type Range, rangeLength, type Values } from '../../node.ts';
 import { connected } from '../objects.ts';
 import { readAttributes } from './attributes.ts';
 import { readData } from './data.ts';
 import { type Dataset, describe } from './describe.ts';
 import { findLink, readLinks } from './links.ts';
-import { isItemError, type Session } from './session.ts';
+import type { Session } from './session.ts';
 import { findSources, type Sourced } from './sources.ts';
 import { baseOf, LONGEST_SUPERBLOCK } from './superblock.ts';
 import { readTree } from './tree.ts';

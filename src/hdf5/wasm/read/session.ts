@@ -1,7 +1,8 @@
-import { HickleError, hasCode } from '../../../common/errors.ts';
+import { HickleError } from '../../../common/errors.ts';
 import { decodeText, quote } from '../../../common/text.ts';
 import type { Source } from '../../../storage/storage.ts';
 import type { OpenOptions } from '../../engine.ts';
+import { externalDenied } from '../../item-errors.ts';
 import { DEFAULT, type Hid } from '../../libhdf5/api.ts';
 import { Failure, readError } from '../../libhdf5/failure.ts';
 import type { Library } from '../../libhdf5/library.ts';
@@ -29,14 +30,6 @@ const FILE_NAME = '\x01';
 
 /** Other names under which libhdf5 finds files, for as long as one dataset is read. */
 export type Aliases = Map<string, Mount>;
-
-/** What stops one item from being read, and not the rest of the file. */
-export function isItemError(error: unknown): error is HickleError {
-  return (
-    hasCode(error, 'DAMAGED', 'UNSUPPORTED', 'MISSING_FILTER', 'TRUNCATED') ||
-    hasCode(error, 'EXTERNAL_DENIED', 'NOT_FOUND', 'NOT_HDF5', 'PERMISSION_DENIED')
-  );
-}
 
 /** The files that one reader has open in its library. They reopen after the library is reset. */
 export class Session {
@@ -150,8 +143,7 @@ export class Session {
     const { externalFolder } = this.options;
     if (!disk || externalFolder === undefined) {
       const advice = disk ? 'To allow that, set externalFolder.' : 'That needs Node.';
-      const message = `The file refers to another, ${quote(name)}. ${advice}`;
-      throw new HickleError('EXTERNAL_DENIED', message);
+      throw externalDenied(name, advice);
     }
     const path = await disk.resolve({ name, from: from.path, search }, externalFolder);
     if (this.main.path && path === (await disk.realPath(this.main.path))) return this.main;

@@ -2,13 +2,14 @@ import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import type { Job } from '../../../common/job.ts';
 import { wholeRanges } from '../../chunks/slabs.ts';
 import type { StoredLink } from '../../engine.ts';
+import { isItemError } from '../../item-errors.ts';
 import type { Attribute, GroupNode, Node, Reference } from '../../node.ts';
 import { readAttributes } from './attributes.ts';
 import { readData } from './data.ts';
 import { type Dataset, type Description, describe } from './describe.ts';
 import { readLinks } from './links.ts';
 import { rawChunks } from './raw.ts';
-import { isItemError, type Session } from './session.ts';
+import type { Session } from './session.ts';
 import { findSources } from './sources.ts';
 
 interface Tree {

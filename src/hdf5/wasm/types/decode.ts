@@ -81,9 +81,8 @@ function parseType(parser: Parser, depth: number): DataType {
     case 1:
       return parseFloatType(parser, flags, size);
     case 2:
-      // The time class was never finished. PyTables keeps plain integers in it.
       parser.at += 2;
-      return { class: 'integer', size, signed: true, bigEndian };
+      return { class: 'integer', size, signed: true, bigEndian, time: true };
     case 3: {
       const padding = PADDINGS[flags & 15] ?? 'null';
       return { class: 'string', size, padding, utf8: (flags & 0xf0) === 0x10 };
