@@ -15,9 +15,9 @@ const [count = 100_000, first = 0] = process.argv.slice(2).map(Number);
 const tally: Record<string, number> = {};
 
 async function runCases(): Promise<void> {
-  const { makeSamples } = await import('./fuzz/samples.ts');
+  const { makeForeignSamples, makeSamples } = await import('./fuzz/samples.ts');
   const { runCase } = await import('./fuzz/case.ts');
-  const samples = await makeSamples();
+  const samples = [...(await makeSamples()), ...(await makeForeignSamples())];
   writeSync(1, 'ready\n');
   for (let number = first; number < first + count; number++) {
     const outcome = await runCase(samples, number).catch((error: Error) => {

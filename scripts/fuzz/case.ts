@@ -6,6 +6,8 @@ import { type Random, seeded } from './random.ts';
 import type { Sample } from './samples.ts';
 
 const MUTATIONS = [flipBit, flipBit, cut, overwriteFields, forgeFields, forgeFields, forgeNodes];
+/** Our writer cannot forge the nodes of these files, and a cut in a SWMR file can go unseen. */
+const FOREIGN_MUTATIONS = [flipBit, overwriteFields, forgeFields, forgeFields, forgeFields];
 // Arrays live outside the heap, so only this limit keeps a case under the cap on memory.
 const READING = { engine: 'direct', limits: { bytes: 2 ** 27 }, onWarning(): void {} } as const;
 
@@ -37,16 +39,18 @@ async function browse(store: Store, random: Random): Promise<void> {
 /** Runs the case of that number and says how it ended. It throws when it finds a fault. */
 export async function runCase(samples: readonly Sample[], number: number): Promise<string> {
   const random = seeded(number);
-  const [sample, mutate] = [random.pick(samples), random.pick(MUTATIONS)];
+  const sample = random.pick(samples);
+  const mutate = random.pick(sample.path === undefined ? MUTATIONS : FOREIGN_MUTATIONS);
+  const options = { ...READING, path: sample.path };
   try {
     const bytes = await mutate(sample, random);
-    const outcome = await load(bytes, READING).then(
+    const outcome = await load(bytes, options).then(
       (value) => (isDeepStrictEqual(value, sample.value) ? 'same value' : 'other value'),
       codeOf,
     );
     const mustNotice = mutate === cut || (mutate === flipBit && sample.isCovered);
     if (mustNotice && outcome === 'other value') throw new Error('it gave a wrong value');
-    const store = random.below(3) === 0 && (await open(bytes, READING).catch(codeOf));
+    const store = random.below(3) === 0 && (await open(bytes, options).catch(codeOf));
     if (typeof store === 'object') await browse(store, random).finally(() => store.close());
     return outcome;
   } catch (cause) {

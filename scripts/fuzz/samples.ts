@@ -1,6 +1,7 @@
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
 import { Cursor } from '../../src/hdf5/direct/io/cursor.ts';
 import {
   Complex,
@@ -26,9 +27,29 @@ export interface Sample {
   /** Whether checksums cover all of it, so that damage may never give another value. */
   readonly isCovered: boolean;
   readonly guarded: readonly Guarded[];
+  /** Of another tool's file: the object that is read, so that mutations aim at its structures. */
+  readonly path?: string;
 }
 
 const PYTHON_FILES = ['scalars', 'rank-0', 'arrays', 'builtins', 'science', 'filter-all'];
+
+/** The files of fixtures/structures, each with the objects to read. */
+const STRUCTURES = {
+  'indexes-1.10': [
+    'gzip fixed with room',
+    'plain extensible middle',
+    'gzip extensible',
+    'sparse gzip fixed',
+    'sparse plain extensible',
+    'implicit',
+    'unfiltered edges',
+  ],
+  'indexes-2.0': ['gzip tree', 'gzip fixed'],
+  shared: ['/'],
+  'references-1.8': ['/'],
+  'references-1.12': ['/'],
+  swmr: ['/'],
+};
 
 const ramp = (length: number): Int32Array => Int32Array.from({ length }, (_, i) => i * i);
 
@@ -87,7 +108,12 @@ export async function appendedFile(options: DumpsOptions): Promise<Buffer> {
 }
 
 /** Loads the file, and notes each stretch whose checksum the reader looked at. */
-async function sampleOf(name: string, file: Uint8Array, isCovered = false): Promise<Sample> {
+async function sampleOf(
+  name: string,
+  file: Uint8Array,
+  isCovered = false,
+  path?: string,
+): Promise<Sample> {
   const bytes = Buffer.from(file);
   const guarded = new Map<number, Guarded>();
   const { verified } = Cursor.prototype;
@@ -97,8 +123,8 @@ async function sampleOf(name: string, file: Uint8Array, isCovered = false): Prom
     return verified.call(this, structure);
   };
   try {
-    const value = await load(bytes, { engine: 'direct', onWarning() {} });
-    return { name, bytes, value, isCovered, guarded: [...guarded.values()] };
+    const value = await load(bytes, { engine: 'direct', path, onWarning() {} });
+    return { name, bytes, value, isCovered, path, guarded: [...guarded.values()] };
   } finally {
     Cursor.prototype.verified = verified;
   }
@@ -118,6 +144,17 @@ export async function makeSamples(): Promise<Sample[]> {
   for (const name of PYTHON_FILES) {
     const file = readFileSync(new URL(`../../fixtures/python/${name}.h5`, import.meta.url));
     samples.push(await sampleOf(`Python ${name}`, file));
+  }
+  return samples;
+}
+
+/** Files with the structures that only other writers use. */
+export async function makeForeignSamples(): Promise<Sample[]> {
+  const samples: Sample[] = [];
+  for (const [name, paths] of Object.entries(STRUCTURES)) {
+    const url = new URL(`../../fixtures/structures/${name}.h5.gz`, import.meta.url);
+    const file = gunzipSync(readFileSync(url));
+    for (const path of paths) samples.push(await sampleOf(`${name} ${path}`, file, false, path));
   }
   return samples;
 }

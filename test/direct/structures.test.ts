@@ -1,13 +1,9 @@
 // The structures that other writers use. fixtures/structures/generate.py says what the files hold.
-import { readFileSync } from 'node:fs';
-import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { Job } from '../../src/common/job.ts';
 import { ChunkSelection } from '../../src/hdf5/direct/format/chunk-selection.ts';
-import { fixture } from '../support/tools.ts';
-import { bytesOf, idAt, MemoryFile, open, ramp, read, remote, seeded } from './support.ts';
+import { bytesIn, bytesOf, idAt, MemoryFile, open, ramp, read, remote, seeded } from './support.ts';
 
-const bytesIn = (name) => gunzipSync(readFileSync(fixture(`structures/${name}.h5.gz`)));
 const membersOf = ({ links }) => Object.fromEntries(links.map(({ name, node }) => [name, node]));
 const numbersIn = (data, Type = Int32Array) => [...new Type(Uint8Array.from(bytesOf(data)).buffer)];
 const range = (start, stop, step = 1) => ({ start, stop, step });

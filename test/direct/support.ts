@@ -1,13 +1,18 @@
 import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
 import { Job } from '../../src/common/job.ts';
 import { FLOAT64, integerType, TEXT } from '../../src/hdf5/datatype.ts';
 import { createDirectEngine } from '../../src/hdf5/direct/engine.ts';
 import { nodeCodecs } from '../../src/hdf5/filters/node-codecs.ts';
 import { BytesSink, bytesSource } from '../../src/storage/bytes.ts';
+import { fixture } from '../support/tools.ts';
 
 export const engine = createDirectEngine(nodeCodecs);
 export const INT32 = integerType(4, true);
 
+/** A file of fixtures/structures. */
+export const bytesIn = (name) => gunzipSync(readFileSync(fixture('structures', `${name}.h5.gz`)));
 export const bytesOf = (view) => new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
 export const attr = (name, type, shape, data) => ({ name, type, shape, data });
 export const textAttr = (name, text) => attr(name, TEXT, [], [text]);
