@@ -5,6 +5,7 @@ import { dirname, join } from 'node:path';
 import { build } from 'esbuild';
 import generateBinaries from './binaries/generate.ts';
 import { buildForNode } from './build-node.ts';
+import { buildViewer } from './build-viewer.ts';
 import { copyPlugins } from './copy-plugins.ts';
 
 const require = createRequire(import.meta.url);
@@ -40,6 +41,7 @@ await build({
   // The page's bundler shares zod with the page, and drops the parts that neither uses.
   external: ['zod'],
 });
+await buildViewer();
 chmodSync('dist/cli.js', 0o755);
 emitTypes();
 await copyPlugins('dist');

@@ -36,6 +36,11 @@ export function wholeNumber(text: string): number {
   throw new InvalidArgumentError('It must be a whole number of zero or more.');
 }
 
+export function portNumber(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text);
+  throw new InvalidArgumentError('It must be a port from 0 to 65535.');
+}
+
 export function amount(text: string): number {
   if (text.trim() !== '' && Number(text) >= 0) return Number(text);
   throw new InvalidArgumentError('It must be a number of zero or more, such as 0.5 or 1e-6.');

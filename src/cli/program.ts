@@ -6,6 +6,7 @@ import {
   addSourceFlags,
   addWriteFlags,
   amount,
+  portNumber,
   wholeNumber,
 } from './flags.ts';
 import { complain } from './terminal.ts';
@@ -124,6 +125,19 @@ function addConversions(program: Command): void {
   addLimitFlags(importer);
 }
 
+function addView(program: Command): void {
+  const view = program
+    .command('view')
+    .description('browse and plot a file in a web browser')
+    .argument('<file>', FILE)
+    .option('--no-open', 'only print the address')
+    .option('--port <number>', 'listen on this port (default: any free one)', portNumber)
+    .addHelpText('after', '\nOnly this machine can connect. Ctrl-C stops the viewer.')
+    .addHelpText('after', examples('view run.h5', 'view s3://bucket/era5.nc --no-open --port 8123'))
+    .action(async (file, flags) => (await import('./commands/view.ts')).view(file, flags));
+  addReadFlags(view);
+}
+
 function addRepl(program: Command): void {
   const repl = program
     .command('repl')
@@ -161,6 +175,7 @@ export function createProgram(): Command {
       examples('tree run.h5', 'show run.h5 model/weights', 'export run.h5 run.npz', 'help diff'),
     );
   addReports(program);
+  addView(program);
   addConversions(program);
   addRepl(program);
   return program;

@@ -1,49 +1,17 @@
 import { type InspectOptions, inspect } from 'node:util';
 import { printable } from '../common/text.ts';
 import { Complex } from '../values/complex.ts';
-import type { Dtype } from '../values/dtype.ts';
 import { MaskedArray } from '../values/masked-array.ts';
 import { elementAt, NDArray } from '../values/ndarray.ts';
+import { asWritten } from './numbers.ts';
 import { hasColor, terminalWidth } from './terminal.ts';
+
+export { asWritten, formatCount, plural, rounded } from './numbers.ts';
 
 const SHORT = 60;
 
 /** The arrays that are being printed, since one of objects may hold itself. */
 const inspecting = new Set<object>();
-
-export function formatCount(count: number): string {
-  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
-}
-
-export function plural(count: number, noun: string): string {
-  return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
-}
-
-/** A number to six digits, for the eye. */
-export function rounded(value: number | bigint | Complex): string {
-  if (value instanceof Complex) return String(new Complex(+rounded(value.re), +rounded(value.im)));
-  if (typeof value === 'bigint' || Number.isSafeInteger(value)) return String(value);
-  const near = Number(value.toPrecision(6));
-  // Zeros in place of the digits that were cut would pass for an exact integer.
-  return Math.abs(near) >= 1e6 ? near.toExponential() : String(near);
-}
-
-/** The number with the fewest digits that stands for the same float32. */
-function shortest(value: number): number {
-  for (let digits = 1; digits < 9; digits++) {
-    const candidate = Number(value.toPrecision(digits));
-    if (Math.fround(candidate) === value) return value === 0 ? value : candidate;
-  }
-  return Number(value.toPrecision(9));
-}
-
-/** An element without the digits that widening to float64 gave it. */
-export function asWritten(element: unknown, dtype: Dtype): unknown {
-  if (dtype === 'float32' || dtype === 'float16') return shortest(element as number);
-  if (dtype !== 'complex64') return element;
-  const { re, im } = element as Complex;
-  return new Complex(shortest(re), shortest(im));
-}
 
 function inspectArray(
   this: NDArray | MaskedArray,
@@ -83,7 +51,8 @@ export function formatValue(value: unknown, options: InspectOptions = {}): strin
   const plain = inspect(value, settings);
   const escaped = plain.split('\n').map(printable).join('\n');
   // Once there are colours, ours cannot be told from a file's.
-  return hasColor() && escaped === plain ? inspect(value, { ...settings, colors: true }) : escaped;
+  const isColored = (options.colors ?? hasColor()) && escaped === plain;
+  return isColored ? inspect(value, { ...settings, colors: true }) : escaped;
 }
 
 /** A value on one short line, escaped. */

@@ -1,108 +1,196 @@
-import { cpSync, readFileSync } from 'node:fs';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { join } from 'node:path';
 import type { Browser, Page } from 'playwright-core';
-import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from 'vitest';
-import { dumps, NDArray, Table } from '../../src/index.ts';
+import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { dump, NDArray, open, Table } from '../../src/index.ts';
 import { installedProject } from '../support/package.ts';
-import { fixture, ROOT } from '../support/tools.ts';
-import { bundle, launch, serveFolder, visit } from './harness.ts';
+import { fixture, python } from '../support/tools.ts';
+import { launch, visit } from './harness.ts';
 
-let built: Awaited<ReturnType<typeof bundle>>;
-let server: Awaited<ReturnType<typeof serveFolder>>;
+let project: string;
 let browser: Browser;
 let page: Page;
+let command: ReturnType<typeof spawn>;
 const complaints = [];
 
 beforeAll(async () => {
-  const root = join(installedProject(), 'viewer');
-  cpSync(join(ROOT, 'examples/viewer'), root, { recursive: true });
-  [built, browser] = await Promise.all([bundle(root), launch()]);
-  server = await serveFolder(built.folder);
-});
-beforeEach(async () => {
-  page = await visit(browser, server.origin, complaints);
+  [browser, project] = [await launch(), installedProject()];
 });
 afterEach(async () => {
   await page.close();
+  command.kill();
   expect(complaints.splice(0)).toEqual([]);
 });
-afterAll(() => Promise.all([browser?.close(), server?.close()]));
+afterAll(() => browser?.close());
 
-const pick = (bytes, name = 'file.h5') =>
-  page.setInputFiles('#file', { name, mimeType: 'application/x-hdf5', buffer: Buffer.from(bytes) });
-
-/** Clicks down the tree, and gives the text of what is then shown. */
-async function choose(...names) {
-  for (const name of names) await page.getByTitle(name, { exact: true }).last().click();
-  return page.locator('main[aria-busy=false]').innerText();
-}
-
-/** How many colours the plot has, once it is drawn. */
-async function colours() {
-  await page.waitForFunction(() => document.querySelector('canvas')?.hasAttribute('width'));
-  return page.$eval('canvas', (canvas) => {
-    const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
-    return new Set(new Uint32Array(data.buffer)).size;
+async function view(file) {
+  const cli = join(project, 'node_modules/hickle-ts/dist/cli.js');
+  command = spawn(process.execPath, [cli, 'view', file, '--no-open'], { cwd: project });
+  command.stderr.on('data', (text) => complaints.push(String(text)));
+  const [address] = await once(command.stdout, 'data');
+  page = await visit(browser, String(address).trim(), complaints);
+  // From a copy, since Chromium complains when one canvas is read again and again.
+  await page.evaluate(() => {
+    globalThis.pixelsOf = (canvas, ...box) => {
+      const pen = new OffscreenCanvas(canvas.width, canvas.height).getContext('2d');
+      pen.drawImage(canvas, 0, 0);
+      return pen.getImageData(...box);
+    };
   });
 }
 
-test('bundles without a warning', () => {
-  expect(built.warnings).toEqual([]);
+async function viewValue(value, name = 'value.h5') {
+  await dump(value, join(project, name));
+  await view(name);
+}
+
+/** Clicks down the tree, and gives the text of what is then shown. */
+async function choose(...names) {
+  for (const name of names) {
+    const row = page.getByTitle(name, { exact: true }).last();
+    await row.click();
+    await row.and(page.locator('[aria-current]')).waitFor();
+  }
+  return page.locator('main[aria-busy=false]').innerText();
+}
+
+const counting = (length) => new Int32Array(length).map((_, at) => at);
+const press = (name) => page.getByRole('button', { name, exact: true }).click();
+const eventually = (selector) =>
+  expect.poll(() => page.locator(selector).innerText(), { timeout: 30_000 });
+
+/** Where the canvas has colour: the first run of such columns, which a colour bar is not part of. */
+const plotBox = () =>
+  page.$eval('canvas', (canvas) => {
+    const { data, width } = pixelsOf(canvas, 0, 0, canvas.width, canvas.height);
+    const [xs, ys] = [new Set(), new Set()];
+    for (let at = 0; at < data.length; at += 4) {
+      const spread =
+        Math.max(...data.subarray(at, at + 3)) - Math.min(...data.subarray(at, at + 3));
+      if (data[at + 3] < 100 || spread < 50) continue;
+      xs.add((at / 4) % width);
+      ys.add(Math.floor(at / 4 / width));
+    }
+    const [left, top] = [Math.min(...xs), Math.min(...ys)];
+    let right = left;
+    while (xs.has(right + 1)) right++;
+    return { left, top, width: right - left + 1, height: Math.max(...ys) - top + 1 };
+  });
+
+async function positionAt(across, down) {
+  const { left, top, width, height } = await plotBox();
+  return { x: Math.round(left + across * width), y: Math.round(top + down * height) };
+}
+
+async function pointAt(across, down) {
+  await page.locator('canvas').hover({ position: await positionAt(across, down) });
+  return page.locator('output').innerText();
+}
+
+async function drag(from, to) {
+  const [start, end] = [await positionAt(...from), await positionAt(...to)];
+  await page.locator('canvas').hover({ position: start });
+  await page.mouse.down();
+  await page.locator('canvas').hover({ position: end });
+  await page.mouse.up();
+}
+
+test('a heat map has coordinates, a choice of axes, a true aspect and a zoom', async () => {
+  await view(fixture('viewer/weather.nc'));
+  expect(await choose('surface', 'temperature')).toMatch(/netCDF.*min 250 · max 265.*units\s+K/s);
+  expect(await pointAt(0.9, 0.1)).toBe('[0, 0, 3] = 253\nlat 60\nlon 60');
+  const { width, height } = await plotBox();
+  expect(width / height).toBeCloseTo(2, 1);
+  await page.getByLabel('Flip y').check();
+  expect(await pointAt(0.9, 0.1)).toContain('lat 30');
+  await page.getByLabel('Flip y').uncheck();
+  await page.getByRole('slider', { name: 'time' }).fill('1');
+  await eventually('.notes').toBe('min 266 · max 281 · 1 missing or not finite');
+  await drag([0.6, 0.6], [0.9, 0.9]);
+  await eventually('.notes').toBe('min 276 · max 281');
+  await page.getByLabel('y axis').selectOption('time');
+  await eventually('.notes').toBe('min 250 · max 285');
+  await press('Table');
+  await eventually('.grid').toMatch(/time \\ lon\s+0\s+20.*282\s+283\s+284\s+285/s);
 });
 
-test('shows the sample: a heat map, a line, a table and a scalar', async () => {
-  await page.getByText('Try a sample').click();
-  expect(await choose('title')).toContain('Ripple tank');
-  expect(await page.getByTitle('loss').count()).toBe(0);
-  expect(await choose('probes')).toMatch(/east\s+11.8\s+1187/);
-  expect(await choose('fit', 'weights')).toContain('min -0.2 · max 0.8');
-  expect(await choose('loss')).toContain('20 missing');
-  expect(await page.getByRole('img').getAttribute('aria-label')).toBe('Line plot');
-  expect(await choose('waves')).toMatch(/12 × 120 × 200.*units\s+mm/s);
-  expect(await colours()).toBeGreaterThan(500);
-  if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT });
+test('the scale and the range set the colours', async () => {
+  await viewValue({ decades: new NDArray(Float64Array.of(1, 100, 1, 1e4), [2, 2]) });
+  await choose('decades');
+  const position = await positionAt(0.75, 0.25);
+  const colour = () =>
+    page.$eval('canvas', (canvas, { x, y }) => pixelsOf(canvas, x, y, 1, 1).data.join(), position);
+  const [lowest, middle, highest] = ['68,1,84,255', '33,145,140,255', '253,231,37,255'];
+  expect(await colour()).toBe('69,4,87,255');
+  await page.getByLabel('Scale').selectOption('log');
+  expect(await colour()).toBe(middle);
+  await page.getByLabel('Maximum').fill('50');
+  expect(await colour()).toBe(highest);
+  await page.getByLabel('Maximum').fill('');
+  await page.getByLabel('Minimum').fill('200');
+  expect(await colour()).toBe(lowest);
 });
 
-test('takes a dropped netCDF file, and leaves its missing values out', async () => {
-  const bytes = [...readFileSync(fixture('foreign/weather.nc'))];
-  await page.evaluate((content) => {
-    const dataTransfer = new DataTransfer();
-    dataTransfer.items.add(new File([Uint8Array.from(content)], 'weather.nc'));
-    document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true }));
-  }, bytes);
-  expect(await choose('temperature')).toMatch(/netCDF.*1 missing.*units\s+K/s);
-  expect(await choose('names')).toContain('ä');
+test('a long line shows its one spike, and its table scrolls to the end', async () => {
+  const line = new Float32Array(3_000_000);
+  line[1_500_001] = 7;
+  await viewValue({ line });
+  await choose('line');
+  expect((await plotBox()).height).toBeGreaterThan(250);
+  expect(await pointAt(0.5, 0.1)).toBe('line[1500001] = 7');
+  await press('Table');
+  await eventually('.grid').toMatch(/^index\s+value\s+0\s+0/);
+  await page.locator('.scroller').evaluate((scroller) => scroller.scrollTo(0, 1e9));
+  await eventually('.grid').toMatch(/2999999\s+0$/);
+  await page.getByLabel('Go to row').fill('1500001');
+  await eventually('.grid').toMatch(/value\s+1500001\s+7/);
 });
 
-test('steps through a higher rank, and thins out a large array', async () => {
-  const counting = (length) => new Int32Array(length).map((_, at) => at);
-  const cube = new NDArray(counting(48), [2, 4, 2, 3]);
-  await pick(
-    await dumps({ cube, wide: new NDArray(counting(720_000), [600, 1200]), long: counting(3e5) }),
-  );
-  expect(await choose('cube')).toContain('min 0 · max 5');
-  await page.getByRole('spinbutton', { name: 'axis 1' }).fill('3');
-  await page.getByRole('slider', { name: 'axis 0' }).fill('1');
-  await page.getByText('min 42 · max 47').waitFor();
-  await page.locator('canvas').hover({ position: { x: 75, y: 15 } });
-  expect(await page.locator('output').innerText()).toBe('[0, 0] = 42');
-  expect(await choose('wide')).toContain('1 in 2 along axis 0 · 1 in 3 along axis 1');
-  expect(await choose('long')).toContain('1 in 3 along index · min 0 · max 299997');
+test('a file of 100 GB opens as a sample, and is exact where one zooms in', async () => {
+  const source = `import h5py, sys
+with h5py.File(sys.argv[1], 'w') as f:
+    f.create_dataset('image', (160_000, 160_000), 'f4', chunks=(256, 256))[80_001, 80_001] = 5`;
+  python(source, join(project, 'huge.h5'));
+  await view('huge.h5');
+  expect(await choose('image')).toMatch(/95.4 GiB.*a sample of 1 in.*max 0.*Read all/s);
+  await drag([0.48, 0.48], [0.52, 0.52]);
+  await eventually('.notes').toMatch(/^min 0 · max 5 · each cell is the mean/);
 });
 
-test('draws odd arrays, and lists a long group a page at a time', async () => {
+test('a growing log is followed, with the settings kept', async () => {
+  const log = await open(join(project, 'log.h5'), { mode: 'a' });
+  await log.extend('loss', Float64Array.of(3, 2));
+  await view('log.h5');
+  expect(await choose('loss')).toContain('min 2 · max 3');
+  await page.getByLabel('Scale').selectOption('log');
+  await log.extend('loss', Float64Array.of(0.5));
+  await log.set('best', { at: 2 });
+  await eventually('.notes').toBe('min 0.5 · max 3');
+  await page.getByTitle('best').waitFor();
+  expect(await page.getByLabel('Scale').inputValue()).toBe('log');
+  await log.close();
+  await page.reload();
+  await eventually('.notes').toBe('min 0.5 · max 3');
+});
+
+test('draws odd arrays on every scale, and lists a long group a page at a time', async () => {
   const odd = {
     nan: new NDArray(new Float64Array(4).fill(Number.NaN), [2, 2]),
     flat: new NDArray(new Float64Array(4), [2, 2]),
     extreme: Float64Array.of(-1.7e308, 1.7e308, 1 / 0),
     close: Float64Array.of(1, 1 + Number.EPSILON),
+    tiny: Float64Array.of(5e-324, 1e-323),
     big: BigInt64Array.of(2n ** 62n),
+    cube: new NDArray(counting(6), [1, 6, 1]),
   };
   const many = Array.from({ length: 150 }, (_, at) => `item ${at}`);
-  await pick(await dumps({ ...odd, empty: new Float32Array(0), many }));
+  await viewValue({ ...odd, empty: new Float32Array(0), many });
   for (const name of Object.keys(odd)) {
     await choose(name);
-    expect(await colours()).toBeGreaterThan(2);
+    expect((await plotBox()).top).toBeLessThan(300);
+    for (const scale of ['log', 'symlog']) await page.getByLabel('Scale').selectOption(scale);
+    expect(await page.getByRole('alert').count()).toBe(0);
   }
   expect(await choose('empty')).toContain('It is empty');
   await choose('many');
@@ -111,29 +199,27 @@ test('draws odd arrays, and lists a long group a page at a time', async () => {
 });
 
 test('shows names and values as text', async () => {
-  const markup = '<img src=x onerror="alert(1)"><b>bold</b>';
-  const array = new NDArray(Float64Array.of(1, 2), [2], { attrs: { [markup]: markup } });
-  const value = { [markup]: array, text: markup, table: new Table({ [markup]: [markup] }) };
-  await pick(await dumps(value), '<b>file.h5');
-  for (const [name, times] of [
-    [markup, 3],
-    ['text', 1],
-    ['table', 2],
-  ]) {
+  const markup = '<img src=x onerror=alert(1)><b>bold';
+  const attrs = { [markup]: markup, units: markup };
+  const array = new NDArray(Float64Array.of(1, 2), [2], { attrs });
+  const table = new Table({ [markup]: [markup] });
+  const log = new Table({ step: counting(2), [markup]: counting(2) });
+  await viewValue({ [markup]: array, text: markup, table, log }, '<b>file.h5');
+  for (const [name, times] of Object.entries({ [markup]: 4, text: 1, table: 2, log: 2 })) {
     expect((await choose(name)).split(markup).length - 1).toBe(times);
     expect(await page.locator('img, b').count()).toBe(0);
   }
-  expect(await page.locator('#file-name').innerText()).toContain('<b>file.h5');
+  expect(await pointAt(0.5, 0.5)).toContain(markup);
+  expect(await page.locator('#file-name').innerText()).toBe('<b>file.h5');
 });
 
-test('says what is wrong with a file or an array, and goes on', async () => {
-  await pick(Buffer.from('not a file of ours'));
-  expect(await page.getByRole('alert').innerText()).toContain('NOT_HDF5');
-  await pick(readFileSync(fixture('plugins/unreadable.h5')));
-  expect(await choose('unknown')).toMatch(/MISSING_FILTER.*unit\s+m/s);
+test('says what is wrong with an array and goes on, and says when it has stopped', async () => {
+  await view(fixture('plugins/unreadable.h5'));
+  expect(await choose('unknown')).toMatch(/filter.*unit\s+m/s);
+  expect(await page.getByRole('alert').count()).toBe(1);
   expect(await choose('fine')).toContain('min 1 · max 2');
-  await pick(readFileSync(fixture('plugins/filters.h5')));
-  for (const name of ['zstd', 'lzf', 'lz4', 'bzip2', 'bitshuffle', 'blosc-lz4', 'zfp']) {
-    expect(await choose(name)).toContain('min 0 · max 49');
-  }
+  command.kill();
+  await eventually('#status').toContain('The viewer has stopped');
+  await page.close();
+  expect(complaints.splice(0).filter((text) => !text.includes('net::ERR_'))).toEqual([]);
 });

@@ -1,0 +1,37 @@
+import type { Warning } from '../../common/errors.ts';
+import { explain } from '../explain.ts';
+import { readCells } from './cells.ts';
+import { readDetails, readMembers } from './details.ts';
+import { readPlot } from './plot.ts';
+import type { Message, Path } from './protocol.ts';
+import { type Subject, subjectAt } from './subject.ts';
+import type { ViewedFile } from './viewed-file.ts';
+
+/** The way back to the page for one request. */
+export interface Reply {
+  readonly signal: AbortSignal;
+  send(message: Message<unknown>): void;
+}
+
+type Answer = (file: ViewedFile, query: unknown, reply: Reply) => Promise<unknown>;
+
+/** An answer about the value at the query's path. */
+function about<Query>(
+  read: (subject: Subject, query: Query, send: Reply['send']) => Promise<unknown>,
+): Answer {
+  return async ({ store, isRemote }, query, { signal, send }) => {
+    const { path } = query as { path: Path };
+    const onWarning = ({ message }: Warning): void => send({ warning: explain(message) });
+    const subject = await subjectAt({ store, isRemote, options: { signal, onWarning } }, path);
+    return read(subject, query as Query, send);
+  };
+}
+
+/** What the page may ask for. `protocol.ts` has the types. */
+export const ANSWERS: ReadonlyMap<string, Answer> = new Map([
+  ['state', (file: ViewedFile) => file.state()],
+  ['members', about(readMembers)],
+  ['details', about(readDetails)],
+  ['cells', about(readCells)],
+  ['plot', about(readPlot)],
+]);
