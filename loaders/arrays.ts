@@ -1,13 +1,13 @@
-import { Container } from '../src/core/container.ts';
-import type { Stored } from '../src/core/load/stored.ts';
+import { PY_LIST, PY_TUPLE } from '../src/core/format/python-types.ts';
+import { extraReference } from '../src/core/format/references.ts';
+import { Container } from '../src/core/loader/container.ts';
 import {
   type Description,
   type DumpContext,
   defineLoader,
   type Loader,
-} from '../src/core/loader.ts';
-import { PY_LIST, PY_TUPLE } from '../src/core/python-types.ts';
-import { findAttribute } from '../src/hdf5/node.ts';
+} from '../src/core/loader/loader.ts';
+import type { Stored } from '../src/core/loader/stored.ts';
 import { builtinClassOf, HOLE } from '../src/values/plain.ts';
 import { addedArrayFields, restoreFields } from './support/fields.ts';
 import { isUsedAsKey } from './support/hashable.ts';
@@ -55,7 +55,7 @@ export class ArrayContainer extends Container<readonly unknown[]> {
 
 /** An Array with added fields stays open until `restore` has set them. */
 function freeze(items: readonly unknown[], stored: Stored): readonly unknown[] {
-  return findAttribute(stored.node, 'js_extra') ? items : Object.freeze(items);
+  return extraReference(stored.node) ? items : Object.freeze(items);
 }
 
 class TupleContainer extends ArrayContainer {
@@ -81,6 +81,7 @@ export const frozenArrayLoader: Loader<readonly unknown[]> = defineLoader<readon
   create: describeArray,
   load: (dataset) => freeze(readSequence(dataset), dataset),
   container: TupleContainer,
+  lazy: (node) => node.byLayout({ type: 'Array' }),
   restore(array, extra) {
     restoreFields(array, extra);
     Object.freeze(array);

@@ -1,16 +1,16 @@
 // SkyCoord and Time are NDArrays with attributes, so the NDArray loader has them.
 import { type Bytes, concatBytes } from '../src/common/bytes.ts';
 import { HickleError } from '../src/common/errors.ts';
+import { textAttribute } from '../src/core/arrays/attributes.ts';
 import { asUint8, decodeArray } from '../src/core/arrays/decode.ts';
-import { textAttribute } from '../src/core/attributes.ts';
-import type { StoredDataset } from '../src/core/load/stored.ts';
+import type { PythonType } from '../src/core/format/python-types.ts';
 import {
   type Description,
   type DumpContext,
   defineLoader,
   type Loader,
-} from '../src/core/loader.ts';
-import type { PythonType } from '../src/core/python-types.ts';
+} from '../src/core/loader/loader.ts';
+import type { StoredDataset } from '../src/core/loader/stored.ts';
 import { type CompoundType, isFlat } from '../src/hdf5/datatype.ts';
 import { type Data, type Element, elementCount, type Values } from '../src/hdf5/node.ts';
 import { NDArray } from '../src/values/ndarray.ts';
@@ -18,8 +18,8 @@ import { defineField, isExactly, isPlainObject } from '../src/values/plain.ts';
 import { Quantity, type QuantityKind } from '../src/values/quantity.ts';
 import { Table } from '../src/values/table.ts';
 import { describeAttrs, readAttrs } from './support/ndarray-attrs.ts';
-import { noteOrigin, originOf } from './support/origins.ts';
 import { fromFile } from './support/parts.ts';
+import { notePythonClass, pythonClassOf } from './support/python-class.ts';
 
 const PYTHON_TYPES: Readonly<Record<QuantityKind, PythonType>> = {
   Quantity: { baseType: 'astropy_quantity', className: 'astropy.units.Quantity' },
@@ -45,7 +45,7 @@ function isWhole(quantity: Quantity, context: DumpContext): boolean {
   if (!(value instanceof NDArray)) return true;
   const isPlain = isExactly(value, NDArray) && !value.enum && Object.keys(value.attrs).length === 0;
   const keepsType = value.shape.length > 0 && value.dtype !== 'float16';
-  return isPlain && keepsType && context.absorb([value]);
+  return isPlain && keepsType && context.inline([value]);
 }
 
 function describeQuantity(quantity: Quantity, context: DumpContext): Description {
@@ -61,7 +61,7 @@ function describeQuantity(quantity: Quantity, context: DumpContext): Description
   const isLacking = kind === 'Constant' && !CONSTANT_ATTRS.every((name) => name in attrs);
   return {
     data: typeof value === 'number' ? new NDArray(Float64Array.of(value), []) : value,
-    python: isLacking ? PYTHON_TYPES.Quantity : (originOf(quantity) ?? PYTHON_TYPES[kind]),
+    python: isLacking ? PYTHON_TYPES.Quantity : (pythonClassOf(quantity) ?? PYTHON_TYPES[kind]),
     attrs: { ...attrs, unit, ...(isLacking && { js_kind: kind }) },
     extra: Object.keys(parts).length > 0 ? parts : undefined,
   };
@@ -75,7 +75,7 @@ function readQuantity(dataset: StoredDataset): Quantity {
   const magnitude = isArray ? dataset.array() : (scalar as number);
   const options = { kind: kindOf(dataset), attrs };
   const quantity = fromFile(() => new Quantity(magnitude, unit as string, options));
-  noteOrigin(quantity, dataset.tag);
+  notePythonClass(quantity, dataset.tag);
   return quantity;
 }
 
@@ -85,6 +85,7 @@ export const quantityLoader: Loader<Quantity> = defineLoader<Quantity>({
   test: (value) => isExactly(value, Quantity),
   create: describeQuantity,
   load: readQuantity,
+  lazy: (node) => node.asArray(),
   restore(quantity, extra) {
     if (!isPlainObject(extra)) throw new HickleError('DAMAGED', 'Its metadata is not a dict.');
     for (const part of ['value', 'attrs'])
@@ -112,6 +113,7 @@ export function memberValues({ type: whole, shape, data }: Values, index: number
 export const astropyTableLoader: Loader<Table> = defineLoader<Table>({
   name: 'py:astropy_table',
   baseTypes: ['astropy_table'],
+  lazy: (node) => node.asArray(),
   load(dataset) {
     const { node, decoding } = dataset;
     const { colnames: _, ...attrs } = readAttrs(dataset);

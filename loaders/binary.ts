@@ -1,6 +1,6 @@
 import { byteRange } from '../src/common/bytes.ts';
-import type { StoredDataset } from '../src/core/load/stored.ts';
-import { defineLoader, type Loader } from '../src/core/loader.ts';
+import { defineLoader, type Loader } from '../src/core/loader/loader.ts';
+import type { StoredDataset } from '../src/core/loader/stored.ts';
 import { ARRAY_CLASSES, dtypeOfTypedArray, type TypedArray } from '../src/values/dtype.ts';
 import { builtinClassOf, isBuffer, toBinary } from '../src/values/plain.ts';
 

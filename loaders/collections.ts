@@ -1,12 +1,12 @@
 import { HickleError } from '../src/common/errors.ts';
-import { Container } from '../src/core/container.ts';
+import { PY_LIST, PY_SET } from '../src/core/format/python-types.ts';
+import { Container } from '../src/core/loader/container.ts';
 import {
   type Description,
   type DumpContext,
   defineLoader,
   type Loader,
-} from '../src/core/loader.ts';
-import { PY_LIST, PY_SET } from '../src/core/python-types.ts';
+} from '../src/core/loader/loader.ts';
 import { builtinClassOf } from '../src/values/plain.ts';
 import { addedFields, restoreFields } from './support/fields.ts';
 import { claimAsKeys } from './support/hashable.ts';
@@ -48,6 +48,8 @@ export const mapLoader: Loader<AnyMap> = defineLoader<AnyMap>({
   test: (value) => builtinClassOf(value) === 'Map',
   create: describeMap,
   container: MapContainer,
+  lazy: async (node) =>
+    node.tag.baseType === 'dict' ? node.byLayout({ hasAllKeys: true }) : node.asLoaded(),
   restore: restoreFields,
 });
 

@@ -1,7 +1,7 @@
 import { concatBytes } from '../src/common/bytes.ts';
 import { encodeLatin1 } from '../src/common/text.ts';
-import { defineLoader, type Loader } from '../src/core/loader.ts';
-import type { PythonType } from '../src/core/python-types.ts';
+import type { PythonType } from '../src/core/format/python-types.ts';
+import { defineLoader, type Loader } from '../src/core/loader/loader.ts';
 import { builtinClassOf } from '../src/values/plain.ts';
 import { addedFields, restoreFields } from './support/fields.ts';
 

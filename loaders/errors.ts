@@ -1,6 +1,6 @@
 import { HickleError } from '../src/common/errors.ts';
-import { type Child, Container } from '../src/core/container.ts';
-import { defineLoader, type Loader } from '../src/core/loader.ts';
+import { type Child, Container } from '../src/core/loader/container.ts';
+import { defineLoader, type Loader } from '../src/core/loader/loader.ts';
 import { builtinClassOf, defineField } from '../src/values/plain.ts';
 import { fieldName, ownEntries } from './support/fields.ts';
 

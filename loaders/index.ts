@@ -1,4 +1,4 @@
-import type { Loader } from '../src/core/loader.ts';
+import type { Loader } from '../src/core/loader/loader.ts';
 import { arrayLoader, frozenArrayLoader, holeLoader } from './arrays.ts';
 import { astropyTableLoader, quantityLoader } from './astropy.ts';
 import {

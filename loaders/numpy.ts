@@ -1,8 +1,9 @@
+import { labelAttribute } from '../src/core/arrays/attributes.ts';
 import { storedTypes } from '../src/core/arrays/decode.ts';
 import { STORED_DTYPES } from '../src/core/arrays/encode.ts';
-import { labelAttribute } from '../src/core/attributes.ts';
-import { defineLoader, type Loader, type LoaderContext } from '../src/core/loader.ts';
-import type { PythonType } from '../src/core/python-types.ts';
+import { ATTR } from '../src/core/format/names.ts';
+import type { PythonType } from '../src/core/format/python-types.ts';
+import { defineLoader, type Loader, type LoaderContext } from '../src/core/loader/loader.ts';
 import type { Attribute } from '../src/hdf5/node.ts';
 import { isNumericDtype } from '../src/values/dtype.ts';
 import { MaskedArray } from '../src/values/masked-array.ts';
@@ -28,9 +29,9 @@ const PY_MASKED: PythonType = { baseType: 'ndarray_masked', className: 'numpy.ma
 
 function dtypeAttributeOf(array: NDArray): Attribute {
   const { dtype } = array;
-  if (isNumericDtype(dtype)) return labelAttribute('np_dtype', STORED_DTYPES[dtype].numpy);
+  if (isNumericDtype(dtype)) return labelAttribute(ATTR.dtype, STORED_DTYPES[dtype].numpy);
   const type = typedFormOf(array)?.type;
-  return type ? dtypeAttribute(type) : labelAttribute('np_dtype', dtype === 'string' ? '<U' : '|O');
+  return type ? dtypeAttribute(type) : labelAttribute(ATTR.dtype, dtype === 'string' ? '<U' : '|O');
 }
 
 function flagsIn(mask: unknown): unknown[] {
@@ -91,4 +92,5 @@ export const maskedArrayLoader: Loader<MaskedArray> = defineLoader<MaskedArray>(
     return { members: { data, mask }, python: PY_MASKED, rawAttrs: [dtypeAttributeOf(data)] };
   },
   container: MaskedContainer,
+  lazy: async (node) => (await import('./lazy/masked.ts')).maskedItem(node),
 });

@@ -1,5 +1,5 @@
-import { type Child, Container } from '../src/core/container.ts';
-import { defineLoader, type Loader } from '../src/core/loader.ts';
+import { type Child, Container } from '../src/core/loader/container.ts';
+import { defineLoader, type Loader } from '../src/core/loader/loader.ts';
 import { isPlainObject, setField } from '../src/values/plain.ts';
 import { fieldName, ownEntries } from './support/fields.ts';
 
@@ -27,6 +27,7 @@ export const objectLoader: Loader<Fields> = defineLoader<Fields>({
   test: isPlainObject,
   create: (value) => ({ entries: ownEntries(value) }),
   container: ObjectContainer,
+  lazy: (node) => node.byLayout({ hasAllKeys: true }),
 });
 
 export const nullObjectLoader: Loader<Fields> = defineLoader<Fields>({
@@ -41,6 +42,7 @@ export const nullObjectLoader: Loader<Fields> = defineLoader<Fields>({
   container: class extends ObjectContainer {
     protected override readonly fields: Fields = Object.create(null);
   },
+  lazy: (node) => node.byLayout({ type: 'Object', hasAllKeys: true }),
 });
 
 /** A `dict` from Python: a plain object when every key is a string, else a Map. */
@@ -70,4 +72,10 @@ export const dictLoader: Loader = defineLoader<unknown>({
   name: 'py:dict',
   baseTypes: ['dict'],
   container: DictContainer,
+  async lazy(node) {
+    const item = await node.byLayout({ hasAllKeys: true });
+    const type = async (): Promise<string> =>
+      (await node.dict().hasTextKeys()) ? 'Object' : 'Map';
+    return { ...item, info: async () => ({ ...(await item.info()), type: await type() }) };
+  },
 });

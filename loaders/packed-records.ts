@@ -1,8 +1,8 @@
 import { HickleError } from '../src/common/errors.ts';
 import { checkArrayLength, recordBytes } from '../src/core/arrays/decode.ts';
 import { toFloat64 } from '../src/core/arrays/encode.ts';
-import { Container } from '../src/core/container.ts';
-import { type DumpContext, defineLoader, type Loader } from '../src/core/loader.ts';
+import { Container } from '../src/core/loader/container.ts';
+import { type DumpContext, defineLoader, type Loader } from '../src/core/loader/loader.ts';
 import { dtypeOfTypedArray } from '../src/values/dtype.ts';
 import { builtinClassOf, isPlainObject } from '../src/values/plain.ts';
 import { isPackable } from './support/packable.ts';
@@ -65,7 +65,7 @@ function describeColumns(
   if (!columns?.every(([, column]) => isSaveable(column, context)) || !isPackable(rows, context))
     return undefined;
   const areDistinct = columns.some(([, column]) => isRising(column));
-  return context.absorb(rows, areDistinct) ? columns : undefined;
+  return context.inline(rows, areDistinct) ? columns : undefined;
 }
 
 class RecordsContainer extends Container<Row[]> {
@@ -116,4 +116,5 @@ export const packedRecordsLoader: Loader<Row[]> = defineLoader<Row[]>({
     return entries && { entries };
   },
   container: RecordsContainer,
+  lazy: async (node) => (await import('./lazy/columns.ts')).packedRecordsItem(node),
 });

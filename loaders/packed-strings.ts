@@ -1,10 +1,11 @@
 import { viewOf } from '../src/common/bytes.ts';
 import { decodeUtf8, decodeWtf8, encodeText } from '../src/common/text.ts';
+import { labelAttribute } from '../src/core/arrays/attributes.ts';
 import { asciiValues } from '../src/core/arrays/encode.ts';
-import { STR_MARKER } from '../src/core/dump/dataset.ts';
-import type { StoredDataset } from '../src/core/load/stored.ts';
-import { defineLoader, type Loader } from '../src/core/loader.ts';
-import { PY_LIST, type PythonType } from '../src/core/python-types.ts';
+import { ATTR } from '../src/core/format/names.ts';
+import { PY_LIST, type PythonType } from '../src/core/format/python-types.ts';
+import { defineLoader, type Loader } from '../src/core/loader/loader.ts';
+import type { StoredDataset } from '../src/core/loader/stored.ts';
 import { builtinClassOf } from '../src/values/plain.ts';
 import { isPackable } from './support/packable.ts';
 import { allOfType } from './support/sequence.ts';
@@ -89,9 +90,11 @@ export const packedStringsLoader: Loader<string[]> = defineLoader<string[]>({
     if (!context.pack || !allOfType(items, 'string') || !isPackable(items, context))
       return undefined;
     const values = asciiValues(items, [items.length]);
-    if (values) return { values, python: PY_LIST, rawAttrs: [STR_MARKER] };
+    if (values)
+      return { values, python: PY_LIST, rawAttrs: [labelAttribute(ATTR.stringType, 'str')] };
     return { bytes: pickleStrings(items), python: PY_PICKLED_LIST };
   },
   load: (dataset) =>
     dataset.tag.baseType === 'pickle' ? readPickled(dataset) : readFixed(dataset),
+  lazy: (node) => node.byLayout({ type: 'Array' }),
 });

@@ -1,4 +1,4 @@
-import { defineLoader, type Loader } from '../src/core/loader.ts';
+import { defineLoader, type Loader } from '../src/core/loader/loader.ts';
 import { builtinClassOf, isExactly } from '../src/values/plain.ts';
 import { addedFields, restoreFields } from './support/fields.ts';
 

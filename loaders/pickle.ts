@@ -1,7 +1,7 @@
-import { defineLoader, type Loader } from '../src/core/loader.ts';
+import { defineLoader, type Loader } from '../src/core/loader/loader.ts';
 import { unpickle } from '../src/pickle/unpickle.ts';
 import { RecoveredDataset, RecoveredGroup } from '../src/values/recovered.ts';
-import { attrsIn, originOf } from './recovery/origin.ts';
+import { attrsIn, storedOriginOf } from './recovery/origin.ts';
 
 /** What Python's hickle had no loader for. */
 export const pickleLoader: Loader = defineLoader<unknown>({
@@ -10,6 +10,6 @@ export const pickleLoader: Loader = defineLoader<unknown>({
   load(dataset, context) {
     const value = unpickle(dataset.bytes(), context);
     const hasAttrs = value instanceof RecoveredGroup || value instanceof RecoveredDataset;
-    return hasAttrs ? Object.assign(value, { attrs: attrsIn(originOf(dataset)) }) : value;
+    return hasAttrs ? Object.assign(value, { attrs: attrsIn(storedOriginOf(dataset)) }) : value;
   },
 });

@@ -1,4 +1,4 @@
-import { defineLoader, type Loader } from '../src/core/loader.ts';
+import { defineLoader, type Loader } from '../src/core/loader/loader.ts';
 import { isExactly } from '../src/values/plain.ts';
 import { getOrigin, RecoveredDataset, RecoveredGroup, setOrigin } from '../src/values/recovered.ts';
 import { describeAgain, type Recovered } from './recovery/dump.ts';

@@ -1,6 +1,6 @@
 import { HickleError } from '../src/common/errors.ts';
-import { Container } from '../src/core/container.ts';
-import { defineLoader, type Loader } from '../src/core/loader.ts';
+import { Container } from '../src/core/loader/container.ts';
+import { defineLoader, type Loader } from '../src/core/loader/loader.ts';
 import { isExactly } from '../src/values/plain.ts';
 import { HDF5Reference, type RegionBlock } from '../src/values/reference.ts';
 
@@ -31,4 +31,5 @@ export const referenceLoader: Loader<HDF5Reference> = defineLoader<HDF5Reference
     throw new HickleError('UNSUPPORTED_VALUE', 'This HDF5 reference has no valid path or region.');
   },
   container: ReferenceContainer,
+  lazy: async (node) => node.asLoaded(),
 });

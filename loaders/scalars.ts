@@ -1,5 +1,5 @@
-import type { StoredDataset } from '../src/core/load/stored.ts';
-import { defineLoader, type Loader } from '../src/core/loader.ts';
+import { defineLoader, type Loader } from '../src/core/loader/loader.ts';
+import type { StoredDataset } from '../src/core/loader/stored.ts';
 import { Complex } from '../src/values/complex.ts';
 import { builtinClassOf, isExactly } from '../src/values/plain.ts';
 

@@ -1,8 +1,8 @@
-import { defineLoader, type Loader } from '../src/core/loader.ts';
+import { defineLoader, type Loader } from '../src/core/loader/loader.ts';
 import { isExactly } from '../src/values/plain.ts';
 import { SparseMatrix, type SparseParts } from '../src/values/sparse-matrix.ts';
-import { noteOrigin, originOf } from './support/origins.ts';
 import { fromFile, PartsContainer } from './support/parts.ts';
+import { notePythonClass, pythonClassOf } from './support/python-class.ts';
 
 class SparseContainer extends PartsContainer<SparseMatrix> {
   convert(): SparseMatrix {
@@ -15,7 +15,7 @@ class SparseContainer extends PartsContainer<SparseMatrix> {
     const [data, indices, indptr] = ['data', 'indices', 'indptr'].map((name) => this.part(name));
     const parts = { format: tag.baseType?.slice(0, 3), shape, data, indices, indptr };
     const matrix = fromFile(() => new SparseMatrix(parts as SparseParts));
-    noteOrigin(matrix, tag);
+    notePythonClass(matrix, tag);
     return matrix;
   }
 }
@@ -29,9 +29,10 @@ export const sparseMatrixLoader: Loader<SparseMatrix> = defineLoader<SparseMatri
     const { format, shape, data, indices, indptr } = new SparseMatrix(matrix);
     const baseType = `${format}_matrix`;
     // The modules that define the classes are private, and have moved between releases.
-    const className = `scipy.sparse.${originOf(matrix) ? `${format}_array` : baseType}`;
+    const className = `scipy.sparse.${pythonClassOf(matrix) ? `${format}_array` : baseType}`;
     const members = { data, indices, indptr, shape: Object.freeze([...shape]) };
     return { members, python: { baseType, className } };
   },
   container: SparseContainer,
+  lazy: async (node) => (await import('./lazy/sparse.ts')).matrixItem(node),
 });

@@ -1,6 +1,6 @@
 import { HickleError } from '../src/common/errors.ts';
-import { Container } from '../src/core/container.ts';
-import { defineLoader, type Loader } from '../src/core/loader.ts';
+import { Container } from '../src/core/loader/container.ts';
+import { defineLoader, type Loader } from '../src/core/loader/loader.ts';
 import { isNumericDtype } from '../src/values/dtype.ts';
 import { MaskedArray } from '../src/values/masked-array.ts';
 import { NDArray } from '../src/values/ndarray.ts';
@@ -51,6 +51,7 @@ export const tableLoader: Loader<Table> = defineLoader<Table>({
     };
   },
   container: TableContainer,
+  lazy: async (node) => (await import('./lazy/columns.ts')).storedTableItem(node),
   restore(table, extra) {
     if (!isPlainObject(extra)) throw new HickleError('DAMAGED', 'Its metadata is not a dict.');
     for (const part of EXTRA_PARTS) if (part in extra) defineField(table, part, extra[part]);

@@ -1,4 +1,4 @@
-import type { Runtime } from './core/runtime.ts';
+import type { Runtime } from './core/config/runtime.ts';
 import { openReader } from './hdf5/direct/read/reader.ts';
 import { writeFile } from './hdf5/direct/write/writer.ts';
 import type { Engine } from './hdf5/engine.ts';

@@ -1,12 +1,12 @@
 import { browserRuntime } from './browser-wiring.ts';
 import { Job } from './common/job.ts';
-import { checkOptions, DUMPS_RULES } from './core/check-options.ts';
-import { loadFile } from './core/load-file.ts';
-import type { DumpsOptions, LoadOptions, OpenOptions } from './core/options.ts';
+import { checkOptions, DUMPS_RULES } from './core/config/check-options.ts';
+import type { DumpsOptions, LoadOptions, OpenOptions } from './core/config/options.ts';
 import type { Loaded, Schema } from './core/schema/check.ts';
+import { loadFile } from './core/store/load-file.ts';
 import { openStore } from './core/store/open.ts';
 import type { Store } from './core/store/store.ts';
-import { writeBytes, writeValue } from './core/write-file.ts';
+import { writeBytes, writeValue } from './core/write/write-file.ts';
 import { type BrowserInput, type BrowserOutput, openSink } from './storage/browser-resolve.ts';
 
 export * from './shared-api.ts';

@@ -1,13 +1,13 @@
 import { Job } from './common/job.ts';
-import { checkOptions, DUMP_RULES } from './core/check-options.ts';
 import type { WritableStore } from './core/commit/writable-store.ts';
-import { loadFile } from './core/load-file.ts';
-import type { DumpOptions, DumpsOptions, LoadOptions, OpenOptions } from './core/options.ts';
+import { checkOptions, DUMP_RULES } from './core/config/check-options.ts';
+import type { DumpOptions, DumpsOptions, LoadOptions, OpenOptions } from './core/config/options.ts';
 import type { RepackOptions } from './core/repack/repack.ts';
 import type { Loaded, Schema } from './core/schema/check.ts';
+import { loadFile } from './core/store/load-file.ts';
 import { openStore } from './core/store/open.ts';
 import type { Store } from './core/store/store.ts';
-import { writeBytes, writeValue } from './core/write-file.ts';
+import { writeBytes, writeValue } from './core/write/write-file.ts';
 import type { ExportOptions, ImportOptions } from './exchange/options.ts';
 import { appendValue, openWritable } from './node/commit.ts';
 import type { DumpedVariables, DumpVariablesOptions, LoadedVariables } from './node/variables.ts';

@@ -1,6 +1,6 @@
 import { setBareArrayProbe } from './common/bare-array.ts';
 import { setHeapGauge } from './common/heap.ts';
-import type { Runtime } from './core/runtime.ts';
+import type { Runtime } from './core/config/runtime.ts';
 import { createDirectEngine } from './hdf5/direct/engine.ts';
 import { nodeCodecs } from './hdf5/filters/node-codecs.ts';
 import type { createWasmEngine } from './hdf5/wasm/engine.ts';

@@ -1,10 +1,13 @@
+import { conventionsFormat } from '../loaders/conventions/format.ts';
 import { conventions } from '../loaders/conventions/index.ts';
 import { builtinLoaders } from '../loaders/index.ts';
+import { legacyFormat } from '../loaders/legacy/format.ts';
 import { recoveryLoader } from '../loaders/recovered.ts';
 import { printable } from './common/text.ts';
-import type { Loader } from './core/loader.ts';
-import { LoaderRegistry } from './core/loader-manager.ts';
-import type { Runtime } from './core/runtime.ts';
+import type { Runtime } from './core/config/runtime.ts';
+import { currentFormat } from './core/entry/reader.ts';
+import type { Loader } from './core/loader/loader.ts';
+import { LoaderRegistry } from './core/loader/manager.ts';
 
 export const registry: LoaderRegistry = new LoaderRegistry();
 
@@ -59,6 +62,9 @@ export const commonParts: Omit<Runtime, 'directEngine' | 'wasmEngine' | 'openSou
   builtins: builtinLoaders,
   recovery: recoveryLoader,
   registry,
-  conventions,
-  legacyGenerations: async () => (await import('../loaders/legacy/index.ts')).legacyGenerations,
+  formats: (loaders, options) => [
+    currentFormat(loaders),
+    legacyFormat(loaders),
+    ...(options.raw ? [] : [conventionsFormat(conventions)]),
+  ],
 };

@@ -3,11 +3,11 @@ import {
   type DumpContext,
   defineLoader,
   type Loader,
-} from '../../src/core/loader.ts';
+} from '../../src/core/loader/loader.ts';
 import { encodeWithSchema, type Schema } from '../../src/core/schema/check.ts';
 import { ownEntries } from '../support/fields.ts';
+import { type ClassInfo, classInfoOf } from './class-info.ts';
 import { expectFields, instanceContainer } from './container.ts';
-import { type Lineage, lineageOf } from './lineage.ts';
 import {
   type AnyClassOptions,
   type ClassOf,
@@ -20,7 +20,7 @@ import { describeInstance, hiddenFields, ownFields, unregisteredName } from './s
 
 function describe(
   instance: object,
-  lineage: Lineage,
+  classInfo: ClassInfo,
   options: AnyClassOptions,
   context: DumpContext,
 ): Description {
@@ -28,7 +28,7 @@ function describe(
   const given = options.toFields
     ? ownEntries(expectFields(options.toFields(instance), 'toFields', name))
     : ownFields(instance);
-  const hidden = hiddenFields(instance, lineage).filter(
+  const hidden = hiddenFields(instance, classInfo).filter(
     ([key]) => !given.some(([other]) => other === key),
   );
   let fields = hidden.length > 0 ? [...hidden, ...given] : given;
@@ -36,7 +36,7 @@ function describe(
     const encoded = encodeWithSchema(schema, Object.fromEntries(fields), context);
     fields = ownEntries(expectFields(encoded, 'The schema', name));
   }
-  return describeInstance(instance, lineage, { fields, hidden, version });
+  return describeInstance(instance, classInfo, { fields, hidden, version });
 }
 
 /**
@@ -56,15 +56,15 @@ export function classLoader(maker: ClassOf<object>, given: AnyClassOptions): Loa
   const options = { ...given };
   const { name, aliases = [] } = options;
   const { prototype } = maker;
-  const lineage = lineageOf(prototype);
+  const classInfo = classInfoOf(prototype);
   // Files from before the class had a loader know it by its name in the source.
-  const classNames = [lineage.className ?? '', name, ...aliases].filter(Boolean);
+  const classNames = [classInfo.className ?? '', name, ...aliases].filter(Boolean);
   return defineLoader<object>({
     name,
     aliases: [...aliases, ...classNames.map(unregisteredName)],
     test: (value) =>
       typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === prototype,
-    create: (instance, context) => describe(instance, lineage, options, context),
+    create: (instance, context) => describe(instance, classInfo, options, context),
     container: instanceContainer(prototype, options),
   });
 }

@@ -1,12 +1,12 @@
 import { HickleError, messageOf } from '../../src/common/errors.ts';
 import { quote } from '../../src/common/text.ts';
-import { Container } from '../../src/core/container.ts';
-import type { StoredGroup } from '../../src/core/load/stored.ts';
-import type { Loader, LoaderContext } from '../../src/core/loader.ts';
+import { Container } from '../../src/core/loader/container.ts';
+import type { Loader, LoaderContext } from '../../src/core/loader/loader.ts';
+import type { StoredGroup } from '../../src/core/loader/stored.ts';
 import { decodeFields } from '../../src/core/schema/check.ts';
 import { defineField, setField } from '../../src/values/plain.ts';
 import { fieldName, ownEntries } from '../support/fields.ts';
-import { lineageOf } from './lineage.ts';
+import { classInfoOf } from './class-info.ts';
 import type { AnyClassOptions, Fields } from './options.ts';
 import { blankInstance, fillContent } from './state.ts';
 
@@ -37,7 +37,7 @@ function expectObject(value: unknown, source: string, name: string): object {
 /** The same for one that returns fields. What a Map or Array holds would not count as such. */
 export function expectFields(value: unknown, source: string, name: string): Fields {
   const prototype: object | null = Object.getPrototypeOf(expectObject(value, source, name));
-  if (!prototype || lineageOf(prototype).kind === 'Object') return value as Fields;
+  if (!prototype || classInfoOf(prototype).kind === 'Object') return value as Fields;
   const message = `${source} of ${quote(name)} must return an object of fields, such as { items }.`;
   throw new HickleError('LOADER_FAILED', message);
 }
@@ -61,7 +61,7 @@ export function instanceContainer(
   options: AnyClassOptions,
 ): NonNullable<Loader<object>['container']> {
   const { name, schema } = options;
-  const lineage = lineageOf(prototype);
+  const classInfo = classInfoOf(prototype);
   const setsOwnFields = !options.fromFields && !options.fill;
 
   class InstanceContainer extends Container<object> {
@@ -85,9 +85,9 @@ export function instanceContainer(
       if (schema) fields = decodeFields(schema, fields, this.context) as Fields;
       const instance =
         this.instance ?? expectObject(options.fromFields?.(fields), 'fromFields', name);
-      if (this.#content !== undefined) fillContent(instance, lineage, this.#content);
+      if (this.#content !== undefined) fillContent(instance, classInfo, this.#content);
       options.fill?.(instance, fields);
-      const hidden = lineage.kind === 'Error' ? String(this.group.attr('js_hidden') ?? '') : '';
+      const hidden = classInfo.kind === 'Error' ? String(this.group.attr('js_hidden') ?? '') : '';
       const hiddenKeys = hidden ? hidden.split(' ') : [];
       for (const [key, field] of ownEntries(fields)) {
         const isHidden = hiddenKeys.includes(key as string);
@@ -102,7 +102,7 @@ export function instanceContainer(
     override begin(): object {
       this.instance = options.empty
         ? expectObject(options.empty(), 'empty', name)
-        : blankInstance(prototype, lineage);
+        : blankInstance(prototype, classInfo);
       return this.instance;
     }
   };

@@ -4,22 +4,22 @@ import {
   type DumpContext,
   defineLoader,
   type Loader,
-} from '../../src/core/loader.ts';
+} from '../../src/core/loader/loader.ts';
 import { isExactly } from '../../src/values/plain.ts';
 import { RecoveredDataset, RecoveredGroup } from '../../src/values/recovered.ts';
 import { errorLoader } from '../errors.ts';
 import { ObjectContainer, objectLoader } from '../objects.ts';
-import { type Lineage, lineageOf } from './lineage.ts';
+import { type ClassInfo, classInfoOf } from './class-info.ts';
 import {
   describeInstance,
-  type Entry,
+  type Field,
   hiddenFields,
   ownFields,
   unregisteredName,
 } from './state.ts';
 
 /** Symbols do not count: Node marks its own objects with them. */
-function hasNamedField(fields: readonly Entry[]): boolean {
+function hasNamedField(fields: readonly Field[]): boolean {
   return fields.some(([key]) => typeof key === 'string');
 }
 
@@ -48,7 +48,7 @@ function describeClassless(value: object, context: DumpContext): Description | u
 /** Node's coded errors have a prototype of their own, but present themselves as the built-in. */
 function describeCodedError(
   error: Error,
-  { baseName }: Lineage,
+  { baseName }: ClassInfo,
   context: DumpContext,
 ): Description {
   const description = errorLoader.create?.(error, context);
@@ -56,7 +56,7 @@ function describeCodedError(
   return { ...description, attrs, jsType: errorLoader.name };
 }
 
-function adviceFor(className: string, { hasPrivate }: Lineage): string {
+function adviceFor(className: string, { hasPrivate }: ClassInfo): string {
   const name = printable(className);
   const call = (more: string): string =>
     `register(classLoader(${name}, { name: '${name}'${more} }))`;
@@ -68,20 +68,20 @@ function adviceFor(className: string, { hasPrivate }: Lineage): string {
 }
 
 function describeUnregistered(value: object, context: DumpContext): Description | undefined {
-  const lineage = lineageOf(Object.getPrototypeOf(value));
-  const { kind } = lineage;
+  const classInfo = classInfoOf(Object.getPrototypeOf(value));
+  const { kind } = classInfo;
   if (kind === 'hidden' || isHandle(value)) return undefined;
-  if (lineage.className === undefined) {
+  if (classInfo.className === undefined) {
     if (kind === 'Object') return describeClassless(value, context);
-    if (kind === 'Error') return describeCodedError(value as Error, lineage, context);
+    if (kind === 'Error') return describeCodedError(value as Error, classInfo, context);
   }
-  const hidden = hiddenFields(value, lineage);
+  const hidden = hiddenFields(value, classInfo);
   const fields = [...hidden, ...ownFields(value)];
   if (kind === 'Object' && !hasNamedField(fields)) return undefined;
-  const className = lineage.className || '(anonymous)';
+  const className = classInfo.className || '(anonymous)';
   const jsType = unregisteredName(className);
-  context.warn('UNREGISTERED_CLASS', adviceFor(className, lineage), jsType);
-  return { ...describeInstance(value, lineage, { fields, hidden, version: 1 }), jsType };
+  context.warn('UNREGISTERED_CLASS', adviceFor(className, classInfo), jsType);
+  return { ...describeInstance(value, classInfo, { fields, hidden, version: 1 }), jsType };
 }
 
 /** The last resort for objects. What it stores is read by a `classLoader`, or else recovered. */

@@ -2,7 +2,7 @@ import type { output } from 'zod/v4/core';
 import { HickleError } from '../../src/common/errors.ts';
 import { printable, quote } from '../../src/common/text.ts';
 import type { Schema } from '../../src/core/schema/check.ts';
-import { lineageOf } from './lineage.ts';
+import { classInfoOf } from './class-info.ts';
 
 export type Fields = Record<string, unknown>;
 
@@ -63,7 +63,7 @@ function faultOfOptions(options: AnyClassOptions): string | undefined {
 
 /** Refuses a class whose instances would come back without a part of their state. */
 function faultOfClass(prototype: object, options: AnyClassOptions): string | undefined {
-  const { kind, baseName, hasPrivate } = lineageOf(prototype);
+  const { kind, baseName, hasPrivate } = classInfoOf(prototype);
   const constructs = options.fromFields ?? options.empty;
   const remedy = 'Give it toFields and fromFields';
   if (kind === 'hidden' && !(constructs && options.toFields)) {

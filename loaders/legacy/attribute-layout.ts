@@ -2,12 +2,17 @@
 import { HickleError } from '../../src/common/errors.ts';
 import type { Job } from '../../src/common/job.ts';
 import { quote } from '../../src/common/text.ts';
-import { type HasAttributes, labelAttribute, textAttribute } from '../../src/core/attributes.ts';
-import { datasetOf } from '../../src/core/dump/reference-manager.ts';
-import type { EntrySettings } from '../../src/core/entry.ts';
-import type { StoredGroup } from '../../src/core/load/stored.ts';
+import {
+  type HasAttributes,
+  labelAttribute,
+  textAttribute,
+} from '../../src/core/arrays/attributes.ts';
+import { datasetOf } from '../../src/core/arrays/encode.ts';
+import { ATTR } from '../../src/core/format/names.ts';
+import type { StoredGroup } from '../../src/core/loader/stored.ts';
 import { elementCount, findAttribute, type GroupNode, type Node } from '../../src/hdf5/node.ts';
-import { inNumericOrder, linksByName, loadLegacy, type Member, Tags } from './layout.ts';
+import type { EntrySettings } from './generation.ts';
+import { inNumericOrder, linksByName, loadLegacy, type TaggedChild, Tags } from './layout.ts';
 import { parseLiteral } from './literal.ts';
 
 /** One entry of a dict: its key, and the group that holds its value. */
@@ -17,7 +22,7 @@ export interface DictItem {
 }
 
 /** Where one of these generations differs from the others. */
-export interface Dialect {
+export interface GenerationRules {
   readonly tagAttribute: string;
   /** The name of the one value in an entry, or in an item of a dict. */
   readonly valueLink: string;
@@ -40,24 +45,24 @@ function unwrapAttributes(node: Node, baseType: string): Node {
   if (!baseType.startsWith('astropy_') || baseType === 'astropy_table') return node;
   const attrs = node.attrs.map((a) => (elementCount(a.shape) === 1 ? { ...a, shape: [] } : a));
   const isText = baseType === 'astropy_time' && 'type' in node && node.type?.class === 'string';
-  const declared = findAttribute(node, 'np_dtype') !== undefined;
+  const declared = findAttribute(node, ATTR.dtype) !== undefined;
   return { ...node, attrs: isText && !declared ? [...attrs, TEXT_DTYPE] : attrs };
 }
 
-const TEXT_DTYPE = labelAttribute('np_dtype', '<U');
+const TEXT_DTYPE = labelAttribute(ATTR.dtype, '<U');
 
-class Reading {
+class TagReader {
   readonly tags = new Tags();
-  readonly #dialect: Dialect;
+  readonly #rules: GenerationRules;
   readonly #job: Job;
 
-  constructor(dialect: Dialect, job: Job) {
-    this.#dialect = dialect;
+  constructor(rules: GenerationRules, job: Job) {
+    this.#rules = rules;
     this.#job = job;
   }
 
   #tagOn(node: HasAttributes): string | undefined {
-    return textAttribute(node, this.#dialect.tagAttribute);
+    return textAttribute(node, this.#rules.tagAttribute);
   }
 
   /** The value under `name`, tagged, and joined with its mask if it has one. */
@@ -74,14 +79,14 @@ class Reading {
       const attrs = node.attrs.filter((attribute) => attribute !== mask);
       return this.tags.masked({ ...node, attrs }, mask && datasetOf(mask, []));
     }
-    const [baseType, className] = this.#dialect.typeOf(tag, node, this.#job);
+    const [baseType, className] = this.#rules.typeOf(tag, node, this.#job);
     return this.tags.set(unwrapAttributes(node, baseType), baseType, className);
   }
 
-  members({ node: group, tag: { baseType = '' } }: StoredGroup): Member[] {
+  members({ node: group, tag: { baseType = '' } }: StoredGroup): TaggedChild[] {
     if (baseType === 'dict') {
-      const { valueLink } = this.#dialect;
-      const items = this.#dialect.dictItems(group, this.#job);
+      const { valueLink } = this.#rules;
+      const items = this.#rules.dictItems(group, this.#job);
       return items.map((item) => ({
         key: item.key,
         node: this.value(linksByName(item.group), valueLink),
@@ -105,8 +110,12 @@ class Reading {
   }
 }
 
-export function loadTagged(entry: GroupNode, dialect: Dialect, settings: EntrySettings): unknown {
-  const reading = new Reading(dialect, settings.job);
-  const root = reading.value(linksByName(entry), dialect.valueLink);
+export function loadTagged(
+  entry: GroupNode,
+  rules: GenerationRules,
+  settings: EntrySettings,
+): unknown {
+  const reading = new TagReader(rules, settings.job);
+  const root = reading.value(linksByName(entry), rules.valueLink);
   return loadLegacy(root, reading.tags, (group) => reading.members(group), settings);
 }

@@ -1,9 +1,17 @@
 // hickle 1: a tag is a dataset of its own, `type` for the entry and `_key` for an item of a dict.
+
+import { numberAttribute } from '../../src/core/arrays/attributes.ts';
 import { decodeElement } from '../../src/core/arrays/decode.ts';
-import { numberAttribute } from '../../src/core/attributes.ts';
-import { type Generation, NotAnEntry } from '../../src/core/entry.ts';
 import { elementCount, type GroupNode, type Node } from '../../src/hdf5/node.ts';
-import { enterOnce, inNumericOrder, linksByName, loadLegacy, type Member, Tags } from './layout.ts';
+import { type Generation, NotAnEntry } from './generation.ts';
+import {
+  enterOnce,
+  inNumericOrder,
+  linksByName,
+  loadLegacy,
+  type TaggedChild,
+  Tags,
+} from './layout.ts';
 
 const GROUP_TAGS = new Map(Object.entries({ dict: 'dict', np_list: 'list', np_tuple: 'tuple' }));
 const DATASET_TAGS = new Map(
@@ -72,11 +80,16 @@ function without(group: GroupNode, taken: ReadonlySet<Node>): GroupNode | undefi
  * The key `a/b` left its value at `a/b` and its tag at `_a/b`. The groups could also be the dicts
  * of the keys `a` and `_a`, but then the datasets of `_a` would have tags beside them.
  */
-function slashedMembers(name: string, values: GroupNode, mirror: GroupNode, tags: Tags): Member[] {
+function slashedMembers(
+  name: string,
+  values: GroupNode,
+  mirror: GroupNode,
+  tags: Tags,
+): TaggedChild[] {
   const labels = datasetsIn(mirror);
   const hasOwnTag = (path: string): boolean => labels.has(path.replace(/[^/]*$/, '_$&'));
   if (labels.size === 0 || [...labels.keys()].some(hasOwnTag)) return [];
-  const members: Member[] = [];
+  const members: TaggedChild[] = [];
   const taken = new Set<Node>();
   for (const [path, node] of datasetsIn(values)) {
     const tag = tagIn(labels.get(path));
@@ -91,9 +104,9 @@ function slashedMembers(name: string, values: GroupNode, mirror: GroupNode, tags
   return rest ? [{ key: name, node: tags.set(rest, 'dict') }, ...members] : members;
 }
 
-function dictMembers(group: GroupNode, tags: Tags): Member[] {
+function dictMembers(group: GroupNode, tags: Tags): TaggedChild[] {
   const links = linksByName(group);
-  const found = new Map<string, Member[]>();
+  const found = new Map<string, TaggedChild[]>();
   const labels = new Set<string>();
   // A key may itself start with an underscore. Its tag is longer, so shorter names go first.
   for (const { name, node } of group.links.toSorted((a, b) => a.name.length - b.name.length)) {
@@ -115,7 +128,7 @@ function dictMembers(group: GroupNode, tags: Tags): Member[] {
   return group.links.flatMap(({ name }) => found.get(name) ?? []);
 }
 
-function listMembers(group: GroupNode, tags: Tags): Member[] {
+function listMembers(group: GroupNode, tags: Tags): TaggedChild[] {
   return inNumericOrder(group.links, '').map(({ node }, key) => ({
     key,
     node: tags.set(node, 'legacy numpy'),

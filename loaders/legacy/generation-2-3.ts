@@ -2,10 +2,11 @@
 import { HickleError } from '../../src/common/errors.ts';
 import type { Job } from '../../src/common/job.ts';
 import { quote } from '../../src/common/text.ts';
-import { scalarAttribute, textAttribute } from '../../src/core/attributes.ts';
-import { type EntryProbe, type Generation, linkedNode, NotAnEntry } from '../../src/core/entry.ts';
+import { scalarAttribute, textAttribute } from '../../src/core/arrays/attributes.ts';
+import { linkedNode } from '../../src/core/format/children.ts';
 import { findAttribute, type GroupNode, type Node } from '../../src/hdf5/node.ts';
-import { type Dialect, type DictItem, keyOfRepr, loadTagged } from './attribute-layout.ts';
+import { type DictItem, type GenerationRules, keyOfRepr, loadTagged } from './attribute-layout.ts';
+import { type EntryProbe, type Generation, NotAnEntry } from './generation.ts';
 import { enterOnce } from './layout.ts';
 
 const BASE_TYPES = new Map(
@@ -92,7 +93,7 @@ function dictItems(dict: GroupNode, job: Job): DictItem[] {
   return items;
 }
 
-const dialect: Dialect = { tagAttribute: 'type', valueLink: 'data_0', typeOf, dictItems };
+const rules: GenerationRules = { tagAttribute: 'type', valueLink: 'data_0', typeOf, dictItems };
 
 /** The version stays on the root, also for an entry in a subgroup. */
 function versionOf(group: EntryProbe): unknown {
@@ -106,13 +107,13 @@ function versionOf(group: EntryProbe): unknown {
 function generation(number: number, versionType: 'number' | 'string'): Generation {
   return {
     number,
-    valueLink: dialect.valueLink,
+    valueLink: rules.valueLink,
     recognises: (group) => typeof versionOf(group) === versionType,
     load(entry, settings): unknown {
-      const value = linkedNode(entry, dialect.valueLink);
+      const value = linkedNode(entry, rules.valueLink);
       if (value?.kind === 'unreadable') throw value.error;
       if (!value || tagOn(value) === undefined) throw new NotAnEntry();
-      return loadTagged(entry, dialect, settings);
+      return loadTagged(entry, rules, settings);
     },
   };
 }

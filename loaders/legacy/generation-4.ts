@@ -2,13 +2,14 @@
 import { HickleError } from '../../src/common/errors.ts';
 import type { Job } from '../../src/common/job.ts';
 import { quote } from '../../src/common/text.ts';
+import { textAttribute } from '../../src/core/arrays/attributes.ts';
 import { asUint8 } from '../../src/core/arrays/decode.ts';
-import { textAttribute } from '../../src/core/attributes.ts';
-import type { Generation } from '../../src/core/entry.ts';
-import { inStoredOrder } from '../../src/core/load/children.ts';
+import { inStoredOrder } from '../../src/core/format/children.ts';
+import { ATTR } from '../../src/core/format/names.ts';
 import { findAttribute, type GroupNode, type Node } from '../../src/hdf5/node.ts';
 import { classNameOf } from '../../src/pickle/class-name.ts';
-import { type Dialect, type DictItem, keyOfRepr, loadTagged } from './attribute-layout.ts';
+import { type DictItem, type GenerationRules, keyOfRepr, loadTagged } from './attribute-layout.ts';
+import type { Generation } from './generation.ts';
 
 const DATASET_TYPES = new Map(
   Object.entries({
@@ -38,7 +39,7 @@ function typeOf(tag: string, node: Node, job: Job): [string, string?] {
 }
 
 function dictItems(dict: GroupNode, job: Job): DictItem[] {
-  return inStoredOrder(dict.links, 'key_idx').map(({ name, node }) => {
+  return inStoredOrder(dict.links, ATTR.keyIndex).map(({ name, node }) => {
     if (node.kind !== 'group') {
       throw new HickleError('DAMAGED', `${quote(name)} is not an item of a dict.`);
     }
@@ -47,11 +48,16 @@ function dictItems(dict: GroupNode, job: Job): DictItem[] {
   });
 }
 
-const dialect: Dialect = { tagAttribute: 'base_type', valueLink: 'data', typeOf, dictItems };
+const rules: GenerationRules = {
+  tagAttribute: ATTR.baseType,
+  valueLink: 'data',
+  typeOf,
+  dictItems,
+};
 
 export const generation4: Generation = {
   number: 4,
-  valueLink: dialect.valueLink,
-  recognises: (group) => textAttribute(group, 'HICKLE_VERSION')?.startsWith('4.') ?? false,
-  load: (entry, settings) => loadTagged(entry, dialect, settings),
+  valueLink: rules.valueLink,
+  recognises: (group) => textAttribute(group, ATTR.hickleVersion)?.startsWith('4.') ?? false,
+  load: (entry, settings) => loadTagged(entry, rules, settings),
 };

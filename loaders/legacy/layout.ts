@@ -2,12 +2,13 @@
 // presents it to the common walk in the form that a loader expects.
 import { HickleError } from '../../src/common/errors.ts';
 import { quote } from '../../src/common/text.ts';
-import type { Child } from '../../src/core/container.ts';
-import type { EntrySettings } from '../../src/core/entry.ts';
-import type { Viewer } from '../../src/core/load/children.ts';
-import type { StoredGroup, Tag } from '../../src/core/load/stored.ts';
+import type { Tag } from '../../src/core/format/python-types.ts';
+import type { Viewer } from '../../src/core/load/layout.ts';
 import { loadNode } from '../../src/core/load/walk.ts';
+import type { Child } from '../../src/core/loader/container.ts';
+import type { StoredGroup } from '../../src/core/loader/stored.ts';
 import type { GroupNode, Link, Node } from '../../src/hdf5/node.ts';
+import type { EntrySettings } from './generation.ts';
 import { legacyLoaders } from './loaders.ts';
 
 /** The tags of one load. Older files keep a tag beside its node, or need a different one. */
@@ -39,7 +40,7 @@ export class Tags {
 const UNTAGGED: Tag = { baseType: 'untagged' };
 
 /** A child of a group, already tagged. */
-export interface Member {
+export interface TaggedChild {
   readonly key: unknown;
   readonly node: Node;
 }
@@ -67,7 +68,7 @@ export function enterOnce(seen: Set<Node>, group: Node): void {
 export function loadLegacy(
   root: Node,
   tags: Tags,
-  membersOf: (group: StoredGroup) => Member[],
+  membersOf: (group: StoredGroup) => TaggedChild[],
   settings: EntrySettings,
 ): unknown {
   const childrenOf = (group: StoredGroup, view: Viewer): Child[] => {
@@ -77,6 +78,6 @@ export function loadLegacy(
         : membersOf(group);
     return members.map(({ key, node }) => ({ key, stored: view(node, key) }));
   };
-  const loaders = settings.loaders.behind(legacyLoaders);
+  const loaders = settings.loaders.withFirst(legacyLoaders);
   return loadNode(root, { loaders, tagOf: (node) => tags.of(node), childrenOf }, settings);
 }

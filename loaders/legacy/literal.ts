@@ -1,5 +1,5 @@
 // Dict keys were stored as Python prints them. This reads such text as data, with no eval.
-import { keyOfName } from '../../src/core/keys.ts';
+import { keyOfName } from '../../src/core/format/keys.ts';
 import { narrowInteger, toBinary } from '../../src/values/plain.ts';
 import { textOrBytes } from './loaders.ts';
 

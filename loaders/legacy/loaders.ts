@@ -1,9 +1,10 @@
 // Readers for the datasets that hickle 1 to 4 wrote in another form than hickle 5 does.
 import { decodeUtf8 } from '../../src/common/text.ts';
+import { textAttribute } from '../../src/core/arrays/attributes.ts';
 import { checkArrayLength, storedTypes, VIEW_BYTES } from '../../src/core/arrays/decode.ts';
-import { textAttribute } from '../../src/core/attributes.ts';
-import type { StoredDataset } from '../../src/core/load/stored.ts';
-import { defineLoader, type Loader, type LoaderContext } from '../../src/core/loader.ts';
+import { ATTR } from '../../src/core/format/names.ts';
+import { defineLoader, type Loader, type LoaderContext } from '../../src/core/loader/loader.ts';
+import type { StoredDataset } from '../../src/core/loader/stored.ts';
 import { elementCount } from '../../src/hdf5/node.ts';
 import { rawText } from '../../src/hdf5/raw-text.ts';
 import { unpickle } from '../../src/pickle/unpickle.ts';
@@ -42,7 +43,7 @@ function readItems(dataset: StoredDataset): unknown[] {
   const { node, shape } = dataset;
   const length = elementCount(shape);
   checkArrayLength(length, isText(dataset) ? VIEW_BYTES : undefined);
-  const kind = textAttribute(node, 'str_type') ?? textAttribute(node, 'py3_string_type');
+  const kind = textAttribute(node, ATTR.stringType) ?? textAttribute(node, 'py3_string_type');
   const convert = kind?.includes('bytes') ? toBinary : textOrBytes;
   const items = isText(dataset)
     ? Array.from({ length }, (_, index) => convert(bytesAt(dataset, index)))
@@ -57,7 +58,7 @@ function readItems(dataset: StoredDataset): unknown[] {
 function readArray(dataset: StoredDataset): NDArray {
   const array = dataset.array();
   // It is text, though stored as bytes.
-  if (/^[<>]U/.test(textAttribute(dataset.node, 'np_dtype') ?? '')) storedTypes.delete(array);
+  if (/^[<>]U/.test(textAttribute(dataset.node, ATTR.dtype) ?? '')) storedTypes.delete(array);
   array.attrs = readAttrs(dataset);
   return array;
 }

@@ -1,9 +1,10 @@
 import { HickleError } from '../../src/common/errors.ts';
 import { quote } from '../../src/common/text.ts';
 import { arrayValues } from '../../src/core/arrays/encode.ts';
-import { encodeAttributes } from '../../src/core/attributes.ts';
-import type { Description, DumpContext } from '../../src/core/loader.ts';
-import { PY_PICKLE } from '../../src/core/python-types.ts';
+import { itemName } from '../../src/core/format/names.ts';
+import { PY_PICKLE } from '../../src/core/format/python-types.ts';
+import { encodeAttributes } from '../../src/core/loader/description.ts';
+import type { Description, DumpContext } from '../../src/core/loader/loader.ts';
 import type { Attribute, Values } from '../../src/hdf5/node.ts';
 import { unpickle } from '../../src/pickle/unpickle.ts';
 import { isNumericDtype } from '../../src/values/dtype.ts';
@@ -15,17 +16,17 @@ import {
   RecoveredGroup,
   setOrigin,
 } from '../../src/values/recovered.ts';
+import { sameValue } from '../../src/values/same-value.ts';
 import { ownEntries } from '../support/fields.ts';
 import { attributeValue, attrsIn, classNameIn, dataIn } from './origin.ts';
-import { sameValue } from './same-value.ts';
 
 export type Recovered = RecoveredGroup | RecoveredDataset;
 
-function refuse(value: Recovered, obstacle: string): never {
+function refuse(value: Recovered, whyUnwritable: string): never {
   const parts = value instanceof RecoveredGroup ? 'fields' : 'data';
   throw new HickleError(
     'UNSUPPORTED_VALUE',
-    `This recovered ${quote(String(value.className))} cannot be written back: ${obstacle}. ` +
+    `This recovered ${quote(String(value.className))} cannot be written back: ${whyUnwritable}. ` +
       `Save its ${parts} in its place.`,
   );
 }
@@ -50,7 +51,7 @@ const verbatim = new WeakSet<object>();
 /** The child's value, or a stand-in that writes its old node, if the value is still the same. */
 function childOf(value: unknown, member: MemberOrigin | undefined, context: DumpContext): unknown {
   const node = member?.node;
-  if (!node || node.obstacle) return value;
+  if (!node || node.whyUnwritable) return value;
   if (typeof value === 'object' && value !== null && context.isStored(value)) return value;
   if (!sameValue(node.pickle ? reread(node.pickle, context) : member.value, value)) return value;
   const standIn = new RecoveredDataset(classNameIn(node), null, attrsIn(node));
@@ -92,7 +93,7 @@ function describeChildren(
   if (fields.length > 0) refuse(group, 'it was stored with content only, but now has fields');
   if (form === 'map' && content instanceof Map) return { entries: content };
   if (form !== 'items' || !Array.isArray(content)) refuse(group, 'its content is of another kind');
-  const items = Array.from(content, (item, i) => childOf(item, byName.get(`data${i}`), context));
+  const items = Array.from(content, (item, i) => childOf(item, byName.get(itemName(i)), context));
   return { items, memberAttrs };
 }
 
@@ -122,7 +123,7 @@ function checkUnchanged(value: Recovered, pickle: Uint8Array, context: DumpConte
 /** The node that a recovered value was loaded from, with the changes made to it since. */
 export function describeAgain(value: Recovered, origin: Origin, context: DumpContext): Description {
   const { pickle, jsType = null, baseType = '', pythonClass, classPickle, extra } = origin;
-  if (origin.obstacle) refuse(value, origin.obstacle);
+  if (origin.whyUnwritable) refuse(value, origin.whyUnwritable);
   const rawAttrs = attributesOf(value, origin);
   if (pickle) {
     if (!verbatim.has(value)) checkUnchanged(value, pickle, context);

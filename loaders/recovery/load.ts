@@ -1,9 +1,9 @@
 import { quote } from '../../src/common/text.ts';
-import { isFormatAttribute } from '../../src/core/attributes.ts';
-import { type Child, Container } from '../../src/core/container.ts';
-import { formOf } from '../../src/core/load/children.ts';
-import type { StoredDataset } from '../../src/core/load/stored.ts';
-import type { LoaderContext } from '../../src/core/loader.ts';
+import { formOf } from '../../src/core/format/children.ts';
+import { isFormatAttribute, itemName, POSITION_ATTRIBUTES } from '../../src/core/format/names.ts';
+import { type Child, Container } from '../../src/core/loader/container.ts';
+import type { LoaderContext } from '../../src/core/loader/loader.ts';
+import type { StoredDataset } from '../../src/core/loader/stored.ts';
 import type { Link } from '../../src/hdf5/node.ts';
 import { NDArray } from '../../src/values/ndarray.ts';
 import { setField } from '../../src/values/plain.ts';
@@ -20,8 +20,8 @@ import {
   dataIn,
   datasetOriginOf,
   detachedAttribute,
-  obstacleIn,
-  originOf,
+  storedOriginOf,
+  whyUnwritableIn,
 } from './origin.ts';
 
 function warnOf(origin: Origin, form: string, context: LoaderContext): void {
@@ -41,8 +41,12 @@ function warnOf(origin: Origin, form: string, context: LoaderContext): void {
     message = `No loader is registered for ${name}. ${kept} ${advice}`;
   }
   context.warn('RECOVERED', message, `recovered ${className}`);
-  if (origin.obstacle) {
-    context.warn('SKIPPED', `A part of ${name} was left out: ${origin.obstacle}.`, `left ${name}`);
+  if (origin.whyUnwritable) {
+    context.warn(
+      'SKIPPED',
+      `A part of ${name} was left out: ${origin.whyUnwritable}.`,
+      `left ${name}`,
+    );
   }
 }
 
@@ -56,8 +60,6 @@ export function recoverDataset(dataset: StoredDataset, context: LoaderContext): 
   return value;
 }
 
-const POSITIONS = /^(key_idx|key_base_type|item_index)$/;
-
 function isRecovered(value: unknown): boolean {
   return value instanceof RecoveredGroup || value instanceof RecoveredDataset;
 }
@@ -66,7 +68,8 @@ function isRecovered(value: unknown): boolean {
 function memberOrigin({ name, node }: Link, { stored }: Child, value: unknown): MemberOrigin {
   const hasOwnAttrs = stored?.node === node && (value instanceof NDArray || isRecovered(value));
   const attrs = node.attrs.filter(
-    (each) => POSITIONS.test(each.name) || !(hasOwnAttrs || isFormatAttribute(each.name)),
+    (each) =>
+      POSITION_ATTRIBUTES.includes(each.name) || !(hasOwnAttrs || isFormatAttribute(each.name)),
   );
   const member = { name, attrs };
   if (stored?.kind !== 'dataset' || stored.tag.name || isRecovered(value)) return member;
@@ -80,7 +83,7 @@ function memberOrigin({ name, node }: Link, { stored }: Child, value: unknown): 
 }
 
 export class RecoveryContainer extends Container<RecoveredGroup> {
-  #origin = originOf(this.group);
+  #origin = storedOriginOf(this.group);
   readonly #value = new RecoveredGroup(classNameIn(this.#origin), {}, attrsIn(this.#origin));
   readonly #links = new Map(this.group.node.links.map((link) => [link.name, link]));
   readonly #order: (string | null)[] = [];
@@ -114,14 +117,14 @@ export class RecoveryContainer extends Container<RecoveredGroup> {
     else setField(group.fields, key as string, value);
     if (this.#form === 'entries') this.#order.push(key as string | null);
     else if (this.#form !== 'map' && !this.group.tag.name) {
-      const link = this.#links.get(this.#form === 'items' ? `data${position}` : (key as string));
+      const link = this.#links.get(this.#form === 'items' ? itemName(position) : (key as string));
       if (link) this.#keep(memberOrigin(link, this.#children[position], value));
     }
   }
 
   #keep(member: MemberOrigin): void {
-    const obstacle = obstacleIn(member.attrs);
-    if (obstacle) this.#origin = { ...this.#origin, obstacle };
+    const whyUnwritable = whyUnwritableIn(member.attrs);
+    if (whyUnwritable) this.#origin = { ...this.#origin, whyUnwritable };
     else this.#members.push({ ...member, attrs: member.attrs.map(detachedAttribute) });
   }
 

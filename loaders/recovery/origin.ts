@@ -1,7 +1,7 @@
 import { decodeWtf8, quote } from '../../src/common/text.ts';
 import { asUint8, type DecodeOptions, decodeValue } from '../../src/core/arrays/decode.ts';
-import { WALK_ATTRIBUTES } from '../../src/core/attributes.ts';
-import type { Stored, StoredDataset } from '../../src/core/load/stored.ts';
+import { ATTR, DUMPER_ATTRIBUTES } from '../../src/core/format/names.ts';
+import type { Stored, StoredDataset } from '../../src/core/loader/stored.ts';
 import type { DataType } from '../../src/hdf5/datatype.ts';
 import type { Attribute, Data, Element, Values } from '../../src/hdf5/node.ts';
 import { toBinary } from '../../src/values/plain.ts';
@@ -35,29 +35,29 @@ export function attributeValue(attribute: Attribute): unknown {
   return decodeValue(detached(attribute));
 }
 
-export function obstacleIn(attrs: readonly Attribute[]): string | undefined {
+export function whyUnwritableIn(attrs: readonly Attribute[]): string | undefined {
   const name = attrs.find((attribute) => !isPortable(attribute))?.name;
   return name && `its attribute ${quote(name)} holds an HDF5 reference, or could not be read`;
 }
 
 /** The tag and the attributes of a node. */
-export function originOf({ tag, node }: Stored): Origin {
-  const attrs = node.attrs.filter(({ name }) => !WALK_ATTRIBUTES.has(name));
+export function storedOriginOf({ tag, node }: Stored): Origin {
+  const attrs = node.attrs.filter(({ name }) => !DUMPER_ATTRIBUTES.has(name));
   return {
     baseType: tag.baseType,
     pythonClass: tag.className,
     classPickle: tag.pickle,
     jsType: tag.name,
     attrs: attrs.filter(isPortable).map(detachedAttribute),
-    obstacle: obstacleIn(attrs),
+    whyUnwritable: whyUnwritableIn(attrs),
   };
 }
 
 /** A large array stays one buffer, which the origin and the user's NDArray both see. */
 export function datasetOriginOf(dataset: StoredDataset): Origin {
   const { type, shape, data } = dataset.node;
-  const origin = originOf(dataset);
-  if (hasReference(type)) return { ...origin, obstacle: 'it holds HDF5 references' };
+  const origin = storedOriginOf(dataset);
+  if (hasReference(type)) return { ...origin, whyUnwritable: 'it holds HDF5 references' };
   const isOwned = ArrayBuffer.isView(data) && data.byteLength === data.buffer.byteLength;
   return { ...origin, values: isOwned ? { type, shape, data } : detached(dataset.node) };
 }
@@ -78,7 +78,7 @@ export function dataIn({ values, attrs, baseType }: Origin, decoding?: DecodeOpt
   const { type, shape, data } = values;
   const isRow = type.class === 'string' && type.size === 1 && shape?.length === 2 && shape[0] === 1;
   if (!isRow) return decodeValue(values, decoding);
-  const marker = attrs?.find(({ name }) => name === 'str_type');
+  const marker = attrs?.find(({ name }) => name === ATTR.stringType);
   const isText = (marker ? attributeValue(marker) : baseType) === 'str';
   const bytes = asUint8(data as Uint8Array);
   return (isText ? decodeWtf8(bytes) : undefined) ?? toBinary(bytes);

@@ -1,8 +1,8 @@
 // A recovered value with no origin was made by a user, or from another tool's file. It is stored
 // as a dict of its parts, with its other members as the extra.
 import { HickleError } from '../../src/common/errors.ts';
-import { Container } from '../../src/core/container.ts';
-import { type Description, defineLoader, type Loader } from '../../src/core/loader.ts';
+import { Container } from '../../src/core/loader/container.ts';
+import { type Description, defineLoader, type Loader } from '../../src/core/loader/loader.ts';
 import { defineField, isPlainObject, setField } from '../../src/values/plain.ts';
 import { RecoveredDataset, RecoveredGroup } from '../../src/values/recovered.ts';
 import { fieldName } from '../support/fields.ts';

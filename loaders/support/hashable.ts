@@ -1,6 +1,6 @@
 import { byteRange } from '../../src/common/bytes.ts';
 import { decodeLatin1 } from '../../src/common/text.ts';
-import type { DumpContext } from '../../src/core/loader.ts';
+import type { DumpContext } from '../../src/core/loader/loader.ts';
 import { Complex } from '../../src/values/complex.ts';
 import { builtinClassOf, isBuffer } from '../../src/values/plain.ts';
 import { getOrigin } from '../../src/values/recovered.ts';

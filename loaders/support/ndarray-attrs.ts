@@ -1,6 +1,7 @@
 import { HickleError } from '../../src/common/errors.ts';
-import { attributeValues, isFormatAttribute, isStorableName } from '../../src/core/attributes.ts';
-import type { Stored } from '../../src/core/load/stored.ts';
+import { attributeValues, isStorableName } from '../../src/core/arrays/attributes.ts';
+import { isFormatAttribute } from '../../src/core/format/names.ts';
+import type { Stored } from '../../src/core/loader/stored.ts';
 import { Complex } from '../../src/values/complex.ts';
 import { NDArray } from '../../src/values/ndarray.ts';
 import { defineField, isExactly, isPlainObject, setField } from '../../src/values/plain.ts';

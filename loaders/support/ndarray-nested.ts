@@ -1,9 +1,13 @@
 import { HickleError } from '../../src/common/errors.ts';
+import type { HasAttributes } from '../../src/core/arrays/attributes.ts';
+import { numberAttribute, textAttribute } from '../../src/core/arrays/attributes.ts';
 import { checkArrayLength } from '../../src/core/arrays/decode.ts';
-import { Container } from '../../src/core/container.ts';
-import type { Description } from '../../src/core/loader.ts';
-import { PY_LIST, PY_NDARRAY } from '../../src/core/python-types.ts';
+import { ATTR } from '../../src/core/format/names.ts';
+import { PY_LIST, PY_NDARRAY } from '../../src/core/format/python-types.ts';
+import { Container } from '../../src/core/loader/container.ts';
+import type { Description } from '../../src/core/loader/loader.ts';
 import type { Dtype } from '../../src/values/dtype.ts';
+import type { Info } from '../../src/values/info.ts';
 import { NDArray } from '../../src/values/ndarray.ts';
 import { checkShape } from '../../src/values/ndarray-input.ts';
 import { readAttrs } from './ndarray-attrs.ts';
@@ -28,7 +32,7 @@ export function describeNested(array: NDArray): Description {
   }
   const attrs = {
     // With no width given, NumPy finds the longest string itself.
-    np_dtype: dtype === 'string' ? '<U' : '|O',
+    [ATTR.dtype]: dtype === 'string' ? '<U' : '|O',
     js_dtype: dtype,
     js_shape: shape.join(' '),
   };
@@ -65,16 +69,37 @@ function flatten(items: unknown[], shape: readonly number[]): unknown[] {
   return level;
 }
 
+function nestedDtype(group: HasAttributes): Dtype {
+  const dtype = textAttribute(group, 'js_dtype');
+  if (dtype === 'string' || dtype === 'record' || dtype === 'object') return dtype;
+  return /^[<>|=]?U/.test(textAttribute(group, ATTR.dtype) ?? '') ? 'string' : 'object';
+}
+
+/** Python does not record the shape, so in its files only the items tell. */
+function statedShape(group: HasAttributes): number[] | undefined {
+  return textAttribute(group, 'js_shape')?.split(' ').filter(Boolean).map(Number);
+}
+
+/** What the group of a nested array says of the array, without loading its items. */
+export function nestedInfo(group: HasAttributes): Info {
+  const shape = statedShape(group);
+  const length = shape?.[0] ?? numberAttribute(group, ATTR.itemCount);
+  return {
+    kind: 'array',
+    type: 'NDArray',
+    dtype: nestedDtype(group),
+    ...(shape && { shape }),
+    length,
+  };
+}
+
 export class NestedContainer extends Container<NDArray> {
-  readonly #array = new NDArray([], [0], { dtype: this.#dtype(), attrs: readAttrs(this.group) });
+  readonly #array = new NDArray([], [0], {
+    dtype: nestedDtype(this.group.node),
+    attrs: readAttrs(this.group),
+  });
   readonly #items: unknown[] = [];
   #isRankZero = false;
-
-  #dtype(): Dtype {
-    const dtype = this.group.attr('js_dtype');
-    if (dtype === 'string' || dtype === 'record' || dtype === 'object') return dtype;
-    return /^[<>|=]?U/.test(String(this.group.attr('np_dtype'))) ? 'string' : 'object';
-  }
 
   override begin(): NDArray {
     return this.#array;
@@ -86,10 +111,8 @@ export class NestedContainer extends Container<NDArray> {
   }
 
   convert(): NDArray {
-    const stated = this.group.attr('js_shape');
-    let shape: number[] = [];
-    if (typeof stated === 'string') shape = stated ? stated.split(' ').map(Number) : [];
-    else if (!this.#isRankZero) shape = commonShape(this.#items);
+    const shape =
+      statedShape(this.group.node) ?? (this.#isRankZero ? [] : commonShape(this.#items));
     const data = flatten(this.#items, shape);
     try {
       checkShape(shape, data.length);

@@ -1,11 +1,12 @@
 // Records, bytes and ragged rows as one dataset, which NumPy loads with the same dtype.
 import { NO_BYTES } from '../../src/common/bytes.ts';
+import { labelAttribute } from '../../src/core/arrays/attributes.ts';
 import { storedBytes, storedTypes } from '../../src/core/arrays/decode.ts';
 import { MAX_RANK } from '../../src/core/arrays/encode.ts';
-import { labelAttribute } from '../../src/core/attributes.ts';
-import type { Stored } from '../../src/core/load/stored.ts';
-import type { Description, DumpContext } from '../../src/core/loader.ts';
-import { PY_NDARRAY } from '../../src/core/python-types.ts';
+import { ATTR } from '../../src/core/format/names.ts';
+import { PY_NDARRAY } from '../../src/core/format/python-types.ts';
+import type { Description, DumpContext } from '../../src/core/loader/loader.ts';
+import type { Stored } from '../../src/core/loader/stored.ts';
 import { type DataType, isFlat } from '../../src/hdf5/datatype.ts';
 import type { Attribute } from '../../src/hdf5/node.ts';
 import { NDArray } from '../../src/values/ndarray.ts';
@@ -71,8 +72,8 @@ export function typedFormOf(array: NDArray): TypedForm | undefined {
  * takes anything that has a dtype, such as h5py's value for an attribute with no data.
  */
 export function dtypeAttribute(type: DataType): Attribute {
-  if (type.class === 'string') return labelAttribute('np_dtype', `|S${type.size}`);
-  return { name: 'np_dtype', type, shape: null, data: isFlat(type) ? NO_BYTES : [] };
+  if (type.class === 'string') return labelAttribute(ATTR.dtype, `|S${type.size}`);
+  return { name: ATTR.dtype, type, shape: null, data: isFlat(type) ? NO_BYTES : [] };
 }
 
 /** The records, and the arrays and records inside them. */
@@ -92,7 +93,7 @@ export function describeTyped(array: NDArray, context: DumpContext): Description
   const form = typedFormOf(array);
   if (!form) return undefined;
   const { type, items, bigints } = form;
-  if (type.class !== 'string' && !context.absorb(objectsIn(array.data as unknown[]))) {
+  if (type.class !== 'string' && !context.inline(objectsIn(array.data as unknown[]))) {
     return undefined;
   }
   const original = type === storedTypes.get(array) ? storedBytes.get(array) : undefined;

@@ -1,9 +1,9 @@
 // Chooses the HDF5 type for records and bytes: one from which every element loads back as it is.
 import { byteRange } from '../../src/common/bytes.ts';
 import { decodeText, encodeText, hasLoneSurrogate } from '../../src/common/text.ts';
+import { isStorableName } from '../../src/core/arrays/attributes.ts';
 import { dtypeOf, shapeOf, storedTypes } from '../../src/core/arrays/decode.ts';
 import { MAX_RANK, STORED_DTYPES } from '../../src/core/arrays/encode.ts';
-import { isStorableName } from '../../src/core/attributes.ts';
 import {
   BOOL,
   type CompoundType,

@@ -1,4 +1,4 @@
-import type { DumpContext } from '../../src/core/loader.ts';
+import type { DumpContext } from '../../src/core/loader/loader.ts';
 import { addedArrayFields } from './fields.ts';
 import { isUsedAsKey } from './hashable.ts';
 

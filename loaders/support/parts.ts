@@ -1,5 +1,5 @@
 import { HickleError, hasCode } from '../../src/common/errors.ts';
-import { Container } from '../../src/core/container.ts';
+import { Container } from '../../src/core/loader/container.ts';
 import { RecoveredDataset } from '../../src/values/recovered.ts';
 
 /** Runs a constructor on what a file holds, where bad arguments mean a bad file. */

@@ -1,8 +1,9 @@
 import { checkArrayLength, VIEW_BYTES } from '../../src/core/arrays/decode.ts';
 import { NULL_VALUES, numberListValues } from '../../src/core/arrays/encode.ts';
-import type { StoredDataset } from '../../src/core/load/stored.ts';
-import type { Description } from '../../src/core/loader.ts';
-import type { PythonType } from '../../src/core/python-types.ts';
+import { ATTR } from '../../src/core/format/names.ts';
+import type { PythonType } from '../../src/core/format/python-types.ts';
+import type { Description } from '../../src/core/loader/loader.ts';
+import type { StoredDataset } from '../../src/core/loader/stored.ts';
 import { BOOL } from '../../src/hdf5/datatype.ts';
 import type { Values } from '../../src/hdf5/node.ts';
 import { toBinary } from '../../src/values/plain.ts';
@@ -40,7 +41,7 @@ export function describeSequence(items: readonly unknown[], python: PythonType):
 /** The items of a list, tuple or set that is one dataset. */
 export function readSequence(dataset: StoredDataset): unknown[] {
   const { type, shape } = dataset.node;
-  if (type.class !== 'string' || !shape || dataset.attr('str_type') === 'str') {
+  if (type.class !== 'string' || !shape || dataset.attr(ATTR.stringType) === 'str') {
     return dataset.items();
   }
   const bytes = dataset.bytes();

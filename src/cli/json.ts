@@ -1,4 +1,6 @@
 import { printable } from '../common/text.ts';
+import type { PathStep } from '../common/value-path.ts';
+import { keysTo } from '../common/value-path.ts';
 import { MaskedArray } from '../values/masked-array.ts';
 import { NDArray } from '../values/ndarray.ts';
 import { isBuffer } from '../values/plain.ts';
@@ -10,11 +12,6 @@ export class FileValue {
   constructor(value: unknown) {
     this.value = value;
   }
-}
-
-interface Trail {
-  readonly parent?: Trail;
-  readonly key?: string | number;
 }
 
 /** What stands for an object that JSON has no form for. */
@@ -38,23 +35,16 @@ function primitive(value: unknown): string {
   return Object.is(value, -0) ? '-0.0' : String(value ?? null);
 }
 
-function keysOf(trail: Trail): unknown[] {
-  const keys = [];
-  for (let at = trail; at.parent; at = at.parent) keys.push(at.key);
-  return keys.reverse();
-}
-
-function encode(value: unknown, trail: Trail, seen?: Map<object, Trail>): string {
+function encode(value: unknown, step?: PathStep, seen?: Map<object, PathStep | undefined>): string {
   if (typeof value !== 'object' || value === null) return primitive(value);
-  if (value instanceof FileValue) return encode(value.value, {}, new Map());
+  if (value instanceof FileValue) return encode(value.value, undefined, new Map());
   const form = standIn(value);
   if (typeof form !== 'object' || form === null) return primitive(form);
   // Written out again, a cycle would never end and shared values could double at each level.
-  const earlier = seen?.get(value);
-  if (earlier) return encode({ $sameAs: keysOf(earlier) }, {});
-  seen?.set(value, trail);
+  if (seen?.has(value)) return encode({ $sameAs: keysTo(seen.get(value)) });
+  seen?.set(value, step);
   const part = (item: unknown, key: string | number): string =>
-    encode(item, { parent: trail, key }, seen);
+    encode(item, { parent: step, key }, seen);
   if (Array.isArray(form)) return `[${Array.from(form, part).join(',')}]`;
   // A report leaves out what it does not know; a file's value keeps every key.
   const fields = Object.entries(form).filter(([, item]) => seen || item !== undefined);
@@ -63,5 +53,5 @@ function encode(value: unknown, trail: Trail, seen?: Map<object, Trail>): string
 
 /** One line of JSON. Integers keep every digit, and NaN and the infinities become strings. */
 export function toJson(report: unknown): string {
-  return encode(report, {});
+  return encode(report);
 }

@@ -1,4 +1,4 @@
-import { formatKey } from '../core/store/tree-text.ts';
+import { formatKey } from '../core/items/tree-text.ts';
 
 /** A step to an attribute, among steps to keys. */
 export class AttributeStep {

@@ -1,5 +1,5 @@
 import type { Progress } from '../common/job.ts';
-import { formatBytes } from '../core/store/tree-text.ts';
+import { formatBytes } from '../core/items/tree-text.ts';
 import { isTerminal, setStatus, terminalWidth } from './terminal.ts';
 import { plural } from './text.ts';
 

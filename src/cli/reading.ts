@@ -1,10 +1,10 @@
-import type { ReadOptions } from '../core/options.ts';
-import type { Call } from '../core/store/call.ts';
-import type { Item, Member, Parts } from '../core/store/item.ts';
-import { NO_PARTS } from '../core/store/item.ts';
-import type { LazyArray } from '../core/store/lazy-array.ts';
-import { arrayAt, listWithNeighbours } from '../core/store/location.ts';
+import type { ReadOptions } from '../core/config/options.ts';
+import type { ReadContext } from '../core/items/context.ts';
+import type { Item, Member, Members } from '../core/items/item.ts';
+import { NO_MEMBERS } from '../core/items/item.ts';
+import { arrayAt, listWithNeighbours } from '../core/items/navigate.ts';
 import { open, type Store } from '../index.ts';
+import type { LazyArray } from '../values/lazy-array.ts';
 
 export async function withStore<T>(
   file: string,
@@ -23,13 +23,16 @@ export async function withStore<T>(
 export function withItem<T>(
   { session }: Store,
   keys: readonly unknown[],
-  work: (item: Item, call: Call) => Promise<T>,
+  work: (item: Item, context: ReadContext) => Promise<T>,
 ): Promise<T> {
   return session.read(keys, session.job({}), work);
 }
 
 /** Work whose data is dropped afterwards, so that limits hold for it and not for a whole walk. */
-export async function apart<T>({ job }: Call, work: () => Promise<T>): Promise<T> {
+export async function withTemporaryBudget<T>(
+  { job }: ReadContext,
+  work: () => Promise<T>,
+): Promise<T> {
   const undo = job.checkpoint();
   try {
     return await work();
@@ -39,29 +42,28 @@ export async function apart<T>({ job }: Call, work: () => Promise<T>): Promise<T
 }
 
 /** The item as an array, in whose parts references have their paths. */
-export async function arrayOf(item: Item, call: Call): Promise<LazyArray> {
-  const array = await arrayAt(item, call);
+export async function arrayOf(item: Item, context: ReadContext): Promise<LazyArray> {
+  const array = await arrayAt(item, context);
   return {
     shape: array.shape,
     async read(ranges) {
       const part = await array.read(ranges);
-      await call.nameReferences();
+      await context.nameReferences();
       return part;
     },
   };
 }
 
-export async function attrsOf(item: Item, call: Call): Promise<Record<string, unknown>> {
+export async function attrsOf(item: Item, context: ReadContext): Promise<Record<string, unknown>> {
   const attrs = await item.attrs();
-  await call.nameReferences();
+  await context.nameReferences();
   return attrs;
 }
 
-export async function identityOf(item: Item): Promise<unknown> {
-  return (await item.innerIdentity?.()) ?? item.identity;
-}
-
 /** Every member of `parts`, and for an entry the links beside its value. */
-export async function membersOf(item: Item, parts: Parts = NO_PARTS): Promise<readonly Member[]> {
-  return (await listWithNeighbours(item, parts, Number.POSITIVE_INFINITY)).members;
+export async function membersOf(
+  item: Item,
+  source: Members = NO_MEMBERS,
+): Promise<readonly Member[]> {
+  return (await listWithNeighbours(item, source, Number.POSITIVE_INFINITY)).members;
 }

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { HickleError, messageOf, type Warning } from '../common/errors.ts';
 import type { JobOptions } from '../common/job.ts';
 import { quote } from '../common/text.ts';
-import type { DumpOptions, ReadOptions } from '../core/options.ts';
+import type { DumpOptions, ReadOptions } from '../core/config/options.ts';
 import { explain } from './explain.ts';
 import type { LimitFlags, ReadFlags, WriteFlags } from './flags.ts';
 import { complain } from './terminal.ts';

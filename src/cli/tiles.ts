@@ -1,6 +1,6 @@
-import type { Info } from '../core/store/info.ts';
 import { type Slab, slabsOf } from '../hdf5/chunks/slabs.ts';
 import { elementCount, type Range } from '../hdf5/node.ts';
+import type { Info } from '../values/info.ts';
 
 /** A box of a selection: `first` and `count` within it, and `ranges` in the whole array. */
 export interface Tile extends Slab {

@@ -1,7 +1,7 @@
 import { HickleError } from '../common/errors.ts';
 import type { Job } from '../common/job.ts';
 import { hasLoneSurrogate } from '../common/text.ts';
-import { stepInto } from '../core/place.ts';
+import { stepInto } from '../common/value-path.ts';
 import { isArrayInput } from '../values/as-ndarray.ts';
 import { Complex } from '../values/complex.ts';
 import { MaskedArray } from '../values/masked-array.ts';

@@ -1,7 +1,7 @@
 import type { Job } from '../common/job.ts';
-import { Absorption } from '../core/dump/absorption.ts';
 import { Dumper, type DumpSettings } from '../core/dump/dumper.ts';
-import type { LoaderManager } from '../core/loader-manager.ts';
+import { InlinedObjects } from '../core/dump/inlined-objects.ts';
+import type { LoaderManager } from '../core/loader/manager.ts';
 
 /** A dump that keeps everything, and shapes nothing for HDF5's sake. */
 export function plainSettings(loaders: LoaderManager, job: Job): DumpSettings {
@@ -9,5 +9,5 @@ export function plainSettings(loaders: LoaderManager, job: Job): DumpSettings {
 }
 
 export function newDumper(loaders: LoaderManager, job: Job): Dumper {
-  return new Dumper(plainSettings(loaders, job), new Absorption());
+  return new Dumper(plainSettings(loaders, job), new InlinedObjects());
 }

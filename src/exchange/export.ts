@@ -1,8 +1,8 @@
 import { HickleError, hasCode, locate } from '../common/errors.ts';
 import { Job } from '../common/job.ts';
 import { quote } from '../common/text.ts';
-import { checkOptions } from '../core/check-options.ts';
-import { loadersFor, type Runtime } from '../core/runtime.ts';
+import { checkOptions } from '../core/config/check-options.ts';
+import { loadersFor, type Runtime } from '../core/config/runtime.ts';
 import { gzipSink } from '../storage/node/gzip.ts';
 import { openSink } from '../storage/node/resolve.ts';
 import type { Sink } from '../storage/storage.ts';

@@ -1,9 +1,9 @@
 import { sep } from 'node:path';
 import { quote } from '../common/text.ts';
-import { CALL_RULES, DISK_RULES, READ_RULES, type Rules } from '../core/check-options.ts';
-import type { Loader } from '../core/loader.ts';
-import type { LoaderManager } from '../core/loader-manager.ts';
-import { loadersFor, type Runtime } from '../core/runtime.ts';
+import { CALL_RULES, DISK_RULES, READ_RULES, type Rules } from '../core/config/check-options.ts';
+import { loadersFor, type Runtime } from '../core/config/runtime.ts';
+import type { Loader } from '../core/loader/loader.ts';
+import type { LoaderManager } from '../core/loader/manager.ts';
 import { attempt, disk } from '../storage/node/disk.ts';
 import { parseLocation } from '../storage/node/location.ts';
 import { invalid, wrongKind } from '../storage/resolve-shared.ts';

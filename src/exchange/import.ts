@@ -1,11 +1,11 @@
 import { locate } from '../common/errors.ts';
 import { Job } from '../common/job.ts';
 import { quote } from '../common/text.ts';
-import { checkOptions } from '../core/check-options.ts';
-import { currentLayout } from '../core/entry.ts';
+import { checkOptions } from '../core/config/check-options.ts';
+import type { Runtime } from '../core/config/runtime.ts';
+import { currentLayout } from '../core/load/types-table.ts';
 import { loadNode } from '../core/load/walk.ts';
-import { LoaderManager } from '../core/loader-manager.ts';
-import type { Runtime } from '../core/runtime.ts';
+import { LoaderManager } from '../core/loader/manager.ts';
 import { invalid } from '../storage/resolve-shared.ts';
 import type { Source } from '../storage/storage.ts';
 import { filesInFolder } from './archive/folder.ts';
@@ -33,7 +33,7 @@ async function readTree(
   const document = await readDocument(find, name, job);
   const arrays = await readArrays(document, find, job);
   // A tag such as $date means the built-in type, whatever the caller's loaders would take.
-  const builtins = new LoaderManager(runtime.builtins, runtime.recovery);
+  const builtins = new LoaderManager([], runtime.builtins, runtime.recovery);
   // Its own count, since the bytes that it meets were counted when they were read.
   const dumper = newDumper(builtins, new Job({ limits: job.limits }));
   const root = buildNodes(document, arrays, dumper);

@@ -1,4 +1,4 @@
-import type { CommonOptions } from '../core/options.ts';
+import type { CommonOptions } from '../core/config/options.ts';
 
 /** Options of `importValue`. */
 export interface ImportOptions

@@ -2,17 +2,17 @@ import { isAbsolute, sep } from 'node:path';
 import { HickleError, hasCode, locate } from '../common/errors.ts';
 import { Job } from '../common/job.ts';
 import { quote } from '../common/text.ts';
-import { checkOptions, OPEN_RULES } from '../core/check-options.ts';
 import type { Change } from '../core/commit/change.ts';
 import { addEntry, ensureGroup } from '../core/commit/entries.ts';
 import { WritableStore } from '../core/commit/writable-store.ts';
-import { newGroupNames } from '../core/group-path.ts';
-import { openReader } from '../core/open-file.ts';
-import type { DumpOptions, OpenOptions } from '../core/options.ts';
+import { checkOptions, OPEN_RULES } from '../core/config/check-options.ts';
+import type { DumpOptions, OpenOptions } from '../core/config/options.ts';
+import { newGroupNames } from '../core/file/group-path.ts';
+import { openReader } from '../core/file/open-file.ts';
+import { FileProvider } from '../core/file/provider.ts';
 import { sessionOn } from '../core/store/open.ts';
-import { FileProvider } from '../core/store/provider.ts';
 import { Session } from '../core/store/session.ts';
-import { buildEntry, fileWith, writeNodes, writerFor } from '../core/write-file.ts';
+import { buildEntry, fileWith, writeNodes, writerFor } from '../core/write/write-file.ts';
 import type { Edit } from '../hdf5/engine.ts';
 import { nodeRuntime } from '../node-wiring.ts';
 import { createFileSink } from '../storage/node/file-sink.ts';
@@ -36,7 +36,7 @@ async function planOn(
   });
   const session = new Session(nodeRuntime, files, { raw: true });
   try {
-    return await session.read('', job, (_root, call) => change.plan(call));
+    return await session.read('', job, (_root, context) => change.plan(context));
   } finally {
     await session.close();
   }

@@ -1,7 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import { HickleError, hasCode, messageOf } from '../common/errors.ts';
 import { printable } from '../common/text.ts';
-import { defineLoader, type Loader } from '../core/loader.ts';
+import { defineLoader, type Loader } from '../core/loader/loader.ts';
 import { registerAll } from '../wiring.ts';
 import { type LoaderFile, loaderFiles } from './discover-packages.ts';
 

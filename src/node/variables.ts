@@ -1,9 +1,9 @@
 import { HickleError, type Warning } from '../common/errors.ts';
 import { Job } from '../common/job.ts';
 import { printable } from '../common/text.ts';
-import { checkOptions, DUMP_RULES } from '../core/check-options.ts';
-import type { DumpOptions } from '../core/options.ts';
-import { stepInto } from '../core/place.ts';
+import { stepInto } from '../common/value-path.ts';
+import { checkOptions, DUMP_RULES } from '../core/config/check-options.ts';
+import type { DumpOptions } from '../core/config/options.ts';
 import { isPlainObject, setField } from '../values/plain.ts';
 import { isBuiltinGlobal, isOverwritten, moduleTest } from './variables-builtin.ts';
 import { descriptorIn, isIdentifier, type Scope, scopeOf } from './variables-scope.ts';

@@ -7,11 +7,12 @@ import { decodeNumbers, numericDtypeOf } from '../values/decode-numbers.ts';
 import { slotsOf, type TypedArray } from '../values/dtype.ts';
 import { elementAt, NDArray } from '../values/ndarray.ts';
 import { narrowInteger, setField, toBinary } from '../values/plain.ts';
+import { transpose } from '../values/slicing.ts';
 import { type NumpyField, type NumpyType, numberTypeOf } from './numpy-dtype.ts';
 import { dateReader, durationReader, TIME_CUT } from './numpy-time.ts';
 
 /** The limits and warnings of the call in hand. A `LoaderContext` is one. */
-export interface ReadContext {
+export interface PickleContext {
   readonly job: Job;
   warn(code: Warning['code'], message: string, once?: string): void;
 }
@@ -33,41 +34,6 @@ export function subArray(array: NDArray, start: number, shape: readonly number[]
   return new NDArray(data, shape, { dtype: array.dtype });
 }
 
-/** A new array whose element i is element `positionOf(i)`. They are asked for in order. */
-export function gather(
-  array: NDArray,
-  shape: readonly number[],
-  positionOf: (index: number) => number,
-): NDArray {
-  const from = array.data as unknown[];
-  const slots = slotsOf(array.dtype);
-  const count = elementCount(shape);
-  const to = new (from.constructor as ArrayConstructor)(count * slots);
-  for (let index = 0; index < count; index++) {
-    const position = positionOf(index) * slots;
-    for (let slot = 0; slot < slots; slot++) to[index * slots + slot] = from[position + slot];
-  }
-  return new NDArray(to, shape, { dtype: array.dtype });
-}
-
-/** NumPy's `transpose`: axis i of the result is axis `axes[i]`. */
-export function transpose(array: NDArray, axes: readonly number[]): NDArray {
-  const shape = axes.map((axis) => array.shape[axis]);
-  const steps = axes.map((axis) => array.stride[axis]);
-  const counters = axes.map(() => 0);
-  let next = 0;
-  return gather(array, shape, () => {
-    const position = next;
-    for (let axis = axes.length - 1; axis >= 0; axis--) {
-      next += steps[axis];
-      if (++counters[axis] < shape[axis]) break;
-      next -= steps[axis] * shape[axis];
-      counters[axis] = 0;
-    }
-    return position;
-  });
-}
-
 function readText(bytes: Uint8Array, { kind, bigEndian }: NumpyType): string {
   const end = bytes.findLastIndex((byte) => byte !== 0) + 1;
   if (kind === 'S') return decodeText(bytes, 0, end);
@@ -84,7 +50,7 @@ function readRecords(
   bytes: Uint8Array,
   record: NumpyType,
   count: number,
-  context: ReadContext,
+  context: PickleContext,
 ): object[] {
   const records = Array.from({ length: count }, () => ({}));
   for (const { name, offset, type, shape } of record.fields as NumpyField[]) {
@@ -111,7 +77,7 @@ function readElements(
   bytes: Uint8Array,
   type: NumpyType,
   shape: readonly number[],
-  context: ReadContext,
+  context: PickleContext,
 ): NDArray {
   const { kind, size, unit = '' } = type;
   const count = elementCount(shape);
@@ -156,13 +122,12 @@ export function arrayFromBytes(
   type: NumpyType,
   shape: readonly number[],
   fortranOrder: boolean,
-  context: ReadContext,
+  context: PickleContext,
 ): NDArray {
   if (elementCount(shape) * type.size !== bytes.length) {
     damaged(`has ${bytes.length} bytes, which do not fill the shape [${shape}]`);
   }
   context.job.spendBytes(bytes.length);
   if (!fortranOrder || shape.length < 2) return readElements(bytes, type, shape, context);
-  const stored = readElements(bytes, type, shape.toReversed(), context);
-  return transpose(stored, stored.order);
+  return transpose(readElements(bytes, type, shape.toReversed(), context));
 }

@@ -5,10 +5,10 @@ import { RecoveredDataset, setOrigin } from '../values/recovered.ts';
 import { Call, PyObject, textOf } from './graph.ts';
 import { arrayOf, dictOf, setOf } from './known/containers.ts';
 import { rebuilderFor } from './known/index.ts';
-import { type Rebuilding, unfit } from './known/rebuilder.ts';
+import { type Rebuilding, throwUnsupported } from './known/rebuilder.ts';
 import { binaryOf } from './known/standard.ts';
 import { makerOf, nameOf, shortName } from './names.ts';
-import type { ReadContext } from './numpy-array.ts';
+import type { PickleContext } from './numpy-array.ts';
 import { OBJECT_COST, type Parsed, parsePickle } from './parse.ts';
 import { recoverCall } from './recover.ts';
 import { writePickle } from './write.ts';
@@ -53,7 +53,7 @@ class Conversion implements Rebuilding {
   }
 
   nested<T>(run: () => T): T {
-    if (this.#nesting >= MAX_NESTING) unfit('Its parts are nested too deeply.');
+    if (this.#nesting >= MAX_NESTING) throwUnsupported('Its parts are nested too deeply.');
     this.job.spendNodes(OBJECT_COST);
     this.#nesting++;
     try {
@@ -118,7 +118,7 @@ class Conversion implements Rebuilding {
 }
 
 /** The value in a pickle of protocol 0 to 5. Nothing that it names is imported or called. */
-export function unpickle(bytes: Uint8Array, context: ReadContext): unknown {
+export function unpickle(bytes: Uint8Array, context: PickleContext): unknown {
   let conversion: Conversion;
   let value: unknown;
   try {

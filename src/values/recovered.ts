@@ -68,7 +68,7 @@ export interface Origin {
   readonly members?: readonly MemberOrigin[];
   readonly extra?: unknown;
   /** Why it cannot be written back. */
-  readonly obstacle?: string;
+  readonly whyUnwritable?: string;
 }
 
 /** @internal What a group from Python held about one child, besides its value. */

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { sameValue } from '../../loaders/recovery/same-value.ts';
+import { sameValue } from '../../src/values/same-value.ts';
 import { PICKLES, read } from '../pickle/support.ts';
 
 const load = (name) => read(PICKLES[name][4]).value;

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { Job } from '../../src/common/job.ts';
-import { buildEntry } from '../../src/core/write-file.ts';
+import { buildEntry } from '../../src/core/write/write-file.ts';
 import { OBJECT_REFERENCE } from '../../src/hdf5/datatype.ts';
 import { dumps, load, NDArray, open } from '../../src/index.ts';
 import { nodeRuntime } from '../../src/node-wiring.ts';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { Job } from '../../src/common/job.ts';
-import { FileProvider } from '../../src/core/store/provider.ts';
+import { FileProvider } from '../../src/core/file/provider.ts';
 import { dumps, open, type Store } from '../../src/index.ts';
 import { failure, openForTest, storeOf } from './support.ts';
 

@@ -1,14 +1,14 @@
 // MATLAB keeps arrays in column-major order, so HDF5 lists their axes backwards.
 import { decodeLatin1, quote } from '../../../src/common/text.ts';
 import { checkArrayLength } from '../../../src/core/arrays/decode.ts';
-import type { DatasetItem } from '../../../src/core/foreign/dataset.ts';
-import type { Call } from '../../../src/core/store/call.ts';
-import type { Item } from '../../../src/core/store/item.ts';
-import { gather, wholeRange, withData } from '../../../src/core/store/lazy-array.ts';
-import { valueItem } from '../../../src/core/store/value-item.ts';
+import type { ReadContext } from '../../../src/core/items/context.ts';
+import type { DatasetItem } from '../../../src/core/items/dataset-item.ts';
+import type { Item } from '../../../src/core/items/item.ts';
+import { valueItem } from '../../../src/core/items/value-item.ts';
 import { elementCount, type Range } from '../../../src/hdf5/node.ts';
 import { type Dtype, isNumericDtype } from '../../../src/values/dtype.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
+import { gather, transpose, wholeRange, withData } from '../../../src/values/slicing.ts';
 import { computedItem } from '../items.ts';
 import { asBooleans, malformed, numbersIn } from '../support.ts';
 
@@ -27,12 +27,11 @@ export function dtypeOfClass(name: string): Dtype | undefined {
   return /^u?int(8|16|32|64)$/.test(name) ? (name as Dtype) : DTYPES.get(name);
 }
 
-export function transposed(array: NDArray): NDArray {
+/** The array with its axes in the order of MATLAB. A vector needs no copy for that. */
+export function inMatlabOrder(array: NDArray): NDArray {
   const shape = array.shape.toReversed();
   const isVector = shape.filter((length) => length > 1).length < 2;
-  return isVector
-    ? withData(array, array.data, shape)
-    : gather(array, 0, shape, array.stride.toReversed());
+  return isVector ? withData(array, array.data, shape) : transpose(array);
 }
 
 /** Stored elements as their class has them: booleans, or complex numbers with integer parts. */
@@ -51,10 +50,10 @@ function converted(array: NDArray, className: string): NDArray {
   return new NDArray(Float64Array.from(parts as number[]), array.shape, { dtype: 'complex128' });
 }
 
-export function numericItem(call: Call, dataset: DatasetItem, className: string): Item {
+export function numericItem(context: ReadContext, dataset: DatasetItem, className: string): Item {
   const { path, attrs } = dataset;
   async function read(ranges?: readonly Range[]): Promise<NDArray> {
-    const array = transposed(converted(await dataset.elements(ranges?.toReversed()), className));
+    const array = inMatlabOrder(converted(await dataset.elements(ranges?.toReversed()), className));
     return Object.assign(array, { attrs: await attrs() });
   }
   async function info(): Promise<object> {
@@ -62,7 +61,7 @@ export function numericItem(call: Call, dataset: DatasetItem, className: string)
     const { dtype } = await read(dataset.shape.map(() => wholeRange(0)));
     return { ...stored, type: 'NDArray', dtype, ...(chunks && { chunks: chunks.toReversed() }) };
   }
-  return computedItem(call, path, { shape: dataset.shape.toReversed(), info, attrs, read });
+  return computedItem(context, path, { shape: dataset.shape.toReversed(), info, attrs, read });
 }
 
 function textOf(units: ArrayLike<number>, areCodePoints: boolean): string {
@@ -105,14 +104,18 @@ export function charItem(dataset: DatasetItem): Item {
 }
 
 /** An array without elements holds its shape in place of them. */
-export async function emptyItem(call: Call, dataset: DatasetItem, dtype: Dtype): Promise<Item> {
+export async function emptyItem(
+  context: ReadContext,
+  dataset: DatasetItem,
+  dtype: Dtype,
+): Promise<Item> {
   if (elementCount(dataset.shape) > 32) malformed('It is marked as empty, but has data.');
   const shape = numbersIn(await dataset.elements());
-  const banner = decodeLatin1((await call.objects.file.userBlock()).subarray(0, 116));
+  const banner = decodeLatin1((await context.objects.file.userBlock()).subarray(0, 116));
   // MATLAB writes this shape in its own order, and hdf5storage 0.1 backwards.
   if (/Platform: (hdf5storage 0\.1\.|CPython)/.test(banner)) shape.reverse();
   // A struct without fields is marked as empty too.
   const isBareStruct = dtype === 'record' && elementCount(shape) === 1;
   const value = dtype === 'string' ? '' : isBareStruct ? {} : new NDArray([], shape, { dtype });
-  return { ...valueItem(value, dataset.path, call.job), attrs: dataset.attrs };
+  return { ...valueItem(value, dataset.path, context.job), attrs: dataset.attrs };
 }

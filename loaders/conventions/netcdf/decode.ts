@@ -1,15 +1,15 @@
-// netCDF-4: groups and variables, with HDF5 attributes and datasets that only keep its books.
-import { decodeAttributes } from '../../../src/core/foreign/attrs.ts';
-import type { Decoder } from '../../../src/core/foreign/convention.ts';
-import { groupItem, linkMember, linkNameOf } from '../../../src/core/foreign/group.ts';
-import type { FileObject } from '../../../src/core/foreign/objects.ts';
-import { isFatal } from '../../../src/core/foreign/recover.ts';
-import type { Call } from '../../../src/core/store/call.ts';
-import type { Member, Parts } from '../../../src/core/store/item.ts';
+// netCDF-4: groups and variables, with HDF5 attributes and datasets that are only bookkeeping.
 
+import type { FileObject } from '../../../src/core/file/objects.ts';
+import { isFatal } from '../../../src/core/file/objects.ts';
+import { decodeAttributes } from '../../../src/core/items/attrs.ts';
+import type { ReadContext } from '../../../src/core/items/context.ts';
+import { groupItem, linkMember, linkNameOf } from '../../../src/core/items/group-item.ts';
+import type { Member, Members } from '../../../src/core/items/item.ts';
 import type { StoredLink } from '../../../src/hdf5/engine.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
 import { narrowInteger, setField } from '../../../src/values/plain.ts';
+import type { Decoder } from '../format.ts';
 import { isBareDimension } from './dimensions.ts';
 import { variableItem } from './variable.ts';
 
@@ -19,8 +19,12 @@ const BOOKKEEPING =
   /^(_NCProperties|_nc3_strict|_Netcdf4\w+|(DIMENSION|REFERENCE)_LIST|CLASS|NAME)$/;
 
 /** netCDF has no scalar attributes: a number is a list of one, and empty text has no data. */
-function attributesOf(call: Call, object: FileObject, path: string): Record<string, unknown> {
-  const attrs = decodeAttributes(call, object, path, (name) => BOOKKEEPING.test(name));
+function attributesOf(
+  context: ReadContext,
+  object: FileObject,
+  path: string,
+): Record<string, unknown> {
+  const attrs = decodeAttributes(context, object, path, (name) => BOOKKEEPING.test(name));
   for (const { name, type } of object.attrs) {
     const value = Object.hasOwn(attrs, name) ? attrs[name] : undefined;
     if (value === null) setField(attrs, name, type.class === 'string' ? '' : null);
@@ -31,23 +35,23 @@ function attributesOf(call: Call, object: FileObject, path: string): Record<stri
   return attrs;
 }
 
-function variableParts(call: Call, group: FileObject): Parts {
+function variableMembers(context: ReadContext, group: FileObject): Members {
   async function memberOf(link: StoredLink | undefined): Promise<Member | undefined> {
     if (!link) return undefined;
     try {
-      if (link.id !== undefined && isBareDimension(await call.objects.header(link.id)))
+      if (link.id !== undefined && isBareDimension(await context.objects.header(link.id)))
         return undefined;
     } catch (error) {
       // Opening the member reports it.
       if (isFatal(error)) throw error;
     }
     const key = link.name.startsWith(PREFIX) ? link.name.slice(PREFIX.length) : link.name;
-    return { ...linkMember(call, link), key };
+    return { ...linkMember(context, link), key };
   }
   return {
     async list() {
       const members = [];
-      for (const link of await call.objects.links(group.id)) {
+      for (const link of await context.objects.links(group.id)) {
         const member = await memberOf(link);
         if (member) members.push(member);
       }
@@ -57,19 +61,19 @@ function variableParts(call: Call, group: FileObject): Parts {
       const name = linkNameOf(step);
       if (name === undefined) return undefined;
       const link =
-        (await call.objects.link(group.id, PREFIX + name)) ??
-        (await call.objects.link(group.id, name));
+        (await context.objects.link(group.id, PREFIX + name)) ??
+        (await context.objects.link(group.id, name));
       return memberOf(link);
     },
   };
 }
 
-export const decodeNetcdf: Decoder = async (call, object, path) => {
+export const decodeNetcdf: Decoder = async (context, object, path) => {
   if (object.kind === 'dataset')
-    return variableItem(call, object, attributesOf(call, object, path), path);
-  const group = groupItem(call, object, path, {
-    parts: variableParts(call, object),
+    return variableItem(context, object, attributesOf(context, object, path), path);
+  const group = groupItem(context, object, path, {
+    members: variableMembers(context, object),
     readsOneByOne: true,
   });
-  return { ...group, attrs: async () => attributesOf(call, object, path) };
+  return { ...group, attrs: async () => attributesOf(context, object, path) };
 };

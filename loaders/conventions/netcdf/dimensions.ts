@@ -1,8 +1,9 @@
 // A dimension is an HDF5 dimension scale, to which each variable on it refers.
+
+import { numberAttribute, textAttribute } from '../../../src/core/arrays/attributes.ts';
 import { decodeElement, decodeItems } from '../../../src/core/arrays/decode.ts';
-import { numberAttribute, textAttribute } from '../../../src/core/attributes.ts';
-import type { DatasetObject, FileObject } from '../../../src/core/foreign/objects.ts';
-import type { Call } from '../../../src/core/store/call.ts';
+import type { DatasetObject, FileObject } from '../../../src/core/file/objects.ts';
+import type { ReadContext } from '../../../src/core/items/context.ts';
 import { findAttribute, type Reference } from '../../../src/hdf5/node.ts';
 import type { NDArray } from '../../../src/values/ndarray.ts';
 
@@ -15,7 +16,7 @@ export interface Dimension {
 }
 
 const AS_IDS = { reference: ({ id }: Reference): unknown => id };
-const known = new WeakMap<Call, Map<number, Dimension>>();
+const known = new WeakMap<ReadContext, Map<number, Dimension>>();
 
 export function isBareDimension(object: FileObject): boolean {
   return textAttribute(object, 'NAME')?.startsWith('This is a netCDF dimension but not') ?? false;
@@ -26,24 +27,27 @@ export function isCharacters({ type }: DatasetObject): boolean {
 }
 
 /** The variables on a dimension, each with the axis that runs along it. */
-async function usersOf(call: Call, scale: FileObject): Promise<[DatasetObject, number][]> {
+async function usersOf(
+  context: ReadContext,
+  scale: FileObject,
+): Promise<[DatasetObject, number][]> {
   const list = findAttribute(scale, 'REFERENCE_LIST');
   const users: [DatasetObject, number][] = [];
   for (const record of list && !list.error ? decodeItems(list, AS_IDS) : []) {
     const [id, axis] = Object.values(record as object) as number[];
-    const user = await call.objects.header(id);
+    const user = await context.objects.header(id);
     if (user.kind === 'dataset') users.push([user, axis]);
   }
   return users;
 }
 
-async function readDimension(call: Call, id: number): Promise<Dimension> {
-  const scale = await call.objects.file.header(id, call.job);
-  const name = (await call.objects.pathOf(id))?.split('/').at(-1) ?? '';
+async function readDimension(context: ReadContext, id: number): Promise<Dimension> {
+  const scale = await context.objects.file.header(id, context.job);
+  const name = (await context.objects.pathOf(id))?.split('/').at(-1) ?? '';
   if (scale.kind !== 'dataset') return { name, length: 0, isOfCharacters: false };
   const isUnlimited = scale.maxShape?.[0] === Number.POSITIVE_INFINITY;
   const isBare = isBareDimension(scale);
-  const users = isUnlimited || isBare ? await usersOf(call, scale) : [];
+  const users = isUnlimited || isBare ? await usersOf(context, scale) : [];
   const lengths = users.map(([user, axis]) => (isUnlimited ? (user.shape?.[axis] ?? 0) : 0));
   const isLast = ([user, axis]: (typeof users)[number]): boolean =>
     isCharacters(user) && axis + 1 === user.shape?.length;
@@ -56,11 +60,11 @@ async function readDimension(call: Call, id: number): Promise<Dimension> {
 
 /** The scale with this netCDF id, in the group of the variable or one above it. */
 async function scaleWithId(
-  call: Call,
+  context: ReadContext,
   variable: FileObject,
   dimensionId: unknown,
 ): Promise<number | undefined> {
-  const { objects } = call;
+  const { objects } = context;
   const groups = [objects.rootId];
   for (const name of (await objects.pathOf(variable.id))?.split('/').slice(1, -1) ?? []) {
     groups.unshift((await objects.link(groups[0], name))?.id ?? objects.rootId);
@@ -76,7 +80,7 @@ async function scaleWithId(
 }
 
 async function scaleOf(
-  call: Call,
+  context: ReadContext,
   variable: DatasetObject,
   axis: number,
 ): Promise<number | undefined> {
@@ -90,21 +94,21 @@ async function scaleOf(
   if (axis === 0) return variable.id;
   // A scale cannot have scales, so a coordinate of several axes lists netCDF's own ids.
   const ids = findAttribute(variable, '_Netcdf4Coordinates');
-  return ids && scaleWithId(call, variable, decodeItems(ids)[axis]);
+  return ids && scaleWithId(context, variable, decodeItems(ids)[axis]);
 }
 
 /** The dimension of each axis, or undefined when one of them has none. */
 export async function dimensionsOf(
-  call: Call,
+  context: ReadContext,
   variable: DatasetObject,
 ): Promise<Dimension[] | undefined> {
-  const cache = known.get(call) ?? new Map<number, Dimension>();
-  known.set(call, cache);
+  const cache = known.get(context) ?? new Map<number, Dimension>();
+  known.set(context, cache);
   const dimensions = [];
   for (const axis of (variable.shape ?? []).keys()) {
-    const id = await scaleOf(call, variable, axis);
+    const id = await scaleOf(context, variable, axis);
     if (!id) return undefined;
-    const dimension = cache.get(id) ?? (await readDimension(call, id));
+    const dimension = cache.get(id) ?? (await readDimension(context, id));
     cache.set(id, dimension);
     dimensions.push(dimension);
   }

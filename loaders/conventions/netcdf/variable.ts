@@ -1,17 +1,16 @@
 import type { Bytes } from '../../../src/common/bytes.ts';
 import { checkArrayLength, decodeArray } from '../../../src/core/arrays/decode.ts';
-import { datasetItem } from '../../../src/core/foreign/dataset.ts';
-import type { DatasetObject } from '../../../src/core/foreign/objects.ts';
-import type { Call } from '../../../src/core/store/call.ts';
-import type { Info } from '../../../src/core/store/info.ts';
-import type { Item } from '../../../src/core/store/item.ts';
-import { wholeRange, withData } from '../../../src/core/store/lazy-array.ts';
+import type { DatasetObject } from '../../../src/core/file/objects.ts';
+import type { ReadContext } from '../../../src/core/items/context.ts';
+import { datasetItem } from '../../../src/core/items/dataset-item.ts';
+import type { Item } from '../../../src/core/items/item.ts';
 import { stringType } from '../../../src/hdf5/datatype.ts';
 import { elementCount, type Range, rangeLength } from '../../../src/hdf5/node.ts';
 import { sameShape } from '../../../src/values/as-ndarray.ts';
-import { ARRAY_CLASSES, isNumericDtype } from '../../../src/values/dtype.ts';
+import { isNumericDtype } from '../../../src/values/dtype.ts';
+import type { Info } from '../../../src/values/info.ts';
 import type { NDArray } from '../../../src/values/ndarray.ts';
-
+import { newData, wholeRange, withData } from '../../../src/values/slicing.ts';
 import { computedItem, scalarItem } from '../items.ts';
 import { malformed } from '../support.ts';
 import { dimensionsOf, isCharacters } from './dimensions.ts';
@@ -33,17 +32,20 @@ const DEFAULT_FILLS = new Map<string, unknown>([
 ]);
 
 /** `array` in the corner of a larger one. */
-function padded(array: NDArray, shape: readonly number[], given: unknown, call: Call): NDArray {
+function padded(
+  array: NDArray,
+  shape: readonly number[],
+  given: unknown,
+  context: ReadContext,
+): NDArray {
   const { dtype } = array;
   const fill = DEFAULT_FILLS.has(dtype)
     ? (given ?? DEFAULT_FILLS.get(dtype))
     : malformed('It is shorter than its dimension.');
   const length = elementCount(shape);
-  call.job.spendBytes(8 * length);
+  context.job.spendBytes(8 * length);
   if (!isNumericDtype(dtype)) checkArrayLength(length);
-  const data = (
-    isNumericDtype(dtype) ? new ARRAY_CLASSES[dtype](length) : new Array(length)
-  ) as unknown[];
+  const data = newData(dtype, length);
   const whole = withData(
     array,
     data.fill(dtype.endsWith('int64') ? BigInt(fill as number) : fill),
@@ -61,12 +63,12 @@ function padded(array: NDArray, shape: readonly number[], given: unknown, call: 
 
 /** The same with the characters of the last axis joined to strings. */
 async function joined(
-  call: Call,
+  context: ReadContext,
   object: DatasetObject,
   ranges: readonly Range[],
 ): Promise<NDArray> {
   const width = object.shape?.at(-1) as number;
-  const { data } = await call.objects.slice(object, [...ranges, wholeRange(width)]);
+  const { data } = await context.objects.slice(object, [...ranges, wholeRange(width)]);
   return decodeArray({
     type: stringType(width),
     shape: ranges.map(rangeLength),
@@ -76,13 +78,13 @@ async function joined(
 
 /** A variable with its missing values, scaling and dimension names. `given` are its attributes. */
 export async function variableItem(
-  call: Call,
+  context: ReadContext,
   object: DatasetObject,
   given: Record<string, unknown>,
   path: string,
 ): Promise<Item> {
-  const dataset = datasetItem(call, object, path, () => true);
-  const all = await dimensionsOf(call, object);
+  const dataset = datasetItem(context, object, path, () => true);
+  const all = await dimensionsOf(context, object);
   const isText = isCharacters(object) && all?.at(-1)?.isOfCharacters && object.shape?.at(-1) !== 0;
   const dimensions = isText ? all?.slice(0, -1) : all;
   const stored = isText ? dataset.shape.slice(0, -1) : dataset.shape;
@@ -97,7 +99,8 @@ export async function variableItem(
     ...(names && { _ARRAY_DIMENSIONS: [...names] }),
   });
   const message = 'Integers past 2^53 were rounded to float64. Pass raw: true to get them exactly.';
-  const onRounded = (): void => call.job.warn('INEXACT', message, path, `netCDF rounding ${path}`);
+  const onRounded = (): void =>
+    context.job.warn('INEXACT', message, path, `netCDF rounding ${path}`);
 
   async function read(asked?: readonly Range[]): Promise<NDArray> {
     const ranges = asked ?? shape.map(wholeRange);
@@ -106,9 +109,11 @@ export async function variableItem(
       stop: Math.min(stop, stored[axis]),
       step,
     }));
-    let array = await (isText ? joined(call, object, inside) : dataset.elements(asked && inside));
+    let array = await (isText
+      ? joined(context, object, inside)
+      : dataset.elements(asked && inside));
     const lengths = ranges.map(rangeLength);
-    if (!sameShape(array.shape, lengths)) array = padded(array, lengths, given._FillValue, call);
+    if (!sameShape(array.shape, lengths)) array = padded(array, lengths, given._FillValue, context);
     return Object.assign(unpack(array, given, onRounded), { attrs: await attrs() });
   }
   async function info(): Promise<Partial<Info>> {
@@ -118,7 +123,7 @@ export async function variableItem(
     return { ...storage, ...own, type: 'NDArray', dtype, ...(names && { dimensions: names }) };
   }
   if (object.shape === null) return { ...dataset, attrs };
-  const array = computedItem(call, path, { shape, info, attrs, read });
+  const array = computedItem(context, path, { shape, info, attrs, read });
   if (shape.length > 0 || none.enum) return array;
   return scalarItem(array, isText ? 'string' : (await dataset.info()).type);
 }

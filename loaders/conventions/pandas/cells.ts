@@ -1,15 +1,16 @@
 // How PyTables and pandas store single attributes and the cells of a column.
+
+import { type HasAttributes, scalarAttribute } from '../../../src/core/arrays/attributes.ts';
 import { asUint8 } from '../../../src/core/arrays/decode.ts';
-import { type HasAttributes, scalarAttribute } from '../../../src/core/attributes.ts';
-import type { Call } from '../../../src/core/store/call.ts';
-import type { Item, Member } from '../../../src/core/store/item.ts';
-import { gather, wholeRange } from '../../../src/core/store/lazy-array.ts';
-import { type TableLayout, tableItem } from '../../../src/core/store/table-item.ts';
-import { valueInfo } from '../../../src/core/store/value-info.ts';
+import type { ReadContext } from '../../../src/core/items/context.ts';
+import type { Item, Member } from '../../../src/core/items/item.ts';
+import { type TableSources, tableItem } from '../../../src/core/items/table-item.ts';
 import { findAttribute, type Range } from '../../../src/hdf5/node.ts';
 import { unpickle } from '../../../src/pickle/unpickle.ts';
 import type { MaskedArray } from '../../../src/values/masked-array.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
+import { gather, wholeRange } from '../../../src/values/slicing.ts';
+import { valueInfo } from '../../../src/values/value-info.ts';
 import { computedItem } from '../items.ts';
 import { asBooleans, asTimes, malformed } from '../support.ts';
 
@@ -17,23 +18,23 @@ import { asBooleans, asTimes, malformed } from '../support.ts';
 const EPOCH_ORDINAL = 719_163;
 
 /** Reads some rows of a column, or all of them. */
-export type Rows<T = NDArray | MaskedArray> = (rows?: Range) => Promise<T>;
+export type RowReader<T = NDArray | MaskedArray> = (rows?: Range) => Promise<T>;
 
-export interface Column {
+export interface LazyColumn {
   readonly name: string;
-  readonly read: Rows;
+  readonly read: RowReader;
   /** Whether even a few rows take reading all, as with a pickle. */
   readonly isWhole?: boolean;
 }
 
 /** An attribute. PyTables pickles whatever is not a number or text. */
-export function pyAttribute(call: Call, object: HasAttributes, name: string): unknown {
+export function pyAttribute(context: ReadContext, object: HasAttributes, name: string): unknown {
   const value = scalarAttribute(object, name);
   const { type, data } = findAttribute(object, name) ?? {};
   const isPickle = type?.class === 'string' && !type.utf8 && String(value).endsWith('.');
   if (!isPickle) return value;
   // These hold objects such as a frequency, which are not used and so not worth a warning.
-  return unpickle(asUint8(data as Uint8Array), { job: call.job, warn: () => {} });
+  return unpickle(asUint8(data as Uint8Array), { job: context.job, warn: () => {} });
 }
 
 /** A label as the name of a column. The parts of one with several levels are joined by dots. */
@@ -46,28 +47,20 @@ export function nameOf(label: unknown): string {
     : String(label);
 }
 
-/** Objects that are all text as a string array, and NaN among objects as null. */
-export function tidied(array: NDArray): NDArray {
-  if (array.dtype !== 'object') return array;
-  const items = (array.data as unknown[]).map((item) => (Number.isNaN(item) ? null : item));
-  const isText = items.length > 0 && items.every((item) => typeof item === 'string');
-  return new NDArray(items, array.shape, { dtype: isText ? 'string' : 'object' });
-}
-
 /** Stored numbers as the `kind` that pandas noted for them: times, durations or booleans. */
-export function ofKind(call: Call, array: NDArray, kind: unknown, path: string): NDArray {
+export function ofKind(context: ReadContext, array: NDArray, kind: unknown, path: string): NDArray {
   if (kind === 'bool') return asBooleans(array);
   const [, time, unit = 'ns'] =
     /^(datetime64|timedelta64|date$)(?:\[(\w+))?/.exec(String(kind)) ?? [];
   if (!time) return array;
-  if (time !== 'date') return asTimes(call, array, time, unit, path);
+  if (time !== 'date') return asTimes(context, array, time, unit, path);
   const days = Float64Array.from(array.data as Int32Array, (day) => Number(day) - EPOCH_ORDINAL);
-  return asTimes(call, new NDArray(days, array.shape), time, 'D', path);
+  return asTimes(context, new NDArray(days, array.shape), time, 'D', path);
 }
 
-export function warnOfPeriods(call: Call, path: string): void {
+export function warnOfPeriods(context: ReadContext, path: string): void {
   const message = 'An index of periods was loaded as their ordinals, which count from 1970.';
-  call.job.warn('INEXACT', message, path, `periods ${path}`);
+  context.job.warn('INEXACT', message, path, `periods ${path}`);
 }
 
 /** One column of a block that has a row for each row of the table. */
@@ -78,7 +71,7 @@ export function columnOf(block: NDArray, position: number): NDArray {
 }
 
 /** The columns of a block ask for the same rows in turn, which are then read once. */
-export function sharedRows<T>(read: Rows<T>): Rows<T> {
+export function cachedRows<T>(read: RowReader<T>): RowReader<T> {
   let last: { rows: string | undefined; result: Promise<T> } | undefined;
   return (range) => {
     const rows = JSON.stringify(range);
@@ -87,7 +80,11 @@ export function sharedRows<T>(read: Rows<T>): Rows<T> {
   };
 }
 
-function columnMember(call: Call, { name, read, isWhole }: Column, length: number): Member {
+function columnMember(
+  context: ReadContext,
+  { name, read, isWhole }: LazyColumn,
+  length: number,
+): Member {
   const info = async (): Promise<object> => {
     const { type, dtype } = isWhole
       ? { type: 'NDArray', dtype: 'object' }
@@ -95,34 +92,37 @@ function columnMember(call: Call, { name, read, isWhole }: Column, length: numbe
     return { type, dtype };
   };
   const open = async (path: string): Promise<Item> =>
-    computedItem(call, path, { shape: [length], info, read: (ranges) => read(ranges?.[0]) });
+    computedItem(context, path, { shape: [length], info, read: (ranges) => read(ranges?.[0]) });
   return { key: name, open };
 }
 
 export interface Frame {
   readonly length: number;
-  readonly columns: readonly Column[];
+  readonly columns: readonly LazyColumn[];
   /** The levels of the index. One that has no name has the empty one. */
-  readonly levels: readonly Column[];
+  readonly levels: readonly LazyColumn[];
 }
 
-export function layoutOf(call: Call, { length, columns, levels }: Frame): TableLayout {
+export function tableSourcesOf(
+  context: ReadContext,
+  { length, columns, levels }: Frame,
+): TableSources {
   if (new Set(columns.map(({ name }) => name)).size < columns.length)
     malformed('Two columns have one name.');
-  const members = (all: readonly Column[]): Member[] =>
-    all.map((column) => columnMember(call, column, length));
+  const members = (all: readonly LazyColumn[]): Member[] =>
+    all.map((column) => columnMember(context, column, length));
   const own = { length, columns: members(columns) };
   if (levels.length === 1)
     return { ...own, index: members(levels)[0].open, indexName: levels[0].name || undefined };
   const named = levels.map((level, at) => ({ ...level, name: level.name || `level_${at}` }));
   return {
     ...own,
-    index: async (path) => tableItem(call, { length, columns: members(named) }, path),
+    index: async (path) => tableItem(context, { length, columns: members(named) }, path),
   };
 }
 
 /** The columns in the order of `names`. Blocks group them by dtype, so only names can match them. */
-export function inOrder(names: readonly string[], columns: readonly Column[]): Column[] {
+export function inOrder(names: readonly string[], columns: readonly LazyColumn[]): LazyColumn[] {
   const byName = new Map(columns.map((column) => [column.name, column]));
   if (columns.length !== names.length)
     malformed('Its blocks do not hold just the columns that it lists.');

@@ -1,10 +1,10 @@
 // pandas' HDFStore: the group of a DataFrame or Series names its format in `pandas_type`.
 import { quote } from '../../../src/common/text.ts';
-import { decodeAttributes } from '../../../src/core/foreign/attrs.ts';
-import type { Decoder } from '../../../src/core/foreign/convention.ts';
-import { tableItem } from '../../../src/core/store/table-item.ts';
+import { decodeAttributes } from '../../../src/core/items/attrs.ts';
+import { tableItem } from '../../../src/core/items/table-item.ts';
+import type { Decoder } from '../format.ts';
 import { malformed } from '../support.ts';
-import { layoutOf, pyAttribute } from './cells.ts';
+import { pyAttribute, tableSourcesOf } from './cells.ts';
 import { fixedFrame, fixedSeries } from './fixed.ts';
 import { tableFrame } from './table.ts';
 
@@ -21,14 +21,18 @@ const BOOKKEEPING = new RegExp(
     'levels|info|metadata)$',
 );
 
-export const decodePandas: Decoder = async (call, group, path) => {
-  const format = String(pyAttribute(call, group, 'pandas_type'));
-  const encoding = String(pyAttribute(call, group, 'encoding') ?? 'utf-8');
+export const decodePandas: Decoder = async (context, group, path) => {
+  const format = String(pyAttribute(context, group, 'pandas_type'));
+  const encoding = String(pyAttribute(context, group, 'encoding') ?? 'utf-8');
   if (!/^(utf-?8|(us-)?ascii|latin-?1|iso-?8859-1)$/i.test(encoding)) {
     malformed(`Its text is in the encoding ${quote(encoding)}.`);
   }
   const read = FORMATS.get(format) ?? malformed(`Its format ${quote(format)} is not known.`);
   const attrs = async (): Promise<Record<string, unknown>> =>
-    decodeAttributes(call, group, path, (name) => BOOKKEEPING.test(name));
-  return tableItem(call, { ...layoutOf(call, await read(call, group, path)), attrs }, path);
+    decodeAttributes(context, group, path, (name) => BOOKKEEPING.test(name));
+  return tableItem(
+    context,
+    { ...tableSourcesOf(context, await read(context, group, path)), attrs },
+    path,
+  );
 };

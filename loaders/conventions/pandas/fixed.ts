@@ -1,39 +1,39 @@
 // The fixed format: a dataset for each axis, and one for each block of columns of one dtype.
 import { checkArrayLength } from '../../../src/core/arrays/decode.ts';
-import { datasetItem } from '../../../src/core/foreign/dataset.ts';
-import type { DatasetObject, FileObject } from '../../../src/core/foreign/objects.ts';
-import type { Call } from '../../../src/core/store/call.ts';
-import { cut, gather, wholeRange } from '../../../src/core/store/lazy-array.ts';
+import type { DatasetObject, FileObject } from '../../../src/core/file/objects.ts';
+import type { ReadContext } from '../../../src/core/items/context.ts';
+import { datasetItem } from '../../../src/core/items/dataset-item.ts';
 import { unpickle } from '../../../src/pickle/unpickle.ts';
+import { normalizeObjectColumn, pickLabels } from '../../../src/values/columns.ts';
 import { isNumericDtype } from '../../../src/values/dtype.ts';
 import type { MaskedArray } from '../../../src/values/masked-array.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
-import { datasetIn, malformed, pickLabels } from '../support.ts';
+import { cut, transpose, wholeRange } from '../../../src/values/slicing.ts';
+import { datasetIn, malformed } from '../support.ts';
 import {
-  type Column,
+  cachedRows,
   columnOf,
   type Frame,
   inOrder,
+  type LazyColumn,
   nameOf,
   ofKind,
   pyAttribute,
-  type Rows,
-  sharedRows,
-  tidied,
+  type RowReader,
   warnOfPeriods,
 } from './cells.ts';
 
 /** A stored array with the rows of the table on its first axis. */
-interface Stored {
+interface StoredArray {
   readonly object: DatasetObject;
-  readonly read: Rows<NDArray>;
+  readonly read: RowReader<NDArray>;
   readonly isWhole: boolean;
 }
 
-function unpickled(call: Call, rows: NDArray, path: string): NDArray {
+function unpickled(context: ReadContext, rows: NDArray, path: string): NDArray {
   const bytes = (rows.data[0] as NDArray | undefined)?.data;
   if (!(bytes instanceof Uint8Array)) malformed('A column of objects holds no pickle.');
-  const { job } = call;
+  const { job } = context;
   const value = unpickle(bytes, {
     job,
     warn: (code, message, once) => job.warn(code, message, path, once),
@@ -42,24 +42,24 @@ function unpickled(call: Call, rows: NDArray, path: string): NDArray {
 }
 
 async function storedArray(
-  call: Call,
+  context: ReadContext,
   group: FileObject,
   name: string,
   path: string,
-): Promise<Stored> {
-  const object = await datasetIn(call, group, name);
-  const dataset = datasetItem(call, object, path);
+): Promise<StoredArray> {
+  const object = await datasetIn(context, group, name);
+  const dataset = datasetItem(context, object, path);
   const [emptyShape, valueType, kind, transposed] = [
     'shape',
     'value_type',
     'kind',
     'transposed',
-  ].map((attribute) => pyAttribute(call, object, attribute));
+  ].map((attribute) => pyAttribute(context, object, attribute));
   const isPickle = object.type.class === 'vlen';
-  const isUpright = dataset.shape.length < 2 || Boolean(transposed);
-  const isWhole = isPickle || !isUpright || emptyShape !== undefined;
+  const hasRowsFirst = dataset.shape.length < 2 || Boolean(transposed);
+  const isWhole = isPickle || !hasRowsFirst || emptyShape !== undefined;
   const typed = (array: NDArray): NDArray =>
-    ofKind(call, array, object.type.class === 'bitfield' ? 'bool' : (valueType ?? kind), path);
+    ofKind(context, array, object.type.class === 'bitfield' ? 'bool' : (valueType ?? kind), path);
 
   async function readAll(): Promise<NDArray> {
     let array: NDArray;
@@ -68,88 +68,116 @@ async function storedArray(
       const dtype = isNumericDtype(String(valueType)) ? (valueType as 'int8') : 'object';
       array = new NDArray([], emptyShape, { dtype });
     } else
-      array = isPickle ? unpickled(call, await dataset.elements(), path) : await dataset.elements();
-    const isOnItsSide = array.shape.length === 2 && !transposed;
-    const upright = isOnItsSide
-      ? gather(array, 0, array.shape.toReversed(), array.stride.toReversed())
-      : array;
-    return isPickle ? upright : typed(upright);
+      array = isPickle
+        ? unpickled(context, await dataset.elements(), path)
+        : await dataset.elements();
+    if (array.shape.length === 2 && !transposed) array = transpose(array);
+    return isPickle ? array : typed(array);
   }
-  const all = sharedRows(readAll);
-  const read: Rows<NDArray> = async (rows) => {
+  const all = cachedRows(readAll);
+  const read: RowReader<NDArray> = async (rows) => {
     if (!rows) return all();
     if (isWhole) return cut(await all(), [rows]);
     return typed(await dataset.elements([rows, ...dataset.shape.slice(1).map(wholeRange)]));
   };
-  return { object, read: sharedRows(read), isWhole: isPickle };
+  return { object, read: cachedRows(read), isWhole: isPickle };
 }
 
-async function lengthOf(call: Call, { object, read, isWhole }: Stored): Promise<number> {
-  const isStated = !isWhole && pyAttribute(call, object, 'shape') === undefined;
+async function lengthOf(
+  context: ReadContext,
+  { object, read, isWhole }: StoredArray,
+): Promise<number> {
+  const isStated = !isWhole && pyAttribute(context, object, 'shape') === undefined;
   return (isStated ? object.shape?.[0] : (await read()).shape[0]) ?? 0;
 }
 
-function labelColumn(call: Call, { object, read, isWhole }: Stored, path: string): Column {
-  const label = pyAttribute(call, object, 'name') ?? '';
-  if (pyAttribute(call, object, 'index_class') === 'period') warnOfPeriods(call, path);
-  return { name: nameOf(label), isWhole, read: async (rows) => tidied(await read(rows)) };
+function labelColumn(
+  context: ReadContext,
+  { object, read, isWhole }: StoredArray,
+  path: string,
+): LazyColumn {
+  const label = pyAttribute(context, object, 'name') ?? '';
+  if (pyAttribute(context, object, 'index_class') === 'period') warnOfPeriods(context, path);
+  return {
+    name: nameOf(label),
+    isWhole,
+    read: async (rows) => normalizeObjectColumn(await read(rows)),
+  };
 }
 
 /** An index. One with several levels has the labels of each, and codes that pick them. */
 async function axisOf(
-  call: Call,
+  context: ReadContext,
   group: FileObject,
   key: string,
   path: string,
 ): Promise<Omit<Frame, 'columns'>> {
-  const stored = (suffix: string): Promise<Stored> => storedArray(call, group, key + suffix, path);
-  if (pyAttribute(call, group, `${key}_variety`) !== 'multi') {
+  const stored = (suffix: string): Promise<StoredArray> =>
+    storedArray(context, group, key + suffix, path);
+  if (pyAttribute(context, group, `${key}_variety`) !== 'multi') {
     const labels = await stored('');
-    return { length: await lengthOf(call, labels), levels: [labelColumn(call, labels, path)] };
+    return {
+      length: await lengthOf(context, labels),
+      levels: [labelColumn(context, labels, path)],
+    };
   }
-  const levels: Column[] = [];
-  for (let level = 0; level < Number(pyAttribute(call, group, `${key}_nlevels`)); level++) {
-    const labels = labelColumn(call, await stored(`_level${level}`), path);
+  const levels: LazyColumn[] = [];
+  for (let level = 0; level < Number(pyAttribute(context, group, `${key}_nlevels`)); level++) {
+    const labels = labelColumn(context, await stored(`_level${level}`), path);
     const codes = await stored(`_label${level}`);
-    const read: Rows = async (rows) =>
-      pickLabels((await labels.read()) as NDArray, await codes.read(rows), call);
+    const read: RowReader = async (rows) =>
+      pickLabels((await labels.read()) as NDArray, await codes.read(rows), context.job);
     levels.push({ name: labels.name, read });
   }
-  return { length: await lengthOf(call, await stored('_label0')), levels };
+  return { length: await lengthOf(context, await stored('_label0')), levels };
 }
 
 async function namesOf(
-  call: Call,
+  context: ReadContext,
   group: FileObject,
   key: string,
   path: string,
 ): Promise<string[]> {
-  const { length, levels } = await axisOf(call, group, key, path);
+  const { length, levels } = await axisOf(context, group, key, path);
   checkArrayLength(length);
   const labels: (NDArray | MaskedArray)[] = [];
   for (const { read } of levels) labels.push(await read());
   return Array.from({ length }, (_, at) => labels.map((level) => nameOf(level.get(at))).join('.'));
 }
 
-export async function fixedFrame(call: Call, group: FileObject, path: string): Promise<Frame> {
-  const columns: Column[] = [];
-  for (let block = 0; block < Number(pyAttribute(call, group, 'nblocks')); block++) {
-    const { read, isWhole } = await storedArray(call, group, `block${block}_values`, path);
-    for (const [at, name] of (await namesOf(call, group, `block${block}_items`, path)).entries()) {
-      columns.push({ name, isWhole, read: async (rows) => tidied(columnOf(await read(rows), at)) });
+export async function fixedFrame(
+  context: ReadContext,
+  group: FileObject,
+  path: string,
+): Promise<Frame> {
+  const columns: LazyColumn[] = [];
+  for (let block = 0; block < Number(pyAttribute(context, group, 'nblocks')); block++) {
+    const { read, isWhole } = await storedArray(context, group, `block${block}_values`, path);
+    for (const [at, name] of (
+      await namesOf(context, group, `block${block}_items`, path)
+    ).entries()) {
+      columns.push({
+        name,
+        isWhole,
+        read: async (rows) => normalizeObjectColumn(columnOf(await read(rows), at)),
+      });
     }
   }
-  const names = await namesOf(call, group, 'axis0', path);
-  return { ...(await axisOf(call, group, 'axis1', path)), columns: inOrder(names, columns) };
+  const names = await namesOf(context, group, 'axis0', path);
+  return { ...(await axisOf(context, group, 'axis1', path)), columns: inOrder(names, columns) };
 }
 
-export async function fixedSeries(call: Call, group: FileObject, path: string): Promise<Frame> {
-  const { read, isWhole } = await storedArray(call, group, 'values', path);
-  const name = nameOf(pyAttribute(call, group, 'name') ?? 'values');
-  const column: Column = {
+export async function fixedSeries(
+  context: ReadContext,
+  group: FileObject,
+  path: string,
+): Promise<Frame> {
+  const { read, isWhole } = await storedArray(context, group, 'values', path);
+  const name = nameOf(pyAttribute(context, group, 'name') ?? 'values');
+  const column: LazyColumn = {
     name,
     isWhole,
-    read: async (rows) => tidied(columnOf(await read(rows), 0)),
+    read: async (rows) => normalizeObjectColumn(columnOf(await read(rows), 0)),
   };
-  return { ...(await axisOf(call, group, 'index', path)), columns: [column] };
+  return { ...(await axisOf(context, group, 'index', path)), columns: [column] };
 }

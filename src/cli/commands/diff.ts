@@ -77,9 +77,9 @@ async function withSide(
   let isOpen = false;
   try {
     await withStore(file, { ...options, onWarning: () => {} }, (store) =>
-      withItem(store, parseLocation(flags.at), (item, call) => {
+      withItem(store, parseLocation(flags.at), (item, context) => {
         isOpen = true;
-        return work({ item, call });
+        return work({ item, context });
       }),
     );
   } catch (error) {

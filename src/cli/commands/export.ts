@@ -5,7 +5,7 @@ import { abortOnInterrupt } from '../interrupt.ts';
 import { warnOfLeftOut } from '../left-out.ts';
 import { parseLocation } from '../location.ts';
 import { progressBar } from '../progress.ts';
-import { apart, withItem, withStore } from '../reading.ts';
+import { withItem, withStore, withTemporaryBudget } from '../reading.ts';
 import { jobOptions, readOptions } from '../settings.ts';
 
 interface ExportFlags extends ReadFlags {
@@ -17,9 +17,9 @@ function readValue(file: string, flags: ExportFlags): Promise<unknown> {
   const keys = parseLocation(flags.at);
   const options = { ...readOptions(flags), onProgress: progressBar('Reading') };
   return withStore(file, options, (store) =>
-    withItem(store, keys, async (item, call) => {
-      const value = await apart(call, () => item.value());
-      await warnOfLeftOut(item, value, keys, call);
+    withItem(store, keys, async (item, context) => {
+      const value = await withTemporaryBudget(context, () => item.value());
+      await warnOfLeftOut(item, value, keys, context);
       return value;
     }),
   );

@@ -1,7 +1,7 @@
 import { printable } from '../../common/text.ts';
-import { elementsOf } from '../../core/store/lazy-array.ts';
-import { formatKey, formatOutline } from '../../core/store/tree-text.ts';
+import { formatKey, formatOutline } from '../../core/items/tree-text.ts';
 import { elementCount } from '../../hdf5/node.ts';
+import { elementsOf } from '../../values/classes.ts';
 import { Quantity } from '../../values/quantity.ts';
 import type { ReportFlags } from '../flags.ts';
 import { FileValue, toJson } from '../json.ts';

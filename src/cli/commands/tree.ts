@@ -1,5 +1,5 @@
-import type { Outline } from '../../core/store/outline.ts';
-import { formatOutline } from '../../core/store/tree-text.ts';
+import type { Outline } from '../../core/items/outline.ts';
+import { formatOutline } from '../../core/items/tree-text.ts';
 import { explain } from '../explain.ts';
 import type { ReportFlags } from '../flags.ts';
 import { FileValue, toJson } from '../json.ts';

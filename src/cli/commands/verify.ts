@@ -1,7 +1,7 @@
 import { hasCode } from '../../common/errors.ts';
 import { printable } from '../../common/text.ts';
+import { formatBytes } from '../../core/items/tree-text.ts';
 import { sessionOn } from '../../core/store/open.ts';
-import { formatBytes } from '../../core/store/tree-text.ts';
 import { nodeRuntime } from '../../node-wiring.ts';
 import { explain, labelOf } from '../explain.ts';
 import { isDamage, reasonOf } from '../faults.ts';

@@ -1,6 +1,6 @@
 import { HickleError } from '../../common/errors.ts';
-import { stepInto } from '../../core/place.ts';
-import type { Member } from '../../core/store/item.ts';
+import { stepInto } from '../../common/value-path.ts';
+import type { Member } from '../../core/items/item.ts';
 import { elementCount } from '../../hdf5/node.ts';
 import { sameShape } from '../../values/as-ndarray.ts';
 import { Quantity } from '../../values/quantity.ts';
@@ -8,7 +8,7 @@ import { RecoveredDataset } from '../../values/recovered.ts';
 import { faultOf, reasonOf } from '../faults.ts';
 import { AttributeStep } from '../location.ts';
 import { progressBar, progressCount } from '../progress.ts';
-import { apart, arrayOf, attrsOf } from '../reading.ts';
+import { arrayOf, attrsOf, withTemporaryBudget } from '../reading.ts';
 import { elementBytesOf, tilingOf } from '../tiles.ts';
 import type { Change, Difference } from './difference.ts';
 import { compareElements } from './elements.ts';
@@ -47,9 +47,9 @@ export class Comparison {
     try {
       this.#count();
       const sides = await open();
-      sides[0].call.job.checkDepth(keys.length);
+      sides[0].context.job.checkDepth(keys.length);
       if (await this.#visited.isNew(sides))
-        await this.#apart(sides, () => this.#items(sides, keys));
+        await this.#withTemporaryBudget(sides, () => this.#items(sides, keys));
     } catch (failure) {
       this.#note(keys, { kind: 'unreadable', message: reasonOf(faultOf(failure)) });
     }
@@ -59,8 +59,8 @@ export class Comparison {
     this.differences.push({ keys, ...change });
   }
 
-  #apart([a, b]: Pair<Side>, work: () => Promise<void>): Promise<void> {
-    return apart(a.call, () => apart(b.call, work));
+  #withTemporaryBudget([a, b]: Pair<Side>, work: () => Promise<void>): Promise<void> {
+    return withTemporaryBudget(a.context, () => withTemporaryBudget(b.context, work));
   }
 
   #values(values: Pair<unknown>, sides: Pair<Side>, keys: Keys): Promise<void> {
@@ -86,7 +86,7 @@ export class Comparison {
     if (hasDtypes && dtypes[0] !== dtypes[1])
       this.#note(keys, { kind: 'dtype', a: dtypes[0], b: dtypes[1] });
     await this.#fields(
-      await both(sides, ({ item, call }) => attrsOf(item, call)),
+      await both(sides, ({ item, context }) => attrsOf(item, context)),
       sides,
       (name) => [...keys, new AttributeStep(name)],
     );
@@ -94,7 +94,7 @@ export class Comparison {
       await this.#fields(await both(known, traitsOf), sides, (name) => [...keys, name]);
     if (isArray(left)) {
       if (a.dtype !== 'record' || dtypes[0] === dtypes[1]) await this.#arrays(known, keys);
-    } else if (isSameType && !known[0].parts) await this.#leaves(known, keys);
+    } else if (isSameType && !known[0].source) await this.#leaves(known, keys);
     await this.#members(known, sides, keys);
   }
 
@@ -122,16 +122,18 @@ export class Comparison {
   }
 
   async #arrays(sides: Pair<Known>, keys: Keys): Promise<void> {
-    const arrays = await both(sides, ({ item, call }) => arrayOf(item, call));
+    const arrays = await both(sides, ({ item, context }) => arrayOf(item, context));
     const [a, b] = arrays.map(({ shape }) => shape);
-    const [{ info, call }, other] = sides;
+    const [{ info, context }, other] = sides;
     if (!sameShape(a, b)) {
       if (info.kind !== 'list') return this.#note(keys, { kind: 'shape', a, b });
       this.#note(keys, { kind: 'length', a: a[0], b: b[0] });
     }
     const bytes = elementBytesOf(info);
     const shape = a.map((length, axis) => Math.min(length, b[axis]));
-    const [own, theirs] = [info, other.info].map((each) => tilingOf(each, call.job.limits.bytes));
+    const [own, theirs] = [info, other.info].map((each) =>
+      tilingOf(each, context.job.limits.bytes),
+    );
     const progress = { done: 0, total: elementCount(shape) * bytes };
     const report = progressBar('Comparing');
     const mismatch = await compareElements(arrays, shape, {
@@ -141,7 +143,7 @@ export class Comparison {
         elements: Math.min(own.elements, theirs.elements),
       },
       step: async (elements, work) => {
-        await this.#apart(sides, work);
+        await this.#withTemporaryBudget(sides, work);
         progress.done += elements * bytes;
         report(progress);
       },
@@ -158,8 +160,8 @@ export class Comparison {
     const members = await both(sides, (side, at) => keyedMembers(side, stored[at].item));
     for (const pair of matchByKey(members)) {
       const { key } = (pair[0] ?? pair[1]) as Member;
-      const open = async ({ item, call }: Side, at: 0 | 1): Promise<Side> => ({
-        call,
+      const open = async ({ item, context }: Side, at: 0 | 1): Promise<Side> => ({
+        context,
         item: await (pair[at] as Member).open(stepInto(item.path, key)),
       });
       if (pair[0] && pair[1]) await this.compare([...keys, key], () => both(sides, open));

@@ -1,5 +1,5 @@
-import { typeNameOf } from '../../core/store/value-info.ts';
 import { Complex } from '../../values/complex.ts';
+import { typeNameOf } from '../../values/value-info.ts';
 import { FileValue, toJson } from '../json.ts';
 
 export interface Tolerance {

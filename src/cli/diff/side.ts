@@ -1,10 +1,11 @@
-import type { Call } from '../../core/store/call.ts';
-import type { Info } from '../../core/store/info.ts';
-import type { Item, Member, Parts } from '../../core/store/item.ts';
-import { loadedItem } from '../../core/store/location.ts';
-import { valueItem } from '../../core/store/value-item.ts';
-import { findAttribute } from '../../hdf5/node.ts';
-import { identityOf, membersOf } from '../reading.ts';
+import { extraReference } from '../../core/format/references.ts';
+import type { ReadContext } from '../../core/items/context.ts';
+import type { Item, Member, Members } from '../../core/items/item.ts';
+import { identityOf } from '../../core/items/item.ts';
+import { loadedItem } from '../../core/items/navigate.ts';
+import { valueItem } from '../../core/items/value-item.ts';
+import type { Info } from '../../values/info.ts';
+import { membersOf } from '../reading.ts';
 import { fingerprint } from './equality.ts';
 
 export type Pair<T> = readonly [a: T, b: T];
@@ -12,13 +13,13 @@ export type Pair<T> = readonly [a: T, b: T];
 /** An item with the call that reads it. */
 export interface Side {
   readonly item: Item;
-  readonly call: Call;
+  readonly context: ReadContext;
 }
 
 /** A side in the form in which it is compared: as stored, or loaded. */
 export interface Known extends Side {
   readonly info: Info;
-  readonly parts?: Parts;
+  readonly source?: Members;
 }
 
 export async function both<T, U>(
@@ -28,25 +29,25 @@ export async function both<T, U>(
   return [await work(a, 0), await work(b, 1)];
 }
 
-export function sideOf(value: unknown, { item, call }: Side): Side {
-  return { call, item: valueItem(value, item.path, call.job) };
+export function sideOf(value: unknown, { item, context }: Side): Side {
+  return { context, item: valueItem(value, item.path, context.job) };
 }
 
 export function isArray({ kind, dtype }: Info): boolean {
   return kind === 'array' || (kind === 'list' && dtype !== undefined);
 }
 
-export async function know({ item, call }: Side): Promise<Known> {
+export async function know({ item, context }: Side): Promise<Known> {
   const info = await item.info();
   const hasMembers = ['group', 'list', 'table', 'sparse'].includes(info.kind) && !isArray(info);
-  return { item, call, info, parts: hasMembers ? await item.parts?.() : undefined };
+  return { item, context, info, source: hasMembers ? await item.members?.() : undefined };
 }
 
 /** Whether a container has state beside its members, which only its loader puts back. */
-async function hasExtra({ item, call, info }: Known): Promise<boolean> {
+async function hasExtra({ item, context, info }: Known): Promise<boolean> {
   const id = await identityOf(item);
   if (typeof id !== 'number' || info.kind === 'array' || info.kind === 'table') return false;
-  return findAttribute(await call.objects.header(id), 'js_extra') !== undefined;
+  return extraReference(await context.objects.header(id)) !== undefined;
 }
 
 /** Only the elements of a pandas or AnnData column tell whether missing ones change its type. */
@@ -66,30 +67,32 @@ async function areStoredAlike([a, b]: Pair<Known>): Promise<boolean> {
   if (isArray(a.info) && isArray(b.info)) {
     return Boolean((await a.item.array?.()) && (await b.item.array?.()));
   }
-  if (!a.parts || !b.parts) return false;
+  if (!a.source || !b.source) return false;
   // A loader may make other keys of what is stored, and then only the same type compares.
-  if (!a.parts.incomplete && !b.parts.incomplete) return true;
-  return a.parts.incomplete === b.parts.incomplete && type === b.info.type;
+  if (!a.source.incomplete && !b.source.incomplete) return true;
+  return a.source.incomplete === b.source.incomplete && type === b.info.type;
 }
 
 /** The two as they are where they can be compared a part at a time, and else loaded. */
 export async function comparable(stored: Pair<Known>): Promise<Pair<Known>> {
   if (await areStoredAlike(stored)) return stored;
-  return both(stored, async ({ item, call }) => know({ call, item: await loadedItem(item, call) }));
+  return both(stored, async ({ item, context }) =>
+    know({ context, item: await loadedItem(item, context) }),
+  );
 }
 
 /** The members to match by key. A Set's are their own keys, and a table has its row labels too. */
 export async function keyedMembers(
-  { item, info, parts }: Known,
+  { item, info, source }: Known,
   stored: Item,
 ): Promise<readonly Member[]> {
   if (info.type === 'Set') {
     const values = [...((await item.value()) as Set<unknown>)];
-    return (await membersOf(item, parts)).map(({ open }, at) => ({ key: values[at], open }));
+    return (await membersOf(item, source)).map(({ open }, at) => ({ key: values[at], open }));
   }
-  const members = await membersOf(stored, parts);
+  const members = await membersOf(stored, source);
   const mayHaveLabels = info.kind === 'table' && !info.fields?.includes('index');
-  const labels = mayHaveLabels ? await parts?.find('index') : undefined;
+  const labels = mayHaveLabels ? await source?.find('index') : undefined;
   return labels ? [...members, labels] : members;
 }
 

@@ -7,11 +7,11 @@ import { arrayOf } from '../reading.ts';
 import type { Known } from './side.ts';
 
 /** The value itself where it is in memory, and of an array or a table one without elements. */
-async function sampleOf({ item, info, call }: Known): Promise<unknown> {
+async function sampleOf({ item, info, context }: Known): Promise<unknown> {
   if (info.kind !== 'array' && info.kind !== 'table') {
     return typeof item.identity === 'object' ? item.identity : undefined;
   }
-  const array = await arrayOf(item, call);
+  const array = await arrayOf(item, context);
   return array.read(array.shape.map(() => ({ start: 0, stop: 0, step: 1 })));
 }
 

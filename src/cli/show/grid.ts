@@ -1,8 +1,9 @@
 import { printable } from '../../common/text.ts';
-import { elementsOf, type Sliced } from '../../core/store/lazy-array.ts';
-import { formatKey } from '../../core/store/tree-text.ts';
+import { formatKey } from '../../core/items/tree-text.ts';
 import { elementCount } from '../../hdf5/node.ts';
+import { elementsOf } from '../../values/classes.ts';
 import { Complex } from '../../values/complex.ts';
+import type { Sliced } from '../../values/lazy-array.ts';
 import { MaskedArray } from '../../values/masked-array.ts';
 import { elementAt, type NDArray } from '../../values/ndarray.ts';
 import { Table } from '../../values/table.ts';

@@ -1,12 +1,12 @@
 import { printable } from '../../common/text.ts';
-import type { Call } from '../../core/store/call.ts';
-import type { Info } from '../../core/store/info.ts';
-import { elementsOf } from '../../core/store/lazy-array.ts';
+import type { ReadContext } from '../../core/items/context.ts';
 import { elementCount } from '../../hdf5/node.ts';
+import { elementsOf } from '../../values/classes.ts';
 import { isNumericDtype } from '../../values/dtype.ts';
+import type { Info } from '../../values/info.ts';
 import { MaskedArray } from '../../values/masked-array.ts';
 import { progressBar } from '../progress.ts';
-import { apart } from '../reading.ts';
+import { withTemporaryBudget } from '../reading.ts';
 import { terminalWidth } from '../terminal.ts';
 import { elementBytesOf, tilesOf, tilingOf } from '../tiles.ts';
 import { Bins } from './bins.ts';
@@ -25,7 +25,12 @@ const MIN_FOR_LINE = 8;
 const MIN_FOR_MAP = 64;
 
 /** Goes once through a view, a tile at a time. An array that is not all numbers gives nothing. */
-export async function scan(view: View, info: Info, call: Call, wantsPlot: boolean): Promise<Scan> {
+export async function scan(
+  view: View,
+  info: Info,
+  context: ReadContext,
+  wantsPlot: boolean,
+): Promise<Scan> {
   const size = elementCount(view.shape);
   const width = Math.min(terminalWidth() - 1, MAX_PLOT_WIDTH);
   const isLine = view.shape.includes(size);
@@ -35,8 +40,8 @@ export async function scan(view: View, info: Info, call: Call, wantsPlot: boolea
   const report = progressBar('Reading');
   const selection = view.choices.map(({ range }) => range);
   let done = 0;
-  for (const tile of tilesOf(selection, tilingOf(info, call.job.limits.bytes))) {
-    const part = await apart(call, () => view.array.read(tile.ranges));
+  for (const tile of tilesOf(selection, tilingOf(info, context.job.limits.bytes))) {
+    const part = await withTemporaryBudget(context, () => view.array.read(tile.ranges));
     const elements = elementsOf(part);
     if (!elements || !isNumericDtype(elements.dtype)) return {};
     const mask = part instanceof MaskedArray ? part.mask.data : undefined;

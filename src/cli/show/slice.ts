@@ -1,4 +1,4 @@
-import { type AxisChoice, chooseAxis, type Selector } from '../../core/store/selection.ts';
+import { type AxisChoice, chooseAxis, type Selector } from '../../values/selection.ts';
 import { misuse } from '../settings.ts';
 
 const BOUND = /^([-+]?\d+)?$/;

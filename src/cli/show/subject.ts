@@ -1,10 +1,10 @@
-import type { Call } from '../../core/store/call.ts';
-import type { Info } from '../../core/store/info.ts';
-import type { Item } from '../../core/store/item.ts';
-import { loadedItem } from '../../core/store/location.ts';
-import { type Outline, outlineOf } from '../../core/store/outline.ts';
+import type { ReadContext } from '../../core/items/context.ts';
+import type { Item } from '../../core/items/item.ts';
+import { loadedItem } from '../../core/items/navigate.ts';
+import { type Outline, outlineOf } from '../../core/items/outline.ts';
 import { elementCount } from '../../hdf5/node.ts';
 import { isNumericDtype } from '../../values/dtype.ts';
+import type { Info } from '../../values/info.ts';
 import { Quantity } from '../../values/quantity.ts';
 import type { SparseMatrix } from '../../values/sparse-matrix.ts';
 import { arrayOf, attrsOf } from '../reading.ts';
@@ -49,35 +49,39 @@ async function storedStatistics(item: Item): Promise<Partial<Subject>> {
 async function viewOf(
   item: Item,
   info: Info,
-  call: Call,
+  context: ReadContext,
   request: Request,
 ): Promise<Partial<Subject>> {
-  const array = await arrayOf(item, call);
+  const array = await arrayOf(item, context);
   const view = new View(array, parseSlice(request.slice, array.shape));
   const none = info.type === 'Quantity' && (await view.read(view.shape.map(() => [0, 0])));
   const found = { view, unit: none instanceof Quantity ? none.unit : undefined };
   if (!request.stats || !isNumericDtype(info.dtype ?? '') || view.shape.length === 0) return found;
   const isVast = info.kind === 'sparse' && elementCount(view.shape) > MAX_DENSE_CELLS;
   if (isVast && request.slice === undefined) return { ...found, ...(await storedStatistics(item)) };
-  return { ...found, ...(await scan(view, info, call, request.plot)) };
+  return { ...found, ...(await scan(view, info, context, request.plot)) };
 }
 
-export async function examine(stored: Item, call: Call, request: Request): Promise<Subject> {
-  const attrs = await attrsOf(stored, call);
+export async function examine(
+  stored: Item,
+  context: ReadContext,
+  request: Request,
+): Promise<Subject> {
+  const attrs = await attrsOf(stored, context);
   let [item, info] = [stored, await stored.info()];
   if (!hasAxes(info) && request.slice === undefined) {
     const isContainer = info.kind === 'group' || info.kind === 'list';
     // Loading an entry leaves out the links beside its value.
-    const hasNeighbours = ((await item.neighbours?.list(0))?.count ?? 0) > 0;
+    const hasNeighbours = ((await item.entry?.neighbours?.list(0))?.count ?? 0) > 0;
     if (!request.all && (hasNeighbours || (isContainer && !(await isSmall(item))))) {
-      return { info, attrs, outline: await outlineOf(item, 1, call) };
+      return { info, attrs, outline: await outlineOf(item, 1, context) };
     }
     // Only loading tells what a pickle holds.
-    item = await loadedItem(item, call);
+    item = await loadedItem(item, context);
     const found = await item.info();
     if (!hasAxes(found) || info.kind === 'datatype')
       return { info, attrs, value: await item.value() };
     info = found;
   }
-  return { info, attrs, ...(await viewOf(item, info, call, request)) };
+  return { info, attrs, ...(await viewOf(item, info, context, request)) };
 }

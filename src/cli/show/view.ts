@@ -1,6 +1,6 @@
-import type { LazyArray, Sliced } from '../../core/store/lazy-array.ts';
-import { type AxisChoice, readSelection, type Selector } from '../../core/store/selection.ts';
 import { rangeLength } from '../../hdf5/node.ts';
+import type { LazyArray, Sliced } from '../../values/lazy-array.ts';
+import { type AxisChoice, readSelection, type Selector } from '../../values/selection.ts';
 
 /** A run of positions on one axis of a view, from `start` up to `stop`. */
 export type Span = readonly [start: number, stop: number];

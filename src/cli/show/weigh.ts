@@ -1,8 +1,8 @@
-import { isFatal } from '../../core/foreign/recover.ts';
-import { stepInto } from '../../core/place.ts';
-import type { Info } from '../../core/store/info.ts';
-import type { Item } from '../../core/store/item.ts';
+import { stepInto } from '../../common/value-path.ts';
+import { isFatal } from '../../core/file/objects.ts';
+import type { Item } from '../../core/items/item.ts';
 import { elementCount } from '../../hdf5/node.ts';
+import type { Info } from '../../values/info.ts';
 
 /** A value up to this size is loaded and printed without being asked for by `--all`. */
 export const SMALL_BYTES: number = 2 ** 20;
@@ -24,9 +24,9 @@ export async function isSmall(root: Item): Promise<boolean> {
     try {
       const info = await item.info();
       const isContainer = info.kind === 'group' || (info.kind === 'list' && !info.dtype);
-      const parts = isContainer ? await item.parts?.() : undefined;
-      const { members = [], count = 0 } = (await parts?.list(left / MEMBER_BYTES)) ?? {};
-      left -= parts ? count * MEMBER_BYTES : dataBytes(info);
+      const source = isContainer ? await item.members?.() : undefined;
+      const { members = [], count = 0 } = (await source?.list(left / MEMBER_BYTES)) ?? {};
+      left -= source ? count * MEMBER_BYTES : dataBytes(info);
       if (left < 0) break;
       for (const { key, open } of members) pending.push(await open(stepInto(item.path, key)));
     } catch (error) {

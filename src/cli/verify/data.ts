@@ -1,10 +1,10 @@
 import type { HickleError } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
-import type { OpenFile } from '../../core/open-file.ts';
-import { wholeRange } from '../../core/store/lazy-array.ts';
+import type { OpenFile } from '../../core/file/open-file.ts';
 import { isFlat } from '../../hdf5/datatype.ts';
 import type { DatasetHeader, Reader } from '../../hdf5/engine.ts';
 import { byteSize, elementCount, type Range } from '../../hdf5/node.ts';
+import { wholeRange } from '../../values/slicing.ts';
 import { faultOf, isDamage } from '../faults.ts';
 import { progressBar } from '../progress.ts';
 import { tileElements, tilesOf } from '../tiles.ts';

@@ -1,6 +1,7 @@
 import { HickleError } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import { quote } from '../../common/text.ts';
+import { ATTR } from '../../core/format/names.ts';
 import type { Header, Reader } from '../../hdf5/engine.ts';
 import { byteSize } from '../../hdf5/node.ts';
 import { faultOf } from '../faults.ts';
@@ -63,8 +64,8 @@ export async function surveyObjects(reader: Reader, job: Job): Promise<Survey> {
     const has = (...names: string[]): boolean =>
       header.attrs.some(({ name }) => names.includes(name));
     faults.push(...attributeFaults(header, route));
-    route.isHickle ||= has('HICKLE_VERSION');
-    route.isList = has('num_items');
+    route.isHickle ||= has(ATTR.hickleVersion);
+    route.isList = has(ATTR.itemCount);
     if (header.kind === 'group') return weighGroup(id, route, depth);
     if (header.kind === 'datatype') return 0;
     datasets.push({ route, bytes: byteSize(header) });

@@ -1,9 +1,12 @@
 import type { HickleError } from '../../common/errors.ts';
-import { stepInto } from '../../core/place.ts';
-import type { Call } from '../../core/store/call.ts';
-import type { Item } from '../../core/store/item.ts';
+import { stepInto } from '../../common/value-path.ts';
+import { isTextKeyName, keyOfLink } from '../../core/format/keys.ts';
+import { indexOfItemName, VALUE_LINK } from '../../core/format/names.ts';
+import type { ReadContext } from '../../core/items/context.ts';
+import type { Item } from '../../core/items/item.ts';
+import { identityOf } from '../../core/items/item.ts';
 import { faultOf, reasonOf } from '../faults.ts';
-import { apart, identityOf, membersOf } from '../reading.ts';
+import { membersOf, withTemporaryBudget } from '../reading.ts';
 import type { Route, Survey } from './objects.ts';
 
 export interface Fault {
@@ -19,9 +22,9 @@ const WHOLE_DATASETS = 200_000;
 /** The user's key for a link, where damage kept the walk over values from telling. */
 function keysOfLink({ name, parent }: Route): unknown[] {
   if (!parent?.isHickle) return [name];
-  if (name === 'data' && !parent.parent?.isHickle) return [];
-  if (parent.isList && /^data\d+$/.test(name)) return [Number(name.slice(4))];
-  return [name.replace(/^"(.*)"$/s, '$1')];
+  if (name === VALUE_LINK && !parent.parent?.isHickle) return [];
+  if (parent.isList) return [indexOfItemName(name) ?? name];
+  return [isTextKeyName(name) ? keyOfLink(name) : name];
 }
 
 function keysOfRoute(route: Route, names: ReadonlyMap<unknown, readonly unknown[]>): unknown[] {
@@ -36,7 +39,7 @@ function keysOfRoute(route: Route, names: ReadonlyMap<unknown, readonly unknown[
  * that only decoding shows: a missing item, a stale reference, a broken pickle.
  */
 export async function checkValues(
-  find: () => Promise<{ item: Item; call: Call }>,
+  find: () => Promise<{ item: Item; context: ReadContext }>,
   survey: Survey,
 ): Promise<Fault[]> {
   const suspects = new Set<unknown>();
@@ -57,22 +60,22 @@ export async function checkValues(
 
   async function visitMembers(
     item: Item,
-    call: Call,
+    context: ReadContext,
     keys: readonly unknown[],
     isInEntry: boolean,
     own: boolean,
   ): Promise<void> {
-    for (const { key, open } of await membersOf(item, own ? await item.parts?.() : undefined)) {
+    for (const { key, open } of await membersOf(item, own ? await item.members?.() : undefined)) {
       const place = [...keys, key];
       const visitOne = async (): Promise<void> =>
-        visit(await open(stepInto(item.path, key)), call, place, isInEntry);
-      await apart(call, visitOne).catch((error) => note(place, error));
+        visit(await open(stepInto(item.path, key)), context, place, isInEntry);
+      await withTemporaryBudget(context, visitOne).catch((error) => note(place, error));
     }
   }
 
   async function check(
     item: Item,
-    call: Call,
+    context: ReadContext,
     keys: readonly unknown[],
     isInEntry: boolean,
   ): Promise<void> {
@@ -81,17 +84,18 @@ export async function checkValues(
     const isSuspect = suspects.has(identity) || suspects.has(item.identity);
     const weight =
       survey.weights.get(identity as number) ?? survey.weights.get(item.identity as number) ?? 0;
-    const decode = (): Promise<unknown> => apart(call, item.value).then(() => undefined, faultOf);
+    const decode = (): Promise<unknown> =>
+      withTemporaryBudget(context, item.value).then(() => undefined, faultOf);
     const isWhole = isInEntry && !isSuspect && (isSmallFile || weight <= WHOLE_BYTES);
     const failure = isWhole ? await decode() : undefined;
-    if (isWhole && !failure) return visitMembers(item, call, keys, false, false);
+    if (isWhole && !failure) return visitMembers(item, context, keys, false, false);
 
     const before = faults.length;
     const { kind, dtype } = await item.info();
     const hasMembers =
       (kind === 'group' || kind === 'table' || (kind === 'list' && !dtype)) &&
-      Boolean(await item.parts?.());
-    await visitMembers(item, call, keys, isInEntry, hasMembers);
+      Boolean(await item.members?.());
+    await visitMembers(item, context, keys, isInEntry, hasMembers);
     // The survey has read the elements of an array, and they need no more decoding.
     const isOpaque = isInEntry && !isWhole && !isSuspect && !hasMembers && !(await item.array?.());
     const error = isOpaque ? await decode() : failure;
@@ -100,7 +104,7 @@ export async function checkValues(
 
   async function visit(
     item: Item,
-    call: Call,
+    context: ReadContext,
     keys: readonly unknown[],
     isInEntry: boolean,
   ): Promise<void> {
@@ -109,15 +113,15 @@ export async function checkValues(
     seen.add(identity);
     if (suspects.has(identity)) names.set(identity, keys);
     try {
-      call.job.checkDepth(keys.length);
-      await check(item, call, keys, isInEntry || item.isEntry === true);
+      context.job.checkDepth(keys.length);
+      await check(item, context, keys, isInEntry || item.entry !== undefined);
     } catch (error) {
       note(keys, error, identity);
     }
   }
 
   await find().then(
-    ({ item, call }) => visit(item, call, [], false),
+    ({ item, context }) => visit(item, context, [], false),
     (error) => note([], error),
   );
   const named = survey.faults.map(({ route, ...rest }) => ({

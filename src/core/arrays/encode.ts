@@ -12,7 +12,7 @@ import {
   integerType,
   stringType,
 } from '../../hdf5/datatype.ts';
-import type { Values } from '../../hdf5/node.ts';
+import type { Attribute, DatasetNode, Values } from '../../hdf5/node.ts';
 import type { Complex } from '../../values/complex.ts';
 import { isNumericDtype, type NumericDtype, type TypedArray } from '../../values/dtype.ts';
 import { narrowToHalves } from '../../values/float.ts';
@@ -157,4 +157,8 @@ export function arrayValues(array: NDArray): Values {
   const halves = narrowToHalves(data as Float32Array);
   const { type } = STORED_DTYPES[halves ? 'float16' : 'float32'];
   return { type, shape: [...shape], data: halves ?? data };
+}
+
+export function datasetOf({ type, shape, data }: Values, attrs: readonly Attribute[]): DatasetNode {
+  return { kind: 'dataset', attrs, type, shape, data, chunking: undefined, isLone: false };
 }

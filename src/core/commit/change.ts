@@ -2,10 +2,10 @@ import { HickleError } from '../../common/errors.ts';
 import { quote } from '../../common/text.ts';
 import type { Edit } from '../../hdf5/engine.ts';
 import type { GroupNode } from '../../hdf5/node.ts';
-import { CURRENT_GENERATION, ENTRY_LINKS, isCurrentEntry } from '../entry.ts';
-import { type FileObject, idOf } from '../foreign/objects.ts';
-import type { Call } from '../store/call.ts';
-import { legacyGeneration } from '../store/legacy-item.ts';
+import { type FileObject, idOf } from '../file/objects.ts';
+import { ENTRY_LINKS } from '../format/names.ts';
+import { CURRENT_GENERATION } from '../format/version.ts';
+import type { ReadContext } from '../items/context.ts';
 
 /** What one commit is to do. It is worked out against the file while the lock is held. */
 export interface Change {
@@ -14,7 +14,7 @@ export interface Change {
   /** The group to put at `names` when there is no file yet. Without it, that is an error. */
   readonly content?: GroupNode;
   /** The edit for an existing file, or undefined when there is nothing to do. */
-  plan(call: Call): Promise<Edit | undefined>;
+  plan(context: ReadContext): Promise<Edit | undefined>;
 }
 
 /** What stands at the end of a change's names. */
@@ -24,7 +24,7 @@ export interface Target {
   readonly generation: number | undefined;
 }
 
-export function describePlace(names: readonly string[]): string {
+export function quotePath(names: readonly string[]): string {
   return quote(names.join('/') || '/');
 }
 
@@ -32,18 +32,16 @@ export function refusal(message: string): HickleError {
   return new HickleError('INVALID_ARGUMENT', message);
 }
 
-async function targetAt(call: Call, id: number): Promise<Target> {
-  const object = await call.objects.header(id);
-  if (object.kind !== 'group') return { object, generation: undefined };
-  if (isCurrentEntry(object)) return { object, generation: CURRENT_GENERATION };
-  return { object, generation: (await legacyGeneration(call, object))?.number };
+async function targetAt(context: ReadContext, id: number): Promise<Target> {
+  const object = await context.objects.header(id);
+  return { object, generation: (await context.item(id, '')).entry?.generation };
 }
 
 /** Whether `name` is a part of the root entry, which a neighbour of that name would hide. */
-async function isInRootValue(call: Call, name: string): Promise<boolean> {
+async function isInRootValue(context: ReadContext, name: string): Promise<boolean> {
   if (ENTRY_LINKS.has(name)) return true;
-  const item = await call.item(call.objects.rootId, '');
-  return (await (await item.parts?.())?.find(name)) !== undefined;
+  const item = await context.item(context.objects.rootId, '');
+  return (await (await item.members?.())?.find(name)) !== undefined;
 }
 
 /**
@@ -51,27 +49,27 @@ async function isInRootValue(call: Call, name: string): Promise<boolean> {
  * no name may lead into one; only the root entry can have neighbours.
  */
 export async function findParent(
-  call: Call,
+  context: ReadContext,
   names: readonly string[],
 ): Promise<number | undefined> {
-  let id = call.objects.rootId;
+  let id = context.objects.rootId;
   for (const [depth, name] of names.entries()) {
-    const { object, generation } = await targetAt(call, id);
-    const here = describePlace(names.slice(0, depth));
+    const { object, generation } = await targetAt(context, id);
+    const here = quotePath(names.slice(0, depth));
     if (object.kind !== 'group') throw refusal(`${here} is a ${object.kind}, not a group.`);
     if (generation !== undefined && generation < CURRENT_GENERATION) {
       throw refusal(
         `${here} is in the format of hickle ${generation}. Convert it with repack first.`,
       );
     }
-    if (generation !== undefined && (depth > 0 || (await isInRootValue(call, name)))) {
+    if (generation !== undefined && (depth > 0 || (await isInRootValue(context, name)))) {
       throw refusal(
-        `${describePlace(names)} lies inside the entry ${here}, which is stored as one value. ` +
+        `${quotePath(names)} lies inside the entry ${here}, which is stored as one value. ` +
           'Set that whole entry again, or choose another name.',
       );
     }
     if (depth === names.length - 1) break;
-    const link = await call.objects.link(id, name);
+    const link = await context.objects.link(id, name);
     if (!link) return undefined;
     id = idOf(link);
   }
@@ -79,12 +77,12 @@ export async function findParent(
 }
 
 export async function findTarget(
-  call: Call,
+  context: ReadContext,
   names: readonly string[],
 ): Promise<Target | undefined> {
-  const parent = await findParent(call, names);
+  const parent = await findParent(context, names);
   if (parent === undefined) return undefined;
-  if (names.length === 0) return targetAt(call, parent);
-  const link = await call.objects.link(parent, names[names.length - 1]);
-  return link && targetAt(call, idOf(link));
+  if (names.length === 0) return targetAt(context, parent);
+  const link = await context.objects.link(parent, names[names.length - 1]);
+  return link && targetAt(context, idOf(link));
 }

@@ -1,16 +1,11 @@
 import { HickleError } from '../../common/errors.ts';
 import type { Edit } from '../../hdf5/engine.ts';
 import type { GroupNode, Node } from '../../hdf5/node.ts';
-import { CURRENT_GENERATION, ENTRY_LINKS, linkedNode } from '../entry.ts';
-import type { Call } from '../store/call.ts';
-import {
-  type Change,
-  describePlace,
-  findParent,
-  findTarget,
-  refusal,
-  type Target,
-} from './change.ts';
+import { linkedNode } from '../format/children.ts';
+import { ENTRY_LINKS } from '../format/names.ts';
+import { CURRENT_GENERATION } from '../format/version.ts';
+import type { ReadContext } from '../items/context.ts';
+import { type Change, findParent, findTarget, quotePath, refusal, type Target } from './change.ts';
 
 function linkEdit(names: readonly string[], node: Node | undefined): Edit {
   const links = [{ name: names[names.length - 1], node }];
@@ -19,7 +14,7 @@ function linkEdit(names: readonly string[], node: Node | undefined): Edit {
 
 /** Puts an entry at `names`. A group that is there keeps its other links and attributes. */
 export async function entryEdit(
-  call: Call,
+  context: ReadContext,
   names: readonly string[],
   entry: GroupNode,
   target: Target | undefined,
@@ -28,24 +23,28 @@ export async function entryEdit(
   const links = [];
   for (const name of ENTRY_LINKS) {
     const node = linkedNode(entry, name);
-    if (node || (await call.objects.link(target.object.id, name))) links.push({ name, node });
+    if (node || (await context.objects.link(target.object.id, name))) links.push({ name, node });
   }
   return { kind: 'update', path: names, attrs: entry.attrs, links };
 }
 
-async function isEmptyGroup(call: Call, { object, generation }: Target): Promise<boolean> {
+async function isEmptyGroup(
+  context: ReadContext,
+  { object, generation }: Target,
+): Promise<boolean> {
   if (object.kind !== 'group' || generation !== undefined) return false;
-  return (await call.objects.links(object.id)).length === 0;
+  return (await context.objects.links(object.id)).length === 0;
 }
 
 /** `dump` with mode 'a'. */
 export function addEntry(names: readonly string[], entry: GroupNode): Change {
-  async function plan(call: Call): Promise<Edit> {
-    const target = await findTarget(call, names);
-    if (!target || (await isEmptyGroup(call, target))) return entryEdit(call, names, entry, target);
+  async function plan(context: ReadContext): Promise<Edit> {
+    const target = await findTarget(context, names);
+    if (!target || (await isEmptyGroup(context, target)))
+      return entryEdit(context, names, entry, target);
     throw new HickleError(
       'ALREADY_EXISTS',
-      `The path ${describePlace(names)} is taken. Pass another path, or replace it with Store.set.`,
+      `The path ${quotePath(names)} is taken. Pass another path, or replace it with Store.set.`,
     );
   }
   return { names, content: entry, plan };
@@ -53,16 +52,16 @@ export function addEntry(names: readonly string[], entry: GroupNode): Change {
 
 /** `Store.set`. It replaces an entry, but never a group of entries or another tool's data. */
 export function setEntry(names: readonly string[], entry: GroupNode): Change {
-  async function plan(call: Call): Promise<Edit> {
-    const target = await findTarget(call, names);
+  async function plan(context: ReadContext): Promise<Edit> {
+    const target = await findTarget(context, names);
     const isEntry = target?.generation === CURRENT_GENERATION;
-    if (!target || isEntry || (await isEmptyGroup(call, target))) {
-      return entryEdit(call, names, entry, target);
+    if (!target || isEntry || (await isEmptyGroup(context, target))) {
+      return entryEdit(context, names, entry, target);
     }
     const remedy = names.length > 0 ? 'Delete it first, or choose' : 'Choose';
     throw new HickleError(
       'ALREADY_EXISTS',
-      `${describePlace(names)} holds something else than an entry. ${remedy} another name.`,
+      `${quotePath(names)} holds something else than an entry. ${remedy} another name.`,
     );
   }
   return { names, content: entry, plan };
@@ -71,21 +70,21 @@ export function setEntry(names: readonly string[], entry: GroupNode): Change {
 /** `Store.delete`. */
 export function deleteLink(names: readonly string[]): Change {
   if (names.length === 0) throw refusal('The root cannot be deleted. Name an entry.');
-  async function plan(call: Call): Promise<Edit> {
-    const parent = await findParent(call, names);
+  async function plan(context: ReadContext): Promise<Edit> {
+    const parent = await findParent(context, names);
     const name = names[names.length - 1];
-    if (parent !== undefined && (await call.objects.link(parent, name))) {
+    if (parent !== undefined && (await context.objects.link(parent, name))) {
       return linkEdit(names, undefined);
     }
-    throw new HickleError('NOT_FOUND', `There is no ${describePlace(names)} to delete.`);
+    throw new HickleError('NOT_FOUND', `There is no ${quotePath(names)} to delete.`);
   }
   return { names, plan };
 }
 
 /** `open` with mode 'a': the file and the Store's group exist afterwards. */
 export function ensureGroup(names: readonly string[]): Change {
-  async function plan(call: Call): Promise<Edit | undefined> {
-    if (await findTarget(call, names)) return undefined;
+  async function plan(context: ReadContext): Promise<Edit | undefined> {
+    if (await findTarget(context, names)) return undefined;
     return { kind: 'update', path: names, attrs: [], links: [] };
   }
   return { names, content: { kind: 'group', attrs: [], links: [] }, plan };

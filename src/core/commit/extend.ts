@@ -10,10 +10,12 @@ import {
 import { NDArray } from '../../values/ndarray.ts';
 import { arrayValues } from '../arrays/encode.ts';
 import { chunkingFor, type StorageChoice, storedChoice } from '../dump/chunking.ts';
-import { CURRENT_GENERATION, linkedNode, VALUE_LINK } from '../entry.ts';
-import { idOf } from '../foreign/objects.ts';
-import type { Call } from '../store/call.ts';
-import { type Change, describePlace, findTarget, refusal, type Target } from './change.ts';
+import { idOf } from '../file/objects.ts';
+import { linkedNode } from '../format/children.ts';
+import { VALUE_LINK } from '../format/names.ts';
+import { CURRENT_GENERATION } from '../format/version.ts';
+import type { ReadContext } from '../items/context.ts';
+import { type Change, findTarget, quotePath, refusal, type Target } from './change.ts';
 import { entryEdit } from './entries.ts';
 
 /** Rows to add. A number or an Array of numbers counts as a Float64Array. */
@@ -62,62 +64,68 @@ export function extendEntry(
   const block = blockOf(rows);
   const added = asArray(block);
   const values = arrayValues(added);
-  const place = describePlace(names);
+  const label = quotePath(names);
 
   function growableEntry(content: Block, storage: StorageChoice): GroupNode {
     const entry = dump(content);
     const node = linkedNode(entry, VALUE_LINK) as DatasetNode;
     if (node.kind !== 'dataset' || !node.shape?.length) {
-      throw refusal(`A loader stores ${place} in a form that has no rows.`);
+      throw refusal(`A loader stores ${label} in a form that has no rows.`);
     }
     node.chunking = chunkingFor(node, storage, true);
     return entry;
   }
 
-  async function checkFit(call: Call, { object }: Target): Promise<void> {
-    const { kind, type, dtype, shape, enum: known } = await (await call.item(object.id, '')).info();
+  async function checkFit(context: ReadContext, { object }: Target): Promise<void> {
+    const {
+      kind,
+      type,
+      dtype,
+      shape,
+      enum: known,
+    } = await (await context.item(object.id, '')).info();
     if (kind !== 'array' || !shape?.length || !/NDArray|\dArray$/.test(type)) {
-      throw refusal(`${place} is not a TypedArray or an NDArray with rows, so it cannot grow.`);
+      throw refusal(`${label} is not a TypedArray or an NDArray with rows, so it cannot grow.`);
     }
     if (dtype !== added.dtype)
-      throw refusal(`${place} holds ${dtype}, but the rows are ${added.dtype}.`);
+      throw refusal(`${label} holds ${dtype}, but the rows are ${added.dtype}.`);
     const named = Object.entries(added.enum ?? {});
     if (known && named.some(([name, value]) => String(known[name]) !== String(value))) {
-      throw refusal(`The rows have another enum than ${place}. Give them its names and values.`);
+      throw refusal(`The rows have another enum than ${label}. Give them its names and values.`);
     }
     if (String(shape.slice(1)) !== String(added.shape.slice(1))) {
       const wanted = ['n', ...shape.slice(1)].join(', ');
-      throw refusal(`${place} takes rows of shape [${wanted}], not [${added.shape.join(', ')}].`);
+      throw refusal(`${label} takes rows of shape [${wanted}], not [${added.shape.join(', ')}].`);
     }
   }
 
-  async function planOnEntry(call: Call, target: Target): Promise<Edit> {
-    const { objects, job } = call;
+  async function planOnEntry(context: ReadContext, target: Target): Promise<Edit> {
+    const { objects, job } = context;
     const link = await objects.link(target.object.id, VALUE_LINK);
     const header = link && (await objects.file.header(idOf(link), job));
-    if (header?.kind !== 'dataset') throw refusal(`${place} is not stored as one array.`);
+    if (header?.kind !== 'dataset') throw refusal(`${label} is not stored as one array.`);
     if (header.maxShape?.[0] === Number.POSITIVE_INFINITY && isSameLayout(header, values)) {
       return { kind: 'extend', path: [...names, VALUE_LINK], rows: values };
     }
     // An array from `set` or `dump` has a fixed size, so it is written again, once.
-    const old = (await (await call.item(target.object.id, '')).value()) as Block;
+    const old = (await (await context.item(target.object.id, '')).value()) as Block;
     const { chunks: _, ...kept } = storedChoice(header);
     const entry = growableEntry(joined(old, added), header.filters.length > 0 ? kept : choice);
-    return entryEdit(call, names, entry, target);
+    return entryEdit(context, names, entry, target);
   }
 
   const content = growableEntry(block, choice);
-  async function plan(call: Call): Promise<Edit | undefined> {
-    const target = await findTarget(call, names);
-    if (!target) return entryEdit(call, names, content, target);
+  async function plan(context: ReadContext): Promise<Edit | undefined> {
+    const target = await findTarget(context, names);
+    if (!target) return entryEdit(context, names, content, target);
     if ((target.generation ?? CURRENT_GENERATION) < CURRENT_GENERATION) {
       throw refusal(
-        `${place} is in the format of hickle ${target.generation}. Convert it with repack first.`,
+        `${label} is in the format of hickle ${target.generation}. Convert it with repack first.`,
       );
     }
-    await checkFit(call, target);
+    await checkFit(context, target);
     if (added.shape[0] === 0) return undefined;
-    if (target.generation !== undefined) return planOnEntry(call, target);
+    if (target.generation !== undefined) return planOnEntry(context, target);
     return { kind: 'extend', path: names, rows: values };
   }
   return { names, content, plan };

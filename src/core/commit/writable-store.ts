@@ -5,16 +5,16 @@ import {
   FILTER_RULES,
   SCHEMA_RULES,
   WRITE_RULES,
-} from '../check-options.ts';
-import { checkGroupName, splitGroupPath } from '../group-path.ts';
-import type { DumpsOptions, OpenOptions, WriteOptions } from '../options.ts';
-import type { Runtime } from '../runtime.ts';
+} from '../config/check-options.ts';
+import type { DumpsOptions, OpenOptions, WriteOptions } from '../config/options.ts';
+import type { Runtime } from '../config/runtime.ts';
+import { checkGroupName, splitGroupPath } from '../file/group-path.ts';
 import type { Schema } from '../schema/check.ts';
 import { stepsOf } from '../store/location.ts';
 import type { CallOptions } from '../store/options.ts';
 import type { Session } from '../store/session.ts';
 import { Store } from '../store/store.ts';
-import { buildEntry, storageChoice } from '../write-file.ts';
+import { buildEntry, storageChoice } from '../write/write-file.ts';
 import { type Change, refusal } from './change.ts';
 import { deleteLink, setEntry } from './entries.ts';
 import { extendEntry, type Rows } from './extend.ts';

@@ -4,6 +4,7 @@ import type { Attribute, Values } from '../../hdf5/node.ts';
 import { Complex } from '../../values/complex.ts';
 import { dtypeOfTypedArray, type NumericDtype, type TypedArray } from '../../values/dtype.ts';
 import { NDArray } from '../../values/ndarray.ts';
+import { labelAttribute } from '../arrays/attributes.ts';
 import {
   arrayValues,
   bigintValues,
@@ -14,8 +15,7 @@ import {
   numberValues,
   STORED_DTYPES,
 } from '../arrays/encode.ts';
-import { labelAttribute } from '../attributes.ts';
-import type { Description } from '../loader.ts';
+import { ATTR } from '../format/names.ts';
 import {
   PY_BOOL,
   PY_BYTES,
@@ -26,7 +26,8 @@ import {
   PY_NONE,
   PY_STR,
   type PythonType,
-} from '../python-types.ts';
+} from '../format/python-types.ts';
+import type { Description } from '../loader/loader.ts';
 
 /** A described dataset, with what Python makes of it and the attribute that Python needs. */
 export interface DatasetForm {
@@ -35,12 +36,12 @@ export interface DatasetForm {
   readonly marker: Attribute | undefined;
 }
 
-export const STR_MARKER: Attribute = labelAttribute('str_type', 'str');
-const BYTES_MARKER = labelAttribute('str_type', 'bytes');
+const STR_MARKER = labelAttribute(ATTR.stringType, 'str');
+const BYTES_MARKER = labelAttribute(ATTR.stringType, 'bytes');
 const dtypeMarkers = new Map<NumericDtype, Attribute>();
 
 function dtypeMarker(dtype: NumericDtype): Attribute {
-  const marker = dtypeMarkers.get(dtype) ?? labelAttribute('np_dtype', STORED_DTYPES[dtype].numpy);
+  const marker = dtypeMarkers.get(dtype) ?? labelAttribute(ATTR.dtype, STORED_DTYPES[dtype].numpy);
   dtypeMarkers.set(dtype, marker);
   return marker;
 }

@@ -1,21 +1,24 @@
 import { HickleError, locate, type Warning } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import { quote } from '../../common/text.ts';
+import { NO_STEP, type PathStep, pathOf } from '../../common/value-path.ts';
 import type { Attribute, GroupNode, Node } from '../../hdf5/node.ts';
-import { encodeAttributes, named, referenceValues } from '../attributes.ts';
-import type { Description, DumpContext, Loader } from '../loader.ts';
-import type { LoaderManager } from '../loader-manager.ts';
-import { NO_STEP, type Place, pathOf } from '../place.ts';
-import type { PythonType } from '../python-types.ts';
-import type { Absorption } from './absorption.ts';
+import { referenceValues } from '../arrays/attributes.ts';
+import { datasetOf } from '../arrays/encode.ts';
+import type { PythonType } from '../format/python-types.ts';
+import { extraAttribute } from '../format/references.ts';
+import { cycleMessage } from '../loader/container.ts';
+import { checkDescription, encodeAttributes } from '../loader/description.ts';
+import type { Description, DumpContext, Loader } from '../loader/loader.ts';
+import type { LoaderManager } from '../loader/manager.ts';
 import { chunkingFor, type StorageChoice } from './chunking.ts';
 import { datasetForm } from './dataset.ts';
-import { checkDescription } from './description.ts';
 import { type Children, childrenOf } from './group.ts';
+import type { InlinedObjects } from './inlined-objects.ts';
+import { attributesCost, dataCost, NODE_BYTES } from './load-cost.ts';
 import { PositionAttributes } from './positions.ts';
-import { datasetOf, ReferenceManager } from './reference-manager.ts';
+import { ReferenceManager } from './reference-manager.ts';
 import { describeUnsupported } from './unsupported.ts';
-import { attributesWeight, dataWeight, NODE_BYTES } from './weight.ts';
 
 export interface DumpSettings {
   readonly loaders: LoaderManager;
@@ -26,7 +29,7 @@ export interface DumpSettings {
 }
 
 /** A node whose children or extra are still to be dumped. */
-interface Frame extends Place {
+interface Frame extends PathStep {
   readonly parent: Frame | undefined;
   readonly depth: number;
   readonly node: Node;
@@ -36,7 +39,7 @@ interface Frame extends Place {
 
 const NO_ATTRS: readonly Attribute[] = [];
 
-/** Maps one value onto nodes. It keeps its own stack, so depth cannot overflow the real one. */
+/** Maps one value onto nodes. It does not recurse, so a deep value cannot overflow the stack. */
 export class Dumper implements DumpContext {
   readonly references: ReferenceManager;
   readonly positions: PositionAttributes = new PositionAttributes();
@@ -47,12 +50,12 @@ export class Dumper implements DumpContext {
   /** @internal */
   readonly leavesOut: DumpContext['leavesOut'];
   readonly #settings: DumpSettings;
-  /** Unfinished groups whose containers could not give a child its parent. */
-  readonly #closedToCycles = new Map<Node, Loader>();
+  /** Groups being dumped whose containers have no `begin`, so that a cycle could not be loaded. */
+  readonly #unfinished = new Map<Node, Loader>();
   #frame: Frame | undefined;
 
-  constructor(settings: DumpSettings, absorption: Absorption) {
-    this.references = new ReferenceManager(absorption);
+  constructor(settings: DumpSettings, inlined: InlinedObjects) {
+    this.references = new ReferenceManager(inlined);
     this.job = settings.job;
     this.pack = settings.pack;
     this.#settings = settings;
@@ -73,8 +76,8 @@ export class Dumper implements DumpContext {
     return this.references.has(value);
   }
 
-  absorb(parts: readonly object[], areDistinct = false): boolean {
-    return this.references.absorb(parts, areDistinct);
+  inline(parts: readonly object[], areDistinct = false): boolean {
+    return this.references.inline(parts, areDistinct);
   }
 
   run(value: unknown): Node {
@@ -103,10 +106,10 @@ export class Dumper implements DumpContext {
       const loader = creators[i];
       const description = loader.test?.(value) ? loader.create?.(value, this) : undefined;
       if (description === undefined || description === null) continue;
-      if (!loader.name.startsWith('js:')) checkDescription(loader, description);
+      if (!this.#settings.loaders.isBuiltin(loader)) checkDescription(loader, description);
       const node = this.#build(loader, description, position);
       if (isObject && loader.memoise !== false) this.references.remember(value, node);
-      // An extra has no position, and a reference leads to it.
+      // Only an extra or the root lacks a position, and a reference may lead to those.
       else if (node.kind === 'dataset') node.isLone = position.length > 0;
       return node;
     }
@@ -120,20 +123,21 @@ export class Dumper implements DumpContext {
   }
 
   #leavesOut(part: unknown, key: unknown, isQuiet = false): boolean {
-    // Describing these can claim their items, and they are never refused.
+    // These can always be saved, and calling their `create` twice would inline their items twice.
     if (Array.isArray(part) || part instanceof Map || part instanceof Set) return false;
     const parent = this.#frame;
     this.#frame = { ...(parent as Frame), parent, key };
-    const isTaken = this.#settings.loaders.creators.some(
+    const hasLoader = this.#settings.loaders.creators.some(
       (loader) => loader.test?.(part) && loader.create?.(part, this),
     );
-    if (!isTaken && !isQuiet) this.warn('SKIPPED', `${describeUnsupported(part)} It was left out.`);
+    if (!hasLoader && !isQuiet)
+      this.warn('SKIPPED', `${describeUnsupported(part)} It was left out.`);
     this.#frame = parent;
-    return !isTaken;
+    return !hasLoader;
   }
 
   #refer(target: Node, position: readonly Attribute[]): Node {
-    const loader = this.#closedToCycles.get(target);
+    const loader = this.#unfinished.get(target);
     if (!loader) return datasetOf(referenceValues(target), position);
     throw new HickleError('UNSUPPORTED_VALUE', cycleMessage(loader));
   }
@@ -152,25 +156,25 @@ export class Dumper implements DumpContext {
     const marker = count === undefined ? form?.marker : this.positions.itemCount(count);
     const isOverridden = attrs && marker && marker.name in attrs;
     const type = this.references.typeAttribute(jsType, python);
-    let all = this.positions.around(position, type, isOverridden ? undefined : marker);
+    let all = this.positions.listFor(position, type, isOverridden ? undefined : marker);
     if (attrs || rawAttrs) {
       const own = [...encodeAttributes(attrs ?? {}), ...(rawAttrs ?? [])];
-      this.job.spendBytes(attributesWeight(own));
+      this.job.spendBytes(attributesCost(own));
       all = all.toSpliced(1 + position.length, 0, ...own);
     }
 
     let node: Node;
     if (form) {
       const { data } = form.values;
-      // A view of a transferred buffer only looks empty. Slicing it throws here, at its place.
+      // A view of a transferred buffer looks empty. Slicing the buffer throws, while the path is known.
       if (ArrayBuffer.isView(data) && data.byteLength === 0) data.buffer.slice(0, 0);
-      this.job.spendBytes(dataWeight(data));
+      this.job.spendBytes(dataCost(data));
       node = datasetOf(form.values, all);
       node.chunking = chunkingFor(form.values, this.#settings.storage);
       if (extra === undefined) return node;
     } else {
       node = { kind: 'group', attrs: all, links: [] };
-      if (!loader.container?.prototype.begin) this.#closedToCycles.set(node, loader);
+      if (!loader.container?.prototype.begin) this.#unfinished.set(node, loader);
     }
     const depth = (this.#frame?.depth ?? 0) + 1;
     this.job.checkDepth(depth);
@@ -183,7 +187,7 @@ export class Dumper implements DumpContext {
     if (frame.children?.storeNext(node as GroupNode, frame, this)) return;
     frame.children = undefined;
     frame.key = NO_STEP;
-    if (this.#closedToCycles.size > 0) this.#closedToCycles.delete(node);
+    if (this.#unfinished.size > 0) this.#unfinished.delete(node);
     if (extra === undefined) {
       this.#frame = frame.parent;
       return;
@@ -191,14 +195,6 @@ export class Dumper implements DumpContext {
     frame.extra = undefined;
     const stored = this.visit(extra, NO_ATTRS, false) as Node;
     this.extras.links.push({ name: String(this.extras.links.length), node: stored });
-    node.attrs = [...node.attrs, named('js_extra', referenceValues(stored))];
+    node.attrs = [...node.attrs, extraAttribute(stored)];
   }
-}
-
-export function cycleMessage(loader: Loader): string {
-  return (
-    `This value contains itself, and the loader ${quote(loader.name)} cannot finish a cycle: ` +
-    'it makes its value only after the parts. Give its container a begin method or, ' +
-    'in a classLoader, use empty and fill in place of fromFields.'
-  );
 }

@@ -1,29 +1,30 @@
 import { HickleError } from '../../common/errors.ts';
 import { quote } from '../../common/text.ts';
+import { NO_STEP, type PathStep } from '../../common/value-path.ts';
 import { findAttribute, type GroupNode, type Node } from '../../hdf5/node.ts';
-import { isStorableName } from '../attributes.ts';
-import { keyTypeOf, nameOfKey, PAIR } from '../keys.ts';
-import type { Description } from '../loader.ts';
-import { NO_STEP, type Place } from '../place.ts';
-import { PY_DICT, PY_LIST, PY_TUPLE, type PythonType } from '../python-types.ts';
+import { isStorableName } from '../arrays/attributes.ts';
+import { keyTypeOf, nameOfKey, PAIR } from '../format/keys.ts';
+import { itemName } from '../format/names.ts';
+import { PY_DICT, PY_LIST, PY_TUPLE, type PythonType } from '../format/python-types.ts';
+import type { Description } from '../loader/loader.ts';
 import type { Dumper } from './dumper.ts';
-import { textWeight } from './weight.ts';
+import { textCost } from './load-cost.ts';
 
 /** The children of a group that is being dumped. */
 export interface Children {
   readonly python: PythonType | undefined;
   /** For a list, its `num_items`. */
   readonly count: number | undefined;
-  /** Links one more child to the group and notes its key in `place`. False when none is left. */
-  storeNext(group: GroupNode, place: Place, dumper: Dumper): boolean;
+  /** Links one more child to the group and notes its key in `step`. False when none is left. */
+  storeNext(group: GroupNode, step: PathStep, dumper: Dumper): boolean;
 }
 
-/** A skipped item keeps its place as undefined, so that the later ones keep theirs. */
+/** A skipped item is stored as undefined, so that later items keep their indices. */
 function storeItem(group: GroupNode, item: unknown, dumper: Dumper): void {
   const index = group.links.length;
   const position = dumper.positions.item(index);
   const node = dumper.visit(item, position, true) ?? dumper.visit(undefined, position, false);
-  group.links.push({ name: `data${index}`, node: node as Node });
+  group.links.push({ name: itemName(index), node: node as Node });
 }
 
 /** Gives the newest child those of its `memberAttrs` that its own loader did not write. */
@@ -34,7 +35,7 @@ function addMemberAttrs(group: GroupNode, memberAttrs: Description['memberAttrs'
   if (added) node.attrs = [...node.attrs, ...added];
 }
 
-class Items implements Children {
+class NumberedChildren implements Children {
   readonly python = PY_LIST;
   readonly count: number;
   readonly #items: readonly unknown[];
@@ -46,17 +47,17 @@ class Items implements Children {
     this.count = items.length;
   }
 
-  storeNext(group: GroupNode, place: Place, dumper: Dumper): boolean {
+  storeNext(group: GroupNode, step: PathStep, dumper: Dumper): boolean {
     const index = group.links.length;
     if (index === this.count) return false;
-    place.key = index;
+    step.key = index;
     storeItem(group, this.#items[index], dumper);
     addMemberAttrs(group, this.#attrs);
     return true;
   }
 }
 
-class Entries implements Children {
+class KeyedChildren implements Children {
   readonly python = PY_DICT;
   readonly count = undefined;
   readonly #entries: readonly (readonly [unknown, unknown])[];
@@ -68,7 +69,7 @@ class Entries implements Children {
     this.#entries = Array.isArray(entries) ? entries : [...entries];
   }
 
-  storeNext(group: GroupNode, place: Place, dumper: Dumper): boolean {
+  storeNext(group: GroupNode, step: PathStep, dumper: Dumper): boolean {
     if (this.#pair) {
       storeItem(this.#pair, this.#entries[this.#next - 1][1], dumper);
       this.#pair = undefined;
@@ -80,12 +81,12 @@ class Entries implements Children {
     const keyType = keyTypeOf(key);
     const index = group.links.length;
     const { positions } = dumper;
-    place.key = key;
+    step.key = key;
     if (keyType !== PAIR) {
       const node = dumper.visit(entry[1], positions.entry(index, keyType), true);
       if (!node) return true;
       const name = nameOfKey(key);
-      dumper.job.spendBytes(textWeight(name));
+      dumper.job.spendBytes(textCost(name));
       group.links.push({ name, node });
       return true;
     }
@@ -95,13 +96,13 @@ class Entries implements Children {
     dumper.job.spendNodes(1);
     const type = dumper.references.typeAttribute(null, PY_TUPLE);
     const attrs = [type, ...positions.entry(index, PAIR), positions.itemCount(2)];
-    this.#pair = { kind: 'group', attrs, links: [{ name: 'data0', node: keyNode }] };
-    group.links.push({ name: `data${index}`, node: this.#pair });
+    this.#pair = { kind: 'group', attrs, links: [{ name: itemName(0), node: keyNode }] };
+    group.links.push({ name: itemName(index), node: this.#pair });
     return true;
   }
 }
 
-class Members implements Children {
+class NamedChildren implements Children {
   readonly python = undefined;
   readonly count = undefined;
   readonly #members: [string, unknown][];
@@ -112,13 +113,13 @@ class Members implements Children {
     this.#attrs = memberAttrs;
   }
 
-  storeNext(group: GroupNode, place: Place, dumper: Dumper): boolean {
+  storeNext(group: GroupNode, step: PathStep, dumper: Dumper): boolean {
     if (group.links.length === this.#members.length) return false;
     const [name, value] = this.#members[group.links.length];
     if (!isStorableName(name) || name.includes('/') || name === '.') {
       throw new HickleError('LOADER_FAILED', `${quote(name)} cannot be an HDF5 name. Use entries.`);
     }
-    place.key = name;
+    step.key = name;
     group.links.push({ name, node: dumper.visit(value, [], false) as Node });
     addMemberAttrs(group, this.#attrs);
     return true;
@@ -127,7 +128,7 @@ class Members implements Children {
 
 /** The children that a description asks for, or undefined for a dataset. */
 export function childrenOf(description: Description): Children | undefined {
-  if (description.entries) return new Entries(description.entries);
-  if (description.items) return new Items(description.items, description.memberAttrs);
-  return description.members ? new Members(description) : undefined;
+  if (description.entries) return new KeyedChildren(description.entries);
+  if (description.items) return new NumberedChildren(description.items, description.memberAttrs);
+  return description.members ? new NamedChildren(description) : undefined;
 }

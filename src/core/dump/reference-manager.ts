@@ -1,29 +1,26 @@
-import type { Attribute, DatasetNode, GroupNode, Link, Node, Values } from '../../hdf5/node.ts';
+import type { Attribute, GroupNode, Link, Node } from '../../hdf5/node.ts';
 import { pickleClass } from '../../pickle/class-name.ts';
-import { byteValues, NULL_VALUES } from '../arrays/encode.ts';
-import { labelAttribute, named, referenceValues } from '../attributes.ts';
-import type { PythonType } from '../python-types.ts';
-import type { Absorption } from './absorption.ts';
-
-export function datasetOf({ type, shape, data }: Values, attrs: readonly Attribute[]): DatasetNode {
-  return { kind: 'dataset', attrs, type, shape, data, chunking: undefined, isLone: false };
-}
+import { labelAttribute, named, referenceValues } from '../arrays/attributes.ts';
+import { byteValues, datasetOf, NULL_VALUES } from '../arrays/encode.ts';
+import { ATTR } from '../format/names.ts';
+import type { PythonType } from '../format/python-types.ts';
+import type { InlinedObjects } from './inlined-objects.ts';
 
 /** What one entry stores once: each shared object, and each type in the types table. */
 export class ReferenceManager {
   readonly table: GroupNode = { kind: 'group', attrs: [], links: [] };
   readonly #nodes = new Map<object, Node>();
-  readonly #absorption: Absorption;
+  readonly #inlined: InlinedObjects;
   readonly #rows = new Map<string | null, Map<PythonType | string, Attribute>>();
   readonly #baseTypes = new Map<string, Node>();
 
-  constructor(absorption: Absorption) {
-    this.#absorption = absorption;
+  constructor(inlined: InlinedObjects) {
+    this.#inlined = inlined;
   }
 
-  /** Ends a pass of the dump. False when it absorbed a shared object, and must be repeated. */
-  settle(): boolean {
-    return this.#absorption.settle(this.#nodes);
+  /** Ends a pass of the dump. False when it inlined a shared object, and must be repeated. */
+  endPass(): boolean {
+    return this.#inlined.endPass(this.#nodes);
   }
 
   has(value: object): boolean {
@@ -32,7 +29,7 @@ export class ReferenceManager {
 
   /** The node of an object that was stored before. */
   recall(value: object): Node | undefined {
-    this.#absorption.meet(value);
+    this.#inlined.noteUse(value);
     return this.#nodes.get(value);
   }
 
@@ -40,8 +37,8 @@ export class ReferenceManager {
     this.#nodes.set(value, node);
   }
 
-  absorb(parts: readonly object[], areDistinct: boolean): boolean {
-    return this.#absorption.absorb(parts, this.#nodes, areDistinct);
+  inline(parts: readonly object[], areDistinct: boolean): boolean {
+    return this.#inlined.inline(parts, this.#nodes, areDistinct);
   }
 
   /** The `type` attribute for values of this kind, adding a row to the table the first time. */
@@ -55,7 +52,7 @@ export class ReferenceManager {
     if (!attribute) {
       // A loader may build its PythonType afresh for each value.
       const key = `${python.baseType} ${python.className} ${python.pickle ?? ''}`;
-      attribute = rows.get(key) ?? named('type', referenceValues(this.#addRow(jsType, python)));
+      attribute = rows.get(key) ?? named(ATTR.type, referenceValues(this.#addRow(jsType, python)));
       rows.set(key, attribute).set(python, attribute);
     }
     return attribute;
@@ -71,8 +68,8 @@ export class ReferenceManager {
       this.#baseTypes.set(baseType, base);
       links.push({ name: baseType, node: base });
     }
-    const baseAttribute = named('base_type', referenceValues(base));
-    row.attrs = jsType ? [baseAttribute, labelAttribute('js_type', jsType)] : [baseAttribute];
+    const baseAttribute = named(ATTR.baseType, referenceValues(base));
+    row.attrs = jsType ? [baseAttribute, labelAttribute(ATTR.jsType, jsType)] : [baseAttribute];
     return row;
   }
 }

@@ -1,48 +1,26 @@
 import { HickleError } from '../../common/errors.ts';
-import { quote } from '../../common/text.ts';
-import type { Link, Node } from '../../hdf5/node.ts';
-import { type HasAttributes, numberAttribute, textAttribute } from '../attributes.ts';
-import type { Child } from '../container.ts';
-import { keyOfName, PAIR } from '../keys.ts';
-import type { StoredDataset, StoredGroup } from './stored.ts';
-
-/** Turns the node at `key` into a view, following a shared value's reference. */
-export type Viewer = (node: Node, key: unknown) => StoredGroup | StoredDataset;
-
-type Positioned = { readonly name: string; readonly node: HasAttributes };
-
-/** Children by their stored positions, which must be 0, 1, 2 and so on without a gap. */
-export function inStoredOrder<L extends Positioned>(links: readonly L[], attribute: string): L[] {
-  const ordered = new Array<L>(links.length);
-  for (const link of links) {
-    let index = numberAttribute(link.node, attribute);
-    // hickle takes an item's position from its name when the attribute is missing.
-    if (attribute === 'item_index') index ??= Number(/^data(\d+)$/.exec(link.name)?.[1]);
-    if (index === undefined || index >>> 0 !== index || index >= links.length || ordered[index]) {
-      const { error } = link.node as { error?: HickleError };
-      const message = `The child ${quote(link.name)} has no valid ${attribute}, or one is missing.`;
-      throw error ?? new HickleError('DAMAGED', message);
-    }
-    ordered[index] = link;
-  }
-  return ordered;
-}
+import type { Link } from '../../hdf5/node.ts';
+import { numberAttribute } from '../arrays/attributes.ts';
+import { formOf, inStoredOrder, notAPair } from '../format/children.ts';
+import { IN_PAIR, keyOfLink } from '../format/keys.ts';
+import { ATTR } from '../format/names.ts';
+import type { Child } from '../loader/container.ts';
+import type { StoredGroup } from '../loader/stored.ts';
+import type { Viewer } from './layout.ts';
 
 function itemsOf({ node }: StoredGroup): Link[] {
-  const count = numberAttribute(node, 'num_items') ?? node.links.length;
+  const count = numberAttribute(node, ATTR.itemCount) ?? node.links.length;
   if (count !== node.links.length) {
     const message = `The list claims ${count} items in num_items, but has ${node.links.length}.`;
     throw new HickleError('DAMAGED', message);
   }
-  return inStoredOrder(node.links, 'item_index');
+  return inStoredOrder(node.links, ATTR.itemIndex);
 }
 
 function pairChild(link: Link, view: Viewer): Child {
   const pair = view(link.node, link.name);
   const parts = pair.kind === 'group' ? itemsOf(pair) : pair.items();
-  if (parts.length !== 2) {
-    throw new HickleError('DAMAGED', `The entry ${quote(link.name)} is not a key and a value.`);
-  }
+  if (parts.length !== 2) throw notAPair(link.name);
   // hickle stores a pair of numbers as one dataset.
   if (pair.kind === 'dataset') return { key: parts[0], value: parts[1] };
   const [keyLink, valueLink] = parts as Link[];
@@ -53,13 +31,6 @@ function pairChild(link: Link, view: Viewer): Child {
     return { key, stored: view(valueLink.node, key) };
   }
   return { key: undefined, storedKey, stored: view(valueLink.node, link.name) };
-}
-
-/** How a hickle 5 group holds its children. */
-export function formOf(group: HasAttributes, baseType = ''): 'entries' | 'items' | 'members' {
-  if (baseType === 'dict') return 'entries';
-  const isList = baseType === 'list' || baseType === 'tuple' || baseType === 'set';
-  return isList || numberAttribute(group, 'num_items') !== undefined ? 'items' : 'members';
 }
 
 /** The children of a group under their HDF5 names. */
@@ -74,11 +45,9 @@ export function currentChildren(group: StoredGroup, view: Viewer): Child[] {
   if (form === 'items') {
     return itemsOf(group).map(({ node }, key) => ({ key, stored: view(node, key) }));
   }
-  return inStoredOrder(group.node.links, 'key_idx').map((link) => {
-    const isText = link.name.charCodeAt(0) === 0x22;
-    const keyType = isText ? 'str' : textAttribute(link.node, 'key_base_type');
-    if (keyType === PAIR) return pairChild(link, view);
-    const key = keyOfName(link.name, keyType);
+  return inStoredOrder(group.node.links, ATTR.keyIndex).map((link) => {
+    const key = keyOfLink(link.name, link.node);
+    if (key === IN_PAIR) return pairChild(link, view);
     return { key, stored: view(link.node, key) };
   });
 }

@@ -3,17 +3,19 @@ import type { Job } from '../../common/job.ts';
 import { quote } from '../../common/text.ts';
 import { findAttribute, type GroupNode, type Node } from '../../hdf5/node.ts';
 import { classNameOf } from '../../pickle/class-name.ts';
+import { type HasAttributes, referenceIn, textAttribute } from '../arrays/attributes.ts';
 import { asUint8 } from '../arrays/decode.ts';
-import { type HasAttributes, referenceIn, textAttribute } from '../attributes.ts';
-import type { Tag } from './stored.ts';
+import { ATTR } from '../format/names.ts';
+import type { Tag } from '../format/python-types.ts';
+import { checkVersion } from '../format/version.ts';
+import type { LoaderManager } from '../loader/manager.ts';
+import { currentChildren } from './children.ts';
+import type { Layout, Tagger } from './layout.ts';
 
 const PICKLED: Tag = { baseType: 'pickle' };
 
-/** Gives the tag of a node. Equal tags should be one object, since loaders are cached by it. */
-export type Tagger = (node: HasAttributes & { readonly kind: string }) => Tag;
-
-/** Reads the `hickle_types_table` of an entry. Rows are matched by id, so any read will do. */
-export function tableTagger(table: Node | undefined, job: Job): Tagger {
+/** Reads the `hickle_types_table` of an entry. Rows are matched by id, so the table may come from another read than the values. */
+function tableTagger(table: Node | undefined, job: Job): Tagger {
   const links = table?.kind === 'group' ? (table as GroupNode).links : [];
   const byId = new Map(links.map((link) => [link.node.id ?? link.node, link]));
   const tags = new Map<unknown, Tag>();
@@ -24,19 +26,19 @@ export function tableTagger(table: Node | undefined, job: Job): Tagger {
     if (row?.node.kind !== 'dataset' || !ArrayBuffer.isView(row.node.data)) {
       throw new HickleError('DAMAGED', 'Its type is a stale reference: the types table lacks it.');
     }
-    const base = referenceIn(findAttribute(row.node, 'base_type'));
+    const base = referenceIn(findAttribute(row.node, ATTR.baseType));
     const baseType = base ? byId.get(base.id ?? (base.node as Node))?.name : 'pickle';
     if (baseType === undefined) {
       const message = `Row ${quote(row.name)} of the types table has a stale reference.`;
       throw new HickleError('DAMAGED', message);
     }
     const pickle = asUint8(row.node.data).slice();
-    const name = textAttribute(row.node, 'js_type');
+    const name = textAttribute(row.node, ATTR.jsType);
     return { name, baseType, className: classNameOf(pickle, job), pickle };
   }
 
   return (node) => {
-    const attribute = findAttribute(node, 'type');
+    const attribute = findAttribute(node, ATTR.type);
     if (!attribute && node.kind === 'dataset') return PICKLED;
     const reference = referenceIn(attribute);
     if (!reference) {
@@ -50,4 +52,14 @@ export function tableTagger(table: Node | undefined, job: Job): Tagger {
     }
     return tag;
   };
+}
+
+/** The layout of a hickle 5 entry, for loading all of it or any node inside. */
+export function currentLayout(
+  entry: HasAttributes,
+  table: Node | undefined,
+  { loaders, job }: { readonly loaders: LoaderManager; readonly job: Job },
+): Layout {
+  checkVersion(entry);
+  return { loaders, tagOf: tableTagger(table, job), childrenOf: currentChildren };
 }

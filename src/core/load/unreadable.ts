@@ -4,8 +4,9 @@ import { UINT8 } from '../../hdf5/datatype.ts';
 import type { DatasetNode, DatatypeNode, UnreadableNode } from '../../hdf5/node.ts';
 import { RecoveredDataset } from '../../values/recovered.ts';
 import { type DecodeOptions, dtypeOf } from '../arrays/decode.ts';
-import type { Loader } from '../loader.ts';
-import { StoredDataset, type Tag } from './stored.ts';
+import type { Tag } from '../format/python-types.ts';
+import type { Loader } from '../loader/loader.ts';
+import { StoredDataset } from '../loader/stored.ts';
 
 const causes = new WeakMap<DatasetNode, UnreadableNode>();
 

@@ -1,31 +1,22 @@
 import { HickleError, locate, type Warning } from '../../common/errors.ts';
 import { checkHeapRoom } from '../../common/heap.ts';
 import type { Job } from '../../common/job.ts';
-import { findAttribute, type Node, type Reference } from '../../hdf5/node.ts';
+import { NO_STEP, type PathStep, pathOf, stepInto } from '../../common/value-path.ts';
+import type { Node, Reference } from '../../hdf5/node.ts';
 import { HOLE } from '../../values/plain.ts';
 import type { DecodeOptions } from '../arrays/decode.ts';
-import { referenceIn } from '../attributes.ts';
-import type { Child, Container } from '../container.ts';
-import { cycleMessage } from '../dump/dumper.ts';
-import type { Loader, LoaderContext } from '../loader.ts';
-import type { LoaderManager } from '../loader-manager.ts';
-import { NO_STEP, type Place, pathOf, stepInto } from '../place.ts';
-import type { Viewer } from './children.ts';
-import { StoredDataset, StoredGroup, type Tag } from './stored.ts';
-import type { Tagger } from './types-table.ts';
+import type { Tag } from '../format/python-types.ts';
+import { extraReference, sharedReference, staleReference } from '../format/references.ts';
+import type { Child, Container } from '../loader/container.ts';
+import { cycleMessage } from '../loader/container.ts';
+import type { Loader, LoaderContext } from '../loader/loader.ts';
+import { StoredDataset, StoredGroup } from '../loader/stored.ts';
+import type { Layout, Viewer } from './layout.ts';
 import { UNREADABLE, unreadableDataset } from './unreadable.ts';
-
-/** How one generation of hickle lays values out. */
-export interface Layout {
-  readonly loaders: LoaderManager;
-  readonly tagOf: Tagger;
-  /** What `Container.filter` is given. */
-  childrenOf(group: StoredGroup, view: Viewer): Child[];
-}
 
 export interface WalkSettings {
   readonly job: Job;
-  /** The place of the first node, for messages. */
+  /** The path of the first node, for messages. */
   readonly path?: string;
   /** What a reference in a user's data or attribute becomes. */
   reference?(reference: Reference): unknown;
@@ -34,7 +25,7 @@ export interface WalkSettings {
 type View = StoredGroup | StoredDataset;
 
 /** A value that waits for its children, and then for its extra. */
-interface Frame extends Place {
+interface Frame extends PathStep {
   readonly parent: Frame | undefined;
   readonly depth: number;
   readonly node: Node;
@@ -53,15 +44,15 @@ const VALUE_BYTES = 256;
 /** Stands for a value that a later step will deliver. */
 const LATER = Symbol('later');
 
-/** Makes one value from nodes. It keeps its own stack, so depth cannot overflow the real one. */
+/** Makes one value from nodes. It does not recurse, so a deep value cannot overflow the stack. */
 class Walk implements LoaderContext {
   readonly job: Job;
   readonly #layout: Layout;
   readonly #start: string;
   readonly #decoding: DecodeOptions;
   readonly #values = new Map<Node, unknown>();
-  /** Unfinished groups that have no value to give yet. */
-  readonly #closedToCycles = new Map<Node, Loader>();
+  /** Groups being loaded whose containers have no `begin`, so that a cycle cannot lead to them. */
+  readonly #unfinished = new Map<Node, Loader>();
   #frame: Frame | undefined;
 
   constructor(layout: Layout, { job, path = '', reference }: WalkSettings) {
@@ -93,7 +84,8 @@ class Walk implements LoaderContext {
 
   readonly #view: Viewer = (link, key) => {
     try {
-      const node = link.kind === 'dataset' && link.type.class === 'reference' ? follow(link) : link;
+      const shared = sharedReference(link);
+      const node = shared ? targetOf(shared) : link;
       if (node.kind === 'dataset') {
         return new StoredDataset(node, this.#layout.tagOf(node), this.#decoding);
       }
@@ -117,16 +109,16 @@ class Walk implements LoaderContext {
     if (stored.kind === 'dataset') {
       const value = loader.load?.(stored, this);
       if (typeof value === 'object' || stored.node.shape?.length) this.#values.set(node, value);
-      if (!loader.restore || !findAttribute(node, 'js_extra')) return value;
+      if (!loader.restore || !extraReference(node)) return value;
       return this.#push(node, loader, undefined, [], value);
     }
-    const unfinished = this.#closedToCycles.get(node);
+    const unfinished = this.#unfinished.get(node);
     if (unfinished) throw new HickleError('LOADER_FAILED', cycleMessage(unfinished));
     const container = new (loader.container as NonNullable<Loader['container']>)(stored, this);
     const chosen = container.filter(this.#layout.childrenOf(stored, this.#view));
     const children = Array.isArray(chosen) ? chosen : [...chosen];
     if (container.begin) this.#values.set(node, container.begin());
-    else this.#closedToCycles.set(node, loader);
+    else this.#unfinished.set(node, loader);
     return this.#push(node, loader, container, children, undefined);
   }
 
@@ -177,9 +169,9 @@ class Walk implements LoaderContext {
     if (container) {
       frame.value = container.convert();
       this.#values.set(node, frame.value);
-      if (!container.begin) this.#closedToCycles.delete(node);
+      if (!container.begin) this.#unfinished.delete(node);
     }
-    const extra = frame.loader.restore && referenceIn(findAttribute(node, 'js_extra'));
+    const extra = frame.loader.restore && extraReference(node);
     if (!extra) return this.#pop(frame);
     frame.awaits = 'extra';
     return this.#enter(this.#view(targetOf(extra), NO_STEP));
@@ -196,19 +188,13 @@ class Walk implements LoaderContext {
 }
 
 function targetOf({ node }: Reference): Node {
-  if (node) return node;
-  throw new HickleError('DAMAGED', 'Stale reference: the value that it shares is not in the file.');
-}
-
-/** An untagged dataset of one reference stands for a value that is stored elsewhere. */
-function follow(node: Node & { kind: 'dataset' }): Node {
-  const reference = findAttribute(node, 'type') ? undefined : referenceIn(node);
-  return reference ? targetOf(reference) : node;
+  if (!node) throw staleReference();
+  return node;
 }
 
 /** The value of a node that was read with its references followed. */
 export function loadNode(node: Node, layout: Layout, settings: WalkSettings): unknown {
   const value = new Walk(layout, settings).run(node);
-  // Only the Array around it could turn the mark of a hole into one.
+  // A hole that is loaded without its Array reads as undefined, as it would in the Array.
   return value === HOLE ? undefined : value;
 }

@@ -1,6 +1,7 @@
 import { type Bytes, NO_BYTES } from '../../common/bytes.ts';
 import { HickleError, locate } from '../../common/errors.ts';
 import { Job } from '../../common/job.ts';
+import { stepInto } from '../../common/value-path.ts';
 import { wholeRanges } from '../../hdf5/chunks/slabs.ts';
 import { type DataType, isFlat } from '../../hdf5/datatype.ts';
 import type { DatasetHeader, StoredLink } from '../../hdf5/engine.ts';
@@ -15,9 +16,8 @@ import {
   type Node,
   type Reference,
 } from '../../hdf5/node.ts';
-import { idOf } from '../foreign/objects.ts';
-import { stepInto } from '../place.ts';
-import type { Call } from '../store/call.ts';
+import { idOf } from '../file/objects.ts';
+import type { ReadContext } from '../items/context.ts';
 import { chunkingOfCopy, type StorageChange } from './storage.ts';
 
 // Larger data stays in the source until the writer asks for it.
@@ -42,21 +42,21 @@ export class FileCopy {
   readonly compressions: Set<Compression | undefined> = new Set();
   /** Whether it has something that only libhdf5 writes. */
   needsLibhdf5 = false;
-  readonly #call: Call;
+  readonly #context: ReadContext;
   readonly #change: StorageChange;
   readonly #convert: Converter;
   readonly #nodes = new Map<number, Node>();
   readonly #groups: { node: GroupNode; id: number; path: string }[] = [];
   readonly #references: { reference: Reference; path: string }[] = [];
 
-  constructor(call: Call, change: StorageChange, convert: Converter) {
-    this.#call = call;
+  constructor(context: ReadContext, change: StorageChange, convert: Converter) {
+    this.#context = context;
     this.#change = change;
     this.#convert = convert;
   }
 
   async root(): Promise<GroupNode> {
-    const root = (await this.#node(this.#call.objects.rootId, '')) as GroupNode;
+    const root = (await this.#node(this.#context.objects.rootId, '')) as GroupNode;
     // Both lists grow while they are gone through.
     for (const { node, id, path } of this.#groups) await this.#fill(node, id, path);
     for (const { reference, path } of this.#references) {
@@ -74,7 +74,7 @@ export class FileCopy {
       group.attrs = converted.content.attrs;
       group.links.push(...converted.content.links);
     }
-    for (const link of await this.#call.objects.links(id)) {
+    for (const link of await this.#context.objects.links(id)) {
       if (!converted?.replaces(link.name)) group.links.push(await this.#link(link, group, path));
     }
   }
@@ -93,7 +93,7 @@ export class FileCopy {
   async #node(id: number, path: string): Promise<Node> {
     const known = this.#nodes.get(id);
     if (known) return known;
-    const { objects, job } = this.#call;
+    const { objects, job } = this.#context;
     job.checkAborted();
     const header = await objects.file.header(id, job);
     const attrs = header.attrs.map((attribute) => this.#attribute(attribute, path));
@@ -129,7 +129,7 @@ export class FileCopy {
   }
 
   async #dataset(header: DatasetHeader, attrs: Attribute[], path: string): Promise<DatasetNode> {
-    const { objects, job } = this.#call;
+    const { objects, job } = this.#context;
     const { type, shape } = header;
     const chunking = chunkingOfCopy(header, this.#change, job);
     const fill = header.fill?.some(Boolean) ? header.fill : undefined;

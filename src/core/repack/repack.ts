@@ -1,14 +1,20 @@
 import type { Job } from '../../common/job.ts';
 import type { Compression } from '../../hdf5/node.ts';
 import type { Sink } from '../../storage/storage.ts';
-import { checkOptions, DISK_RULES, FILTER_RULES, oneOf, READ_RULES } from '../check-options.ts';
-import type { DumpOptions, ReadOptions } from '../options.ts';
-import type { Runtime } from '../runtime.ts';
-import type { Call } from '../store/call.ts';
+import {
+  checkOptions,
+  DISK_RULES,
+  FILTER_RULES,
+  oneOf,
+  READ_RULES,
+} from '../config/check-options.ts';
+import type { DumpOptions, ReadOptions } from '../config/options.ts';
+import type { Runtime } from '../config/runtime.ts';
+import type { ReadContext } from '../items/context.ts';
 import { sessionOn } from '../store/open.ts';
-import { buildEntry, writeNodes, writerFor } from '../write-file.ts';
+import { buildEntry, writeNodes, writerFor } from '../write/write-file.ts';
 import { FileCopy } from './copy.ts';
-import { changed } from './storage.ts';
+import { withChange } from './storage.ts';
 import { hasLegacyMarks, upgrader, withoutVersion } from './upgrade.ts';
 
 /** Options of `repack`. Each array keeps its filters and chunks, apart from those given here. */
@@ -33,18 +39,18 @@ export function checkRepackOptions(options: RepackOptions): void {
 
 async function writeCopy(
   runtime: Runtime<never>,
-  call: Call,
+  context: ReadContext,
   sink: Sink,
   options: RepackOptions,
 ): Promise<void> {
-  const { job, objects } = call;
+  const { job, objects } = context;
   const used = new Set<Compression | undefined>();
-  const convert = upgrader(call, (value, kept) => {
-    const storage = changed(kept, options);
+  const convert = upgrader(context, (value, kept) => {
+    const storage = withChange(kept, options);
     used.add(storage.compression);
     return buildEntry(runtime, value, { ...storage, loaders: options.loaders }, job);
   });
-  const copy = new FileCopy(call, options, convert);
+  const copy = new FileCopy(context, options, convert);
   const root = await copy.root();
   if (hasLegacyMarks(root)) root.attrs = withoutVersion(root.attrs);
   const engines = [...used, ...copy.compressions].map((compression) =>
@@ -71,7 +77,7 @@ export async function repackFile<Input>(
   const { compression: _compression, mode: _mode, ...reading } = options;
   const session = sessionOn(runtime, source, { ...reading, raw: true });
   try {
-    await session.read('', job, (_root, call) => writeCopy(runtime, call, sink, options));
+    await session.read('', job, (_root, context) => writeCopy(runtime, context, sink, options));
   } catch (error) {
     await sink.abort();
     throw error;

@@ -7,7 +7,8 @@ import {
   storedChoice,
   unwritableFilter,
 } from '../dump/chunking.ts';
-import { storageChoice } from '../write-file.ts';
+import { ATTR } from '../format/names.ts';
+import { storageChoice } from '../write/write-file.ts';
 
 /** What `repack` is asked to change. What is left out stays as each dataset has it. */
 export interface StorageChange extends Omit<StorageChoice, 'compression'> {
@@ -15,7 +16,7 @@ export interface StorageChange extends Omit<StorageChoice, 'compression'> {
 }
 
 /** `kept`, with what the caller asked for in its place. */
-export function changed(kept: StorageChoice, change: StorageChange): StorageChoice {
+export function withChange(kept: StorageChoice, change: StorageChange): StorageChoice {
   const compression = change.compression === 'none' ? undefined : change.compression;
   const compressor = change.compression ? storageChoice({ ...change, compression }) : kept;
   return {
@@ -41,9 +42,9 @@ export function chunkingOfCopy(
   const unlimited =
     header.maxShape?.flatMap((most, axis) => (most === Infinity ? [axis] : [])) ?? [];
   // Other tools can depend on their chunk shapes, as PyTables' indexes do.
-  const isHickleValue = findAttribute(header, 'type')?.type.class === 'reference';
+  const isHickleValue = findAttribute(header, ATTR.type)?.type.class === 'reference';
   const chunks = change.chunks ?? (isHickleValue ? undefined : header.chunks);
-  const choice = changed(storedChoice(header), { ...change, chunks });
+  const choice = withChange(storedChoice(header), { ...change, chunks });
   const chunking = chunkingFor(header, choice, unlimited.length > 0);
   if (!header.chunks || unlimited.length === 0) return chunking;
   if (chunking && String(unlimited) === '0') return chunking;

@@ -1,14 +1,14 @@
 import type { Attribute, GroupNode } from '../../hdf5/node.ts';
-import { textAttribute } from '../attributes.ts';
+import { textAttribute } from '../arrays/attributes.ts';
 import { type StorageChoice, storedChoice } from '../dump/chunking.ts';
-import type { Call } from '../store/call.ts';
-import { legacyGeneration, legacyItem, ownNames } from '../store/legacy-item.ts';
+import { CURRENT_GENERATION } from '../format/version.ts';
+import type { ReadContext } from '../items/context.ts';
 import type { Converter } from './copy.ts';
 
 const VERSION_ATTRIBUTE = /^(CLASS|VERSION|PYTHON_VERSION|HICKLE_(PYTHON_)?VERSION|type)$/;
 
-/** The filters of the first dataset beneath a group that has any. hickle gave all the same. */
-async function filtersBeneath({ objects, job }: Call, id: number): Promise<StorageChoice> {
+/** The filters of the first filtered dataset under a group. hickle gives every dataset the same. */
+async function filtersBeneath({ objects, job }: ReadContext, id: number): Promise<StorageChoice> {
   const seen = new Set([id]);
   for (const next of seen) {
     const header = await objects.file.header(next, job);
@@ -32,20 +32,18 @@ export function hasLegacyMarks(root: GroupNode): boolean {
 
 /** Turns each entry of hickle 1 to 4 into a current one, by loading and dumping its value. */
 export function upgrader(
-  call: Call,
+  context: ReadContext,
   dump: (value: unknown, kept: StorageChoice) => GroupNode,
 ): Converter {
   return async (group, id, path) => {
-    const object = await call.objects.header(id);
-    const generation = await legacyGeneration(call, object);
-    if (!generation) return undefined;
-    const item = legacyItem(call, object, generation, path);
-
-    const entry = dump(await item.value(), await filtersBeneath(call, id));
+    const item = await context.item(id, path);
+    if (!item.entry || item.entry.generation >= CURRENT_GENERATION) return undefined;
+    const { ownLinks } = item.entry;
+    const entry = dump(await item.value(), await filtersBeneath(context, id));
     const attrs = [...withoutVersion(group.attrs), ...entry.attrs];
     return {
       content: { ...entry, attrs },
-      replaces: (name) => ownNames(generation).includes(name),
+      replaces: (name) => ownLinks.has(name),
     };
   };
 }

@@ -1,8 +1,8 @@
 import { type $ZodType, type output, safeEncode, safeParse, safeParseAsync } from 'zod/v4/core';
 import { HickleError } from '../../common/errors.ts';
-import type { Pass } from './compare.ts';
 import { keepOriginals } from './identity.ts';
 import { describeIssue, mismatch, schemaFailure } from './messages.ts';
+import type { SchemaRun } from './pair-copies.ts';
 
 /** A schema of zod 4, classic or mini. */
 export type Schema = $ZodType;
@@ -24,8 +24,13 @@ function runAtOnce(schema: Schema, value: unknown, encoding: boolean, where: Whe
   try {
     const result = (encoding ? safeEncode : safeParse)(schema, value, REPORTING);
     if (!result.success) throw mismatch(result.error, pathAt(where));
-    const pass: Pass = { encoding, keepsUnknown: true, inOrder: true, path: () => pathAt(where) };
-    return keepOriginals(schema, value, result.data, pass);
+    const schemaRun: SchemaRun = {
+      encoding,
+      keepsUnknown: true,
+      inOrder: true,
+      path: () => pathAt(where),
+    };
+    return keepOriginals(schema, value, result.data, schemaRun);
   } catch (error) {
     throw error instanceof HickleError ? error : schemaFailure(error, pathAt(where));
   }
@@ -59,8 +64,13 @@ export async function decodeWithSchema(
   try {
     const result = await safeParseAsync({ _zod: { run } } as Schema, value, REPORTING);
     if (!result.success) throw mismatch(result.error, path);
-    const pass: Pass = { encoding: false, keepsUnknown: false, inOrder, path: () => path };
-    return keepOriginals(schema, value, result.data, pass);
+    const schemaRun: SchemaRun = {
+      encoding: false,
+      keepsUnknown: false,
+      inOrder,
+      path: () => path,
+    };
+    return keepOriginals(schema, value, result.data, schemaRun);
   } catch (error) {
     throw error instanceof HickleError ? error : schemaFailure(error, path);
   }

@@ -1,9 +1,9 @@
 import type { $ZodError, $ZodIssue, $ZodRawIssue } from 'zod/v4/core';
 import { HickleError, messageOf } from '../../common/errors.ts';
 import { printable, quote } from '../../common/text.ts';
+import { stepInto } from '../../common/value-path.ts';
 import { NDArray } from '../../values/ndarray.ts';
 import { RecoveredDataset, RecoveredGroup } from '../../values/recovered.ts';
-import { stepInto } from '../place.ts';
 
 const BUT_FOUND = ', but found ';
 
@@ -140,8 +140,8 @@ export function mismatch(error: $ZodError, path: string): HickleError {
   if (more > 0) message += ` ${more} more ${more > 1 ? 'issues are' : 'issue is'} in cause.issues.`;
   // Whoever logs the error should not get the whole value with it.
   for (const each of error.issues) Reflect.deleteProperty(each, 'input');
-  const place = issue.path.reduce<string>(stepInto, path);
-  return new HickleError('SCHEMA_MISMATCH', message, { path: place, cause: error });
+  const issuePath = issue.path.reduce<string>(stepInto, path);
+  return new HickleError('SCHEMA_MISMATCH', message, { path: issuePath, cause: error });
 }
 
 /** The error for a schema that threw. It may come from any copy of zod, so classes cannot tell. */

@@ -1,10 +1,11 @@
 import { HickleError } from '../../common/errors.ts';
 import { elementCount } from '../../hdf5/node.ts';
 import { abortable } from '../../storage/waiting.ts';
+import type { Info } from '../../values/info.ts';
+import type { LazyArray, Sliced } from '../../values/lazy-array.ts';
 import type { NDArray } from '../../values/ndarray.ts';
-import type { Info } from './info.ts';
-import { type LazyArray, type Sliced, wholeRange } from './lazy-array.ts';
-import { arrayAt } from './location.ts';
+import { wholeRange } from '../../values/slicing.ts';
+import { arrayAt } from '../items/navigate.ts';
 import type { BlockOptions } from './options.ts';
 import { type Session, workOn } from './session.ts';
 
@@ -38,7 +39,7 @@ function planBlocks(
   return { rows: rows ?? (whole * rowBytes <= MAX_BLOCK_BYTES ? whole : fitting), rowBytes };
 }
 
-/** It holds the file from first to last, so that all blocks are of one state of it. */
+/** Holds the file open until the last block, so that a commit in between cannot mix two states. */
 export async function* readBlocks(
   session: Session,
   location: unknown,
@@ -48,13 +49,13 @@ export async function* readBlocks(
   const job = session.job({ ...options, onProgress: () => {} });
   const file = await session.track(() => session.files.acquire(job));
   try {
-    const { item, call } = await session.track(() => session.find(file, location, job));
+    const { item, context } = await session.track(() => session.find(file, location, job));
     const step = <T>(work: () => Promise<T>): Promise<T> =>
       abortable(
-        session.track(() => workOn(item, call, work)),
+        session.track(() => workOn(item, context, work)),
         job,
       );
-    const array = await step(() => arrayAt(item, call));
+    const array = await step(() => arrayAt(item, context));
     const { rows, rowBytes } = await step(async () =>
       planBlocks(array, await item.info(), options.rows),
     );

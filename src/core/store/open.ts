@@ -1,9 +1,9 @@
 import { HickleError } from '../../common/errors.ts';
-import { checkOptions, OPEN_RULES } from '../check-options.ts';
-import { openFile } from '../open-file.ts';
-import type { OpenOptions } from '../options.ts';
-import type { Runtime } from '../runtime.ts';
-import { FileProvider } from './provider.ts';
+import { checkOptions, OPEN_RULES } from '../config/check-options.ts';
+import type { OpenOptions } from '../config/options.ts';
+import type { Runtime } from '../config/runtime.ts';
+import { openFile } from '../file/open-file.ts';
+import { FileProvider } from '../file/provider.ts';
 import { Session } from './session.ts';
 import { Store } from './store.ts';
 

@@ -1,5 +1,11 @@
 import type { JobOptions } from '../../common/job.ts';
-import { CALL_RULES, isWholeFrom, type Rules, rule, SCHEMA_RULES } from '../check-options.ts';
+import {
+  CALL_RULES,
+  isWholeFrom,
+  type Rules,
+  rule,
+  SCHEMA_RULES,
+} from '../config/check-options.ts';
 import type { Schema } from '../schema/check.ts';
 
 /** Options of each call of a Store. They take the place of those given to `open`. */

@@ -1,29 +1,34 @@
 import { HickleError, locate } from '../../common/errors.ts';
 import { Job } from '../../common/job.ts';
 import { abortable } from '../../storage/waiting.ts';
-import type { OpenFile } from '../open-file.ts';
-import type { ReadOptions } from '../options.ts';
-import { loadersFor, type Runtime } from '../runtime.ts';
-import { Call } from './call.ts';
-import { cacheOf } from './file.ts';
-import type { Item } from './item.ts';
+import type { ReadOptions } from '../config/options.ts';
+import { loadersFor, type Runtime } from '../config/runtime.ts';
+import { cacheOf } from '../file/file-cache.ts';
+import type { OpenFile } from '../file/open-file.ts';
+import type { FileProvider } from '../file/provider.ts';
+import type { ReadContext } from '../items/context.ts';
+import type { Item } from '../items/item.ts';
+import { CallState } from './context.ts';
 import { itemAt } from './location.ts';
 import type { CallOptions } from './options.ts';
-import type { FileProvider } from './provider.ts';
 
-/** Does `work` for one item, and gives a failure that item's place. */
-export async function workOn<T>(item: Item, call: Call, work: () => Promise<T>): Promise<T> {
+/** Does `work` for one item, and gives a failure that item's path. */
+export async function workOn<T>(
+  item: Item,
+  context: ReadContext,
+  work: () => Promise<T>,
+): Promise<T> {
   try {
-    call.job.checkAborted();
+    context.job.checkAborted();
     const result = await work();
-    await call.nameReferences();
+    await context.nameReferences();
     return result;
   } catch (error) {
     throw locate(error, item.path, 'DAMAGED');
   }
 }
 
-/** The life of a Store: its file, its default options, and the calls that are running. */
+/** What a Store holds while it is open: its file, its default options, and the calls that are running. */
 export class Session {
   readonly files: FileProvider;
   readonly options: ReadOptions;
@@ -63,25 +68,29 @@ export class Session {
   }
 
   /** Finds a location in a file that the caller holds. */
-  async find(file: OpenFile, location: unknown, job: Job): Promise<{ item: Item; call: Call }> {
-    const { loaders, raw = false, path } = this.options;
-    const runtime = this.#runtime;
+  async find(
+    file: OpenFile,
+    location: unknown,
+    job: Job,
+  ): Promise<{ item: Item; context: ReadContext }> {
+    const { options } = this;
     job.checkAborted();
-    const call = new Call(
-      cacheOf(file),
-      { runtime, loaders: loadersFor(runtime, loaders), raw },
-      job,
-    );
-    return { item: await itemAt(call, path, location), call };
+    const formats = this.#runtime.formats(loadersFor(this.#runtime, options.loaders), options);
+    const context = new CallState(cacheOf(file), formats, job);
+    return { item: await itemAt(context, options.path, location), context };
   }
 
   /** One whole call on the item at a location. */
-  read<T>(location: unknown, job: Job, work: (item: Item, call: Call) => Promise<T>): Promise<T> {
+  read<T>(
+    location: unknown,
+    job: Job,
+    work: (item: Item, context: ReadContext) => Promise<T>,
+  ): Promise<T> {
     const running = this.track(async () => {
       const file = await this.files.acquire(job);
       try {
-        const { item, call } = await this.find(file, location, job);
-        return await workOn(item, call, () => work(item, call));
+        const { item, context } = await this.find(file, location, job);
+        return await workOn(item, context, () => work(item, context));
       } finally {
         await this.files.release(file);
       }

@@ -1,13 +1,17 @@
 /// <reference lib="esnext.disposable" preserve="true" />
+
+import type { Info } from '../../values/info.ts';
+import type { Sliced } from '../../values/lazy-array.ts';
 import type { NDArray } from '../../values/ndarray.ts';
 import { HDF5Reference } from '../../values/reference.ts';
-import { CALL_RULES, checkOptions } from '../check-options.ts';
-import { splitGroupPath } from '../group-path.ts';
+import { readSelection, type Selector } from '../../values/selection.ts';
+import { CALL_RULES, checkOptions } from '../config/check-options.ts';
+import { splitGroupPath } from '../file/group-path.ts';
+import { arrayAt, keysOf } from '../items/navigate.ts';
+import type { Outline } from '../items/outline.ts';
 import { decodeWithSchema, type Loaded, type Schema } from '../schema/check.ts';
 import type { Block } from './blocks.ts';
-import type { Info } from './info.ts';
-import type { Sliced } from './lazy-array.ts';
-import { arrayAt, keysOf, type Location, stepsOf } from './location.ts';
+import { type Location, stepsOf } from './location.ts';
 import {
   BLOCK_RULES,
   type BlockOptions,
@@ -17,8 +21,6 @@ import {
   TREE_RULES,
   type TreeOptions,
 } from './options.ts';
-import type { Outline } from './outline.ts';
-import { readSelection, type Selector } from './selection.ts';
 import type { Session } from './session.ts';
 
 // Where the runtime lacks the symbol, compilers turn `await using` into this registered one.
@@ -100,7 +102,7 @@ export class Store implements AsyncDisposable {
     return this.session.read(
       location,
       this.session.job(options),
-      async (item, call) => (await readSelection(await arrayAt(item, call), selection)) as T,
+      async (item, context) => (await readSelection(await arrayAt(item, context), selection)) as T,
     );
   }
 
@@ -117,7 +119,7 @@ export class Store implements AsyncDisposable {
   /** Text with a line for each key under a location. It reads no array data. */
   async tree(location: Location = '', options: TreeOptions = {}): Promise<string> {
     const outline = await this.outline(location, options);
-    const { formatOutline } = await import('./tree-text.ts');
+    const { formatOutline } = await import('../items/tree-text.ts');
     const isReference = location instanceof HDF5Reference;
     return formatOutline(
       outline,
@@ -130,8 +132,8 @@ export class Store implements AsyncDisposable {
     checkOptions(options, TREE_RULES, 'tree');
     const { depth = Number.POSITIVE_INFINITY } = options;
     const job = this.session.job({ ...QUIET, ...options });
-    return this.session.read(location, job, async (item, call) =>
-      (await import('./outline.ts')).outlineOf(item, depth, call),
+    return this.session.read(location, job, async (item, context) =>
+      (await import('../items/outline.ts')).outlineOf(item, depth, context),
     );
   }
 

@@ -1,11 +1,11 @@
 import { HickleError, locate } from '../../common/errors.ts';
 import { Job } from '../../common/job.ts';
 import { printable } from '../../common/text.ts';
+import { type PathStep, pathOf } from '../../common/value-path.ts';
 import { checkArrayLength, decodeValue } from '../../core/arrays/decode.ts';
 import { describeUnsupported } from '../../core/dump/unsupported.ts';
-import type { Description, DumpContext } from '../../core/loader.ts';
-import type { LoaderManager } from '../../core/loader-manager.ts';
-import { type Place, pathOf } from '../../core/place.ts';
+import type { Description, DumpContext } from '../../core/loader/loader.ts';
+import type { LoaderManager } from '../../core/loader/manager.ts';
 import { elementCount } from '../../hdf5/node.ts';
 import { Complex } from '../../values/complex.ts';
 import { dtypeOfTypedArray, type TypedArray } from '../../values/dtype.ts';
@@ -16,7 +16,7 @@ import { newDumper } from '../dumper.ts';
 import { type Json, writeJson } from './write.ts';
 
 /** A value on the way from the root. */
-interface Step extends Place {
+interface Step extends PathStep {
   readonly parent: Step | undefined;
   readonly owner: object;
   readonly depth: number;

@@ -2,9 +2,9 @@
 import { HickleError, locate } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import { quote } from '../../common/text.ts';
+import { stepInto } from '../../common/value-path.ts';
 import { checkArrayLength, storedTypes } from '../../core/arrays/decode.ts';
 import { STORED_DTYPES } from '../../core/arrays/encode.ts';
-import { stepInto } from '../../core/place.ts';
 import { compoundType } from '../../hdf5/datatype.ts';
 import { elementCount } from '../../hdf5/node.ts';
 import { Complex } from '../../values/complex.ts';

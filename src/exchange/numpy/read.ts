@@ -5,11 +5,12 @@ import { quote } from '../../common/text.ts';
 import { storedTypes } from '../../core/arrays/decode.ts';
 import { compoundType, type DataType } from '../../hdf5/datatype.ts';
 import { elementCount } from '../../hdf5/node.ts';
-import { arrayFromBytes, type ReadContext, transpose } from '../../pickle/numpy-array.ts';
+import { arrayFromBytes, type PickleContext } from '../../pickle/numpy-array.ts';
 import { type NumpyType, numberTypeOf } from '../../pickle/numpy-dtype.ts';
 import { unpickle } from '../../pickle/unpickle.ts';
 import { decodeNumbers, numericDtypeOf } from '../../values/decode-numbers.ts';
 import { NDArray } from '../../values/ndarray.ts';
+import { transpose } from '../../values/slicing.ts';
 import { damaged, FileReader, type InFile, truncated } from '../files.ts';
 import { MAGIC, MAX_HEADER_BYTES, type NpyHeader, parseHeader } from './header.ts';
 
@@ -47,7 +48,7 @@ async function readHeader(file: InFile, reader: FileReader): Promise<[NpyHeader,
   return [header, 8 + width + length];
 }
 
-function decode(bytes: Bytes, header: NpyHeader, context: ReadContext): NDArray {
+function decode(bytes: Bytes, header: NpyHeader, context: PickleContext): NDArray {
   const { type, shape, fortranOrder } = header;
   if (hasKind(type, 'O')) {
     const array = unpickle(byteRange(bytes), context);
@@ -86,7 +87,7 @@ export async function readNpy(file: InFile, job: Job): Promise<NDArray> {
     job.spendBytes(size);
     return [header, await reader.fill(allocateBytes(size))] as const;
   });
-  const warn: ReadContext['warn'] = (code, message, once) =>
+  const warn: PickleContext['warn'] = (code, message, once) =>
     job.warn(code, `${quote(file.name)}: ${message}`, '', once);
   try {
     return decode(bytes, header, { job, warn });

@@ -1,4 +1,4 @@
-import { NO_STEP, type Place } from '../../core/place.ts';
+import { NO_STEP, type PathStep } from '../../common/value-path.ts';
 
 const MAX_FOLDERS = 5;
 const MAX_PART_BYTES = 32;
@@ -26,7 +26,7 @@ function folded(name: string): string {
 }
 
 /** Returns a function that names a new .npy file after its place in the value. */
-export function fileNamer(): (place: Place | undefined) => string {
+export function fileNamer(): (place: PathStep | undefined) => string {
   const spellings = new Map<string, string>();
   const uses = new Map<string, number>();
   return (place) => {

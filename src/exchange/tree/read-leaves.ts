@@ -1,11 +1,11 @@
 // The JSON that has no children: scalars, arrays in files, attributes.
 import { HickleError } from '../../common/errors.ts';
 import { quote } from '../../common/text.ts';
+import { attributeValues, labelAttribute, named } from '../../core/arrays/attributes.ts';
 import { checkArrayLength } from '../../core/arrays/decode.ts';
 import { arrayValues } from '../../core/arrays/encode.ts';
-import { attributeValues, labelAttribute, named } from '../../core/attributes.ts';
-import type { Description } from '../../core/loader.ts';
-import type { PythonType } from '../../core/python-types.ts';
+import type { PythonType } from '../../core/format/python-types.ts';
+import type { Description } from '../../core/loader/loader.ts';
 import type { Attribute } from '../../hdf5/node.ts';
 import { scalarAt } from '../../pickle/numpy-array.ts';
 import { Complex } from '../../values/complex.ts';

@@ -3,17 +3,17 @@ import { uniformValues } from '../../../loaders/support/sequence.ts';
 import { HickleError } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import { quote } from '../../common/text.ts';
-import { SCALAR } from '../../core/arrays/encode.ts';
-import { named, referenceValues } from '../../core/attributes.ts';
+import { NO_STEP, type PathStep, pathOf } from '../../common/value-path.ts';
+import { datasetOf, SCALAR } from '../../core/arrays/encode.ts';
 import { datasetForm } from '../../core/dump/dataset.ts';
 import type { Dumper } from '../../core/dump/dumper.ts';
-import { datasetOf } from '../../core/dump/reference-manager.ts';
-import { keyTypeOf, nameOfKey, PAIR } from '../../core/keys.ts';
-import { formOf } from '../../core/load/children.ts';
-import type { Description } from '../../core/loader.ts';
-import { NO_STEP, type Place, pathOf } from '../../core/place.ts';
-import type { PythonType } from '../../core/python-types.ts';
-import { PY_DICT, PY_LIST, PY_NDARRAY, PY_SET, PY_TUPLE } from '../../core/python-types.ts';
+import { formOf } from '../../core/format/children.ts';
+import { keyTypeOf, nameOfKey, PAIR } from '../../core/format/keys.ts';
+import { ATTR, itemName } from '../../core/format/names.ts';
+import type { PythonType } from '../../core/format/python-types.ts';
+import { PY_DICT, PY_LIST, PY_NDARRAY, PY_SET, PY_TUPLE } from '../../core/format/python-types.ts';
+import { extraAttribute } from '../../core/format/references.ts';
+import type { Description } from '../../core/loader/loader.ts';
 import { OBJECT_REFERENCE } from '../../hdf5/datatype.ts';
 import type { Attribute, GroupNode, Node, Reference } from '../../hdf5/node.ts';
 import { NDArray } from '../../values/ndarray.ts';
@@ -34,7 +34,7 @@ import {
 import { carrierOf, isTag, npyLoader } from './vocabulary.ts';
 
 /** JSON that waits to become a node. */
-interface Task extends Place {
+interface Task extends PathStep {
   readonly json: unknown;
   readonly position: readonly Attribute[];
   deliver(node: Node): void;
@@ -96,7 +96,7 @@ class NodeBuilder {
     group: GroupNode,
     name: string,
     json: unknown,
-    parent: Place | undefined,
+    parent: PathStep | undefined,
     key: unknown,
     position: readonly Attribute[],
   ): void {
@@ -122,13 +122,13 @@ class NodeBuilder {
       this.#shared.set(json.$id, node);
     }
     for (const [name, value] of '$attrs' in json ? entriesOf(json.$attrs, '$attrs') : []) {
-      if (name === 'type' || name === 'js_extra') throw expected(`no attribute ${quote(name)}`);
+      if (name === ATTR.type || name === ATTR.extra) throw expected(`no attribute ${quote(name)}`);
       const others = node.attrs.filter((attribute) => attribute.name !== name);
       node.attrs = [...others, readAttribute(name, value, this.#arrays)];
     }
     if ('$extra' in json) {
       const deliver = (extra: Node): void => {
-        node.attrs = [...node.attrs, named('js_extra', referenceValues(extra))];
+        node.attrs = [...node.attrs, extraAttribute(extra)];
       };
       this.#tasks.push({ parent: at, key: NO_STEP, json: json.$extra, position: [], deliver });
     }
@@ -222,11 +222,16 @@ class NodeBuilder {
     return values ? this.#dataset(name, { values, python }) : this.#items(name, python, items, at);
   }
 
-  #items(name: string | null, python: PythonType, items: readonly unknown[], at: Place): GroupNode {
+  #items(
+    name: string | null,
+    python: PythonType,
+    items: readonly unknown[],
+    at: PathStep,
+  ): GroupNode {
     const { positions } = this.#dumper;
     const group = this.#group(name, python, positions.itemCount(items.length));
     for (const [index, item] of items.entries()) {
-      this.#link(group, `data${index}`, item, at, index, positions.item(index));
+      this.#link(group, itemName(index), item, at, index, positions.item(index));
     }
     return group;
   }
@@ -242,9 +247,9 @@ class NodeBuilder {
         continue;
       }
       const pair = this.#group(null, PY_TUPLE, ...position, positions.itemCount(2));
-      this.#link(pair, 'data0', key, at, key, positions.item(0));
-      this.#link(pair, 'data1', value, at, key, positions.item(1));
-      group.links.push({ name: `data${index}`, node: pair });
+      this.#link(pair, itemName(0), key, at, key, positions.item(0));
+      this.#link(pair, itemName(1), value, at, key, positions.item(1));
+      group.links.push({ name: itemName(index), node: pair });
     }
     return group;
   }

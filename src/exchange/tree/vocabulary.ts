@@ -3,10 +3,11 @@
 import { isDate } from 'node:util/types';
 import { ownEntries } from '../../../loaders/support/fields.ts';
 import { restoreAttrs } from '../../../loaders/support/ndarray-attrs.ts';
-import { originOf } from '../../../loaders/support/origins.ts';
-import { attributeValues, isFormatAttribute, isStorableName } from '../../core/attributes.ts';
-import type { Loader } from '../../core/loader.ts';
-import { PY_NDARRAY } from '../../core/python-types.ts';
+import { pythonClassOf } from '../../../loaders/support/python-class.ts';
+import { attributeValues, isStorableName } from '../../core/arrays/attributes.ts';
+import { isFormatAttribute } from '../../core/format/names.ts';
+import { PY_NDARRAY } from '../../core/format/python-types.ts';
+import type { Loader } from '../../core/loader/loader.ts';
 import { UINT8 } from '../../hdf5/datatype.ts';
 import type { Data, Values } from '../../hdf5/node.ts';
 import { NDArray } from '../../values/ndarray.ts';
@@ -75,12 +76,12 @@ function isMostlyPadding({ data, dtype }: NDArray): boolean {
 export const npyLoader: Loader<NDArray> = {
   name: 'js:npy',
   // The usual loader records the Python class of an np.matrix and its kin.
-  test: (value) => isExactly(value, NDArray) && !originOf(value),
+  test: (value) => isExactly(value, NDArray) && !pythonClassOf(value),
   create(array, context) {
     // Such an array is never exact, unless it holds Dates.
     if (array.dtype === 'object' && !(array.data as unknown[]).some(isDate)) return undefined;
     const npy = isMostlyPadding(array) ? undefined : encodeNpy(array);
-    if (!npy?.exact || !context.absorb(npy.objects)) return undefined;
+    if (!npy?.exact || !context.inline(npy.objects)) return undefined;
     if (hasFieldEnums(array)) {
       context.warn('INEXACT', 'A .npy file has no place for the enum names of its fields.');
     }

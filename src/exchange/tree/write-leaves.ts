@@ -2,10 +2,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import { byteRange } from '../../common/bytes.ts';
 import { decodeWtf8 } from '../../common/text.ts';
+import { attributeValues, labelAttribute } from '../../core/arrays/attributes.ts';
 import { decodeArray, decodeValue } from '../../core/arrays/decode.ts';
 import { arrayValues, byteValues } from '../../core/arrays/encode.ts';
-import { attributeValues, labelAttribute } from '../../core/attributes.ts';
-import type { Description } from '../../core/loader.ts';
+import type { Description } from '../../core/loader/loader.ts';
 import { type DataType, isFlat } from '../../hdf5/datatype.ts';
 import type { Attribute, Values } from '../../hdf5/node.ts';
 import { Complex } from '../../values/complex.ts';

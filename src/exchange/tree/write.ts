@@ -1,17 +1,20 @@
 // Writes the dumper's nodes as JSON, so every type that has a loader can be exported.
 import { locate } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
+import { NO_STEP, type PathStep, pathOf } from '../../common/value-path.ts';
+import { textAttribute } from '../../core/arrays/attributes.ts';
 import { decodeItems } from '../../core/arrays/decode.ts';
-import { referenceIn, textAttribute } from '../../core/attributes.ts';
 import { datasetForm } from '../../core/dump/dataset.ts';
-import { currentLayout, dumpEntry, linkedNode, TABLE_LINK, VALUE_LINK } from '../../core/entry.ts';
-import { keyOfName, PAIR } from '../../core/keys.ts';
-import { formOf } from '../../core/load/children.ts';
-import { StoredDataset, type Tag } from '../../core/load/stored.ts';
-import type { Layout } from '../../core/load/walk.ts';
-import type { LoaderManager } from '../../core/loader-manager.ts';
-import { NO_STEP, type Place, pathOf } from '../../core/place.ts';
-import { PY_DICT, PY_LIST, type PythonType } from '../../core/python-types.ts';
+import { dumpEntry } from '../../core/dump/entry.ts';
+import { formOf, linkedNode } from '../../core/format/children.ts';
+import { IN_PAIR, keyOfLink } from '../../core/format/keys.ts';
+import { ATTR, POSITION_ATTRIBUTES, TABLE_LINK, VALUE_LINK } from '../../core/format/names.ts';
+import { PY_DICT, PY_LIST, type PythonType, type Tag } from '../../core/format/python-types.ts';
+import { extraReference, sharedReference } from '../../core/format/references.ts';
+import type { Layout } from '../../core/load/layout.ts';
+import { currentLayout } from '../../core/load/types-table.ts';
+import type { LoaderManager } from '../../core/loader/manager.ts';
+import { StoredDataset } from '../../core/loader/stored.ts';
 import {
   type DatasetNode,
   elementCount,
@@ -29,7 +32,7 @@ import { fileNamer } from './names.ts';
 import { carriedBy, DOCUMENT, escapeKey, isTag, VERSION, VERSION_KEY } from './vocabulary.ts';
 import { attributeJson, datasetJson, sameValues, scalarJson } from './write-leaves.ts';
 
-type At = Place | undefined;
+type At = PathStep | undefined;
 /** The JSON of a node, and the attributes that it makes needless. */
 type Body = readonly [Json, ...implied: string[]];
 
@@ -39,14 +42,8 @@ const LIST_TAGS = new Map([
   ['js:frozen Array', '$tuple'],
   ['js:Set', '$set'],
 ]);
-const POSITION = ['key_idx', 'key_base_type', 'item_index'];
 /** A longer list of numbers goes into a .npy file. */
 const MAX_INLINE_NUMBERS = 10_000;
-
-function sharedTarget(node: Node): Node | undefined {
-  const isReference = node.kind === 'dataset' && !findAttribute(node, 'type');
-  return isReference ? referenceIn(node)?.node : undefined;
-}
 
 /** A number for each node that is used in more than one place. */
 function numberShared(entry: GroupNode): Map<Node, number> {
@@ -54,7 +51,7 @@ function numberShared(entry: GroupNode): Map<Node, number> {
   const groups = [entry];
   for (const group of groups) {
     for (const { node } of group.links) {
-      const target = sharedTarget(node);
+      const target = sharedReference(node)?.node;
       if (target && !ids.has(target)) ids.set(target, ids.size + 1);
       if (node.kind === 'group') groups.push(node);
     }
@@ -95,14 +92,14 @@ class TreeWriter {
       }
     };
     // A list knows whether it fits on one line only when its scalars are ready.
-    return node.kind === 'dataset' && !findAttribute(node, 'js_extra') ? make() : make;
+    return node.kind === 'dataset' && !extraReference(node) ? make() : make;
   }
 
   #annotated(node: GroupNode | DatasetNode, at: At, isPlaced: boolean): Json {
     const [body, ...implied] = this.#body(node, at);
-    implied.push('type', 'js_extra', ...(isPlaced ? POSITION : []));
+    implied.push(ATTR.type, ATTR.extra, ...(isPlaced ? POSITION_ATTRIBUTES : []));
     const attrs = node.attrs.filter(({ name }) => !implied.includes(name));
-    const extra = referenceIn(findAttribute(node, 'js_extra'))?.node;
+    const extra = extraReference(node)?.node;
     const id = this.#ids.get(node);
     if (id === undefined && !extra && attrs.length === 0) return body;
     const json = fields(id === undefined ? {} : { $id: id });
@@ -119,13 +116,13 @@ class TreeWriter {
   }
 
   #body(node: GroupNode | DatasetNode, at: At): Body {
-    const target = sharedTarget(node);
+    const target = sharedReference(node)?.node;
     if (target) return [fields({ $ref: this.#ids.get(target) as number })];
     const tag = this.#layout.tagOf(node);
     const listTag = LIST_TAGS.get(tag.name ?? '');
     if (listTag !== undefined) {
       const items = this.#list(node, at);
-      return [listTag ? fields({ [listTag]: items }) : items, 'num_items'];
+      return [listTag ? fields({ [listTag]: items }) : items, ATTR.itemCount];
     }
     return node.kind === 'group' ? this.#group(node, tag, at) : this.#dataset(node, tag, at);
   }
@@ -144,16 +141,16 @@ class TreeWriter {
     const stored = new StoredDataset(node, tag, {});
     const add = (array: NDArray): string => this.#addArray(array, at);
     if (tag.name === 'js:TypedArray')
-      return [fields({ $typedArray: add(stored.array()) }), 'np_dtype'];
+      return [fields({ $typedArray: add(stored.array()) }), ATTR.dtype];
     if (tag.name === 'js:Buffer') {
-      return [fields({ $buffer: add(new NDArray(stored.bytes())) }), 'str_type'];
+      return [fields({ $buffer: add(new NDArray(stored.bytes())) }), ATTR.stringType];
     }
     if (SCALARS.test(tag.name ?? '')) {
       const context = { path: '', job: this.#job, warn: (): void => {} };
       const value = this.#layout.loaders.readerOf(tag, 'dataset').load?.(stored, context);
-      return [scalarJson(value), 'str_type'];
+      return [scalarJson(value), ATTR.stringType];
     }
-    const isText = tag.baseType === 'str' || textAttribute(node, 'str_type') === 'str';
+    const isText = tag.baseType === 'str' || textAttribute(node, ATTR.stringType) === 'str';
     const [data, description] = datasetJson(node, isText, add);
     const { python, marker } = description.values ? {} : datasetForm(description);
     const json = fields({ $type: tag.name ?? null });
@@ -171,12 +168,12 @@ class TreeWriter {
         form === 'items'
           ? node.links.map((link) => this.#list(link.node as GroupNode, at))
           : this.#entries(node, at).map(([, ...pair]) => pair);
-      return [fields({ $map: pairs }), 'num_items'];
+      return [fields({ $map: pairs }), ATTR.itemCount];
     }
     const json = fields({ $type: tag.name ?? null });
     const usual = { entries: PY_DICT, items: PY_LIST, members: undefined }[form];
     if (!isUsual(tag, usual)) json.set('python', pythonJson(tag));
-    if (form === 'items') return [json.set('items', this.#list(node, at)), 'num_items'];
+    if (form === 'items') return [json.set('items', this.#list(node, at)), ATTR.itemCount];
     if (form === 'members') {
       const members = node.links.map(({ name, node: member }): [string, Json] => [
         escapeKey(name),
@@ -204,10 +201,9 @@ class TreeWriter {
   /** Each key, where it is a scalar, with its JSON and that of its value. */
   #entries({ links }: GroupNode, at: At): [key: unknown, Json, Json][] {
     return links.map(({ name, node }, index) => {
-      const keyType = textAttribute(node, 'key_base_type');
-      if (keyType !== PAIR) {
-        const key = keyOfName(name, keyType);
-        return [key, scalarJson(key), this.child(node, { parent: at, key })];
+      const named = keyOfLink(name, node);
+      if (named !== IN_PAIR) {
+        return [named, scalarJson(named), this.child(node, { parent: at, key: named })];
       }
       const [first, second] = (node as GroupNode).links;
       const key = this.child(first.node, { parent: at, key: index });

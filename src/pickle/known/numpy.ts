@@ -6,9 +6,10 @@ import type { NumericDtype } from '../../values/dtype.ts';
 import { MaskedArray } from '../../values/masked-array.ts';
 import { NDArray } from '../../values/ndarray.ts';
 import { setField } from '../../values/plain.ts';
+import { transpose } from '../../values/slicing.ts';
 import { type Call, isKind, type Py, textOf } from '../graph.ts';
 import { nameOf } from '../names.ts';
-import { arrayFromBytes, scalarAt, transpose } from '../numpy-array.ts';
+import { arrayFromBytes, scalarAt } from '../numpy-array.ts';
 import {
   dtypeText,
   type NumpyField,
@@ -22,12 +23,12 @@ import {
   asInteger,
   asItems,
   asText,
-  charged,
   kindOfCall,
   type Rebuilder,
   type Rebuilders,
   type Rebuilding,
-  unfit,
+  spendOnText,
+  throwUnsupported,
 } from './rebuilder.ts';
 import { binaryOf } from './standard.ts';
 
@@ -38,18 +39,18 @@ const PLAIN_CLASS = /^numpy\.(.*\.)?(ndarray|matrix|recarray|memmap|chararray|Ma
 
 export function asShape(py: Py | undefined, context: Rebuilding): number[] {
   const lengths = asItems(py);
-  if (lengths.length > MAX_RANK) unfit();
+  if (lengths.length > MAX_RANK) throwUnsupported();
   const shape = lengths.map((length) => asInteger(length, context));
-  return shape.some((length) => length < 0) ? unfit() : shape;
+  return shape.some((length) => length < 0) ? throwUnsupported() : shape;
 }
 
 function fieldsOf(names: Py, table: Py, context: Rebuilding): NumpyField[] {
-  const pairs = isKind(table, 'dict') ? table.items : unfit();
+  const pairs = isKind(table, 'dict') ? table.items : throwUnsupported();
   context.job.spendNodes(pairs.length);
   const byName = new Map<string | undefined, Py>();
   for (let i = 0; i < pairs.length; i += 2) byName.set(textOf(pairs[i]), pairs[i + 1]);
   return asItems(names).map((key) => {
-    const name = charged(asText(key), context);
+    const name = spendOnText(asText(key), context);
     const [dtype, offset] = asItems(byName.get(name));
     const subarray = asItems(asCall(dtype).state)[2];
     const [base, axes] = subarray ? asItems(subarray) : [dtype];
@@ -66,7 +67,7 @@ function typeOf(py: Py | undefined, context: Rebuilding): NumpyType {
   const call = asCall(py);
   let type = simpleTypes.get(call);
   if (!type) {
-    type = kindOfCall(call) === 'numpy.dtype' ? readType(call, context) : unfit();
+    type = kindOfCall(call) === 'numpy.dtype' ? readType(call, context) : throwUnsupported();
     if (!type.fields) simpleTypes.set(call, type);
   }
   return type;
@@ -74,13 +75,13 @@ function typeOf(py: Py | undefined, context: Rebuilding): NumpyType {
 
 function readType({ items, state }: Call, context: Rebuilding): NumpyType {
   const [, order, subarray, names, fields, size, , , metadata] = asItems(state);
-  if (subarray) unfit();
+  if (subarray) throwUnsupported();
   const bigEndian = textOf(order) === '>';
   if (names) {
     const length = asInteger(size, context);
     return { kind: 'V', size: length, bigEndian, fields: fieldsOf(names, fields, context) };
   }
-  const type = { ...(parseDtype(asText(items[0])) ?? unfit()), bigEndian };
+  const type = { ...(parseDtype(asText(items[0])) ?? throwUnsupported()), bigEndian };
   if (type.kind !== 'M' && type.kind !== 'm') return type;
   const [unit, multiple] = asItems(asItems(metadata)[1]);
   const base = String.fromCharCode(...asBytes(unit, context).subarray(0, 8));
@@ -89,7 +90,9 @@ function readType({ items, state }: Call, context: Rebuilding): NumpyType {
 }
 
 export function numericDtype(py: Py, context: Rebuilding): NumericDtype {
-  return numericDtypeOf(numberTypeOf(typeOf(py, context)) ?? unfit()) ?? unfit();
+  return (
+    numericDtypeOf(numberTypeOf(typeOf(py, context)) ?? throwUnsupported()) ?? throwUnsupported()
+  );
 }
 
 /** An array that holds objects is pickled as a list, in C order, with a tuple for each record. */
@@ -102,7 +105,7 @@ function listedArray(list: Py[], type: NumpyType, shape: number[], context: Rebu
 
 function recordOf(row: Py, { fields = [] }: NumpyType, context: Rebuilding): object {
   const cells = asItems(row);
-  if (cells.length !== fields.length) unfit();
+  if (cells.length !== fields.length) throwUnsupported();
   const record = {};
   const parts = fields.map(({ type, shape }, i) =>
     type.fields && shape.length === 0 ? recordOf(cells[i], type, context) : cells[i],
@@ -129,12 +132,12 @@ export function rawArray(py: Py | undefined, context: Rebuilding): NDArray {
     const array = arrayFromBytes(bytes, type, shape, asText(order) === 'F', context);
     if (!axes) return array;
     const permutation = asShape(axes, context);
-    if (`${permutation.toSorted((a, b) => b - a)}` !== `${array.order}`) unfit();
+    if (`${permutation.toSorted((a, b) => b - a)}` !== `${array.order}`) throwUnsupported();
     return transpose(array, permutation);
   }
   if (kind === 'dill._create_array') [items, state] = [asItems(items[1]), items[2]];
-  else if (!/^numpy\._(ma)?reconstruct$/.test(kind)) unfit();
-  if (!PLAIN_CLASS.test(nameOf(items[0]) ?? '')) unfit('It is a subclass of ndarray.');
+  else if (!/^numpy\._(ma)?reconstruct$/.test(kind)) throwUnsupported();
+  if (!PLAIN_CLASS.test(nameOf(items[0]) ?? '')) throwUnsupported('It is a subclass of ndarray.');
   const [, lengths, dtype, fortranOrder, data] = asItems(state);
   const [type, shape] = [typeOf(dtype, context), asShape(lengths, context)];
   if (isKind(data, 'list')) return listedArray(data.items, type, shape, context);
@@ -153,11 +156,13 @@ export function finished(array: NDArray, context: Rebuilding): NDArray {
 }
 
 function masked(call: Call, context: Rebuilding): MaskedArray {
-  if (!PLAIN_CLASS.test(nameOf(call.items[1]) ?? '')) unfit('It masks a subclass of ndarray.');
+  if (!PLAIN_CLASS.test(nameOf(call.items[1]) ?? ''))
+    throwUnsupported('It masks a subclass of ndarray.');
   const data = rawArray(call, context);
   const [, , , fortranOrder, , flags] = asItems(call.state);
   const bytes = asBytes(flags, context);
-  if (bytes.length !== elementCount(data.shape)) unfit('It masks single fields of its records.');
+  if (bytes.length !== elementCount(data.shape))
+    throwUnsupported('It masks single fields of its records.');
   const type = parseDtype('b1') as NumpyType;
   const mask = arrayFromBytes(bytes, type, data.shape, Boolean(fortranOrder), context);
   return new MaskedArray(finished(data, context), mask);

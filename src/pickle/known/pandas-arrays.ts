@@ -1,11 +1,11 @@
 import { viewOf } from '../../common/bytes.ts';
 import { decodeUtf8, quote } from '../../common/text.ts';
-import { isNumericDtype } from '../../values/dtype.ts';
-import { MaskedArray } from '../../values/masked-array.ts';
+import { pickLabels, withMissing } from '../../values/columns.ts';
+import type { MaskedArray } from '../../values/masked-array.ts';
 import { NDArray } from '../../values/ndarray.ts';
-import { type Call, isKind, type Py, partOf, textOf } from '../graph.ts';
+import { type Call, isKind, type Py, partOf } from '../graph.ts';
 import { makerOf } from '../names.ts';
-import { gather, scalarAt } from '../numpy-array.ts';
+import { scalarAt } from '../numpy-array.ts';
 import { rawArray } from './numpy.ts';
 import {
   asBytes,
@@ -16,7 +16,7 @@ import {
   asText,
   kindOfCall,
   type Rebuilding,
-  unfit,
+  throwUnsupported,
 } from './rebuilder.ts';
 import { rangeOf } from './standard.ts';
 
@@ -28,55 +28,30 @@ function objects(items: unknown[]): NDArray {
 }
 
 export function unmasked(cells: Cells): NDArray {
-  return cells instanceof NDArray ? cells : unfit();
-}
-
-/** Marks missing cells in the way that a Table has for their dtype. */
-function withMissing(array: NDArray, flags: Uint8Array): Cells {
-  if (flags.length !== array.size) unfit();
-  if (!flags.includes(1)) return array;
-  const isFloat = array.dtype.startsWith('float');
-  if (isNumericDtype(array.dtype) && !isFloat) return new MaskedArray(array, flags);
-  const items = array.data as unknown[];
-  for (let i = 0; i < flags.length; i++) if (flags[i]) items[i] = isFloat ? Number.NaN : null;
-  return isFloat ? array : objects(items);
-}
-
-/** The labels that codes pick; -1 is a missing one. */
-export function decoded(labels: Cells, codes: NDArray, { job }: Rebuilding): Cells {
-  const source = labels instanceof NDArray ? labels : labels.data;
-  if (!codes.dtype.startsWith('int')) unfit();
-  job.spendBytes(8 * codes.size);
-  const missing = new Uint8Array(codes.size);
-  const array = gather(source.size > 0 ? source : objects([null]), [codes.size], (row) => {
-    const code = Number(codes.data[row]);
-    if (code >= source.size) unfit();
-    if (code < 0 || (labels instanceof MaskedArray && labels.mask.data[code])) missing[row] = 1;
-    return Math.max(code, 0);
-  });
-  return withMissing(array, missing);
+  return cells instanceof NDArray ? cells : throwUnsupported();
 }
 
 /** The text columns of pandas 3 are Arrow arrays wherever pyarrow is installed. */
 function arrowStrings(array: Call, context: Rebuilding): NDArray {
   const [type, length, , offset, buffers] = asItems(array.items[0]);
   const alias = asText(asCall(type).items[0]);
-  if (!/^(large_)?string$/.test(alias)) unfit(`It has an Arrow column of type ${quote(alias)}.`);
+  if (!/^(large_)?string$/.test(alias))
+    throwUnsupported(`It has an Arrow column of type ${quote(alias)}.`);
   const [valid, offsets, text = new Uint8Array(0)] = asItems(buffers)
     .slice(0, 3)
     .map((buffer) => (buffer ? asBytes(asCall(buffer).items[0], context) : undefined));
   const [count, first] = [asInteger(length, context), asInteger(offset, context)];
   const view = viewOf(offsets ?? text);
-  if (count < 0 || count > view.byteLength) unfit();
+  if (count < 0 || count > view.byteLength) throwUnsupported();
   context.job.spendNodes(count + Math.floor(text.length / 64));
   const startOf = (row: number): number =>
     alias === 'string' ? view.getInt32(4 * row, true) : Number(view.getBigInt64(8 * row, true));
   const items = Array.from({ length: count }, (_, i) => {
     const row = first + i;
     const [start, end] = [startOf(row), startOf(row + 1)];
-    if (start < 0 || start > end || end > text.length) unfit();
+    if (start < 0 || start > end || end > text.length) throwUnsupported();
     if (valid && !((valid[row >> 3] >> (row & 7)) & 1)) return null;
-    return decodeUtf8(text, start, end) ?? unfit();
+    return decodeUtf8(text, start, end) ?? throwUnsupported();
   });
   return objects(items);
 }
@@ -84,7 +59,7 @@ function arrowStrings(array: Call, context: Rebuilding): NDArray {
 function intervals(parts: Py[], context: Rebuilding): NDArray {
   const [left, right] = parts.slice(0, 2).map((side) => unmasked(cellsOf(side, context)));
   const closed = asText(parts[2]);
-  if (left.size !== right.size) unfit();
+  if (left.size !== right.size) throwUnsupported();
   context.job.spendNodes(4 * left.size);
   const items = Array.from({ length: left.size }, (_, i) => {
     const [start, end] = [context.value(scalarAt(left, i)), context.value(scalarAt(right, i))];
@@ -123,7 +98,10 @@ function readCells(call: Call, context: Rebuilding): Cells {
   }
   if (/^pandas\.(Integer|Floating|Boolean)Array$/.test(kind)) {
     const [data, mask] = ['_data', '_mask'].map((name) => rawArray(asPart(state, name), context));
-    return withMissing(data, mask.dtype === 'bool' ? (mask.data as Uint8Array) : unfit());
+    return withMissing(
+      data,
+      mask.dtype === 'bool' ? (mask.data as Uint8Array) : throwUnsupported(),
+    );
   }
   if (/^pandas\.Arrow\w+Array/.test(kind)) {
     return arrowStrings(asCall(asPart(state, '_pa_array', '_data')), context);
@@ -132,23 +110,13 @@ function readCells(call: Call, context: Rebuilding): Cells {
     const closed = asPart(asCall(asPart(state, '_dtype')).state, 'closed');
     return intervals([asPart(state, '_left'), asPart(state, '_right'), closed], context);
   }
-  if (kind !== 'pandas.Categorical') unfit(`It holds a ${quote(makerOf(call))}.`);
+  if (kind !== 'pandas.Categorical') throwUnsupported(`It holds a ${quote(makerOf(call))}.`);
   const [dtype, codes] = backing(call);
   const categories = cellsOf(asPart(asCall(dtype).state, 'categories'), context);
-  return decoded(categories, rawArray(codes, context), context);
+  return pickLabels(categories, rawArray(codes, context), context.job);
 }
 
 /** The cells of an ndarray, of an extension array or of an index with one level. */
 export function cellsOf(py: Py | undefined, context: Rebuilding): Cells {
   return context.nested(() => readCells(asCall(py), context));
-}
-
-/** Objects that are all text as a string array, and NaN among objects as null. */
-export function tidied(array: NDArray): NDArray {
-  if (array.dtype !== 'object') return array;
-  const items = (array.data as unknown[]).map((item) =>
-    Number.isNaN(item) ? null : (textOf(item) ?? item),
-  );
-  const isText = items.length > 0 && items.every((item) => typeof item === 'string');
-  return new NDArray(items, array.shape, { dtype: isText ? 'string' : 'object' });
 }

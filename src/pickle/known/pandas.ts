@@ -1,22 +1,23 @@
 import { quote } from '../../common/text.ts';
+import { normalizeObjectColumn, pickLabels } from '../../values/columns.ts';
 import { NDArray } from '../../values/ndarray.ts';
 import { Table, type TableOptions } from '../../values/table.ts';
-import { Call, isKind, type Py, partOf } from '../graph.ts';
+import { Call, isKind, type Py, partOf, textOf } from '../graph.ts';
 import { scalarAt, subArray } from '../numpy-array.ts';
 import { hasTextKeys } from './containers.ts';
 import { finished, rawArray } from './numpy.ts';
-import { type Cells, cellsOf, decoded, tidied, unmasked } from './pandas-arrays.ts';
+import { type Cells, cellsOf, unmasked } from './pandas-arrays.ts';
 import {
   asCall,
   asInteger,
   asItems,
   asPart,
-  charged,
   kindOfCall,
   type Rebuilder,
   type Rebuilders,
   type Rebuilding,
-  unfit,
+  spendOnText,
+  throwUnsupported,
 } from './rebuilder.ts';
 
 /** Values for some of the columns, and the positions of those columns. */
@@ -29,13 +30,14 @@ function labelOf(label: unknown, context: Rebuilding): string {
   }
   const value = context.value(label);
   if (value instanceof Date) return value.toISOString();
-  if (typeof value === 'object' && value !== null) unfit('It has a label that is not text.');
-  return charged(String(value), context);
+  if (typeof value === 'object' && value !== null)
+    throwUnsupported('It has a label that is not text.');
+  return spendOnText(String(value), context);
 }
 
 function column(cells: Cells, context: Rebuilding): Cells {
-  if (cells.shape.length !== 1) unfit();
-  return cells instanceof NDArray ? finished(tidied(cells), context) : cells;
+  if (cells.shape.length !== 1) throwUnsupported();
+  return cells instanceof NDArray ? finished(normalizeObjectColumn(cells, textOf), context) : cells;
 }
 
 /** pandas allows one name twice, and a Table does not. */
@@ -63,7 +65,7 @@ function levelsOf(index: Py, context: Rebuilding): { levels: Cells[]; names: Py[
   const codes = asItems(asPart(parts, 'codes', 'labels'));
   return {
     levels: asItems(levels).map((level, i) =>
-      decoded(cellsOf(level, context), rawArray(codes[i], context), context),
+      pickLabels(cellsOf(level, context), rawArray(codes[i], context), context.job),
     ),
     names: asItems(asPart(parts, 'names')),
   };
@@ -114,7 +116,7 @@ function positionsOf(placement: Py, context: Rebuilding): (row: number) => numbe
 
 function tableOf(call: Call, columns: [string, Cells][], index: Py, context: Rebuilding): Table {
   const attrs = partOf(call.state, 'attrs') ?? partOf(call.state, '_attrs');
-  if (attrs && !(isKind(attrs, 'dict') && hasTextKeys(attrs.items, context))) unfit();
+  if (attrs && !(isKind(attrs, 'dict') && hasTextKeys(attrs.items, context))) throwUnsupported();
   const options = { ...rowLabels(index, context), attrs: context.value(attrs) } as TableOptions;
   return new Table(columns, options);
 }
@@ -131,12 +133,12 @@ const dataFrame: Rebuilder = (call, context) => {
     const [count, length] = cells.shape.length === 1 ? [1] : cells.shape;
     for (let row = 0; row < count; row++) {
       const position = positionOf(row);
-      if (!(position in names) || columns[position]) unfit();
+      if (!(position in names) || columns[position]) throwUnsupported();
       const own = length === undefined ? cells : subArray(unmasked(cells), row * length, [length]);
       columns[position] = column(own, context);
     }
   }
-  const named = names.map((name, i): [string, Cells] => [name, columns[i] ?? unfit()]);
+  const named = names.map((name, i): [string, Cells] => [name, columns[i] ?? throwUnsupported()]);
   return tableOf(call, named, axes[1], context);
 };
 

@@ -2,10 +2,10 @@ import { HickleError } from '../../common/errors.ts';
 import { encodeLatin1 } from '../../common/text.ts';
 import { Call, isKind, type Py, PyObject, partOf, textOf } from '../graph.ts';
 import { makerOf, shortName } from '../names.ts';
-import type { ReadContext } from '../numpy-array.ts';
+import type { PickleContext } from '../numpy-array.ts';
 
 /** What a rebuilder can ask for. */
-export interface Rebuilding extends ReadContext {
+export interface Rebuilding extends PickleContext {
   /** The JavaScript value. A container is still empty, and is filled before the load returns. */
   value(py: unknown): unknown;
   /** Fills a container of `count` parts later, which is how depth and cycles need no recursion. */
@@ -20,7 +20,7 @@ export type Rebuilder = (call: Call, context: Rebuilding) => unknown;
 /** Rebuilders by the `shortName` of what is called. */
 export type Rebuilders = Readonly<Record<string, Rebuilder>>;
 
-export function unfit(reason = 'Its parts are not laid out in a known way.'): never {
+export function throwUnsupported(reason = 'Its parts are not laid out in a known way.'): never {
   throw new HickleError('UNSUPPORTED', reason);
 }
 
@@ -30,31 +30,31 @@ export function kindOfCall(py: unknown): string {
 }
 
 export function asCall(py: unknown): Call {
-  return py instanceof Call ? py : unfit();
+  return py instanceof Call ? py : throwUnsupported();
 }
 
 export function asItems(py: unknown): Py[] {
-  return isKind(py, 'tuple', 'list') ? py.items : unfit();
+  return isKind(py, 'tuple', 'list') ? py.items : throwUnsupported();
 }
 
 export function asText(py: unknown): string {
-  return textOf(py) ?? unfit();
+  return textOf(py) ?? throwUnsupported();
 }
 
 /** A safe integer, which may be a NumPy scalar. */
 export function asInteger(py: unknown, context: Rebuilding): number {
   const value = context.value(py);
-  return Number.isSafeInteger(value) ? (value as number) : unfit();
+  return Number.isSafeInteger(value) ? (value as number) : throwUnsupported();
 }
 
 /** The first of these parts that a dict has. */
 export function asPart(dict: Py | undefined, ...names: string[]): Py {
   const found = names.map((name) => partOf(dict, name)).find((part) => part !== undefined);
-  return found === undefined ? unfit() : found;
+  return found === undefined ? throwUnsupported() : found;
 }
 
 /** Counts text that is about to be scanned or copied, since a pickle can reuse it without end. */
-export function charged(text: string, { job }: Rebuilding): string {
+export function spendOnText(text: string, { job }: Rebuilding): string {
   job.spendNodes(text.length >> 6);
   return text;
 }
@@ -69,11 +69,11 @@ export function asBytes(py: unknown, context: Rebuilding): Uint8Array {
   }
   const call = asCall(py);
   const [content, encoding] = call.items;
-  if (!/^(_codecs\.encode|builtins\.byte(s|array))$/.test(kindOfCall(call))) unfit();
+  if (!/^(_codecs\.encode|builtins\.byte(s|array))$/.test(kindOfCall(call))) throwUnsupported();
   if (content === undefined) return new Uint8Array(0);
   if (encoding === undefined) return context.nested(() => asBytes(content, context));
-  const text = charged(asText(content), context);
-  if (!/^latin-?1$/.test(asText(encoding)) || /[\u0100-\uffff]/.test(text)) unfit();
+  const text = spendOnText(asText(content), context);
+  if (!/^latin-?1$/.test(asText(encoding)) || /[\u0100-\uffff]/.test(text)) throwUnsupported();
   call.bytes = encodeLatin1(text);
   return call.bytes;
 }

@@ -1,10 +1,17 @@
 import { NDArray } from '../../values/ndarray.ts';
+import { take } from '../../values/slicing.ts';
 import { type SparseFormat, SparseMatrix } from '../../values/sparse-matrix.ts';
 import { type Call, isKind, type Py, partOf } from '../graph.ts';
 import { argumentsOf } from '../names.ts';
-import { gather } from '../numpy-array.ts';
 import { asShape, numericDtype, rawArray } from './numpy.ts';
-import { asInteger, asItems, asPart, kindOfCall, type Rebuilding, unfit } from './rebuilder.ts';
+import {
+  asInteger,
+  asItems,
+  asPart,
+  kindOfCall,
+  type Rebuilding,
+  throwUnsupported,
+} from './rebuilder.ts';
 
 export const SPARSE = /^scipy\.sparse\.(.*\.)?(csr|csc|bsr|coo|dia|lil|dok)_(matrix|array)$/;
 
@@ -17,7 +24,7 @@ interface Entries {
 
 function indicesOf(py: Py, context: Rebuilding): Float64Array {
   const { dtype, data } = rawArray(py, context);
-  return dtype.includes('int') ? Float64Array.from(data as Int32Array, Number) : unfit();
+  return dtype.includes('int') ? Float64Array.from(data as Int32Array, Number) : throwUnsupported();
 }
 
 function coordinates({ state }: Call, context: Rebuilding): Entries {
@@ -25,7 +32,7 @@ function coordinates({ state }: Call, context: Rebuilding): Entries {
   const coords = partOf(state, 'coords');
   const [row, col] = coords ? asItems(coords) : [asPart(state, 'row'), asPart(state, 'col')];
   const [rows, columns] = [indicesOf(row, context), indicesOf(col, context)];
-  if (rows.some((index) => index < 0)) unfit();
+  if (rows.some((index) => index < 0)) throwUnsupported();
   return { rows, columns, data: rawArray(asPart(state, 'data'), context) };
 }
 
@@ -48,7 +55,7 @@ function listed(call: Call, format: string, context: Rebuilding): Entries {
   const [rows, columns, values]: number[][] = [[], [], []];
   const add = (row: Py, column: Py, value: Py): void => {
     context.job.spendNodes(1);
-    rows.push(asInteger(row, context) < 0 ? unfit() : asInteger(row, context));
+    rows.push(asInteger(row, context) < 0 ? throwUnsupported() : asInteger(row, context));
     columns.push(asInteger(column, context));
     values.push(context.value(value) as number);
   };
@@ -76,15 +83,15 @@ function toCsr(
   shape: number[],
   { job }: Rebuilding,
 ): SparseMatrix {
-  if (rows.length !== data.size || columns.length !== data.size) unfit();
+  if (rows.length !== data.size || columns.length !== data.size) throwUnsupported();
   // A matrix of a few entries can claim any number of rows.
   job.spendNodes(Math.floor(shape[0] / 16));
   job.spendBytes(4 * shape[0] + 8 * data.size);
-  if (shape[1] >= 2 ** 31) unfit('It has too many columns.');
+  if (shape[1] >= 2 ** 31) throwUnsupported('It has too many columns.');
   const indptr = new Int32Array(shape[0] + 2);
   for (let i = 0; i < rows.length; i++) {
     if (rows[i] < 0) continue;
-    if (!(rows[i] < shape[0] && columns[i] >= 0 && columns[i] < shape[1])) unfit();
+    if (!(rows[i] < shape[0] && columns[i] >= 0 && columns[i] < shape[1])) throwUnsupported();
     indptr[rows[i] + 2]++;
   }
   for (let row = 2; row < indptr.length; row++) indptr[row] += indptr[row - 1];
@@ -93,7 +100,7 @@ function toCsr(
   return new SparseMatrix({
     format: 'csr',
     shape,
-    data: gather(data, [order.length], (i) => order[i]),
+    data: take(data, [order.length], (i) => order[i]),
     indices: order.map((entry) => columns[entry]),
     indptr: indptr.slice(0, -1),
   });
@@ -102,7 +109,7 @@ function toCsr(
 export function sparseMatrix(call: Call, context: Rebuilding): SparseMatrix {
   const format = kindOfCall(call).slice('scipy.'.length).slice(0, 3);
   const shape = asShape(asPart(call.state, '_shape', 'shape'), context);
-  if (shape.length !== 2) unfit('It does not have two axes.');
+  if (shape.length !== 2) throwUnsupported('It does not have two axes.');
   if (format === 'coo') return toCsr(coordinates(call, context), shape, context);
   if (format === 'dia') return toCsr(diagonals(call, shape, context), shape, context);
   if (format === 'lil' || format === 'dok') {

@@ -9,11 +9,11 @@ import {
   asItems,
   asPart,
   asText,
-  charged,
   type Rebuilder,
   type Rebuilders,
   type Rebuilding,
-  unfit,
+  spendOnText,
+  throwUnsupported,
 } from './rebuilder.ts';
 
 // A longer range is more likely a bound than a list that someone wants to hold.
@@ -27,7 +27,9 @@ export function binaryOf(bytes: Uint8Array, { job }: Rebuilding): Uint8Array {
 /** For classes whose value here has no room for attributes that were set on an instance. */
 function stateless(rebuild: Rebuilder): Rebuilder {
   return (call, context) =>
-    call.state === undefined ? rebuild(call, context) : unfit('It has attributes of its own.');
+    call.state === undefined
+      ? rebuild(call, context)
+      : throwUnsupported('It has attributes of its own.');
 }
 
 function copied(items: readonly Py[], { job }: Rebuilding): Py[] {
@@ -41,9 +43,10 @@ const set = stateless(({ items }, context) => setOf(items[0] ? asItems(items[0])
 /** The start, step and length of a Python range, of which `perNode` numbers count as one node. */
 export function rangeOf(bounds: Py[], context: Rebuilding, perNode = 1): [number, number, number] {
   const [start, stop, step] = [0, 1, 2].map((i) => asInteger(bounds[i], context));
-  if (step === 0 || !Number.isSafeInteger(stop - start)) unfit();
+  if (step === 0 || !Number.isSafeInteger(stop - start)) throwUnsupported();
   const length = Math.max(0, Math.ceil((stop - start) / step));
-  if (length / perNode > Math.min(context.job.limits.nodes, MAX_RANGE)) unfit('It is too long.');
+  if (length / perNode > Math.min(context.job.limits.nodes, MAX_RANGE))
+    throwUnsupported('It is too long.');
   context.job.spendNodes(length / perNode);
   context.job.spendBytes(8 * length);
   return [start, step, length];
@@ -51,7 +54,7 @@ export function rangeOf(bounds: Py[], context: Rebuilding, perNode = 1): [number
 
 function path({ items }: Call, context: Rebuilding, separator: string): string {
   context.job.spendNodes(items.length);
-  const [first = '.', ...rest] = items.map((part) => charged(asText(part), context));
+  const [first = '.', ...rest] = items.map((part) => spendOnText(asText(part), context));
   // The first part may be a root or a drive, which needs no separator after it.
   const isAnchor = first.endsWith(separator) || (separator === '\\' && /^\w:$/.test(first));
   const whole = first + (isAnchor || rest.length === 0 ? '' : separator) + rest.join(separator);
@@ -67,13 +70,13 @@ export const EXCEPTION =
 
 export function exception(call: Call, context: Rebuilding): Error {
   const { items, state } = call;
-  const pairs = state === undefined ? [] : isKind(state, 'dict') ? state.items : unfit();
-  if (!hasTextKeys(pairs, context)) unfit();
+  const pairs = state === undefined ? [] : isKind(state, 'dict') ? state.items : throwUnsupported();
+  if (!hasTextKeys(pairs, context)) throwUnsupported();
   const name = makerOf(call).slice('builtins.'.length);
   const words = copied(items, context)
     .map((item) => (typeof item === 'number' ? `${item}` : textOf(item)))
     .filter((word) => word !== undefined);
-  const message = words.map((word) => charged(word, context)).join(', ');
+  const message = words.map((word) => spendOnText(word, context)).join(', ');
   // An Error is slow to make.
   context.job.spendNodes(32);
   const error = new Error(message);
@@ -93,7 +96,9 @@ export const STANDARD: Rebuilders = {
   'builtins.frozenset': set,
   'builtins.complex': ({ items }, context) => {
     const [re, im] = [context.value(items[0]), context.value(items[1])];
-    return typeof re === 'number' && typeof im === 'number' ? new Complex(re, im) : unfit();
+    return typeof re === 'number' && typeof im === 'number'
+      ? new Complex(re, im)
+      : throwUnsupported();
   },
   'builtins.range': ({ items }, context) => {
     const [start, step, length] = rangeOf(items, context);
@@ -107,12 +112,12 @@ export const STANDARD: Rebuilders = {
   'collections.OrderedDict': stateless(({ items, assigned }, context) => {
     // Python 2 passes a list of pairs.
     const given = copied(items[0] ? asItems(items[0]) : [], context).map(asItems);
-    if (given.some((pair) => pair.length !== 2)) unfit();
+    if (given.some((pair) => pair.length !== 2)) throwUnsupported();
     return dictOf(given.flat().concat(assigned), context);
   }),
   'collections.defaultdict': stateless(({ assigned }, context) => dictOf(assigned, context)),
   'collections.Counter': stateless(({ items: [counts] }, context) =>
-    isKind(counts, 'dict') ? dictOf(counts.items, context) : unfit(),
+    isKind(counts, 'dict') ? dictOf(counts.items, context) : throwUnsupported(),
   ),
   'decimal.Decimal': ({ items }) => asText(items[0]),
   'pathlib.Path': posixPath,
@@ -124,7 +129,7 @@ export const STANDARD: Rebuilders = {
     const value = asPart(state, 'int');
     const isInteger = typeof value === 'bigint' || Number.isSafeInteger(value);
     const bits = isInteger ? BigInt(value as number) : -1n;
-    if (bits < 0n || bits >= 2n ** 128n) unfit();
+    if (bits < 0n || bits >= 2n ** 128n) throwUnsupported();
     const digits = bits.toString(16).padStart(32, '0');
     return digits.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
   },

@@ -6,7 +6,7 @@ import {
   type Rebuilder,
   type Rebuilders,
   type Rebuilding,
-  unfit,
+  throwUnsupported,
 } from './rebuilder.ts';
 import { offsetOf } from './zones.ts';
 
@@ -15,20 +15,20 @@ const FOLD = 0x80;
 
 function stateOf(py: Py, length: number, context: Rebuilding): Uint8Array {
   const state = asBytes(py, context);
-  return state.length === length ? state : unfit();
+  return state.length === length ? state : throwUnsupported();
 }
 
 function dayOf([century, year, month, day]: Uint8Array): Date {
   const date = new Date(0);
   date.setUTCFullYear(century * 256 + year, (month & ~FOLD) - 1, day);
-  return date.getUTCMonth() === (month & ~FOLD) - 1 ? date : unfit();
+  return date.getUTCMonth() === (month & ~FOLD) - 1 ? date : throwUnsupported();
 }
 
 /** The microseconds since midnight. */
 function clockOf([foldedHour, minute, second, high, middle, low]: Uint8Array): number {
   const hour = foldedHour & ~FOLD;
   const micros = (high << 16) | (middle << 8) | low;
-  if (hour > 23 || minute > 59 || second > 59 || micros > 999_999) unfit();
+  if (hour > 23 || minute > 59 || second > 59 || micros > 999_999) throwUnsupported();
   return ((hour * 60 + minute) * 60 + second) * 1e6 + micros;
 }
 
@@ -39,12 +39,15 @@ function warnCut(context: Rebuilding): void {
 function countOf(py: Py): bigint {
   return typeof py === 'bigint' && BigInt.asIntN(64, py) === py
     ? py
-    : BigInt(Number.isSafeInteger(py) ? (py as number) : unfit());
+    : BigInt(Number.isSafeInteger(py) ? (py as number) : throwUnsupported());
 }
 
 /** pandas gives a unit by NumPy's number for it; before it did so, all were nanoseconds. */
 function unitOf(resolution: Py = 10): string {
-  return ['s', 'ms', 'us', 'ns'][(typeof resolution === 'number' ? resolution : 0) - 7] ?? unfit();
+  return (
+    ['s', 'ms', 'us', 'ns'][(typeof resolution === 'number' ? resolution : 0) - 7] ??
+    throwUnsupported()
+  );
 }
 
 // The count is in UTC, whatever the zone.
@@ -59,12 +62,12 @@ export const TIMES: Rebuilders = {
     const micros = clockOf(state.subarray(4));
     const time = dayOf(state).getTime() + Math.floor(micros / 1000);
     const offset = zone === null ? 0 : offsetOf(zone, { time, fold: state[2] >= FOLD }, context);
-    if (Math.abs(offset) >= 86_400_000) unfit();
+    if (Math.abs(offset) >= 86_400_000) throwUnsupported();
     if (micros % 1000) warnCut(context);
     return new Date(time - offset);
   },
   'datetime.time': ({ items: [packed, zone = null] }, context) => {
-    if (zone !== null) unfit('It has a time zone.');
+    if (zone !== null) throwUnsupported('It has a time zone.');
     const micros = clockOf(stateOf(packed, 6, context));
     const fraction = micros % 1e6 ? `.${String(micros % 1e6).padStart(6, '0')}` : '';
     return new Date(micros / 1000).toISOString().slice(11, 19) + fraction;

@@ -9,7 +9,7 @@ import {
   asText,
   kindOfCall,
   type Rebuilding,
-  unfit,
+  throwUnsupported,
 } from './rebuilder.ts';
 
 const DAY = 86_400_000;
@@ -22,7 +22,7 @@ export interface WallTime {
 
 function duration(py: Py | undefined, context: Rebuilding): number {
   const value = kindOfCall(py) === 'datetime.timedelta' && context.value(py);
-  return Number.isInteger(value) ? (value as number) : unfit();
+  return Number.isInteger(value) ? (value as number) : throwUnsupported();
 }
 
 // Making a format takes far longer than using one.
@@ -31,10 +31,10 @@ const formats = new WeakMap<Call, Intl.DateTimeFormat>();
 /** The offset in a zone of the IANA database, by the runtime's copy of it and Python's rules. */
 function namedOffset(zone: Call, { time, fold }: WallTime, { job }: Rebuilding): number {
   const timeZone = asText(zone.items[0]);
-  if (timeZone.length > 100) unfit();
+  if (timeZone.length > 100) throwUnsupported();
   // Copies of the database agree only from 1970 on.
   if (time < DAY && !/^(UTC$|GMT$|Etc\/)/.test(timeZone)) {
-    unfit(`The offset of ${quote(timeZone)} before 1970 is not certain.`);
+    throwUnsupported(`The offset of ${quote(timeZone)} before 1970 is not certain.`);
   }
   job.spendNodes(formats.has(zone) ? 16 : 1000);
   const format =
@@ -42,7 +42,8 @@ function namedOffset(zone: Call, { time, fold }: WallTime, { job }: Rebuilding):
   formats.set(zone, format);
   const offsetAt = (instant: number): number => {
     const [, sign, hours = 0, minutes = 0, seconds = 0] =
-      /GMT(?:([-+\u2212])(\d\d):(\d\d)(?::(\d\d))?)?$/.exec(format.format(instant)) ?? unfit();
+      /GMT(?:([-+\u2212])(\d\d):(\d\d)(?::(\d\d))?)?$/.exec(format.format(instant)) ??
+      throwUnsupported();
     return (sign === '+' ? 1000 : -1000) * (+hours * 3600 + +minutes * 60 + +seconds);
   };
   const [before, after] = [offsetAt(time - DAY), offsetAt(time + DAY)];
@@ -96,5 +97,7 @@ export function offsetOf(py: Py, wall: WallTime, context: Rebuilding): number {
       if (partOf(state, '_hasdst') !== false) break;
       return duration(partOf(state, '_std_offset'), context);
   }
-  return unfit(`The offset of its time zone, a ${quote(makerOf(zone))}, is not in the pickle.`);
+  return throwUnsupported(
+    `The offset of its time zone, a ${quote(makerOf(zone))}, is not in the pickle.`,
+  );
 }

@@ -1,0 +1,68 @@
+import type { Job } from '../../common/job.ts';
+import type { OpenFile } from './open-file.ts';
+
+/** Lends a Store's calls the open file, and opens it afresh after `refresh`. */
+export class FileProvider {
+  readonly #open: (job: Job) => Promise<OpenFile>;
+  /** Every file that is open, with the number of calls that hold it. */
+  readonly #holders = new Map<OpenFile, number>();
+  #current: OpenFile | undefined;
+  #opening: Promise<unknown> | undefined;
+  #version = 0;
+
+  constructor(open: (job: Job) => Promise<OpenFile>) {
+    this.#open = open;
+  }
+
+  /** The file as it is now. Give it back with `release`. */
+  async acquire(job: Job): Promise<OpenFile> {
+    // Waits for an opening that another call began. If that fails or is aborted, this call opens the file itself.
+    while (!this.#current && this.#opening) await this.#opening;
+    if (!this.#current) return this.#openAnew(job);
+    this.#holders.set(this.#current, (this.#holders.get(this.#current) ?? 0) + 1);
+    return this.#current;
+  }
+
+  async release(file: OpenFile): Promise<void> {
+    const holders = this.#holders.get(file);
+    if (holders === undefined) return;
+    this.#holders.set(file, holders - 1);
+    await this.#closeIfUnused(file);
+  }
+
+  /** Later calls get a newly opened file. Running calls finish on the one that they hold. */
+  async refresh(): Promise<void> {
+    const old = this.#current;
+    this.#current = undefined;
+    this.#version++;
+    if (old) await this.#closeIfUnused(old);
+  }
+
+  /** Closes every file, held or not. */
+  async close(): Promise<void> {
+    const files = [...this.#holders.keys()];
+    this.#holders.clear();
+    await this.refresh();
+    await Promise.all(files.map((file) => file.close()));
+  }
+
+  #openAnew(job: Job): Promise<OpenFile> {
+    const version = this.#version;
+    const opened = this.#open(job).then((file) => {
+      this.#holders.set(file, 1);
+      if (version === this.#version) this.#current = file;
+      return file;
+    });
+    const done = (): void => {
+      this.#opening = undefined;
+    };
+    this.#opening = opened.then(done, done);
+    return opened;
+  }
+
+  async #closeIfUnused(file: OpenFile): Promise<void> {
+    if (file === this.#current || this.#holders.get(file) !== 0) return;
+    this.#holders.delete(file);
+    await file.close();
+  }
+}

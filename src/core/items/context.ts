@@ -1,0 +1,27 @@
+import type { Job } from '../../common/job.ts';
+import type { DecodeOptions } from '../arrays/decode.ts';
+import type { ObjectCache } from '../file/object-cache.ts';
+import type { FileObject } from '../file/objects.ts';
+import type { Item } from './item.ts';
+
+/** What items use of one `load`, or of one call of a Store. */
+export interface ReadContext {
+  readonly job: Job;
+  readonly objects: ObjectCache;
+  /** Loaded values by the identity of their item. A container is added before it is filled. */
+  readonly values: Map<unknown, unknown>;
+  /** How many levels the walk is below the item that was asked for. */
+  depth: number;
+  /** The item for an object that is not inside an entry, by the first format that knows it. */
+  item(id: number, path: string): Promise<Item>;
+  /** How to decode elements at `path`. References get their paths in `nameReferences`. */
+  decoding(path: string): Required<DecodeOptions>;
+  /** Finds the path of each reference that was decoded since the last time. */
+  nameReferences(): Promise<void>;
+}
+
+/** A way in which some writer lays out values in HDF5: hickle 5, hickle 1 to 4, MATLAB and so on. */
+export interface Format {
+  /** The item for a group or dataset, or undefined when the object is not in this format. */
+  item(context: ReadContext, object: FileObject, path: string): Promise<Item | undefined>;
+}

@@ -1,0 +1,148 @@
+import { NO_BYTES } from '../../common/bytes.ts';
+import { type DataType, isFlat } from '../../hdf5/datatype.ts';
+import { elementCount, type Range } from '../../hdf5/node.ts';
+import type { Info } from '../../values/info.ts';
+import type { LazyArray } from '../../values/lazy-array.ts';
+import { NDArray } from '../../values/ndarray.ts';
+import { cut, wholeRange } from '../../values/slicing.ts';
+import { decodeArray, dtypeOf, shapeOf } from '../arrays/decode.ts';
+import { fieldEnumsOf } from '../arrays/field-enums.ts';
+import type { DatasetObject, FileObject } from '../file/objects.ts';
+import { decodeAttributes, decodeRaw, staysArray } from './attrs.ts';
+import type { ReadContext } from './context.ts';
+import { type Item, NO_MEMBERS } from './item.ts';
+import { rowMembers } from './value-item.ts';
+
+/** How a dataset is stored. */
+export async function storageInfo(
+  context: ReadContext,
+  { id }: DatasetObject,
+): Promise<Partial<Info>> {
+  const { file } = context.objects;
+  const header = await file.header(id, context.job);
+  if (header.kind !== 'dataset') return {};
+  const { type, shape, chunks, filters } = header;
+  const storedBytes = await file.reader.storedSize(id, context.job);
+  const fieldEnums = fieldEnumsOf(type);
+  return {
+    bytes: elementCount(shape) * type.size,
+    ...(storedBytes !== undefined && { storedBytes }),
+    ...(chunks && { chunks: [...chunks] }),
+    filters: filters.map(({ name }) => name),
+    ...(type.class === 'compound' &&
+      dtypeOf(type) === 'record' && { fields: type.members.map(({ name }) => name) }),
+    ...(fieldEnums && { fieldEnums }),
+  };
+}
+
+function emptyArray(type: DataType): NDArray {
+  return decodeArray({ type, shape: [0], data: isFlat(type) ? NO_BYTES : [] });
+}
+
+function typeInfo(type: DataType): Partial<Info> {
+  const { dtype, enum: names } = emptyArray(type);
+  return { dtype, ...(names && { enum: names }) };
+}
+
+function scalarTypeName(type: DataType): string {
+  const dtype = dtypeOf(type);
+  if (type.class === 'integer' || /^(u?int|float)/.test(dtype)) return 'number';
+  if (dtype.startsWith('complex')) return 'Complex';
+  if (dtype === 'bool') return 'boolean';
+  if (dtype === 'object') {
+    return type.class === 'reference'
+      ? 'HDF5Reference'
+      : type.class === 'vlen'
+        ? 'NDArray'
+        : 'Buffer';
+  }
+  return dtype === 'record' ? 'Object' : dtype;
+}
+
+/** A plain dataset, whose slices are NDArrays. */
+export interface DatasetItem extends Item {
+  /** Its axes, with those of an array type. */
+  readonly shape: readonly number[];
+  /** Its elements in these ranges, or all, without attributes. A scalar gives an array of rank 0. */
+  elements(ranges?: readonly Range[]): Promise<NDArray>;
+}
+
+/** A dataset as HDF5 has it. Attributes that are `hidden` are left out. */
+export function datasetItem(
+  context: ReadContext,
+  object: DatasetObject,
+  path: string,
+  hidden?: (name: string) => boolean,
+): DatasetItem {
+  const { objects } = context;
+  const shape = shapeOf(object.type, object.shape);
+  const rank = object.shape?.length ?? 1;
+  const isArray = object.shape !== null && (rank > 0 || staysArray(object));
+  const attrs = async (): Promise<Record<string, unknown>> =>
+    decodeAttributes(context, object, path, hidden);
+
+  async function elements(ranges?: readonly Range[]): Promise<NDArray> {
+    const values = ranges
+      ? await objects.slice(object, ranges.slice(0, rank))
+      : await objects.dataset(object.id);
+    const array = decodeArray(values, context.decoding(path));
+    if (!ranges || ranges.length === rank) return array;
+    // HDF5 cannot select inside the elements of an array type.
+    return cut(
+      array,
+      ranges.map((range, axis) => (axis < rank ? wholeRange(array.shape[axis]) : range)),
+    );
+  }
+  async function value(): Promise<unknown> {
+    const decoded = decodeRaw(await objects.dataset(object.id), context.decoding(path));
+    if (decoded instanceof NDArray) decoded.attrs = await attrs();
+    return decoded;
+  }
+  async function info(): Promise<Info> {
+    const details = { ...typeInfo(object.type), ...(await storageInfo(context, object)) };
+    if (object.shape === null) return { kind: 'scalar', type: 'null', ...details };
+    if (!isArray) return { kind: 'scalar', type: scalarTypeName(object.type), shape, ...details };
+    return {
+      kind: 'array',
+      type: 'NDArray',
+      shape,
+      ...(shape.length > 0 && { length: shape[0] }),
+      ...details,
+    };
+  }
+  const array: LazyArray = {
+    shape,
+    read: async (ranges) => Object.assign(await elements(ranges), { attrs: await attrs() }),
+  };
+  const isRecord = !isArray && object.shape !== null && dtypeOf(object.type) === 'record';
+  return {
+    path,
+    identity: object.id,
+    shape,
+    elements,
+    info,
+    attrs,
+    value,
+    array: async () => (object.shape === null ? undefined : array),
+    members: async () =>
+      isRecord ? undefined : isArray ? rowMembers(array, context.job) : NO_MEMBERS,
+  };
+}
+
+/** A committed type loads as an NDArray of that type without elements. */
+export function datatypeItem(
+  context: ReadContext,
+  object: FileObject & { type: DataType },
+  path: string,
+): Item {
+  const attrs = async (): Promise<Record<string, unknown>> =>
+    decodeAttributes(context, object, path);
+  return {
+    path,
+    identity: object.id,
+    info: async () => ({ kind: 'datatype', type: 'datatype', ...typeInfo(object.type) }),
+    attrs,
+    value: async () => Object.assign(emptyArray(object.type), { attrs: await attrs() }),
+    members: async () => NO_MEMBERS,
+  };
+}

@@ -1,0 +1,49 @@
+import { stepInto } from '../../common/value-path.ts';
+import type { Range } from '../../hdf5/node.ts';
+import { tableInfo } from '../../values/classes.ts';
+import type { LazyArray } from '../../values/lazy-array.ts';
+import { wholeRange } from '../../values/slicing.ts';
+import { type Column, Table } from '../../values/table.ts';
+import type { ReadContext } from './context.ts';
+import type { Item, Member } from './item.ts';
+import { listedMembers } from './members.ts';
+import { arrayAt } from './navigate.ts';
+
+/** A Table whose columns are items, so that one column or a few rows can be read alone. */
+export interface TableSources {
+  readonly length: number;
+  readonly columns: readonly Member[];
+  readonly index?: Member['open'];
+  readonly indexName?: string;
+  attrs?(): Promise<Record<string, unknown>>;
+}
+
+export function tableItem(context: ReadContext, sources: TableSources, path: string): Item {
+  const { length, columns, indexName, attrs = async () => ({}) } = sources;
+  const fields = columns.map(({ key }) => String(key));
+  const index = sources.index && { key: 'index', open: sources.index };
+  const arrays = new Map<Member, LazyArray>();
+
+  async function cellsOf(member: Member, rows: Range | undefined): Promise<Column> {
+    const open = (): Promise<Item> => member.open(stepInto(path, member.key));
+    if (!rows) return (await (await open()).value()) as Column;
+    const array = arrays.get(member) ?? (await arrayAt(await open(), context));
+    arrays.set(member, array);
+    return (await array.read([rows, ...array.shape.slice(1).map(wholeRange)])) as Column;
+  }
+  async function read(rows?: Range): Promise<Table> {
+    const named: [string, Column][] = [];
+    for (const [at, member] of columns.entries())
+      named.push([fields[at], await cellsOf(member, rows)]);
+    const labels = index && (await cellsOf(index, rows));
+    return new Table(named, { index: labels, indexName, attrs: await attrs() });
+  }
+  return {
+    path,
+    info: async () => ({ type: 'Table', ...tableInfo(length, fields) }),
+    attrs,
+    value: () => read(),
+    array: async () => ({ shape: [length], read: ([rows]) => read(rows) }),
+    members: async () => listedMembers(columns, index && [index]),
+  };
+}

@@ -1,0 +1,63 @@
+import type { Job } from '../../common/job.ts';
+import type { Reference } from '../../hdf5/node.ts';
+import { HDF5Reference, type RegionBlock } from '../../values/reference.ts';
+import type { DecodeOptions } from '../arrays/decode.ts';
+import type { FileCache } from '../file/file-cache.ts';
+import { ObjectCache } from '../file/object-cache.ts';
+import type { Format, ReadContext } from '../items/context.ts';
+import { rawItem } from '../items/group-item.ts';
+import type { Item } from '../items/item.ts';
+
+/** The state of one `load`, or of one call of a Store. */
+export class CallState implements ReadContext {
+  readonly job: Job;
+  readonly objects: ObjectCache;
+  readonly values: Map<unknown, unknown> = new Map();
+  depth = 0;
+  readonly #formats: readonly Format[];
+  #unnamed: { reference: HDF5Reference; id: number; path: string }[] = [];
+
+  constructor(file: FileCache, formats: readonly Format[], job: Job) {
+    this.job = job;
+    this.objects = new ObjectCache(file, job);
+    this.#formats = formats;
+  }
+
+  async item(id: number, path: string): Promise<Item> {
+    const object = await this.objects.header(id);
+    for (const format of object.kind === 'datatype' ? [] : this.#formats) {
+      const item = await format.item(this, object, path);
+      if (item) return item;
+    }
+    return rawItem(this, object, path);
+  }
+
+  decoding(path: string): Required<DecodeOptions> {
+    const message = 'Extended-precision floats were rounded to float64.';
+    return {
+      onRounded: () => this.job.warn('INEXACT', message, path, `longdouble ${path}`),
+      reference: ({ id, region }: Reference): HDF5Reference | null => {
+        if (!id) return null;
+        const blocks = region?.map(
+          (block): RegionBlock => block.map(({ start, stop, step }) => [start, stop, step]),
+        );
+        const reference = new HDF5Reference(null, blocks);
+        this.#unnamed.push({ reference, id, path });
+        return reference;
+      },
+    };
+  }
+
+  async nameReferences(): Promise<void> {
+    const unnamed = this.#unnamed;
+    this.#unnamed = [];
+    for (const { reference, id, path } of unnamed) {
+      const target = await this.objects.pathOf(id);
+      if (target !== undefined) Object.assign(reference, { path: target });
+      else {
+        const message = 'No link leads to the target of a reference here, so its path is null.';
+        this.job.warn('INEXACT', message, path, `reference ${path}`);
+      }
+    }
+  }
+}

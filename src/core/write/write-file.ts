@@ -1,0 +1,99 @@
+import { HickleError, locate } from '../../common/errors.ts';
+import { Job } from '../../common/job.ts';
+import type { GroupNode } from '../../hdf5/node.ts';
+import { BytesSink } from '../../storage/bytes.ts';
+import type { Sink } from '../../storage/storage.ts';
+import { checkOptions, DUMPS_RULES } from '../config/check-options.ts';
+import type { DumpsOptions } from '../config/options.ts';
+import { loadersFor, type Runtime } from '../config/runtime.ts';
+import type { StorageChoice } from '../dump/chunking.ts';
+import { dumpEntry } from '../dump/entry.ts';
+import { nestUnder, newGroupNames } from '../file/group-path.ts';
+import { formatAttribute } from '../format/version.ts';
+import { encodeWithSchema } from '../schema/check.ts';
+
+export type EngineName = 'direct' | 'wasm';
+
+/** The engine that can write with these options. */
+export function writerFor({ engine = 'auto', compression }: DumpsOptions): EngineName {
+  const needsWasm = compression !== undefined && compression !== 'gzip' && compression !== 'lzf';
+  if (needsWasm && engine === 'direct') {
+    const message = `The direct engine has no ${compression}. Leave the engine option out.`;
+    throw new HickleError('INVALID_ARGUMENT', message);
+  }
+  return needsWasm || engine === 'wasm' ? 'wasm' : 'direct';
+}
+
+export function storageChoice(options: StorageChoice): StorageChoice {
+  const { compression, level, fletcher32, scaleoffset, chunks } = options;
+  const shuffle = options.shuffle ?? (compression === 'gzip' || compression === 'lzf');
+  return { compression, level, shuffle, fletcher32, scaleoffset, chunks };
+}
+
+/** Walks the value at once, so that later changes to its structure do not reach the file. */
+export function buildEntry(
+  runtime: Runtime<never>,
+  value: unknown,
+  options: DumpsOptions,
+  job: Job,
+): GroupNode {
+  job.checkAborted();
+  return dumpEntry(options.schema ? encodeWithSchema(options.schema, value) : value, {
+    loaders: loadersFor(runtime, options.loaders),
+    job,
+    storage: storageChoice(options),
+    pack: options.pack ?? false,
+    skipUnsupported: options.skipUnsupported ?? false,
+  });
+}
+
+/** The root group of a new file that has `entry` at `names`. */
+export function fileWith(names: readonly string[], entry: GroupNode): GroupNode {
+  const root = nestUnder(names, entry);
+  if (root.attrs.length === 0) root.attrs = [formatAttribute()];
+  return root;
+}
+
+/** Writes nodes as a whole file. A failure leaves the target as it was. */
+export async function writeNodes(
+  runtime: Runtime<never>,
+  root: GroupNode,
+  openSink: () => Sink | Promise<Sink>,
+  options: Pick<DumpsOptions, 'plugins'> & { engine: EngineName; userBlock?: Uint8Array },
+  job: Job,
+): Promise<void> {
+  const engine = await (options.engine === 'wasm' ? runtime.wasmEngine() : runtime.directEngine());
+  const sink = await openSink();
+  try {
+    await engine.write(root, sink, options, job);
+  } catch (error) {
+    await sink.abort();
+    throw locate(error, '', 'IO');
+  }
+}
+
+/** Writes a new file that holds one entry. */
+export async function writeValue(
+  runtime: Runtime<never>,
+  value: unknown,
+  openSink: () => Sink | Promise<Sink>,
+  options: DumpsOptions,
+  job: Job,
+): Promise<void> {
+  const names = newGroupNames(options.path);
+  const engine = writerFor(options);
+  const root = fileWith(names, buildEntry(runtime, value, options, job));
+  await writeNodes(runtime, root, openSink, { engine, plugins: options.plugins }, job);
+}
+
+/** `dumps`. */
+export async function writeBytes(
+  runtime: Runtime<never>,
+  value: unknown,
+  options: DumpsOptions,
+): Promise<Uint8Array<ArrayBuffer>> {
+  checkOptions(options, DUMPS_RULES, 'dumps');
+  const sink = new BytesSink();
+  await writeValue(runtime, value, () => sink, options, new Job(options));
+  return sink.bytes as Uint8Array<ArrayBuffer>;
+}
