@@ -4,6 +4,7 @@ export type { ClassOptions } from '../loaders/classes/options.ts';
 export { type ErrorCode, HickleError, type Warning } from './common/errors.ts';
 export type { Limits, Progress } from './common/job.ts';
 export type { DumpOptions, DumpsOptions, LoadOptions, OpenOptions } from './core/config/options.ts';
+export type { Tag } from './core/format/python-types.ts';
 export { type Child, Container } from './core/loader/container.ts';
 export {
   type Description,

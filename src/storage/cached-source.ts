@@ -1,7 +1,7 @@
+import { HickleError } from '../common/errors.ts';
 import { checkRange } from './parts.ts';
 import { nameOf } from './platform.ts';
 import { RangeCache, type Read } from './range-cache.ts';
-import { invalid } from './resolve-shared.ts';
 import type { Source } from './storage.ts';
 import { once } from './waiting.ts';
 
@@ -23,7 +23,11 @@ export function cachedSource(slow: SlowBytes): Source & Required<Pick<Source, 't
   let local: Source | undefined;
   let closed = false;
   const checkOpen = (): void => {
-    if (closed) throw invalid(`Cannot read ${nameOf(name)}: it is closed. Open it again.`);
+    if (closed)
+      throw new HickleError(
+        'INVALID_ARGUMENT',
+        `Cannot read ${nameOf(name)}: it is closed. Open it again.`,
+      );
   };
   const copyOnce = once(async (reason: string) => {
     local = await slow.copy(reason);

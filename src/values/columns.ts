@@ -34,7 +34,7 @@ export function pickLabels(
       throw new HickleError('DAMAGED', `It has no category ${code}.`);
     }
     if (code < 0 || mask?.[code]) missing[row] = 1;
-    return code;
+    return source.size > 0 ? Math.max(code, 0) : -1;
   });
   return withMissing(picked, missing);
 }

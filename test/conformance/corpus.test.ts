@@ -82,6 +82,8 @@ test.each(names.map((name, at) => [name, files[at]]))(
     const whole = isSmall ? await load(file, options) : undefined;
     const store = await open(file, options);
     const found = [];
+    // Of a file too large to load, its small datasets and the edges of the others are saved.
+    const loaded = whole ? [whole] : [];
     try {
       for (const [path, object] of Object.entries(objects))
         found.push(...(await differences(store, whole, path, object)));
@@ -89,12 +91,18 @@ test.each(names.map((name, at) => [name, files[at]]))(
         // h5py applies its own convention for NumPy types, which raw would leave alone.
         if (tagged) expect(plainForm(await load(file, { path }))).toEqual(tagged);
       }
+      for (const [path, { data, slices = [], digests }] of Object.entries(whole ? {} : objects)) {
+        if (data && !data.error) loaded.push(await store.get(path));
+        const edges = digests ? [[0, 1000]] : slices.map(([edge]) => edge);
+        for (const edge of edges) loaded.push(await store.slice(path, [edge]));
+      }
       expect(await store.tree()).toMatch(/^\//);
     } finally {
       await store.close();
     }
     expect(found.slice(0, 3)).toEqual([]);
     // What was loaded can be saved, and comes back the same.
-    deepStrictEqual(await load(await dumps(whole, { onWarning: () => {} }), options), whole);
+    expect(loaded).not.toEqual([]);
+    deepStrictEqual(await load(await dumps(loaded, { onWarning: () => {} }), options), loaded);
   },
 );

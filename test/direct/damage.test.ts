@@ -106,6 +106,7 @@ test('headers that are wrong under a right checksum fail only with our own error
   const bytes = await write(kinds);
   const ids = (await read(bytes)).links.flatMap(({ node }) => node.id ?? []);
   const random = seeded(1);
+  let refused = 0;
   for (let round = 0; round < 1500; round++) {
     const id = ids[random(ids.length)];
     const reader = await open(
@@ -115,9 +116,13 @@ test('headers that are wrong under a right checksum fail only with our own error
     );
     const job = new Job({ limits: { bytes: 2 ** 24 } });
     const error = await reader.readTree(id, { followReferences: true }, job).then(
-      () => undefined,
+      (node) => node.error,
       (error) => error,
     );
-    if (error) expect(error, error.stack).toBeInstanceOf(HickleError);
+    if (!error) continue;
+    expect(error, error.stack).toBeInstanceOf(HickleError);
+    refused++;
   }
+  // The other changes hit data or names, or leave a byte as it was.
+  expect(refused).toBeGreaterThan(400);
 });

@@ -10,6 +10,7 @@ import {
   SparseMatrix,
   Table,
 } from '../../src/index.ts';
+import { altered, child } from '../reliability/forged.ts';
 import { assertSame } from '../support/same.ts';
 import { fixture } from '../support/tools.ts';
 
@@ -154,9 +155,20 @@ test.each([
   ['ndarray_masked', { data: Float64Array.of(1), mask: [true, false] }, 'has shape [2]'],
 ])('a %s whose parts do not fit is damage', async (baseType, members, words) => {
   const python = { baseType, className: 'builtins.object' };
-  const create = () => ({ members, python, jsType: null });
-  const forger = { name: 'js:forger', test: (value) => value === 'forged', create, load: () => 0 };
-  await expect(load(await dumps({ part: 'forged' }, { loaders: [forger] }))).rejects.toMatchObject({
+  const create = () => ({ members, python });
+  const forger = {
+    name: 'forger',
+    test: (value) => value === 'forged',
+    create,
+    container: class {},
+  };
+  const asFromPython = (_value, root) => {
+    for (const { node } of child(root, 'hickle_types_table').links) {
+      node.attrs = node.attrs.filter(({ name }) => name !== 'js_type');
+    }
+  };
+  const bytes = await altered({ part: 'forged' }, asFromPython, { loaders: [forger] });
+  await expect(load(bytes)).rejects.toMatchObject({
     code: 'DAMAGED',
     path: 'part',
     message: expect.stringContaining(words),

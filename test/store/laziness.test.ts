@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
+import { conventions } from '../../loaders/conventions/index.ts';
+import * as legacy from '../../loaders/legacy/entry-item.ts';
 import { dump, dumps, load, MaskedArray, NDArray, Table } from '../../src/index.ts';
 import { nodeRuntime } from '../../src/node-wiring.ts';
 import { httpServer } from '../support/http-server.ts';
@@ -72,9 +74,9 @@ test('the value at the root is read without its neighbours, which keys and get r
 
 test('a current file needs neither h5wasm nor the code for old files and conventions', async () => {
   const parts = [
-    [nodeRuntime, 'legacyGenerations'],
+    [legacy, 'legacyItem'],
     [nodeRuntime, 'wasmEngine'],
-    ...nodeRuntime.conventions.map((each) => [each, 'decoder']),
+    ...conventions.map((each) => [each, 'decoder']),
   ];
   const spies = parts.map(([owner, name]) => vi.spyOn(owner, name));
   for (const path of ['/', 'type/data']) {
