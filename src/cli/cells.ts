@@ -1,4 +1,5 @@
-import { elementsOf, type Sliced } from '../core/store/lazy-array.ts';
+import { elementsOf } from '../values/classes.ts';
+import type { Sliced } from '../values/lazy-array.ts';
 import { MaskedArray } from '../values/masked-array.ts';
 import { elementAt, type NDArray } from '../values/ndarray.ts';
 import { asWritten } from './numbers.ts';

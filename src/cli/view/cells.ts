@@ -1,7 +1,7 @@
-import type { Sliced } from '../../core/store/lazy-array.ts';
-import { asSliceable } from '../../core/store/lazy-array.ts';
 import { type Range, rangeLength } from '../../hdf5/node.ts';
 import { type Column, type NDArray, Table } from '../../index.ts';
+import { asSliceable } from '../../values/classes.ts';
+import type { Sliced } from '../../values/lazy-array.ts';
 import { misuse } from '../settings.ts';
 import { axisNames, type CoordinateArray, coordinatesOf, indexLabels } from './coordinates.ts';
 import { textOf, textsOf } from './elements.ts';

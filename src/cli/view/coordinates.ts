@@ -1,7 +1,8 @@
-import { elementsOf, wholeRange } from '../../core/store/lazy-array.ts';
-import { formatKey } from '../../core/store/tree-text.ts';
+import { formatKey } from '../../core/items/tree-text.ts';
 import { type Range, rangeLength } from '../../hdf5/node.ts';
 import { HDF5Reference, type Location, NDArray, type Table } from '../../index.ts';
+import { elementsOf } from '../../values/classes.ts';
+import { wholeRange } from '../../values/slicing.ts';
 import { floatsOf, measureOf, textsOf } from './elements.ts';
 import type { Coordinates } from './protocol.ts';
 import { quickSample } from './sampling.ts';

@@ -1,4 +1,4 @@
-import { formatBytes, formatKey } from '../../core/store/tree-text.ts';
+import { formatBytes, formatKey } from '../../core/items/tree-text.ts';
 import { type Info, NDArray } from '../../index.ts';
 import { formatCount, plural } from '../numbers.ts';
 import { formatValue } from '../text.ts';

@@ -1,6 +1,7 @@
-import { elementsOf, type Sliced } from '../../core/store/lazy-array.ts';
 import { Complex, HDF5Reference, MaskedArray, NDArray, Quantity } from '../../index.ts';
+import { elementsOf } from '../../values/classes.ts';
 import { isNumericDtype, slotsOf } from '../../values/dtype.ts';
+import type { Sliced } from '../../values/lazy-array.ts';
 import { cellsOf } from '../cells.ts';
 import { formatTime } from '../numbers.ts';
 import { briefly } from '../text.ts';

@@ -1,4 +1,4 @@
-import { formatKey } from '../../core/store/tree-text.ts';
+import { formatKey } from '../../core/items/tree-text.ts';
 import { elementCount, type Range, rangeLength } from '../../hdf5/node.ts';
 import { misuse } from '../settings.ts';
 import { axisNames, coordinatesOf, indexLabels, readCoordinates } from './coordinates.ts';

@@ -1,8 +1,8 @@
 import { HickleError } from '../../common/errors.ts';
 import type { JobOptions } from '../../common/job.ts';
-import type { Sliced } from '../../core/store/lazy-array.ts';
 import type { Range } from '../../hdf5/node.ts';
 import { type Info, type Location, NDArray, type Store } from '../../index.ts';
+import type { Sliced } from '../../values/lazy-array.ts';
 import { faultOf } from '../faults.ts';
 import { misuse } from '../settings.ts';
 import type { ArrayQuery, Interval, Path, Step } from './protocol.ts';

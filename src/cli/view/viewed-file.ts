@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import type { ReadOptions } from '../../core/options.ts';
+import type { ReadOptions } from '../../core/config/options.ts';
 import { open, type Store } from '../../index.ts';
 import { labelOf } from '../explain.ts';
 import type { FileState } from './protocol.ts';
