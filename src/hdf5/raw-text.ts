@@ -9,10 +9,10 @@ function note(strings: Data, index: number): void {
   latin1.set(strings, (latin1.get(strings) ?? new Set<number>()).add(index));
 }
 
-/** Adds a string that was decoded from `byteLength` bytes. */
-export function pushText(strings: Element[], text: string, byteLength: number): void {
-  if (text.length === byteLength && /[^\0-\x7f]/.test(text)) note(strings, strings.length);
-  strings.push(text);
+/** Stores a string that was decoded from `byteLength` bytes. */
+export function setText(strings: Element[], index: number, text: string, byteLength: number): void {
+  if (text.length === byteLength && /[^\0-\x7f]/.test(text)) note(strings, index);
+  strings[index] = text;
 }
 
 /** Copies a run of elements together with their notes. */

@@ -5,16 +5,15 @@ import type { Job } from '../../../common/job.ts';
 import { encodeText } from '../../../common/text.ts';
 import { type DataType, isFlat } from '../../datatype.ts';
 import { type Data, type Element, elementCount, type Node, type Reference } from '../../node.ts';
-import { pushText } from '../../raw-text.ts';
 import type { Cursor } from '../io/cursor.ts';
 import { invalid } from '../io/errors.ts';
 import { setU64 } from '../io/output.ts';
 import type { GlobalHeapWriter } from './global-heap.ts';
 import type { GlobalHeapReader } from './global-heap-reader.ts';
+import { readStrings } from './heap-strings.ts';
 
 /** An element that is a JS object takes about this much memory, however small it is in the file. */
 export const OBJECT_BYTES = 256;
-const MANY_STRINGS = 256;
 
 export interface ElementReader {
   readonly job: Job;
@@ -38,25 +37,10 @@ export function readElements(
     reader.heap.prepare(stored);
   }
   reader.spendObjects(count);
+  if (type.class === 'vlen-string') return readStrings(stored, count, reader.heap, reader.job);
   const elements: Element[] = [];
-  if (type.class !== 'vlen-string') {
-    reader.each(count, () => elements.push(readElement(stored.part(type.size), type, reader)));
-    return elements;
-  }
-  while (stored.left > 0) {
-    if (count >= MANY_STRINGS) reader.heap.readAscii(stored, elements);
-    if (stored.left === 0) break;
-    const text = textIn(reader.heap.read(stored.part(type.size), 1));
-    const byteLength = text.left;
-    pushText(elements, readText(text, reader.job), byteLength);
-  }
+  reader.each(count, () => elements.push(readElement(stored.part(type.size), type, reader)));
   return elements;
-}
-
-/** A string ends at its first NUL, as in libhdf5. Some writers store that with it. */
-export function textIn(stored: Cursor): Cursor {
-  stored.end = stored.at + stored.lengthToNul();
-  return stored;
 }
 
 function readElement(cursor: Cursor, type: DataType, reader: ElementReader): Element {
@@ -79,11 +63,6 @@ function readElement(cursor: Cursor, type: DataType, reader: ElementReader): Ele
     default:
       return reader.readReference(cursor, type);
   }
-}
-
-export function readText(text: Cursor, job: Job): string {
-  job.spendBytes(text.left);
-  return text.text(text.left);
 }
 
 /** Checks that `data` holds `count` elements, and reports the target of each reference. */

@@ -1,29 +1,25 @@
 // HDF5 File Format Specification, III.E "Global Heap": reading.
-import { decodeLatin1 } from '../../../common/text.ts';
-import { Cursor } from '../io/cursor.ts';
+import { Cursor, cursorOver } from '../io/cursor.ts';
 import { damaged } from '../io/errors.ts';
 import type { Input } from '../io/input.ts';
 import { padTo8 } from '../io/numbers.ts';
 import { COLLECTION, PREFIX } from './global-heap.ts';
 
 /** An element's length, and the address and index of its object. */
-const ELEMENT_SIZE = 16;
-const LONGEST_SHORT_TEXT = 256;
-const LARGEST_TEXT = 2 ** 20;
+export const ELEMENT_SIZE = 16;
+const LARGEST_BORROWED = 2 ** 18;
 
-interface Collection {
+export interface Collection {
   readonly cursor: Cursor;
-  /** Where it starts in the cursor's bytes. */
-  readonly start: number;
-  /** Where the header of each object starts, by its index. */
-  readonly starts: readonly (number | undefined)[];
-  /** All of it with one character for each byte, once it is read as many strings. */
-  text?: string;
+  /** Where the header of each object starts, by its index; 0 or undefined for none. */
+  readonly starts: number[];
 }
 
 export class GlobalHeapReader {
   readonly #input: Input;
   readonly #collections = new Map<number, Collection>();
+  /** The one buffer of `borrow`, and the collections that have passed through it. */
+  #lent: { buffer: Cursor; starts: number[]; addresses: Set<number> } | undefined;
 
   constructor(input: Input) {
     this.#input = input;
@@ -44,13 +40,14 @@ export class GlobalHeapReader {
     if (address === 0) return undefined;
     const { cursor, starts } = this.#collection(address);
     const start = starts[index];
-    if (start === undefined) throw missing();
+    if (!start) throw missing();
     const end = start + PREFIX + cursor.view.getUint32(start + 8, true);
     return new Cursor(cursor.bytes, cursor.view, start + PREFIX, end);
   }
 
   /** Loads the collections that an array of elements points into, in one round of fetches. */
   prepare({ view, at, end }: Cursor): void {
+    if (this.#input.file.blocks.source.readSync) return;
     const addresses = new Set<number>();
     for (let place = at, last = 0; place < end; place += ELEMENT_SIZE) {
       const address = addressAt(view, place);
@@ -63,21 +60,31 @@ export class GlobalHeapReader {
   }
 
   /**
-   * Steps over the elements that point at short ASCII strings, and adds those to `strings`. Cutting
-   * them from one string for a whole collection is several times faster than decoding each.
+   * A collection that is valid until the next call. A local one is kept only when it is asked for
+   * a second time, since fresh memory for each takes longer than reading it.
    */
-  readAscii(elements: Cursor, strings: unknown[]): void {
-    const { view, end } = elements;
-    let bytesRead = 0;
-    while (elements.at < end && view.getUint32(elements.at, true) > 0) {
-      const address = addressAt(view, elements.at);
-      const collection = this.#collections.get(address);
-      if (!collection) break;
-      const before = elements.at;
-      bytesRead += cutStrings(collection, address, elements, strings);
-      if (elements.at === before) break;
+  borrow(address: number): Collection {
+    const { blocks, base, sealed } = this.#input.file;
+    const { source } = blocks;
+    if (!source.readSync || this.#collections.has(address) || this.#lent?.addresses.has(address)) {
+      return this.#collection(address);
     }
-    this.#input.job.spendBytes(bytesRead);
+    this.#lent ??= {
+      buffer: cursorOver(new Uint8Array(LARGEST_BORROWED)),
+      starts: [],
+      addresses: new Set(),
+    };
+    const { buffer, starts, addresses } = this.#lent;
+    const read = (length: number): Cursor => {
+      this.#input.check(address, length);
+      source.readSync?.(base + address, buffer.bytes.subarray(0, length));
+      return buffer.copy().part(length);
+    };
+    addresses.add(address);
+    const size = collectionSize(read(PREFIX)) + (sealed ? 4 : 0);
+    if (size > LARGEST_BORROWED) return this.#load(address);
+    this.#input.job.spendBytes(size);
+    return indexed(sealed ? read(size).verified('a global heap') : read(size), starts.fill(0));
   }
 
   #collection(address: number): Collection {
@@ -85,20 +92,22 @@ export class GlobalHeapReader {
   }
 
   #load(address: number): Collection {
-    const prefix = this.#input.at(address, PREFIX);
-    prefix.expect(COLLECTION, 1, 'a global heap');
-    prefix.skip(3);
-    const cursor = this.#input.guarded(address, prefix.u64(), 'a global heap');
-    const start = cursor.skip(PREFIX);
-    const collection = { cursor, start, starts: objectStarts(cursor) };
+    const size = collectionSize(this.#input.at(address, PREFIX));
+    const collection = indexed(this.#input.guarded(address, size, 'a global heap'), []);
     this.#collections.set(address, collection);
     return collection;
   }
 }
 
-function objectStarts({ view, at: first, end }: Cursor): number[] {
-  const starts: number[] = [];
-  for (let at = first; end - at >= PREFIX; ) {
+function collectionSize(prefix: Cursor): number {
+  prefix.expect(COLLECTION, 1, 'a global heap');
+  prefix.skip(3);
+  return prefix.u64();
+}
+
+function indexed(cursor: Cursor, starts: number[]): Collection {
+  const { view, end } = cursor;
+  for (let at = cursor.skip(PREFIX) + PREFIX; end - at >= PREFIX; ) {
     const index = view.getUint16(at, true);
     if (index === 0) break;
     const size = view.getUint32(at + 8, true);
@@ -108,46 +117,14 @@ function objectStarts({ view, at: first, end }: Cursor): number[] {
     starts[index] = at;
     at += PREFIX + padTo8(size);
   }
-  return starts;
+  return { cursor, starts };
 }
 
-function addressAt(view: DataView, element: number): number {
+/** Of the collection that an element points into. */
+export function addressAt(view: DataView, element: number): number {
   const high = view.getUint32(element + 8, true);
   const low = view.getUint32(element + 4, true);
   return high === 0 ? low : high * 2 ** 32 + low;
-}
-
-/** The part of `readAscii` within one collection. Returns the bytes of the strings. */
-function cutStrings(
-  collection: Collection,
-  address: number,
-  elements: Cursor,
-  strings: unknown[],
-): number {
-  const { cursor, starts } = collection;
-  const { bytes, view: heap } = cursor;
-  const { view, end } = elements;
-  const base = collection.start;
-  if (cursor.end - base > LARGEST_TEXT) return 0;
-  collection.text ??= decodeLatin1(bytes.subarray(base, cursor.end));
-  const { text } = collection;
-  let total = 0;
-  let at = elements.at;
-  for (; at < end && addressAt(view, at) === address; at += ELEMENT_SIZE) {
-    const length = view.getUint32(at, true);
-    const start = starts[view.getUint32(at + 12, true)];
-    if (length > LONGEST_SHORT_TEXT) break;
-    if (start === undefined || heap.getUint32(start + 8, true) !== length) break;
-    const first = start + PREFIX;
-    const stop = first + length;
-    let i = first;
-    while (i < stop && bytes[i] > 0 && bytes[i] < 0x80) i++;
-    if (i < stop) break;
-    strings.push(text.slice(first - base, stop - base));
-    total += length;
-  }
-  elements.at = at;
-  return total;
 }
 
 function missing(): Error {

@@ -8,14 +8,9 @@ import type { Region } from '../../region.ts';
 import { type AttributeHead, attributeHeadSize, readAttributeHead } from '../format/attribute.ts';
 import { type Dataspace, readDataspace } from '../format/dataspace.ts';
 import { readDatatype } from '../format/datatype.ts';
-import {
-  type ElementReader,
-  OBJECT_BYTES,
-  readElements,
-  readText,
-  textIn,
-} from '../format/elements.ts';
+import { type ElementReader, OBJECT_BYTES, readElements } from '../format/elements.ts';
 import { GlobalHeapReader } from '../format/global-heap-reader.ts';
+import { readText } from '../format/heap-strings.ts';
 import type { Cursor } from '../io/cursor.ts';
 import { Input, type OpenFile } from '../io/input.ts';
 import { Interner } from '../io/interner.ts';
@@ -117,5 +112,5 @@ function readAttribute(stored: Cursor, kind: AttributeKind): Attribute {
 }
 
 function readTextAttribute(text: Cursor, { name, type, space, decoder }: AttributeKind): Attribute {
-  return { name, type, shape: space.shape, data: [readText(textIn(text), decoder.job)] };
+  return { name, type, shape: space.shape, data: [readText(text, decoder.job)] };
 }

@@ -5,7 +5,7 @@ import { decodeText } from '../../../common/text.ts';
 import { type DataType, isFlat } from '../../datatype.ts';
 import type { Pointer } from '../../libhdf5/api.ts';
 import { type Data, type Element, elementCount, type Reference } from '../../node.ts';
-import { pushText } from '../../raw-text.ts';
+import { setText } from '../../raw-text.ts';
 import { readRegion } from '../region.ts';
 import type { Mount, Session } from './session.ts';
 
@@ -61,7 +61,7 @@ function readText({ session, job }: Decoding, at: Pointer, into: Element[]): voi
   const start = heap.u32(at);
   const end = start === 0 ? 0 : heap.bytes.indexOf(0, start);
   job.spendBytes(end - start);
-  pushText(into, decodeText(heap.bytes, start, end), end - start);
+  setText(into, into.length, decodeText(heap.bytes, start, end), end - start);
 }
 
 function readElement(context: Decoding, layout: DataType, at: Pointer): Element {
