@@ -2,7 +2,7 @@
 import { CommanderError } from 'commander';
 import { explain } from './explain.ts';
 import { endIfInterrupted } from './interrupt.ts';
-import { createProgram } from './program.ts';
+import { runProgram } from './program.ts';
 import { clearStatus, complain, watchOutput } from './terminal.ts';
 
 const TROUBLE = 2;
@@ -23,7 +23,7 @@ process.on('uncaughtException', (error) => {
   process.exit();
 });
 try {
-  await createProgram().parseAsync();
+  await runProgram(process.argv.slice(2));
   clearStatus();
 } catch (error) {
   endIfInterrupted();

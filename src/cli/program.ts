@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { Command, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import {
@@ -9,7 +10,7 @@ import {
   portNumber,
   wholeNumber,
 } from './flags.ts';
-import { complain } from './terminal.ts';
+import { complain, fitted } from './terminal.ts';
 
 const FILE = 'a path, or an http(s):// or s3:// URL';
 const LOCATION = 'keys joined by slashes, such as model/layers/0';
@@ -27,8 +28,12 @@ function addReports(program: Command): void {
     .argument('<file>', FILE)
     .argument('[location]', LOCATION)
     .option('-d, --depth <levels>', 'how many levels to list', wholeNumber)
+    .option('-a, --attrs', 'also list attributes')
     .option(...JSON_FLAG)
-    .addHelpText('after', examples('tree run.h5', 'tree s3://bucket/run.h5 model --depth 1'))
+    .addHelpText(
+      'after',
+      examples('tree run.h5', 'tree weather.nc --attrs', 'tree s3://bucket/run.h5 model --depth 1'),
+    )
     .action(async (file, location, flags) =>
       (await import('./commands/tree.ts')).tree(file, location, flags),
     );
@@ -154,14 +159,17 @@ function addRepl(program: Command): void {
   addReadFlags(repl);
 }
 
-export function createProgram(): Command {
+function createProgram(): Command {
   const program = new Command('hickle')
+    .usage('<command> [options]\n       hickle <file>  (the same as hickle tree <file>)')
     .description('Look inside, compare and convert .h5, .hkl, .mat and .nc files.')
     .version(manifest.version, '-V, --version', 'print the version')
     .helpOption('-h, --help', 'print help')
     .helpCommand('help [command]', 'print the options and examples of a command')
     .exitOverride()
     .configureOutput({
+      writeOut: (text) => process.stdout.write(fitted(text)),
+      writeErr: (text) => process.stderr.write(fitted(text, process.stderr)),
       outputError: (text) =>
         complain(
           text
@@ -172,11 +180,33 @@ export function createProgram(): Command {
     })
     .addHelpText(
       'after',
-      examples('tree run.h5', 'show run.h5 model/weights', 'export run.h5 run.npz', 'help diff'),
+      examples(
+        'run.h5',
+        'view run.h5',
+        'show run.h5 model/weights',
+        'export run.h5 run.npz',
+        'help diff',
+      ),
     );
   addReports(program);
   addView(program);
   addConversions(program);
   addRepl(program);
   return program;
+}
+
+/** A bare word that names no file is more likely a mistyped command, and is reported as one. */
+function isFileName(word: string): boolean {
+  return !word.startsWith('-') && (/[./\\]/.test(word) || existsSync(word));
+}
+
+/** Runs the command that the arguments name. A file without a command means `tree`. */
+export async function runProgram(args: readonly string[]): Promise<void> {
+  const program = createProgram();
+  const commands = ['help', ...program.commands.map((command) => command.name())];
+  const [first] = args;
+  const meansTree = first?.startsWith('-')
+    ? args.some(isFileName) && !args.some((word) => commands.includes(word))
+    : first !== undefined && !commands.includes(first) && isFileName(first);
+  await program.parseAsync(meansTree ? ['tree', ...args] : args, { from: 'user' });
 }

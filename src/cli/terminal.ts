@@ -1,5 +1,7 @@
 import { printable } from '../common/text.ts';
 
+import { wrap } from './wrap.ts';
+
 const STYLES = { bold: '1', dim: '2', red: '31', green: '32', yellow: '33', cyan: '36' } as const;
 
 export type Style = keyof typeof STYLES;
@@ -15,7 +17,12 @@ export function hasColor(stream: NodeJS.WriteStream = process.stdout): boolean {
 }
 
 export function terminalWidth(stream: NodeJS.WriteStream = process.stdout): number {
-  return (stream.isTTY && stream.columns) || 100;
+  return (stream.isTTY && stream.columns) || Number(process.env.COLUMNS) || 100;
+}
+
+/** A terminal would break a long line in the middle of a word. A pipe gets each line whole. */
+export function fitted(text: string, stream: NodeJS.WriteStream = process.stdout): string {
+  return stream.isTTY ? wrap(text.split('\n'), terminalWidth(stream)).join('\n') : text;
 }
 
 export function paint(style: Style, text: string, stream?: NodeJS.WriteStream): string {
@@ -36,14 +43,20 @@ export function clearStatus(): void {
 /** Writes lines to standard output. The caller has escaped whatever came from a file. */
 export function print(lines: string | readonly string[]): void {
   clearStatus();
-  if (lines.length > 0) process.stdout.write(`${[lines].flat().join('\n')}\n`);
+  if (lines.length > 0) process.stdout.write(`${fitted([lines].flat().join('\n'))}\n`);
 }
 
-/** Writes one escaped line to standard error. */
+/** Writes one line of JSON, which is never wrapped. */
+export function printJson(json: string): void {
+  clearStatus();
+  process.stdout.write(`${json}\n`);
+}
+
+/** Writes an escaped message to standard error. */
 export function complain(message: string, kind: 'error' | 'warning' = 'error'): void {
   clearStatus();
   const label = paint(kind === 'error' ? 'red' : 'yellow', `${kind}:`, process.stderr);
-  process.stderr.write(`hickle: ${label} ${printable(message)}\n`);
+  process.stderr.write(`${fitted(`hickle: ${label} ${printable(message)}`, process.stderr)}\n`);
 }
 
 /** A reader that has seen enough, such as `head`, is no fault. A full disk is one. */

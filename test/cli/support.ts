@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { vi } from 'vitest';
-import { createProgram } from '../../src/cli/program.ts';
+import { runProgram } from '../../src/cli/program.ts';
 import { dump } from '../../src/index.ts';
 import { scratchFolder } from '../support/tools.ts';
 
@@ -14,7 +14,7 @@ export async function hickle(...args) {
     }),
   );
   try {
-    await createProgram().parseAsync(args, { from: 'user' });
+    await runProgram(args);
     return { ...output, status: process.exitCode ?? 0 };
   } finally {
     process.exitCode = undefined;

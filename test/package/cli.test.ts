@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
+import { stripVTControlCharacters } from 'node:util';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { dump, load, NDArray, RecoveredGroup } from '../../src/index.ts';
 import { answer, httpServer } from '../support/http-server.ts';
@@ -57,7 +58,17 @@ describe.concurrent('manners', () => {
   test('--version, and --help with examples for each command', async () => {
     const { version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
     expect((await hickle('--version')).stdout).toBe(`${version}\n`);
-    for (const name of ['tree', 'show', 'diff', 'verify', 'repack', 'export', 'import', 'repl']) {
+    for (const name of [
+      'tree',
+      'show',
+      'view',
+      'diff',
+      'verify',
+      'repack',
+      'export',
+      'import',
+      'repl',
+    ]) {
       const help = await hickle(name, '--help');
       expect(help).toMatchObject({
         status: 0,
@@ -70,6 +81,9 @@ describe.concurrent('manners', () => {
     [['tre'], /unknown command 'tre' \(Did you mean tree\?\)/],
     [['tree', 'run.h5', '--depth', 'x'], /whole number/],
     [['tree', 'missing.h5'], /no such file/],
+    [['missing.h5'], /no such file/],
+    [['view', 'missing.h5', '--no-open'], /no such file/],
+    [['view', 'run.h5', '--port', '70000'], /port from 0/],
     [['tree', 'package.json'], /not an HDF5 file/],
     [['show', 'run.h5', 'los'], /no "los".*"loss"/],
     [['diff', 'run.h5', 'missing.h5'], /missing\.h5/],
@@ -263,6 +277,44 @@ describe.concurrent('on a terminal', () => {
     expect(stdout).toMatch(/·{40}.*█{40}/s);
     expect(stdout).not.toContain('\x1b');
     expect((await hickle('show', 'run.h5', 'image')).stdout).not.toMatch(/[·█▀]/);
+  });
+
+  test('no line is left for a terminal of 80 columns to break', async () => {
+    const words = 'a few more words '.repeat(8);
+    const array = new NDArray(new Float32Array(4000), [10, 20, 20], { attrs: { words } });
+    await dump({ model: { the_weights_of_a_layer: array, words } }, path('wide.h5'), {
+      compression: 'gzip',
+    });
+    const commands = 'tree show view diff verify repack export import repl'.split(' ');
+    const lines = [
+      '',
+      ...commands.map((name) => `help ${name}`),
+      'wide.h5 --attrs',
+      'show wide.h5 model',
+      'show wide.h5 model/the_weights_of_a_layer',
+      'diff wide.h5 run.h5',
+      'verify run.h5',
+      'package.json',
+      'repack run.h5 x.h5 -c best',
+      `export ${fixture('foreign/weather.nc')} wide.json`,
+    ].map((line) => `hickle ${line}`);
+    const { stdout } = await onTerminal(`stty cols 80; ${lines.join('; ')}`);
+    expect(stdout).toMatch(/Examples:.*@words.*error:.*warning:/s);
+    const shown = stripVTControlCharacters(stdout).split(/[\r\n]/);
+    expect(shown.filter((line) => line.length > 80)).toEqual([]);
+    const json = await onTerminal('stty cols 80; hickle wide.h5 --attrs --json');
+    expect(json.stdout).toContain(words);
+  });
+
+  test('view prints its address, starts the browser, and ends at Ctrl-C', async () => {
+    const script = '#!/bin/sh\necho "$1" > opened.txt';
+    writeFileSync(path('browser.sh'), script, { mode: 0o755 });
+    const running = start('hickle', ['view', 'run.h5'], { env: { BROWSER: './browser.sh' } });
+    const opened = () => readFileSync(path('opened.txt'), 'utf8');
+    await expect.poll(opened, { timeout: 60_000 }).toMatch(/^http:\/\/127\.0\.0\.1:/);
+    expect(await (await fetch(opened())).text()).toContain('<title>hickle view');
+    running.child.kill('SIGINT');
+    expect(await running).toMatchObject({ stdout: opened(), stderr: '', signal: 'SIGINT' });
   });
 
   test('slow work has a progress bar only there', async () => {

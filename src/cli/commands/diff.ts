@@ -9,7 +9,7 @@ import { FileValue, toJson } from '../json.ts';
 import { formatLocation, parseLocation } from '../location.ts';
 import { withItem, withStore } from '../reading.ts';
 import { readOptions } from '../settings.ts';
-import { paint, print } from '../terminal.ts';
+import { paint, print, printJson } from '../terminal.ts';
 import { briefly, formatCount, plural, rounded, teachInspect } from '../text.ts';
 
 interface DiffFlags extends ReportFlags {
@@ -103,7 +103,7 @@ export async function diff(a: string, b: string, flags: DiffFlags): Promise<void
   const { differences } = comparison;
   const equal = differences.length === 0;
   process.exitCode = differences.some(({ kind }) => kind === 'unreadable') ? 2 : equal ? 0 : 1;
-  if (flags.json) return print(toJson({ equal, differences: differences.map(reportOf) }));
+  if (flags.json) return printJson(toJson({ equal, differences: differences.map(reportOf) }));
   const files = [a, b].map((file) => printable(labelOf(file)));
   print(
     differences.map(

@@ -11,7 +11,7 @@ import { readOptions } from '../settings.ts';
 import { gridLines, tableLines } from '../show/grid.ts';
 import { examine, type Subject } from '../show/subject.ts';
 import { SMALL_BYTES } from '../show/weigh.ts';
-import { isTerminal, paint, print } from '../terminal.ts';
+import { isTerminal, paint, print, printJson } from '../terminal.ts';
 import { formatCount, formatValue, rounded, teachInspect } from '../text.ts';
 import { treeLines, treeReport } from './tree.ts';
 
@@ -96,5 +96,6 @@ export async function show(file: string, at: string | undefined, flags: ShowFlag
       return flags.json ? asJson(subject, keys, flags) : asText(subject, keys, flags);
     }),
   );
-  print(output);
+  if (typeof output === 'string') printJson(output);
+  else print(output);
 }

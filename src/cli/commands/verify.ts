@@ -9,7 +9,7 @@ import type { ReportFlags } from '../flags.ts';
 import { toJson } from '../json.ts';
 import { formatLocation } from '../location.ts';
 import { readOptions } from '../settings.ts';
-import { paint, print } from '../terminal.ts';
+import { paint, print, printJson } from '../terminal.ts';
 import { plural } from '../text.ts';
 import { type Coverage, readAllData, type Tally } from '../verify/data.ts';
 import { surveyObjects } from '../verify/objects.ts';
@@ -84,5 +84,5 @@ export async function verify(file: string, flags: ReportFlags): Promise<void> {
     code: error.code,
     message: explain(reasonOf(error)),
   }));
-  print(toJson({ ok: faults.length === 0, faults: reports, checksummed, unchecked }));
+  printJson(toJson({ ok: faults.length === 0, faults: reports, checksummed, unchecked }));
 }

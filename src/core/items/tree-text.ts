@@ -81,8 +81,15 @@ function formatLine(label: string, outline: Outline, rootKeys: readonly string[]
   return cells.join('  ');
 }
 
-/** An outline as text, one line each. `rootKeys` is the location of its first line. */
-export function formatOutline(root: Outline, rootKeys: readonly unknown[]): string {
+/**
+ * An outline as text, one line each. `rootKeys` is the location of its first line, and `notesOf`
+ * gives further lines to put under one.
+ */
+export function formatOutline(
+  root: Outline,
+  rootKeys: readonly unknown[],
+  notesOf?: (outline: Outline) => string[],
+): string {
   const start = rootKeys.map(formatKey);
   const lines: string[] = [];
   const pending: [outline: Outline | number, lead: string, indent: string][] = [[root, '', '']];
@@ -95,6 +102,8 @@ export function formatOutline(root: Outline, rootKeys: readonly unknown[]): stri
     const label = outline === root ? start.join('/') || '/' : formatKey(outline.key);
     lines.push(lead + formatLine(label, outline, start));
     const below = [...(outline.children ?? []), ...(outline.folded ? [outline.folded] : [])];
+    for (const note of notesOf?.(outline) ?? [])
+      lines.push(indent + (below.length > 0 ? '│ ' : '  ') + note);
     for (const [fromEnd, child] of below.reverse().entries()) {
       const [branch, rail] = fromEnd === 0 ? ['└─ ', '   '] : ['├─ ', '│  '];
       pending.push([child, indent + branch, indent + rail]);
