@@ -139,3 +139,9 @@ export function isFlat(type: DataType): boolean {
       return true;
   }
 }
+
+export function hasReferences(type: DataType): boolean {
+  if (type.class === 'compound') return type.members.some((member) => hasReferences(member.type));
+  if (type.class === 'array' || type.class === 'vlen') return hasReferences(type.base);
+  return type.class === 'reference';
+}

@@ -2,7 +2,7 @@ import type { HickleError } from '../common/errors.ts';
 import type { Job } from '../common/job.ts';
 import type { Sink, Source } from '../storage/storage.ts';
 import type { DataType } from './datatype.ts';
-import type { Attribute, GroupNode, Node, Range, Shape, Symlink, Values } from './node.ts';
+import type { Attribute, Data, GroupNode, Node, Range, Shape, Symlink, Values } from './node.ts';
 
 /** A filter as a file lists it. */
 export interface StoredFilter {
@@ -90,20 +90,39 @@ export interface Engine {
   write(root: GroupNode, sink: Sink, options: WriteOptions, job: Job): Promise<void>;
 }
 
-/** One atomic change to an existing file. `path` is link names from the root. */
-export type Edit =
+/** Changes the object at `path`. Where that is missing, it and its parents become new groups. */
+export interface UpdateEdit {
+  readonly kind: 'update';
+  readonly path: readonly string[];
+  /** Added, or replacing those of the same name. */
+  readonly attrs: readonly Attribute[];
+  readonly removedAttrs?: readonly string[];
+  /** For a group: added or replaced; removed without a `node`. */
+  readonly links: readonly { readonly name: string; readonly node?: Node }[];
+}
+
+/** Changes the elements of the dataset at `path`. They have its type, and hold no references. */
+export type DataEdit = { readonly path: readonly string[] } & (
   | {
-      /** Changes the group at `path`, creating it and its parents where they are missing. */
-      readonly kind: 'update';
-      readonly path: readonly string[];
-      /** Added, or replacing those of the same name. */
-      readonly attrs: readonly Attribute[];
-      /** Added or replaced; removed without a `node`. References stay among these new nodes. */
-      readonly links: readonly { readonly name: string; readonly node?: Node }[];
+      /** Appends along axis 0, whose upper bound is lifted if it has one. */
+      readonly kind: 'extend';
+      readonly rows: Values;
     }
   | {
-      /** Appends rows, already checked for type and shape, to the growable dataset at `path`. */
-      readonly kind: 'extend';
-      readonly path: readonly string[];
-      readonly rows: Values;
-    };
+      /** Overwrites a region: one range for each axis, and `data` in C order. */
+      readonly kind: 'write';
+      readonly ranges: readonly Range[];
+      readonly data: Data;
+    }
+  | {
+      /** Applies the filters that `extend` left off the last chunks. No value changes. */
+      readonly kind: 'finish';
+    }
+);
+
+/**
+ * One change to an existing file. `path` is link names from the root. Engines take a list of edits
+ * and apply them in order. A new link or reference can lead to a node of the same or an earlier
+ * edit, or through `storedNode` to an object that the file had before the list.
+ */
+export type Edit = UpdateEdit | DataEdit;

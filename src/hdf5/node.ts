@@ -59,18 +59,20 @@ export interface Filters {
   readonly scaleoffset?: number;
 }
 
-/** How to store a dataset in chunks. Only for a flat type and a rank of one or more. */
+/** How to store a dataset in chunks. Only for a rank of one or more, and no references. */
 export interface Chunking extends Filters {
   readonly chunks: readonly number[];
   /** Axis 0 has no upper bound, so that the dataset can be extended. */
   readonly growable?: boolean;
-  /** The axes without an upper bound, in place of `growable`. Only h5wasm writes it. */
+  /** The axes without an upper bound, in place of `growable`. */
   readonly unlimited?: readonly number[];
 }
 
 interface NodeBase {
   /** Set by readers: the same number for every link and reference to one object. */
   readonly id?: number;
+  /** For edits: the node stands for the file's object with this id, and is not written. */
+  storedAt?: number;
   attrs: readonly Attribute[];
 }
 
@@ -83,8 +85,10 @@ export interface DatasetNode extends NodeBase, Values {
   readonly kind: 'dataset';
   /** For writing. Without it the engine stores the data in one piece. */
   chunking?: Chunking;
-  /** For writing a flat type: what elements added later start as. Only h5wasm writes it. */
+  /** For writing a flat type: what elements are until they are written. */
   readonly fill?: Uint8Array;
+  /** For writing with `chunking`: no element is stored yet, so `data` is ignored. */
+  readonly isBlank?: boolean;
   /** For writing: only one link leads here and no reference, which saves an engine a look-up. */
   isLone?: boolean;
   /** For writing data of a flat type that is not in memory: replaces `data`, along axis 0. */
@@ -120,6 +124,18 @@ export interface Link {
   /** The target. Writers ignore it when `symlink` is set. */
   readonly node: Node;
   readonly symlink?: Symlink;
+}
+
+/** What a link or reference of an edit leads to when its target is already in the file. */
+export function storedNode(id: number): Node {
+  return { kind: 'group', storedAt: id, attrs: [], links: [] };
+}
+
+/** The upper bound of each axis, or undefined when no axis can grow. */
+export function maxShapeOf({ shape, chunking }: DatasetNode): number[] | undefined {
+  const unlimited = chunking?.unlimited ?? (chunking?.growable ? [0] : undefined);
+  if (!unlimited?.length) return undefined;
+  return shape?.map((length, axis) => (unlimited.includes(axis) ? Infinity : length));
 }
 
 export function elementCount(shape: Shape): number {

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { Job } from '../../src/common/job.ts';
 import { FLOAT64, OBJECT_REFERENCE } from '../../src/hdf5/datatype.ts';
+import { endOf } from './edits.ts';
 import {
   attr,
   counting,
@@ -86,6 +87,8 @@ describe.each([
     const probe = await sampleFile();
     await change(probe);
     for (let failing = 0; failing < probe.log.length; failing++) {
+      // Setting the slack is the one step that a commit can do without.
+      if ('size' in probe.log[failing]) continue;
       const file = await sampleFile();
       const before = await stateOf(file);
       const apply = file.apply.bind(file);
@@ -134,29 +137,24 @@ test('a reader that meets a half-written superblock reads it again', async () =>
 });
 
 test("what a dead writer left after the end makes no difference to the next one's file", async () => {
-  const clean = await sampleFile();
+  const sample = await sampleFile();
+  const clean = new MemoryFile(sample.bytes.subarray(0, endOf(sample)));
   const littered = new MemoryFile(Buffer.concat([clean.bytes, Buffer.alloc(50_000, 0xee)]));
   for (const file of [clean, littered]) await update(file, [], { a: scalar(1) });
   expect(Buffer.compare(littered.bytes, clean.bytes)).toBe(0);
 });
 
 test('what cannot be committed is refused before anything is written', async () => {
-  const shared = group();
-  const target = growable(1);
-  const root = group({ one: shared, two: shared, target, fixed: floats(3), log: growable(1) }, [
-    attr('to', OBJECT_REFERENCE, [], [{ node: target }]),
-  ]);
-  root.links.push({ name: 'soft', node: shared, symlink: { path: '/one' } });
+  const root = group({ fixed: floats(3), log: growable(1) });
+  root.links.push({ name: 'loop', node: root, symlink: { path: '/loop' } });
   const file = await fileOf(root);
   const zstd = growable(4, { compression: 'zstd' });
   const refusals = [
-    ['UNSUPPORTED', () => update(file, ['one'], { a: scalar(1) })],
-    ['UNSUPPORTED', () => update(file, ['soft'], { a: scalar(1) })],
-    ['UNSUPPORTED', () => extend(file, ['target'], [1], ramp(1))],
+    ['UNSUPPORTED', () => update(file, ['loop'], { a: scalar(1) })],
     ['UNSUPPORTED', () => update(file, [], { big: floats(3e6), zstd })],
     ['INVALID_ARGUMENT', () => update(file, ['fixed', 'inner'], { a: scalar(1) })],
     ['INVALID_ARGUMENT', () => update(file, [], { 'a/b': scalar(1) })],
-    ['INVALID_ARGUMENT', () => extend(file, ['fixed'], [1], ramp(1))],
+    ['INVALID_ARGUMENT', () => extend(file, [], [1], ramp(1))],
     ['INVALID_ARGUMENT', () => extend(file, ['log'], [1, 2], ramp(2))],
     ['NOT_FOUND', () => extend(file, ['absent'], [1], ramp(1))],
   ];
@@ -174,9 +172,9 @@ test('scaleoffset rounds a row once, however many commits follow', async () => {
 });
 
 async function costOf(file, count, change) {
-  const { size, bytesRead } = file;
+  const [end, { bytesRead }] = [endOf(file), file];
   for (let i = 0; i < count; i++) await change(i);
-  return { written: (file.size - size) / count, read: (file.bytesRead - bytesRead) / count };
+  return { written: (endOf(file) - end) / count, read: (file.bytesRead - bytesRead) / count };
 }
 
 test('an update costs a few KB, whatever the size of the group and the file', async () => {

@@ -3,19 +3,20 @@ import type { Job } from '../../common/job.ts';
 import type { Edit, Engine, OpenOptions, WriteOptions } from '../engine.ts';
 import type { Library } from '../libhdf5/library.ts';
 import { Pool } from '../libhdf5/pool.ts';
+import type { Node } from '../node.ts';
 import type { WasmHost } from './host.ts';
 import { localFile } from './read/local.ts';
 import { createReader } from './read/reader.ts';
 import { Session } from './read/session.ts';
 import { update } from './write/edit.ts';
-import { extend } from './write/extend.ts';
+import { extend, overwrite } from './write/extend.ts';
 import { writeFile } from './write/file.ts';
 
 export type { WasmHost };
 
 export interface WasmEngine extends Engine {
   /** Changes the local file at `path` in place. After a failure the file is of no use. */
-  edit(path: string, edit: Edit, options: WriteOptions, job: Job): Promise<void>;
+  edit(path: string, edits: Edit | readonly Edit[], options: WriteOptions, job: Job): Promise<void>;
 }
 
 /** The engine that runs libhdf5. It starts on first use. */
@@ -50,18 +51,24 @@ export function createWasmEngine(host: WasmHost): WasmEngine {
       }
     },
 
-    async edit(path, edit, { plugins }, job) {
-      job.checkAborted();
+    async edit(path, edits, { plugins }, job) {
       if (!host.disk) throw new HickleError('UNSUPPORTED', 'Changing a file in place needs Node.');
-      const library = await pool.take(hasPlugins({ plugins }));
-      const file = host.disk.openForUpdate(path);
-      try {
-        const session = new Session(library, host, { plugins }, file, {});
-        if (edit.kind === 'update') await update(session, file, edit, job);
-        else await extend(session, file, edit, job);
-      } finally {
-        release(library, { plugins });
-        file.close();
+      const addresses = new Map<Node, number>();
+      for (const edit of [edits].flat()) {
+        job.checkAborted();
+        // libhdf5 filters every chunk that it writes.
+        if (edit.kind === 'finish') continue;
+        const library = await pool.take(hasPlugins({ plugins }));
+        const file = host.disk.openForUpdate(path);
+        try {
+          const session = new Session(library, host, { plugins }, file, {});
+          if (edit.kind === 'update') await update(session, file, edit, addresses, job);
+          else if (edit.kind === 'extend') await extend(session, file, edit, job);
+          else await overwrite(session, file, edit, job);
+        } finally {
+          release(library, { plugins });
+          file.close();
+        }
       }
     },
   };

@@ -1,151 +1,288 @@
-import { HickleError, locate } from '../../../common/errors.ts';
-import type { Job } from '../../../common/job.ts';
-import { quote } from '../../../common/text.ts';
-import type { MutableFile } from '../../../storage/storage.ts';
+import { HickleError, hasCode, locate } from '../../../common/errors.ts';
+import { Job } from '../../../common/job.ts';
+import type { MutableFile, Sink, Source } from '../../../storage/storage.ts';
 import type { Edit } from '../../engine.ts';
 import type { Codecs } from '../../filters/codecs.ts';
-import { linkSize } from '../format/link.ts';
-import { encodeHead, type Superblock } from '../format/superblock.ts';
-import { invalid, unsupported } from '../io/errors.ts';
-import { Output } from '../io/output.ts';
+import type { GroupNode } from '../../node.ts';
+import { CHUNKED } from '../format/layout.ts';
+import {
+  beingWritten,
+  encodeHead,
+  HEAD_SIZE,
+  hasUntouchedFlags,
+  type Superblock,
+} from '../format/superblock.ts';
+import { Blocks } from '../io/blocks.ts';
+import { unsupported } from '../io/errors.ts';
+import type { OpenFile } from '../io/input.ts';
 import { Stream } from '../io/stream.ts';
 import { Decoder } from '../read/decoder.ts';
-import { findLink } from '../read/group.ts';
-import { readObject, type StoredObject } from '../read/object.ts';
+import { isDataset } from '../read/object.ts';
 import { openFile } from '../read/reader.ts';
-import { writeNodes } from '../write/writer.ts';
-import { checkGrowable, putExtended, writeRows } from './extend.ts';
-import { putChangedGroup } from './group.ts';
+import { writeFile } from '../write/writer.ts';
+import type { ChunkOutput } from './chunks.ts';
+import { fillCopy } from './copy.ts';
+import { Drafts } from './drafts.ts';
+import { openChunks, unusedEnds } from './last-chunks.ts';
+import { relink } from './relink.ts';
+import { Moves, writeRound } from './round.ts';
+import { measureGraph, readGraph, type Vertex } from './stored-graph.ts';
+import { putStart, putTrailer, RESTING_SLACK, readTrailer, Tail } from './tail.ts';
 
 /** What a commit reads is small and scattered. */
 const BLOCK_SIZE = 4096;
-
-/** Writes the changed copy of the object at the end of the path, and returns its address. */
-type PutTarget = (out: Output) => number;
+const MIB = 2 ** 20;
 
 /**
- * Adds the new objects and a copy of each object on the path after the end of the file, and makes
- * them the file's content by replacing the superblock.
+ * One atomic change to a sealed file, whose lock the caller holds. Edits are written after the end
+ * of the file, where no reader sees them. It ends with `publish`, `compactInto` or `abandon`.
  */
-export async function commit(
-  file: MutableFile,
-  edit: Edit,
-  codecs: Codecs,
-  job: Job,
-): Promise<void> {
-  job.checkAborted();
-  const old = await openFile(file, BLOCK_SIZE);
-  if (!old.sealed) throw unsupported('changes to a file that another tool wrote or changed');
-  const decoder = new Decoder(old, job);
-  const objects = await decoder.run(() => walk(decoder, old.root, edit));
-  const stream = new Stream(
-    old.end,
-    (parts, address) => file.write(old.base + address, parts),
-    job,
-  );
-  const target = objects.at(edit.path.length);
+export class Commit {
+  /** Whether an edit reached an object that has more than one path. */
+  hasMetAliases = false;
+  readonly #file: MutableFile;
+  readonly #old: Superblock;
+  readonly #tail: Tail;
+  readonly #output: ChunkOutput;
+  /** The state after the edits so far. */
+  #state: OpenFile & Superblock;
+  /** A lower bound on the size of that state without dead space. */
+  #live = 0;
+  /** What the last trailer that this commit wrote says of that. */
+  #statedLive: number | undefined;
+  #graph: Vertex[] | undefined;
 
-  let root: number;
-  try {
-    const putTarget = await writeContent(file, stream, target, edit, codecs, job);
-    const copies = await decoder.run(() => {
-      const out = new Output(stream.out.address);
-      return { out, root: putPath(out, objects, edit.path, putTarget) };
-    });
-    root = copies.root;
-    stream.attachAll(copies.out);
-    await stream.flush();
-    // A writer that died may have left more than this one covers.
-    if (file.size > old.base + stream.out.address)
-      await file.truncate(old.base + stream.out.address);
-    await file.sync();
+  /** `grown` is the bytes that earlier commits of this writer added. */
+  static async begin(file: MutableFile, grown: number, codecs: Codecs, job: Job): Promise<Commit> {
     job.checkAborted();
-  } catch (error) {
-    const hasWritten = stream.out.address > old.end && file.size > old.base + old.end;
-    if (hasWritten) await file.truncate(old.base + old.end).catch(() => {});
-    throw error;
+    const old = await openFile(file, BLOCK_SIZE);
+    if (!old.sealed) throw unsupported('changes to a file that another tool wrote or changed');
+    const commit = new Commit(file, old, grown, codecs, job);
+    const decoder = commit.#decoder();
+    commit.#setLive(await decoder.run(() => readTrailer(decoder, old.root)));
+    return commit;
   }
-  await publish(file, old, stream.out.address, root);
-}
 
-/** The objects from the root to the end of the path, as far as they exist. */
-function walk(decoder: Decoder, root: number, edit: Edit): StoredObject[] {
-  const { path } = edit;
-  const objects = [readObject(decoder, root, false)];
-  const notGroup = (length: number): Error =>
-    invalid(`${quote(path.slice(0, length).join('/'))} is not a group. Choose another path.`);
-  for (const [depth, name] of path.entries()) {
-    if (objects[depth].kind !== 'group') throw notGroup(depth);
-    const link = findLink(objects[depth], name);
-    if (!link) break;
-    if (link.symlink) throw unsupported('changes through a soft or external link');
-    objects.push(readObject(decoder, link.address, false));
+  private constructor(
+    file: MutableFile,
+    old: OpenFile & Superblock,
+    grown: number,
+    codecs: Codecs,
+    job: Job,
+  ) {
+    const tail = new Tail(file, old.base, old.end, grown);
+    const stream = new Stream(old.end, (parts, address) => tail.write(parts, address), job);
+    this.#file = file;
+    this.#old = old;
+    this.#state = old;
+    this.#tail = tail;
+    this.#output = { stream, codecs, job };
   }
-  // Other links and references would go on pointing at the old copy.
-  if (objects.some(({ isPinned }) => isPinned)) throw unsupported('changes to a shared object');
-  const target = objects.at(path.length);
-  if (edit.kind === 'update' && target && target.kind !== 'group') throw notGroup(path.length);
-  if (edit.kind === 'extend' && !target) {
-    throw new HickleError('NOT_FOUND', `There is no array at ${quote(path.join('/'))}.`);
-  }
-  return objects;
-}
 
-async function writeContent(
-  file: MutableFile,
-  stream: Stream,
-  target: StoredObject | undefined,
-  edit: Edit,
-  codecs: Codecs,
-  job: Job,
-): Promise<PutTarget> {
-  if (edit.kind === 'extend') {
-    const dataset = checkGrowable(target, edit.rows);
-    const chunks = await writeRows(file, stream, dataset, edit.rows, codecs);
-    return (out) => putExtended(out, dataset, edit.rows.shape?.[0] ?? 0, chunks);
+  /** The bytes that the edits have added. */
+  get added(): number {
+    return this.#state.end - this.#old.end;
   }
-  const wanted = new Map(edit.links.map(({ name, node }) => [name, node]));
-  // A bad name is refused before anything is written.
-  for (const name of [...edit.path, ...wanted.keys()]) linkSize(name, undefined);
-  const nodes = [...wanted.values()].filter((node) => node !== undefined);
-  const { addresses, attrs } = await writeNodes(nodes, edit.attrs, stream, codecs, job);
-  let next = 0;
-  const links = new Map([...wanted].map(([name, node]) => [name, node && addresses[next++]]));
-  return (out) => putChangedGroup(out, target, links, attrs);
-}
 
-function putPath(
-  out: Output,
-  objects: readonly StoredObject[],
-  path: readonly string[],
-  putTarget: PutTarget,
-): number {
-  let address = putTarget(out);
-  for (let depth = path.length - 1; depth >= 0; depth--) {
-    address = putChangedGroup(out, objects.at(depth), new Map([[path[depth], address]]), []);
+  /** The superblock of the state after the edits so far. No other state of the file has the same. */
+  get head(): Uint8Array {
+    const { base, end, root } = this.#state;
+    return encodeHead(base, end, root);
   }
-  return address;
-}
 
-async function publish(
-  file: MutableFile,
-  old: Superblock,
-  end: number,
-  root: number,
-): Promise<void> {
-  const point = async (at: number): Promise<void> => {
-    await file.write(old.base, [encodeHead(old.base, end, at)]);
-    await file.sync();
-  };
-  try {
-    await point(root);
-  } catch (error) {
-    // The new end stays: a reader may have seen the new state, so its bytes must not be reused.
-    await point(old.root).catch(() => {
-      const { code, message, cause } = locate(error, '', 'IO');
-      const doubt = 'The file is whole, and may or may not hold this change.';
-      throw new HickleError(code, `${message} ${doubt}`, { cause });
+  /** The file as it would be if the commit were published now. */
+  source(): Source {
+    const file = this.#file;
+    const { head } = this;
+    const { base, end } = this.#state;
+    const overlay = (offset: number, into: Uint8Array): void => {
+      if (offset >= base + HEAD_SIZE || offset + into.length <= base) return;
+      const part = head.subarray(Math.max(offset - base, 0), offset + into.length - base);
+      into.set(part, Math.max(base - offset, 0));
+    };
+    return {
+      size: base + end,
+      name: file.name,
+      read: (offset, into) => file.read(offset, into).then(() => overlay(offset, into)),
+      readSync:
+        file.readSync &&
+        ((offset, into) => {
+          file.readSync?.(offset, into);
+          overlay(offset, into);
+        }),
+    };
+  }
+
+  /**
+   * Applies edits in order. Those that do not build on each other share their copied headers. A
+   * failure abandons the commit.
+   */
+  async apply(edits: readonly Edit[]): Promise<void> {
+    try {
+      if (edits.length > 0) await this.#apply(edits);
+    } catch (error) {
+      await this.abandon();
+      throw error;
+    }
+  }
+
+  async #apply(edits: readonly Edit[]): Promise<void> {
+    const { out } = this.#output.stream;
+    if (this.added === 0) {
+      if (await this.#tail.isDirty()) await this.#cleanUp();
+      putStart(out);
+    }
+    const moves = new Moves();
+    for (let first = 0; first < edits.length; ) {
+      const decoder = this.#decoder();
+      const { drafts, next } = await decoder.run(() => {
+        const drafts = new Drafts(decoder, this.#state.root, moves.latest);
+        let next = first;
+        while (next < edits.length && drafts.add(edits[next])) next++;
+        return { drafts, next };
+      });
+      first = next;
+      this.hasMetAliases ||= drafts.hasFollowedSoftLink;
+      const round = await writeRound(decoder, drafts, moves, this.#output, next === edits.length);
+      this.#setLive(Math.max(0, this.#live - round.released));
+      await this.#advance(round.root);
+      for (const overwrite of round.overwrites) await this.#tail.overwrite(overwrite);
+    }
+    if (!moves.needsRelinking) return;
+    this.hasMetAliases = true;
+    await this.#advance(await relink(this.#state, this.#state.root, moves.latest, this.#output));
+  }
+
+  /** Whether so much of the file is dead space that `compactInto` should take the place of `publish`. */
+  async isWasteful(): Promise<boolean> {
+    const { end } = this.#state;
+    if (end <= 2.5 * this.#live + 2 * MIB) return false;
+    this.#setLive(await measureGraph(await this.#readAll(), this.#output.codecs));
+    // The gap between the two bounds keeps measurements rare.
+    return end > 2 * this.#live + MIB;
+  }
+
+  /** After a failed compaction: the next try waits until the file has grown by half. */
+  postponeCompaction(): void {
+    this.#setLive(Math.floor(this.#state.end * 0.6));
+  }
+
+  /** Writes the new state as a whole file, and finishes the sink. On failure the caller aborts it. */
+  async compactInto(sink: Sink): Promise<void> {
+    const { codecs } = this.#output;
+    const vertices = await this.#readAll();
+    for (const vertex of vertices) await fillCopy(vertex, codecs, true);
+    const userBlock = new Uint8Array(this.#state.base);
+    await this.#file.read(0, userBlock);
+    const finish = async (head: Uint8Array): Promise<void> => {
+      await sink.write([new Uint8Array(Math.min(this.#tail.slackAfter(this.#state.end), MIB))]);
+      await this.#checkUntouched();
+      await sink.finish(head);
+    };
+    const root = vertices[0].node as GroupNode;
+    const padded: Sink = { write: (parts) => sink.write(parts), finish, abort: () => sink.abort() };
+    await writeFile(root, padded, { userBlock }, codecs, this.#decoder().job);
+  }
+
+  /** Makes the new state the file's content, by replacing the superblock. */
+  async publish(): Promise<void> {
+    const file = this.#file;
+    try {
+      if (this.#statedLive !== this.#live) await this.#advance(this.#state.root);
+      await this.#tail.reserve(this.#state.end);
+      await file.sync();
+      this.#output.job.checkAborted();
+      await this.#checkUntouched();
+    } catch (error) {
+      await this.abandon();
+      throw error;
+    }
+    const { base, end, root } = this.#state;
+    const point = async (at: number): Promise<void> => {
+      await file.write(base, [encodeHead(base, end, at)]);
+      await file.sync();
+    };
+    try {
+      await point(root);
+    } catch (error) {
+      // The new end stays: a reader may have seen the new state, so its bytes must not be reused.
+      await point(this.#old.root).catch(() => {
+        const { code, message, cause } = locate(error, '', 'IO');
+        const doubt = 'The file is whole, and may or may not hold this change.';
+        throw new HickleError(code, `${message} ${doubt}`, { cause });
+      });
+      throw error;
+    }
+  }
+
+  /** Leaves the file as it was. Never rejects. */
+  async abandon(): Promise<void> {
+    // Another program's data would lie after the old end too.
+    if (this.#tail.hasWritten && (await this.#isUntouched().catch(() => true)))
+      await this.#tail.undo();
+  }
+
+  /** For a writer that is done: cuts the slack down to that of a file at rest. */
+  async rest(): Promise<void> {
+    const size = this.#state.base + this.#state.end + RESTING_SLACK;
+    if (this.#file.size > size) await this.#file.truncate(size);
+  }
+
+  /** libhdf5 does not know our lock, and marks the superblock when it opens the file for writing. */
+  async #isUntouched(): Promise<boolean> {
+    const head = new Uint8Array(HEAD_SIZE);
+    await this.#file.read(this.#old.base, head);
+    return hasUntouchedFlags(head);
+  }
+
+  async #checkUntouched(): Promise<void> {
+    if (!(await this.#isUntouched())) throw beingWritten(this.#file);
+  }
+
+  #setLive(live: number): void {
+    this.#live = live;
+    this.#tail.limit = 3 * live + 3.5 * MIB;
+  }
+
+  /** What it reads is not the call's data, so it is not reported as progress. */
+  #decoder(): Decoder {
+    const { limits, signal } = this.#output.job;
+    return new Decoder(this.#state, new Job({ limits, signal }));
+  }
+
+  async #readAll(): Promise<Vertex[]> {
+    const options = { followReferences: true, latest: (address: number) => address };
+    this.#graph ??= await readGraph(this.#state, [this.#state.root], options, this.#output.job);
+    return this.#graph;
+  }
+
+  /** Writes out the stream, so that the state with this root can be read. */
+  async #advance(root: number): Promise<void> {
+    const { stream } = this.#output;
+    putTrailer(stream.out, this.#live);
+    this.#statedLive = this.#live;
+    this.#graph = undefined;
+    await stream.flush();
+    const superblock = { ...this.#state, root, end: stream.out.address };
+    this.#state = { ...superblock, blocks: new Blocks(this.#file, superblock, BLOCK_SIZE) };
+  }
+
+  /** Puts zeros wherever a dead writer may have written, since libhdf5 counts on finding them. */
+  async #cleanUp(): Promise<void> {
+    const { base } = this.#old;
+    const vertices = await this.#readAll().catch((error) => {
+      if (hasCode(error, 'DAMAGED', 'LIMIT_EXCEEDED')) return [];
+      throw error;
     });
-    throw error;
+    for (const { object } of vertices) {
+      if (!isDataset(object) || object.layout.class !== CHUNKED || object.fill) continue;
+      if (object.space.maxShape?.[0] !== Infinity) continue;
+      for (const chunk of await object.decoder.run(() => openChunks(object))) {
+        for (const { address, size } of unusedEnds(object, object.layout.chunks, chunk)) {
+          await this.#file.write(base + address, [new Uint8Array(size)]);
+        }
+      }
+    }
+    await this.#tail.cut();
   }
 }

@@ -16,6 +16,7 @@ import {
   beginMessage,
   DATASPACE,
   DATATYPE,
+  LARGEST_MESSAGE,
   MESSAGE_PREFIX,
 } from './object-header.ts';
 import { readSharedMessage } from './shared-message.ts';
@@ -63,22 +64,30 @@ export function putAttributeHead(out: Output, name: string, type: Uint8Array, sh
   if (name === '' || name.includes('\0') || bytes.length >= 0xffff) {
     throw invalid(`${quote(name)} cannot be the name of an HDF5 attribute.`);
   }
-  const isAscii = bytes.length === name.length;
-  out.u16(isAscii ? 2 : 3);
+  // Version 2 is a byte shorter, but pyfive and jsfive do not read it.
+  out.u16(3);
   out.u16(bytes.length + 1);
   out.u16(type.length);
   out.u16(dataspaceSize(shape, false));
-  if (!isAscii) out.u8(1);
+  out.u8(Number(bytes.length > name.length));
   out.put(bytes);
   out.u8(0);
   out.put(type);
-  putDataspace(out, shape, false);
+  putDataspace(out, shape);
 }
 
 export function readAttributeInfo(cursor: Cursor): DenseStorage | undefined {
   if (cursor.u8() !== 0) throw damaged('a list of attributes is malformed');
   if (cursor.u8() & 1) cursor.skip(2);
   return readDenseStorage(cursor);
+}
+
+/**
+ * Any number of attributes stay in the header unless one is too large for it. libhdf5 1.10 crashes
+ * when it copies an object that has a string among dense attributes.
+ */
+export function needsDenseAttributes(largestMessage: number): boolean {
+  return largestMessage > LARGEST_MESSAGE;
 }
 
 export const ATTRIBUTE_INFO_SIZE: number = MESSAGE_PREFIX + 18;

@@ -31,17 +31,17 @@ export function readDataspace(cursor: Cursor): Dataspace {
   return { shape, maxShape, count: shape.includes(0) ? 0 : elementCount(shape) };
 }
 
-export function dataspaceSize(shape: Shape, growable: boolean): number {
+export function dataspaceSize(shape: Shape, hasMaximum: boolean): number {
   if (shape === null) return 4;
   if (shape.length > LARGEST_RANK) throw unsupported(`more than ${LARGEST_RANK} axes`);
-  return 4 + shape.length * (growable ? 16 : 8);
+  return 4 + shape.length * (hasMaximum ? 16 : 8);
 }
 
-export function putDataspace(out: Output, shape: Shape, growable: boolean): void {
+export function putDataspace(out: Output, shape: Shape, maxShape?: readonly number[]): void {
   const rank = shape === null ? 0 : shape.length;
   const kind = shape === null ? 2 : rank === 0 ? 0 : 1;
-  out.u32(2 | (rank << 8) | (growable ? 1 << 16 : 0) | (kind << 24));
+  out.u32(2 | (rank << 8) | (maxShape ? 1 << 16 : 0) | (kind << 24));
   if (shape === null) return;
   for (let axis = 0; axis < rank; axis++) out.u64(shape[axis]);
-  if (growable) for (let axis = 0; axis < rank; axis++) out.u64(axis ? shape[axis] : NO_ADDRESS);
+  if (maxShape) for (const limit of maxShape) out.u64(limit === Infinity ? NO_ADDRESS : limit);
 }

@@ -144,12 +144,13 @@ export function putContiguousLayout(out: Output, address: number, size: number):
   out.u64(size);
 }
 
-/** The body of the message. */
 export function putChunkedLayout(out: Output, layout: ChunkedLayout): void {
   const { index } = layout;
   const filtered = index.kind === 'single' ? index.filtered : undefined;
   const lengths = [...layout.chunks, layout.elementSize];
   const width = widthOf(Math.max(...lengths));
+  const indexBytes = index.kind === 'btree2' ? 6 : filtered ? 12 : 0;
+  beginMessage(out, LAYOUT, 14 + lengths.length * width + indexBytes);
   out.put(Uint8Array.of(4, CHUNKED, filtered ? SINGLE_IS_FILTERED : 0, lengths.length, width));
   for (const length of lengths) out.uint(length, width);
   out.u8(index.kind === 'btree2' ? BTREE_2 : SINGLE_CHUNK);

@@ -28,7 +28,7 @@ const ATTRIBUTE_INDEX = /* @__PURE__ */ treeFormat(8, ATTRIBUTE_ID_SIZE + 9);
 /** libhdf5 searches the messages of a header one by one, which is quick for this many. */
 export const MOST_IN_HEADER = 32;
 
-/** Whether links or attributes belong in their object's header. */
+/** Whether links belong in their group's header. */
 export function fitsHeader(count: number, largestMessage: number): boolean {
   return count <= MOST_IN_HEADER && largestMessage <= LARGEST_MESSAGE;
 }

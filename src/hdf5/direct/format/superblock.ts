@@ -23,13 +23,15 @@ export interface Superblock extends Extent {
 const SIGNATURE = '\x89HDF\r\n\x1a\n';
 const SEAL = 'hickle-ts\0\0\x01';
 const VERSION_2_SIZE = 48;
+const FLAGS_AT = 11;
+const EARLY_FLAGS_AT = 20;
 const LARGEST_SIZE = 100;
 /**
  * Readers ignore the flags of a version 2 superblock, but libhdf5 changes them when it opens a
  * file for writing and clears this one when it closes it. That shows even a change made in place.
  */
 const UNTOUCHED = 4;
-/** In version 3 these flags are set while a writer has the file open. */
+/** Set while a writer has the file open. Readers heed them only in version 3. */
 const WRITING = 1;
 const SWMR_WRITING = 4;
 
@@ -50,17 +52,42 @@ export function encodeHead(base: number, end: number, root: number): Uint8Array 
   return out.structure();
 }
 
-export async function readSuperblock(source: Source): Promise<Superblock> {
+/** Whether no other tool has opened the file of this sealed superblock for writing. */
+export function hasUntouchedFlags(head: Uint8Array): boolean {
+  return head[FLAGS_AT] === UNTOUCHED;
+}
+
+/** Whether libhdf5 has the file open for writing, or had when its program died. */
+export async function isOpenForWriting(source: Source): Promise<boolean> {
+  const bytes = (await findHead(source))?.bytes;
+  if (!bytes) return false;
+  return (bytes[bytes[SIGNATURE.length] < 2 ? EARLY_FLAGS_AT : FLAGS_AT] & WRITING) !== 0;
+}
+
+export function beingWritten(source: Source): HickleError {
+  const message =
+    `${nameOf(source)} is open for writing in h5py or another HDF5 program, whose changes would ` +
+    'be lost. Close it there. If that program has died, repack the file under another name.';
+  return new HickleError('LOCK_TIMEOUT', message);
+}
+
+async function findHead(source: Source): Promise<{ base: number; bytes: Uint8Array } | undefined> {
   for (let base = 0; base + SIGNATURE.length <= source.size; base = Math.max(512, base * 2)) {
     const bytes = await readHead(source, base);
-    if (!startsWith(bytes, 0, SIGNATURE)) continue;
-    const superblock = await parseSettled(source, base, bytes);
-    const size = base + superblock.end;
-    // The size is asked for only now: a commit grows the file before it writes the superblock.
-    if (source.size < size) throw truncated(source, `${source.size} of its ${size} bytes`);
-    return superblock;
+    if (startsWith(bytes, 0, SIGNATURE)) return { base, bytes };
   }
-  throw new HickleError('NOT_HDF5', `${nameOf(source)} is not an HDF5 file.`);
+  return undefined;
+}
+
+export async function readSuperblock(source: Source): Promise<Superblock> {
+  const head = await findHead(source);
+  if (!head) throw new HickleError('NOT_HDF5', `${nameOf(source)} is not an HDF5 file.`);
+  const { base, bytes } = head;
+  const superblock = await parseSettled(source, base, bytes);
+  const size = base + superblock.end;
+  // The size is asked for only now: a commit grows the file before it writes the superblock.
+  if (source.size < size) throw truncated(source, `${source.size} of its ${size} bytes`);
+  return superblock;
 }
 
 async function readHead(source: Source, base: number): Promise<Uint8Array> {

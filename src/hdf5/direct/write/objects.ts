@@ -4,6 +4,7 @@ import {
   type DatasetNode,
   elementCount,
   type GroupNode,
+  maxShapeOf,
   type Node,
 } from '../../node.ts';
 import { putAttributeInfo } from '../format/attribute.ts';
@@ -79,20 +80,21 @@ export class ObjectWriter implements ElementWriter {
     header.putMessage(this.#out, header.DATATYPE, this.#graph.encodings.datatype(type));
   }
 
-  #putDataset(plan: Plan, { type, shape, chunking }: DatasetNode): void {
+  #putDataset(plan: Plan, node: DatasetNode): void {
+    const { type, shape } = node;
     const out = this.#out;
     const { layoutClass } = plan;
-    const growable = layoutClass === CHUNKED && !!chunking?.growable;
+    const maxShape = layoutClass === CHUNKED ? maxShapeOf(node) : undefined;
     const size = elementCount(shape) * type.size;
-    header.beginMessage(out, header.DATASPACE, dataspaceSize(shape, growable));
-    putDataspace(out, shape, growable);
+    header.beginMessage(out, header.DATASPACE, dataspaceSize(shape, !!maxShape));
+    putDataspace(out, shape, maxShape);
     this.#putType(type);
-    putFillValue(out, layoutClass);
+    putFillValue(out, layoutClass, node.fill);
     if (layoutClass === COMPACT) {
       beginCompactLayout(out, size);
       this.#putData(out, type, plan.data, size);
-    } else if (layoutClass === CHUNKED) {
-      out.put(plan.chunkMessages);
+    } else if (plan.storageMessages.length > 0) {
+      out.put(plan.storageMessages);
     } else {
       const isWritten = plan.dataAddress !== NO_ADDRESS;
       const address = isWritten ? plan.dataAddress : this.#putGuarded(type, plan.data, size);

@@ -1,5 +1,5 @@
 import { NO_BYTES } from '../../../common/bytes.ts';
-import { isFlat } from '../../datatype.ts';
+import { hasReferences } from '../../datatype.ts';
 import { type PipelineFilter, pipelineFor } from '../../filters/pipeline.ts';
 import {
   type Attribute,
@@ -7,12 +7,13 @@ import {
   type DatasetNode,
   elementCount,
   type GroupNode,
+  maxShapeOf,
   type Node,
 } from '../../node.ts';
-import { ATTRIBUTE_INFO_SIZE } from '../format/attribute.ts';
+import { ATTRIBUTE_INFO_SIZE, needsDenseAttributes } from '../format/attribute.ts';
 import { dataspaceSize } from '../format/dataspace.ts';
 import { surveyElements } from '../format/elements.ts';
-import { FILL_VALUE_SIZE } from '../format/fill-value.ts';
+import { fillValueSize } from '../format/fill-value.ts';
 import {
   CHUNKED,
   COMPACT,
@@ -25,6 +26,7 @@ import { GROUP_MESSAGES_SIZE, linkSize } from '../format/link.ts';
 import { duplicateName, fitsHeader, MOST_IN_HEADER } from '../format/name-index.ts';
 import { headerSize, LINK_COUNT_SIZE, MESSAGE_PREFIX } from '../format/object-header.ts';
 import { NO_ADDRESS } from '../io/numbers.ts';
+import type { Stream } from '../io/stream.ts';
 import { type AttributeForm, Encodings } from './encodings.ts';
 
 const MOST_SHARED_ATTRIBUTES = 65536;
@@ -45,8 +47,14 @@ export interface Plan {
   layoutClass: number;
   data: Data;
   dataAddress: number;
-  /** The filter and layout messages of a chunked dataset, once its chunks are written. */
-  chunkMessages: Uint8Array;
+  /** The filter and layout messages of a chunked or copied dataset, once its data is written. */
+  storageMessages: Uint8Array;
+}
+
+/** A dataset whose data is already encoded in a file. It is chunked if it has `chunking`. */
+export interface CopiedDataset extends DatasetNode {
+  /** Adds to the stream what the copy needs, and returns its filter and layout messages. */
+  readonly putStorage: (stream: Stream) => Promise<Uint8Array>;
 }
 
 /** An attribute, however many nodes have it. */
@@ -79,6 +87,10 @@ export class Graph {
   /** Nothing for a symlink. */
   readonly targets: (Plan | undefined)[] = [];
   readonly arrays: ArrayPlan[] = [];
+  readonly copies: Plan[] = [];
+  /** The nodes that are in the file already. They are pointed at, and not written. */
+  readonly stored: Plan[] = [];
+  readonly #written: ReadonlyMap<Node, number> | undefined;
   readonly #byNode = new Map<Node, Plan>();
   readonly #byAttribute = new Map<Attribute, AttributePlan>();
   readonly #byList = new Map<
@@ -89,13 +101,19 @@ export class Graph {
     this.planOf(node).isReferenced = true;
   };
 
+  /** `written` has the addresses of nodes that an earlier graph put into the same file. */
+  constructor(written?: ReadonlyMap<Node, number>) {
+    this.#written = written;
+  }
+
   planOf(node: Node): Plan {
     const isLone = node.kind === 'dataset' && node.isLone;
     let plan = isLone ? undefined : this.#byNode.get(node);
     if (plan === undefined) {
+      const storedAt = node.storedAt ?? this.#written?.get(node);
       plan = {
         node,
-        address: 0,
+        address: storedAt ?? 0,
         messageBytes: 0,
         linkCount: 0,
         isReferenced: false,
@@ -106,10 +124,10 @@ export class Graph {
         layoutClass: COMPACT,
         data: NO_BYTES,
         dataAddress: NO_ADDRESS,
-        chunkMessages: NO_BYTES,
+        storageMessages: NO_BYTES,
       };
       if (!isLone) this.#byNode.set(node, plan);
-      this.plans.push(plan);
+      (storedAt === undefined ? this.plans : this.stored).push(plan);
     }
     return plan;
   }
@@ -151,7 +169,7 @@ export class Graph {
   place(start: number): number {
     let address = start;
     for (const plan of this.plans) {
-      plan.messageBytes += plan.chunkMessages.length + (isPinned(plan) ? LINK_COUNT_SIZE : 0);
+      plan.messageBytes += plan.storageMessages.length + (isPinned(plan) ? LINK_COUNT_SIZE : 0);
       plan.address = address;
       address += headerSize(plan.messageBytes);
     }
@@ -178,7 +196,7 @@ export class Graph {
       largest = Math.max(largest, form.size);
     }
     checkDistinct(attrs);
-    plan.hasDenseAttributes = !fitsHeader(attrs.length, largest);
+    plan.hasDenseAttributes = needsDenseAttributes(largest);
     if (plan.hasDenseAttributes) return ATTRIBUTE_INFO_SIZE;
     size += ATTRIBUTE_INFO_SIZE;
     if (this.#byList.size < MOST_SHARED_LISTS) {
@@ -198,8 +216,9 @@ export class Graph {
       size += MESSAGE_PREFIX + bytes;
       largest = Math.max(largest, bytes);
     }
-    checkDistinct(links);
     plan.hasDenseLinks = !fitsHeader(links.length, largest);
+    // Dense links are checked as they are sorted for their index.
+    if (!plan.hasDenseLinks) checkDistinct(links);
     return GROUP_MESSAGES_SIZE + (plan.hasDenseLinks ? 0 : size);
   }
 
@@ -207,23 +226,32 @@ export class Graph {
     const { type, shape, data, readRows } = node;
     const count = elementCount(shape);
     const size = count * type.size;
-    if (!readRows) surveyElements(type, data, count, this.#refer);
-    plan.data = data;
-    const chunking = node.chunking && shape?.length && isFlat(type) ? node.chunking : undefined;
-    const common = MESSAGE_PREFIX + dataspaceSize(shape, !!chunking?.growable);
+    const chunking = node.chunking && shape?.length && !hasReferences(type) && node.chunking;
+    const space = dataspaceSize(shape, !!chunking && !!maxShapeOf(node));
+    const common = MESSAGE_PREFIX + space + fillValueSize(node.fill);
     if (chunking) plan.layoutClass = CHUNKED;
     else if (size > LARGEST_COMPACT) plan.layoutClass = CONTIGUOUS;
+    if ('putStorage' in node) {
+      this.copies.push(plan);
+      return common;
+    }
+    if (!readRows && !node.isBlank) surveyElements(type, data, count, this.#refer);
+    plan.data = data;
     if (readRows || plan.layoutClass !== COMPACT) {
       this.arrays.push({ plan, node, size, filters: chunking ? pipelineFor(chunking, type) : [] });
     }
     const layout = plan.layoutClass === COMPACT ? COMPACT_PREFIX + size : CONTIGUOUS_SIZE;
-    return common + FILL_VALUE_SIZE + (chunking ? 0 : layout);
+    return common + (chunking ? 0 : layout);
   }
 }
 
-/** Longer lists are checked as they are sorted for their index. */
 function checkDistinct(items: readonly { readonly name: string }[]): void {
-  if (items.length > MOST_IN_HEADER) return;
+  if (items.length > MOST_IN_HEADER) {
+    const names = new Set<string>();
+    for (const { name } of items)
+      if (names.size === names.add(name).size) throw duplicateName(name);
+    return;
+  }
   for (let i = 1; i < items.length; i++) {
     const { name } = items[i];
     for (let j = 0; j < i; j++) if (items[j].name === name) throw duplicateName(name);

@@ -11,7 +11,7 @@ import { Output } from '../io/output.ts';
 import { Stream } from '../io/stream.ts';
 import { writeArrays } from './arrays.ts';
 import { ObjectWriter } from './objects.ts';
-import { Graph } from './plan.ts';
+import { type CopiedDataset, Graph } from './plan.ts';
 
 /** The superblock must lie in the head that a sink can go back to. */
 const LARGEST_USER_BLOCK = 2 ** 19;
@@ -19,6 +19,7 @@ const LARGEST_USER_BLOCK = 2 ** 19;
 export interface Written {
   readonly addresses: readonly number[];
   readonly attrs: readonly EncodedAttribute[];
+  readonly graph: Graph;
 }
 
 /**
@@ -31,12 +32,15 @@ export async function writeNodes(
   stream: Stream,
   codecs: Codecs,
   job: Job,
+  graph: Graph = new Graph(),
 ): Promise<Written> {
-  const graph = new Graph();
   const tops = nodes.map((node) => graph.link(node));
   const loose = attrs.map((attribute) => graph.surveyAttribute(attribute));
   graph.survey();
   if (graph.arrays.length > 0) await writeArrays(graph.arrays, stream, codecs, job);
+  for (const plan of graph.copies) {
+    plan.storageMessages = await (plan.node as CopiedDataset).putStorage(stream);
+  }
 
   const annex = new Output(graph.place(stream.out.address));
   const objects = new ObjectWriter(graph, stream.out, annex);
@@ -47,7 +51,7 @@ export async function writeNodes(
   const encoded = loose.map((attribute) => objects.encodeAttribute(attribute));
   objects.heap.close();
   stream.attachAll(annex);
-  return { addresses: tops.map(({ address }) => address), attrs: encoded };
+  return { addresses: tops.map(({ address }) => address), attrs: encoded, graph };
 }
 
 function putUntilFull(

@@ -16,6 +16,8 @@ import {
   type DatasetNode,
   type Element,
   elementCount,
+  type Range,
+  rangeLength,
   rowsOf,
 } from '../../node.ts';
 import { selectSlab } from '../spaces.ts';
@@ -24,12 +26,11 @@ import type { Writer } from './writer.ts';
 
 const MAX_POINTERS = 2 ** 14;
 
-/** Rows that go to a dataset, and where the first of them lands. */
+/** Elements that go to a region of a dataset. */
 interface Block {
   readonly type: DataType;
-  readonly shape: readonly number[];
+  readonly ranges: readonly Range[];
   readonly data: Data;
-  readonly row: number;
 }
 
 /** About how many bytes an element takes, with all that it points to. */
@@ -50,53 +51,47 @@ export function writeSmall(writer: Writer, dataset: Hid, node: DatasetNode): boo
   writeSlab(
     writer,
     dataset,
-    { type, shape, data, row: 0 },
+    { type, ranges: wholeRanges(shape), data },
     { first: shape.map(() => 0), count: shape },
   );
   return true;
 }
 
-/** Writes the node's elements to the dataset at `address`, from row `row` on, in slabs. */
+/** Writes the node's elements to the dataset at `address`, in slabs. */
 export async function writeData(
   writer: Writer,
   address: number,
   node: DatasetNode,
   chunks: readonly number[] | undefined,
-  row = 0,
 ): Promise<void> {
   const { type, shape } = node;
   if (shape === null || elementCount(shape) === 0) return;
-  if (!node.readRows) return writeBlock(writer, address, { ...node, shape, row }, chunks);
+  const ranges = wholeRanges(shape);
+  if (!node.readRows) return writeBlock(writer, address, { ...node, ranges }, chunks);
   const unit = chunks?.[0] ?? 1;
   const rows =
     unit * Math.max(1, Math.floor((4 * SLAB_BYTES) / (unit * (byteSize(node) / shape[0]))));
   for (let start = 0; start < shape[0]; start += rows) {
     const stop = Math.min(shape[0], start + rows);
     const data = await rowsOf(node, start, stop);
-    const block = { type, shape: shape.with(0, stop - start), data, row: row + start };
+    const block = { type, ranges: ranges.with(0, { start, stop, step: 1 }), data };
     await writeBlock(writer, address, block, chunks);
   }
 }
 
-function rangesOf({ shape, row }: Block): ReturnType<typeof wholeRanges> {
-  return wholeRanges(shape).map((all, axis) =>
-    axis === 0 ? { start: row, stop: row + all.stop, step: 1 } : all,
-  );
-}
-
-async function writeBlock(
+export async function writeBlock(
   writer: Writer,
   address: number,
   block: Block,
   chunks: readonly number[] | undefined,
 ): Promise<void> {
   const { type, data } = block;
-  const count = elementCount(block.shape);
+  const count = elementCount(block.ranges.map(rangeLength));
   checkCount(type, data, count);
   const size = isFlat(type) ? type.size : weightOf(data) / count;
   const slabs = isFlat(type)
-    ? slabsOf(rangesOf(block), chunks, SLAB_BYTES / size)
-    : slabsOf(rangesOf(block), undefined, Math.min(MAX_POINTERS, SLAB_BYTES / size));
+    ? slabsOf(block.ranges, chunks, SLAB_BYTES / size)
+    : slabsOf(block.ranges, undefined, Math.min(MAX_POINTERS, SLAB_BYTES / size));
   for (const slab of slabs) {
     await yieldToEventLoop(writer.job);
     const work = (elementCount(slab.count) + elementCount(chunks ?? null)) * size;
@@ -110,12 +105,12 @@ function writeSlab(writer: Writer, dataset: Hid, block: Block, slab: Slab): void
   const { type, data } = block;
   const { id, layout } = writer.types.create(type);
   const buffer = library.alloc(elementCount(slab.count) * layout.size);
-  forEachRun(slab, block.shape, (from, to, length) => {
+  forEachRun(slab, block.ranges.map(rangeLength), (from, to, length) => {
     const run = ArrayBuffer.isView(data)
       ? elementRange(data as Bytes, type.size, from, length)
       : data.slice(from, from + length);
     putElements(writer, [type, layout], run, length, buffer + to * layout.size);
   });
-  const [memory, file] = selectSlab(library, dataset, rangesOf(block), slab);
+  const [memory, file] = selectSlab(library, dataset, block.ranges, slab);
   library.ok(library.c.H5Dwrite(dataset, id, memory, file, buffer));
 }

@@ -1,19 +1,17 @@
 import { HickleError } from '../../../common/errors.ts';
 import type { Job } from '../../../common/job.ts';
 import { quote } from '../../../common/text.ts';
-import type { Edit } from '../../engine.ts';
+import type { UpdateEdit } from '../../engine.ts';
 import { requirePlugins } from '../../libhdf5/plugins.ts';
-import type { Link } from '../../node.ts';
+import type { Link, Node } from '../../node.ts';
 import type { WritableFile } from '../host.ts';
-import { attributeNames, objectInfo } from '../objects.ts';
+import { attributeNames, objectInfo, openAddress } from '../objects.ts';
 import { describe } from '../read/describe.ts';
 import { decodeName, findLink, findRawLink } from '../read/links.ts';
 import type { Session } from '../read/session.ts';
 import { survey, writeContent } from './graph.ts';
 import { createGroup, deleteLink, linkName } from './objects.ts';
 import { Writer } from './writer.ts';
-
-export type Update = Extract<Edit, { kind: 'update' }>;
 
 /** The ids along `path`, from the root, as far as it exists. */
 export async function walkPath(session: Session, path: readonly string[]): Promise<number[]> {
@@ -44,16 +42,18 @@ export async function startWriting(
   return new Writer(library, file, job);
 }
 
+/** `addresses` has the nodes that earlier edits wrote, and gets those of this one. */
 export async function update(
   session: Session,
   file: WritableFile,
-  { path, attrs, links }: Update,
+  { path, attrs, removedAttrs = [], links }: UpdateEdit,
+  addresses: Map<Node, number>,
   job: Job,
 ): Promise<void> {
   const ids = await walkPath(session, path);
   const missing = path.slice(ids.length - 1);
   let address = ids.at(-1) as number;
-  if (describe(session, address).kind !== 'group') {
+  if (missing.length + links.length > 0 && describe(session, address).kind !== 'group') {
     const where = quote(path.slice(0, ids.length - 1).join('/'));
     throw new HickleError('ALREADY_EXISTS', `${where} is not a group. Choose another path.`);
   }
@@ -65,6 +65,13 @@ export async function update(
   const content = { attrs, links: links.filter((link): link is Link => link.node !== undefined) };
   const writer = await startWriting(session, file, survey(content, job).filters, job);
   const { library } = writer;
+  writer.addresses = addresses;
+  // An object that gets a new link may lose its old one first. While it is open, it outlives that.
+  const held = writer.step('the group', () =>
+    content.links.flatMap(({ node: { storedAt } }) =>
+      storedAt === undefined ? [] : [library.ok(openAddress(library, writer.file, storedAt))],
+    ),
+  );
 
   for (const name of missing) {
     address = writer.step(quote(name), () => {
@@ -75,12 +82,13 @@ export async function update(
   const removal = (): void => {
     const group = writer.open(address);
     for (const { name } of replaced) deleteLink(writer, group, library.put(name));
-    const names = new Set(attrs.map(({ name }) => name));
+    const names = new Set([...removedAttrs, ...attrs.map(({ name }) => name)]);
     for (const { name } of attributeNames(library, group)) {
       if (names.has(decodeName(name))) library.ok(library.c.H5Adelete(group, library.put(name)));
     }
   };
   writer.step('the group', removal, file.size);
   await writeContent(writer, address, content);
+  writer.step('the group', () => held.map((object) => library.own(object)));
   writer.close();
 }

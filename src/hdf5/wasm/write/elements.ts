@@ -21,12 +21,6 @@ export function checkCount(type: DataType, data: Data, count: number): void {
   throw new HickleError('INVALID_ARGUMENT', `${message} Was it changed during the dump?`);
 }
 
-export function hasReferences(type: DataType): boolean {
-  if (type.class === 'compound') return type.members.some((member) => hasReferences(member.type));
-  if (type.class === 'array' || type.class === 'vlen') return hasReferences(type.base);
-  return type.class === 'reference';
-}
-
 /** Lays `count` elements in the heap, inside a step. `layout` has the sizes they take there. */
 export function putElements(
   writer: Writer,

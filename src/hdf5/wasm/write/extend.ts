@@ -3,10 +3,10 @@ import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import type { Job } from '../../../common/job.ts';
 import { quote } from '../../../common/text.ts';
 import { SLAB_BYTES, slabsOf, wholeRanges } from '../../chunks/slabs.ts';
-import { isFlat } from '../../datatype.ts';
+import { hasReferences, isFlat } from '../../datatype.ts';
 import type { Edit } from '../../engine.ts';
 import type { Hid } from '../../libhdf5/api.ts';
-import { byteSize, type DatasetNode, elementCount, type Reference } from '../../node.ts';
+import { byteSize, elementCount, type Reference, rangeLength } from '../../node.ts';
 import type { WritableFile } from '../host.ts';
 import { attributeNames, objectInfo } from '../objects.ts';
 import { readAttributes } from '../read/attributes.ts';
@@ -16,9 +16,8 @@ import { findRawLink, readLinks } from '../read/links.ts';
 import type { Session } from '../read/session.ts';
 import { findSources } from '../read/sources.ts';
 import { createSpace, selectSlab } from '../spaces.ts';
-import { writeData } from './data.ts';
+import { writeBlock } from './data.ts';
 import { startWriting, walkPath } from './edit.ts';
-import { hasReferences } from './elements.ts';
 import { setChunks } from './lists.ts';
 import { createDataset, deleteLink, resize } from './objects.ts';
 import type { Writer } from './writer.ts';
@@ -33,25 +32,16 @@ export async function extend(
   { path, rows }: Extension,
   job: Job,
 ): Promise<void> {
-  const where = quote(path.join('/'));
-  const ids = await walkPath(session, path);
-  if (ids.length <= path.length) throw new HickleError('NOT_FOUND', `There is no ${where}.`);
-  const dataset = describe(session, ids[path.length]);
-  const shape = dataset.kind === 'dataset' ? dataset.shape : null;
-  if (dataset.kind !== 'dataset' || !shape?.length || !rows.shape?.length) {
-    throw new HickleError(
-      'INVALID_ARGUMENT',
-      `${where} is not an array, so it cannot be extended.`,
-    );
+  const { where, ids, dataset } = await findArray(session, path);
+  const shape = dataset.shape as readonly number[];
+  if (!shape.length || !rows.shape?.length) {
+    throw new HickleError('INVALID_ARGUMENT', `${where} has no rows, so it cannot be extended.`);
   }
   if (`${shape.slice(1)}` !== `${rows.shape.slice(1)}`) {
     throw new HickleError(
       'INVALID_ARGUMENT',
       `The rows of ${where} have shape [${shape.slice(1)}].`,
     );
-  }
-  if (dataset.stores.length > 0 || dataset.mappings.length > 0) {
-    throw new HickleError('UNSUPPORTED', `${where} keeps its data in other files or datasets.`);
   }
   const grown = shape.with(0, shape[0] + rows.shape[0]);
   const canGrow = dataset.chunks && grown[0] <= (dataset.maxShape?.[0] ?? 0);
@@ -71,10 +61,45 @@ export async function extend(
     ? dataset.id
     : await rewrite(writer, dataset, chunks, parent, link?.name as Uint8Array);
   writer.step(where, () => resize(writer, writer.open(address), grown));
-  const node: DatasetNode = { kind: 'dataset', attrs: [], ...rows };
-  job.expect(byteSize(node));
-  await writeData(writer, address, node, chunks, shape[0]);
+  const ranges = wholeRanges(grown).with(0, { start: shape[0], stop: grown[0], step: 1 });
+  job.expect(byteSize(rows));
+  await writeBlock(writer, address, { ...rows, ranges }, chunks);
   writer.close();
+}
+
+export async function overwrite(
+  session: Session,
+  file: WritableFile,
+  { path, ranges, data }: Extract<Edit, { kind: 'write' }>,
+  job: Job,
+): Promise<void> {
+  const { id, type, filters, chunks } = (await findArray(session, path)).dataset;
+  const writer = await startWriting(
+    session,
+    file,
+    filters.map((filter) => filter.id),
+    job,
+  );
+  job.expect(byteSize({ type, shape: ranges.map(rangeLength) }));
+  await writeBlock(writer, id, { type, ranges, data }, chunks);
+  writer.close();
+}
+
+async function findArray(
+  session: Session,
+  path: readonly string[],
+): Promise<{ where: string; ids: number[]; dataset: Dataset }> {
+  const where = quote(path.join('/'));
+  const ids = await walkPath(session, path);
+  if (ids.length <= path.length) throw new HickleError('NOT_FOUND', `There is no ${where}.`);
+  const dataset = describe(session, ids[path.length]);
+  if (dataset.kind !== 'dataset' || !dataset.shape) {
+    throw new HickleError('INVALID_ARGUMENT', `${where} is not an array.`);
+  }
+  if (dataset.stores.length > 0 || dataset.mappings.length > 0) {
+    throw new HickleError('UNSUPPORTED', `${where} keeps its data in other files or datasets.`);
+  }
+  return { where, ids, dataset };
 }
 
 /** Whether a second hard link or any reference in the file leads to the object. */

@@ -2,13 +2,14 @@ import { HickleError } from '../../../common/errors.ts';
 import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import type { Job } from '../../../common/job.ts';
 import { quote } from '../../../common/text.ts';
+import { hasReferences, isFlat } from '../../datatype.ts';
 import type { Hid, Pointer } from '../../libhdf5/api.ts';
 import type { Attribute, Chunking, DatasetNode, Link, Node } from '../../node.ts';
-import { byteSize } from '../../node.ts';
+import { byteSize, maxShapeOf } from '../../node.ts';
 import { objectInfo } from '../objects.ts';
 import { createSpace } from '../spaces.ts';
 import { weightOf, writeData, writeSmall } from './data.ts';
-import { hasReferences, writeAttribute } from './elements.ts';
+import { writeAttribute } from './elements.ts';
 import { addFilters, filtersFor, setChunks, setFill } from './lists.ts';
 import {
   commitType,
@@ -26,19 +27,16 @@ export interface Content {
   readonly links: readonly Link[];
 }
 
-function unlimitedAxes(chunking: Chunking | undefined): readonly number[] {
-  return chunking?.unlimited ?? (chunking?.growable ? [0] : []);
-}
-
 /** The chunking that libhdf5 accepts: no chunk is longer than an axis that cannot grow. */
-function chunkingOf({ chunking, shape }: DatasetNode): Chunking | undefined {
-  const unlimited = unlimitedAxes(chunking);
-  if (!chunking || !shape?.length || (unlimited.length === 0 && shape.includes(0)))
-    return undefined;
+function chunkingOf(node: DatasetNode): Chunking | undefined {
+  const { chunking, shape } = node;
+  const maxShape = maxShapeOf(node);
+  if (!chunking || !shape?.length || (!maxShape && shape.includes(0))) return undefined;
   const chunks = chunking.chunks.map((length, axis) =>
-    unlimited.includes(axis) ? length : Math.max(1, Math.min(length, shape[axis])),
+    Math.max(1, Math.min(length, (maxShape ?? shape)[axis])),
   );
-  return { ...chunking, chunks };
+  // libhdf5 refuses to create a dataset of variable-length data with this filter.
+  return { ...chunking, chunks, fletcher32: chunking.fletcher32 && isFlat(node.type) };
 }
 
 /** Looks over the graph before anything is written: the filters it needs and its size. */
@@ -52,8 +50,9 @@ export function survey(content: Content, job: Job): { filters: Set<number>; byte
     } else if (node.kind === 'unreadable') {
       throw node.error;
     } else if (node.kind === 'dataset') {
-      job.expect(byteSize(node));
-      bytes += Array.isArray(node.data) ? weightOf(node.data) : byteSize(node);
+      const size = node.isBlank ? 0 : byteSize(node);
+      job.expect(size);
+      bytes += Array.isArray(node.data) ? weightOf(node.data) : size;
       const chunking = chunkingOf(node);
       for (const [id] of chunking ? filtersFor(chunking, node.type) : []) filters.add(id);
     }
@@ -80,10 +79,7 @@ function createNode(writer: Writer, parent: Hid, name: Pointer, node: Node): Hid
     list = library.own(library.c.H5Pcopy(list));
     setFill(library, list, node.fill);
   }
-  const unlimited = unlimitedAxes(chunking);
-  const limits = node.shape?.map((length, axis) => (unlimited.includes(axis) ? Infinity : length));
-  const maxShape = unlimited.length > 0 ? limits : undefined;
-  const space = createSpace(library, node.shape, maxShape);
+  const space = createSpace(library, node.shape, maxShapeOf(node));
   return createDataset(writer, parent, name, [writer.types.create(node.type).id, space, list]);
 }
 
@@ -104,7 +100,7 @@ export async function writeContent(
   /** Returns the bytes of data that it wrote. */
   const addLink = (group: Hid, { name, node, symlink }: Link): number => {
     const text = linkName(writer, name);
-    const existing = addresses.get(node);
+    const existing = node.storedAt ?? addresses.get(node);
     if (symlink) createSymlink(writer, group, text, symlink);
     else if (existing !== undefined) createHardLink(writer, group, text, writer.open(existing));
     if (symlink || existing !== undefined) return 0;
@@ -115,7 +111,7 @@ export async function writeContent(
     if (node.attrs.some(({ type }) => hasReferences(type))) lateAttributes.push([at, node.attrs]);
     else for (const attr of node.attrs) writeAttribute(writer, object, attr.name, attr);
     if (node.kind === 'group') groups.push([at, node]);
-    if (node.kind !== 'dataset') return 0;
+    if (node.kind !== 'dataset' || node.isBlank) return 0;
     if (writeSmall(writer, object, node)) return byteSize(node);
     lateData.push(node);
     return 0;

@@ -19,7 +19,7 @@ export class Writer {
   readonly job: Job;
   readonly types: TypeTable;
   /** Where each node has been created. */
-  readonly addresses = new Map<Node, number>();
+  addresses: Map<Node, number> = new Map();
   file!: Hid;
   lists!: Lists;
   readonly #target: WritableFile;
@@ -61,7 +61,7 @@ export class Writer {
   }
 
   addressOf(node: Node): number {
-    const address = this.addresses.get(node);
+    const address = node.storedAt ?? this.addresses.get(node);
     if (address !== undefined) return address;
     throw new HickleError('UNSUPPORTED', 'A reference points to an object that no group holds.');
   }
