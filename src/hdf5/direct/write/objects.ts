@@ -1,3 +1,4 @@
+import { checkHeapRoom, WRITING_SHARE } from '../../../common/heap.ts';
 import { type DataType, isFlat } from '../../datatype.ts';
 import {
   type Data,
@@ -66,6 +67,7 @@ export class ObjectWriter implements ElementWriter {
   }
 
   #putGroup(plan: Plan, { links }: GroupNode): void {
+    checkHeapRoom(128 * links.length, WRITING_SHARE);
     const { targets } = this.#graph;
     const records = links.map(({ name, symlink }, order): LinkRecord => {
       const address = targets[plan.firstTarget + order]?.address ?? NO_ADDRESS;

@@ -1,4 +1,5 @@
 import { NO_BYTES } from '../../../common/bytes.ts';
+import { checkHeapRoom, WRITING_SHARE } from '../../../common/heap.ts';
 import { hasReferences } from '../../datatype.ts';
 import { type PipelineFilter, pipelineFor } from '../../filters/pipeline.ts';
 import {
@@ -110,6 +111,7 @@ export class Graph {
     const isLone = node.kind === 'dataset' && node.isLone;
     let plan = isLone ? undefined : this.#byNode.get(node);
     if (plan === undefined) {
+      checkHeapRoom(256, WRITING_SHARE);
       const storedAt = node.storedAt ?? this.#written?.get(node);
       plan = {
         node,
@@ -147,6 +149,7 @@ export class Graph {
     if (attribute.error) throw attribute.error;
     const form = this.encodings.attribute(attribute);
     surveyElements(attribute.type, attribute.data, form.count, this.#refer);
+    checkHeapRoom(256, WRITING_SHARE);
     plan = { attribute, form, isShared: false, message: undefined };
     if (this.#byAttribute.size < MOST_SHARED_ATTRIBUTES) this.#byAttribute.set(attribute, plan);
     return plan;

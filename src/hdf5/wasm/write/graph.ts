@@ -1,5 +1,6 @@
 import { HickleError } from '../../../common/errors.ts';
 import { yieldToEventLoop } from '../../../common/event-loop.ts';
+import { checkHeapRoom, WRITING_SHARE } from '../../../common/heap.ts';
 import type { Job } from '../../../common/job.ts';
 import { quote } from '../../../common/text.ts';
 import { hasReferences, isFlat } from '../../datatype.ts';
@@ -45,6 +46,7 @@ export function survey(content: Content, job: Job): { filters: Set<number>; byte
   const nodes = new Set<Node | Content>([content]);
   let bytes = 0;
   for (const node of nodes) {
+    checkHeapRoom(128, WRITING_SHARE);
     if ('links' in node) {
       for (const link of node.links) if (!link.symlink) nodes.add(link.node);
     } else if (node.kind === 'unreadable') {
@@ -99,6 +101,7 @@ export async function writeContent(
 
   /** Returns the bytes of data that it wrote. */
   const addLink = (group: Hid, { name, node, symlink }: Link): number => {
+    checkHeapRoom(128, WRITING_SHARE);
     const text = linkName(writer, name);
     const existing = node.storedAt ?? addresses.get(node);
     if (symlink) createSymlink(writer, group, text, symlink);
