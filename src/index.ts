@@ -10,8 +10,10 @@ import type { Store } from './core/store/store.ts';
 import { writeBytes, writeValue } from './core/write/write-file.ts';
 import type { ExportOptions, ImportOptions } from './exchange/options.ts';
 import { appendValue, openWritable } from './node/commit.ts';
+import { pinOptions } from './node/pin-options.ts';
 import type { DumpedVariables, DumpVariablesOptions, LoadedVariables } from './node/variables.ts';
 import { nodeRuntime } from './node-wiring.ts';
+import { pinPath } from './storage/node/location.ts';
 import { type NodeInput, type NodeOutput, openSink } from './storage/node/resolve.ts';
 
 export type { WritableStore } from './core/commit/writable-store.ts';
@@ -33,12 +35,13 @@ export async function dump(
   checkOptions(options, DUMP_RULES, 'dump');
   const job = new Job(options);
   const { mode = 'w' } = options;
-  if (mode === 'a') return appendValue(value, target, options, job);
+  const [output, pinned] = [pinPath(target), pinOptions(options)];
+  if (mode === 'a') return appendValue(value, output, pinned, job);
   await writeValue(
     nodeRuntime,
     value,
-    () => openSink(target, { ...options, mode }, job),
-    options,
+    () => openSink(output, { ...pinned, mode }, job),
+    pinned,
     job,
   );
 }
@@ -48,7 +51,7 @@ export function dumps(
   value: unknown,
   options: DumpsOptions = {},
 ): Promise<Uint8Array<ArrayBuffer>> {
-  return writeBytes(nodeRuntime, value, options);
+  return writeBytes(nodeRuntime, value, pinOptions(options));
 }
 
 /** Loads a hickle file as its value, or any other HDF5 file as a tree of objects and NDArrays. */
@@ -56,7 +59,7 @@ export function load<S extends Schema | undefined = undefined>(
   source: NodeInput,
   options: LoadOptions<S> = {},
 ): Promise<Loaded<S>> {
-  return loadFile(nodeRuntime, source, options) as Promise<Loaded<S>>;
+  return loadFile(nodeRuntime, pinPath(source), pinOptions(options)) as Promise<Loaded<S>>;
 }
 
 /**
@@ -68,8 +71,9 @@ export async function dumpVariables(
   target: NodeOutput,
   options: DumpVariablesOptions = {},
 ): Promise<DumpedVariables> {
+  const [output, pinned] = [pinPath(target), pinOptions(options)];
   const { writeVariables } = await import('./node/variables.ts');
-  return writeVariables(context, options, (variables, all) => dump(variables, target, all));
+  return writeVariables(context, pinned, (variables, all) => dump(variables, output, all));
 }
 
 /** Restores saved variables into a context. It never replaces a `const` or one of Node's globals. */
@@ -78,8 +82,9 @@ export async function loadVariables(
   source: NodeInput,
   options: LoadOptions = {},
 ): Promise<LoadedVariables> {
+  const [input, pinned] = [pinPath(source), pinOptions(options)];
   const { readVariables } = await import('./node/variables.ts');
-  return readVariables(context, () => load(source, options));
+  return readVariables(context, () => load(input, pinned));
 }
 
 /** Opens a file on disk for reading and adding to, and creates it if it is missing. */
@@ -90,8 +95,9 @@ export function open(
 /** Opens any HDF5 file for reading a part at a time. Close the Store when you are done. */
 export function open(source: NodeInput, options?: OpenOptions): Promise<Store>;
 export function open(source: NodeInput, options: OpenOptions = {}): Promise<Store> {
-  if (options?.mode === 'a') return openWritable(source, options);
-  return openStore(nodeRuntime, source, options);
+  const [input, pinned] = [pinPath(source), pinOptions(options)];
+  if (options?.mode === 'a') return openWritable(input, pinned);
+  return openStore(nodeRuntime, input, pinned);
 }
 
 /**
@@ -103,11 +109,12 @@ export async function repack(
   target: NodeOutput,
   options: RepackOptions = {},
 ): Promise<void> {
+  const [input, output, pinned] = [pinPath(source), pinPath(target), pinOptions(options)];
   const { checkRepackOptions, repackFile } = await import('./core/repack/repack.ts');
   checkRepackOptions(options);
   const job = new Job(options);
-  const sink = await openSink(target, { ...options, mode: options.mode ?? 'w' }, job);
-  await repackFile(nodeRuntime, source, sink, options, job);
+  const sink = await openSink(output, { ...options, mode: options.mode ?? 'w' }, job);
+  await repackFile(nodeRuntime, input, sink, pinned, job);
 }
 
 /**
@@ -120,7 +127,8 @@ export async function exportValue(
   target: string | URL,
   options: ExportOptions = {},
 ): Promise<void> {
-  return (await import('./exchange/export.ts')).exportTo(nodeRuntime, value, target, options);
+  const output = pinPath(target);
+  return (await import('./exchange/export.ts')).exportTo(nodeRuntime, value, output, options);
 }
 
 /** Reads the folder or archive of an export, or a `.npy`, `.npz` or `.json` file from any program. */
@@ -128,5 +136,6 @@ export async function importValue(
   source: string | URL,
   options: ImportOptions = {},
 ): Promise<unknown> {
-  return (await import('./exchange/import.ts')).importFrom(nodeRuntime, source, options);
+  const input = pinPath(source);
+  return (await import('./exchange/import.ts')).importFrom(nodeRuntime, input, options);
 }

@@ -11,6 +11,7 @@ const ADVICE: readonly (readonly [RegExp, string])[] = [
   [/\binside externalFolder\b/, 'inside --external-folder'],
   [/\bin the headers option\b/, 'with --header'],
   [/, or pass s3\.credentials\./, ', or AWS_PROFILE.'],
+  [/\bpass s3: \{ anonymous: true \}/, 'pass --anonymous'],
   [/`plugins: \{ '([^']*)': bytesOrUrl \}`/, '--plugin $1=FILE'],
   [/Check `plugins`\./, 'Check --plugin.'],
   [/\braise lockTimeout\b/, 'raise --lock-timeout'],

@@ -12,6 +12,7 @@ export interface ReadFlags extends LimitFlags {
   raw?: boolean;
   externalFolder?: string;
   header?: string[];
+  anonymous?: boolean;
   plugin?: string[];
 }
 
@@ -76,6 +77,7 @@ export function addSourceFlags(command: Command): Command {
     .optionsGroup('Reading:')
     .option('--external-folder <dir>', 'let the file link to other files in this folder')
     .option('--header <name: value>', 'send this with HTTP requests (repeatable)', collect)
+    .option('--anonymous', 'read a public S3 bucket without credentials')
     .option('--plugin <name=file>', 'use this h5wasm filter plugin (repeatable)', collect);
   return addLimitFlags(command);
 }

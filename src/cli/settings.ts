@@ -59,7 +59,8 @@ export function readOptions(flags: ReadFlags): ReadOptions {
   const { path, raw, externalFolder, header, plugin } = flags;
   const headers = header && headersOf(header);
   const plugins = plugin && Object.fromEntries(plugin.map(pluginOf));
-  return given({ ...jobOptions(flags), path, raw, externalFolder, headers, plugins });
+  const s3 = flags.anonymous ? { anonymous: true } : undefined;
+  return given({ ...jobOptions(flags), path, raw, externalFolder, headers, s3, plugins });
 }
 
 type FilterOptions = Pick<DumpOptions, 'level' | 'shuffle' | 'fletcher32' | 'chunks'>;

@@ -1,4 +1,3 @@
-import { isAbsolute, sep } from 'node:path';
 import { HickleError, hasCode, locate } from '../common/errors.ts';
 import { Job } from '../common/job.ts';
 import { quote } from '../common/text.ts';
@@ -130,9 +129,7 @@ export function appendValue(
 /** `open` with mode 'a'. */
 export async function openWritable(target: unknown, options: OpenOptions): Promise<WritableStore> {
   checkOptions(options, OPEN_RULES, 'open');
-  const given = localPathOf(target as string);
-  // The Store stays on its file after a chdir. `resolve` would misread `..` after a symbolic link.
-  const path = isAbsolute(given) ? given : process.cwd() + sep + given;
+  const path = localPathOf(target as string);
   // The group is made by the direct engine where it can be, whatever later commits will need.
   const plain = { ...options, compression: undefined };
   await commit(path, ensureGroup(newGroupNames(options.path)), plain, new Job(options));

@@ -1,7 +1,7 @@
 import { readdirSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { dump, load, open } from '../../src/index.ts';
+import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
+import { dump, load, open, repack } from '../../src/index.ts';
 import { disk } from '../../src/storage/node/disk.ts';
 import { renamePatience } from '../../src/storage/node/rename.ts';
 import { scratchFolder } from '../support/tools.ts';
@@ -9,10 +9,13 @@ import { fails, freshPath, MiB, systemError } from './helpers.ts';
 
 const scratch = scratchFolder();
 const real = { ...disk };
+/** The renames that were tried while we had the target open. */
+let refused = 0;
 
 // Windows refuses to rename over a file that is open. This gives any system that rule.
 beforeEach(() => {
   const held = new Set();
+  refused = 0;
   vi.spyOn(disk, 'openSync').mockImplementation((...given) => {
     const fd = real.openSync(...given);
     held.add(fd);
@@ -27,6 +30,7 @@ beforeEach(() => {
   vi.spyOn(disk, 'rename').mockImplementation(async (from, to) => {
     const { ino } = statSync(to, { throwIfNoEntry: false }) ?? {};
     if (![...held].some((fd) => real.fstatSync(fd).ino === ino)) return real.rename(from, to);
+    refused++;
     throw systemError('EPERM');
   });
 });
@@ -44,6 +48,23 @@ test('a Store that is open while its file is replaced keeps the old content', as
     await store.close();
   }
   expect(readdirSync(dirname(path))).toEqual(['run.h5']);
+});
+
+describe('nothing is renamed over an open file', () => {
+  test('by repack in place', async () => {
+    const path = freshPath(scratch);
+    await dump({ a: 1 }, path);
+    await repack(path, path);
+    expect([await load(path), refused]).toEqual([{ a: 1 }, 0]);
+  });
+
+  test('by a Store that reads, and then commits through a copy', async () => {
+    const store = await open(freshPath(scratch), { mode: 'a', engine: 'wasm' });
+    await store.keys();
+    await store.set('a', 1);
+    expect([await store.get('a'), refused]).toEqual([1, 0]);
+    await store.close();
+  });
 });
 
 test.each(['EPERM', 'EACCES', 'EBUSY'])('a brief refusal with %s is waited out', async (code) => {

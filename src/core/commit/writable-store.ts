@@ -84,7 +84,8 @@ export class WritableStore extends Store {
       const job = session.job(own);
       const change = makeChange([...splitGroupPath(options.path), ...namesOf(name)], options, job);
       try {
-        await this.#commit(change, options, job);
+        // Closed for the commit too, which may replace the file: Windows refuses that while it is open.
+        await Promise.all([session.files.refresh(), this.#commit(change, options, job)]);
       } finally {
         await session.files.refresh();
       }

@@ -17,12 +17,15 @@ async function cached<T>(cache: Map<number, T>, id: number, read: () => Promise<
 /** What calls remember about one opened file. None of it outlives that opening. */
 export class FileCache {
   readonly reader: Reader;
+  /** Whether each read that misses the caches has to wait for a request. */
+  readonly isRemote: boolean;
   readonly paths: PathIndex;
   readonly #headers = new Map<number, Header>();
   readonly #tables = new Map<number, Node>();
   #userBlock: Uint8Array | undefined;
 
-  constructor(reader: Reader) {
+  constructor({ reader, source }: OpenFile) {
+    this.isRemote = !source.readSync;
     this.reader = reader;
     this.paths = new PathIndex(reader.rootId);
   }
@@ -50,7 +53,7 @@ export class FileCache {
 const caches = new WeakMap<OpenFile, FileCache>();
 
 export function cacheOf(file: OpenFile): FileCache {
-  const cache = caches.get(file) ?? new FileCache(file.reader);
+  const cache = caches.get(file) ?? new FileCache(file);
   caches.set(file, cache);
   return cache;
 }

@@ -1,3 +1,5 @@
+import { NO_BYTES } from '../../common/bytes.ts';
+import { locate } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import type { Compression } from '../../hdf5/node.ts';
 import type { Sink } from '../../storage/storage.ts';
@@ -76,12 +78,22 @@ export async function repackFile<Input>(
 ): Promise<void> {
   const { compression: _compression, mode: _mode, ...reading } = options;
   const session = sessionOn(runtime, source, { ...reading, raw: true });
+  let head: Uint8Array = NO_BYTES;
+  // The target may be the source, which Windows cannot replace until it is closed.
+  const unfinished: Sink = {
+    write: (parts) => sink.write(parts),
+    async finish(given) {
+      head = given;
+    },
+    abort: () => sink.abort(),
+  };
   try {
-    await session.read('', job, (_root, context) => writeCopy(runtime, context, sink, options));
+    await session
+      .read('', job, (_root, context) => writeCopy(runtime, context, unfinished, options))
+      .finally(() => session.close());
+    await sink.finish(head);
   } catch (error) {
     await sink.abort();
-    throw error;
-  } finally {
-    await session.close();
+    throw locate(error, '', 'IO');
   }
 }

@@ -1,4 +1,4 @@
-import { chmod, mkdir, open, readdir, realpath, rename, rm } from 'node:fs/promises';
+import { chmod, mkdir, open, readdir, realpath, rm } from 'node:fs/promises';
 import { dirname, join, resolve, sep } from 'node:path';
 import { HickleError } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
@@ -6,6 +6,7 @@ import { quote } from '../../common/text.ts';
 import { errnoOf } from '../../storage/node/disk.ts';
 import { diskError } from '../../storage/node/disk-error.ts';
 import { openFileSource } from '../../storage/node/file-source.ts';
+import { renamePatiently } from '../../storage/node/rename.ts';
 import { realTarget, statTarget } from '../../storage/node/target.ts';
 import { syncFolder, temporaryPath } from '../../storage/node/temporary.ts';
 import { type FindFile, fileIn, type OutFile, piecesOf } from '../files.ts';
@@ -106,11 +107,11 @@ async function writeFiles(root: string, files: readonly OutFile[], job: Job): Pr
 /** No system call replaces a folder that has files, so the old one steps aside first. */
 async function swap(fresh: string, path: string): Promise<void> {
   const aside = temporaryPath(dirname(path));
-  await rename(path, aside);
+  await renamePatiently(path, aside);
   try {
-    await rename(fresh, path);
+    await renamePatiently(fresh, path);
   } catch (error) {
-    await rename(aside, path);
+    await renamePatiently(aside, path);
     throw error;
   }
   await syncFolder(path);
@@ -137,7 +138,7 @@ export async function writeFolder(
       await chmod(fresh, old.mode);
       await swap(fresh, path);
     } else {
-      await rename(fresh, path);
+      await renamePatiently(fresh, path);
       await syncFolder(path);
     }
   } catch (error) {

@@ -1,7 +1,9 @@
-import { fileURLToPath } from 'node:url';
+import { isAbsolute, resolve, sep } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { messageOf } from '../../common/errors.ts';
 import { printable, quote } from '../../common/text.ts';
 import { invalid, tagOf } from '../resolve-shared.ts';
+import { attempt } from './disk.ts';
 
 export interface S3Location {
   readonly kind: 's3';
@@ -9,16 +11,51 @@ export interface S3Location {
   readonly key: string;
 }
 
-export type Location =
-  | { readonly kind: 'file'; readonly path: string }
-  | { readonly kind: 'http'; readonly url: URL }
-  | S3Location;
+export interface FileLocation {
+  readonly kind: 'file';
+  readonly path: string;
+  /** The path as the caller wrote it, for messages. */
+  readonly name: string;
+}
+
+export type Location = FileLocation | { readonly kind: 'http'; readonly url: URL } | S3Location;
 
 // One letter before the colon is a Windows drive.
 const SCHEME = /^(?:([a-z][a-z\d+.-]+):\/\/|(file):\/)/i;
 
+/** A path that was relative. It keeps its exact text, since a URL settles `..` by itself. */
+class PinnedPath extends URL {
+  readonly location: FileLocation;
+
+  constructor(path: string, name: string) {
+    super(pathToFileURL(path));
+    this.location = { kind: 'file', path, name };
+  }
+}
+
+function isRelativePath(value: unknown): value is string {
+  if (typeof value !== 'string' || value === '' || value.includes('\0')) return false;
+  return !SCHEME.test(value) && !isAbsolute(value);
+}
+
+/** A relative path as it reads in the present working directory. Any other text is unchanged. */
+export function absolutePath(path: string): string {
+  const folder = isRelativePath(path) ? attempt(() => process.cwd()) : undefined;
+  if (folder === undefined) return path;
+  // `resolve` would misread `..` after a symbolic link, except on Windows, which reads it so too.
+  if (sep === '/') return `${folder === '/' ? '' : folder}/${path}`;
+  return resolve(path) + (/[\\/]$/.test(path) ? sep : '');
+}
+
+/** Call before the first await, so that a later `chdir` cannot turn a call to another file. */
+export function pinPath<T>(value: T): T | URL {
+  const path = isRelativePath(value) && absolutePath(value);
+  return path && path !== value ? new PinnedPath(path, value as string) : value;
+}
+
 /** Where a string or a URL points; undefined for any other value. */
 export function parseLocation(value: unknown): Location | undefined {
+  if (value instanceof PinnedPath) return value.location;
   if (typeof value !== 'string' && tagOf(value) !== 'URL') return undefined;
   const text = String(value);
   const match = SCHEME.exec(text);
@@ -46,7 +83,7 @@ function fileAt(path: string): Location {
   if (path.includes('\0')) {
     throw invalid('A path cannot hold a NUL character. Pass file content as a Uint8Array.');
   }
-  return { kind: 'file', path };
+  return { kind: 'file', path, name: path };
 }
 
 /** In a string the key is literal, as for the AWS command. A URL object has escaped it. */

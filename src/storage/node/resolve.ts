@@ -20,7 +20,7 @@ import { attempt, disk } from './disk.ts';
 import { diskError, folderError } from './disk-error.ts';
 import { createFileSink } from './file-sink.ts';
 import { FileSource, openFileSource } from './file-source.ts';
-import { parseLocation } from './location.ts';
+import { type FileLocation, parseLocation } from './location.ts';
 import { acquireLock, temporaryFor } from './lock.ts';
 import { statTarget } from './target.ts';
 
@@ -52,7 +52,7 @@ export async function openSource(
 export async function openSink(output: NodeOutput, options: SinkOptions, job: Job): Promise<Sink> {
   job.checkAborted();
   const location = parseLocation(output);
-  if (location?.kind === 'file') return openPathSink(location.path, options, job);
+  if (location?.kind === 'file') return openPathSink(location, options, job);
   if (location?.kind === 's3') {
     const gzip = isGzipName(location.key) ? await import('./gzip.ts') : undefined;
     const sink = await (await import('./s3-sink.ts')).openS3Sink(location, options, job);
@@ -76,7 +76,7 @@ export function localPathOf(output: NodeOutput | NodeInput): string {
   if (location?.kind === 'file') {
     if (!isGzipName(location.path)) return location.path;
     throw invalid(
-      `Cannot add to ${quote(location.path)}: a gzipped file can only be written whole. ` +
+      `Cannot add to ${quote(location.name)}: a gzipped file can only be written whole. ` +
         "Use a name without .gz and compression: 'gzip'.",
     );
   }
@@ -100,8 +100,8 @@ function isPipeOrDevice(stats: Stats | undefined): boolean {
 async function openStored(input: NodeInput, options: StorageOptions, job: Job): Promise<Source> {
   const location = parseLocation(input);
   if (location?.kind === 'file') {
-    const { path } = location;
-    if (!isPipeOrDevice(attempt(() => disk.statSync(path)))) return openFileSource(path);
+    const { path, name } = location;
+    if (!isPipeOrDevice(attempt(() => disk.statSync(path)))) return openFileSource(path, name);
     return (await import('./pipe-source.ts')).drainPipe(path, job);
   }
   if (location?.kind === 's3') {
@@ -131,10 +131,14 @@ async function openHandle(handle: FileHandle, job: Job): Promise<Source> {
   }
 }
 
-async function openPathSink(path: string, options: SinkOptions, job: Job): Promise<Sink> {
+async function openPathSink(
+  { path, name }: FileLocation,
+  options: SinkOptions,
+  job: Job,
+): Promise<Sink> {
   const stats = statTarget(path);
-  if (stats?.isDirectory()) throw folderError('write', path);
-  if (stats && options.mode === 'x') throw alreadyExists(quote(path));
+  if (stats?.isDirectory()) throw folderError('write', name);
+  if (stats && options.mode === 'x') throw alreadyExists(quote(name));
   if (isPipeOrDevice(stats)) {
     const device = (await import('./handle-sink.ts')).deviceSink(path, job);
     return isGzipName(path) ? (await import('./gzip.ts')).gzipSink(device, job) : device;

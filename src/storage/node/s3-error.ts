@@ -43,7 +43,7 @@ export function s3Error(
   if (kind === 'CredentialsProviderError' || /credential object is not valid/.test(told)) {
     const advice =
       'Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or pass s3.credentials. ' +
-      'For a public bucket, pass s3: { anonymous: true }, or --anonymous to the command.';
+      'For a public bucket, pass s3: { anonymous: true }.';
     return fail('PERMISSION_DENIED', `no usable credentials were found (${told}). ${advice}`);
   }
   if (BAD_KEYS.test(kind)) {
