@@ -1,8 +1,8 @@
 // SkyCoord and Time are NDArrays with attributes, so the NDArray loader has them.
-import { type Bytes, concatBytes } from '../src/common/bytes.ts';
 import { HickleError } from '../src/common/errors.ts';
 import { textAttribute } from '../src/core/arrays/attributes.ts';
-import { asUint8, decodeArray } from '../src/core/arrays/decode.ts';
+import { decodeArray } from '../src/core/arrays/decode.ts';
+import { memberValues } from '../src/core/arrays/member-values.ts';
 import type { PythonType } from '../src/core/format/python-types.ts';
 import {
   type Description,
@@ -11,8 +11,7 @@ import {
   type Loader,
 } from '../src/core/loader/loader.ts';
 import type { StoredDataset } from '../src/core/loader/stored.ts';
-import { type CompoundType, isFlat } from '../src/hdf5/datatype.ts';
-import { type Data, type Element, elementCount, type Values } from '../src/hdf5/node.ts';
+import { elementCount } from '../src/hdf5/node.ts';
 import { NDArray } from '../src/values/ndarray.ts';
 import { defineField, isExactly, isPlainObject } from '../src/values/plain.ts';
 import { Quantity, type QuantityKind } from '../src/values/quantity.ts';
@@ -92,22 +91,6 @@ export const quantityLoader: Loader<Quantity> = defineLoader<Quantity>({
       if (part in extra) defineField(quantity, part, extra[part]);
   },
 });
-
-/** One member of every record of a compound dataset. */
-export function memberValues({ type: whole, shape, data }: Values, index: number): Values {
-  const { type, offset } = (whole as CompoundType).members[index];
-  if (!ArrayBuffer.isView(data)) {
-    const parts = (data as readonly Data[][]).map((record) => record[index]);
-    if (!isFlat(type)) return { type, shape, data: (parts as Element[][]).flat() };
-    return { type, shape, data: concatBytes((parts as Bytes[]).map(asUint8)) };
-  }
-  const records = asUint8(data);
-  const column = new Uint8Array(elementCount(shape) * type.size);
-  for (let to = 0, from = offset; to < column.length; to += type.size, from += whole.size) {
-    for (let i = 0; i < type.size; i++) column[to + i] = records[from + i];
-  }
-  return { type, shape, data: column };
-}
 
 /** The attributes are the table's `meta`. */
 export const astropyTableLoader: Loader<Table> = defineLoader<Table>({

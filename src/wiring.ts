@@ -1,11 +1,11 @@
-import { conventionsFormat } from '../loaders/conventions/format.ts';
-import { conventions } from '../loaders/conventions/index.ts';
 import { builtinLoaders } from '../loaders/index.ts';
 import { legacyFormat } from '../loaders/legacy/format.ts';
 import { recoveryLoader } from '../loaders/recovered.ts';
 import { printable } from './common/text.ts';
+import type { ReadOptions } from './core/config/options.ts';
 import type { Runtime } from './core/config/runtime.ts';
 import { currentFormat } from './core/entry/reader.ts';
+import type { Format } from './core/items/context.ts';
 import type { Loader } from './core/loader/loader.ts';
 import { LoaderRegistry } from './core/loader/manager.ts';
 
@@ -57,6 +57,16 @@ export function lazily<T>(make: () => Promise<T>): () => Promise<T> {
   };
 }
 
+const conventions = lazily(() => import('../loaders/conventions/index.ts'));
+
+/** Other tools' conventions, whose code a file of hickle entries never needs. */
+function conventionsFormat(options: ReadOptions): Format {
+  return {
+    item: async (context, object, path) =>
+      (await conventions()).conventionalItem(context, object, path, options),
+  };
+}
+
 /** The parts that are the same in Node and in a browser. */
 export const commonParts: Omit<Runtime, 'directEngine' | 'wasmEngine' | 'openSource'> = {
   builtins: builtinLoaders,
@@ -65,6 +75,6 @@ export const commonParts: Omit<Runtime, 'directEngine' | 'wasmEngine' | 'openSou
   formats: (loaders, options) => [
     currentFormat(loaders),
     legacyFormat(loaders),
-    ...(options.raw ? [] : [conventionsFormat(conventions)]),
+    ...(options.raw ? [] : [conventionsFormat(options)]),
   ],
 };

@@ -1,15 +1,20 @@
 import { hasCode, messageOf } from '../../src/common/errors.ts';
 import type { FileObject } from '../../src/core/file/objects.ts';
 import { isFatal } from '../../src/core/file/objects.ts';
-import type { Format, ReadContext } from '../../src/core/items/context.ts';
+import type { ReadContext } from '../../src/core/items/context.ts';
 import { rawItem } from '../../src/core/items/group-item.ts';
 import type { Item } from '../../src/core/items/item.ts';
+
+export interface ConventionOptions {
+  readonly decodeTimes?: boolean;
+}
 
 /** Reads an object by another tool's rules. Undefined leaves it raw; throwing also does, with a warning. */
 export type Decoder = (
   context: ReadContext,
   object: FileObject,
   path: string,
+  options: ConventionOptions,
 ) => Promise<Item | undefined>;
 
 /** What a file says about itself. */
@@ -22,17 +27,18 @@ export interface FileMarks {
 export interface Convention {
   readonly name: string;
   /** Whether the object, or its file, says that it follows the convention. */
-  matches(object: FileObject, file: FileMarks): boolean;
+  matches(object: FileObject, file: FileMarks, context: ReadContext): boolean | Promise<boolean>;
   /** Loads the code, which a file without the convention never needs. */
   decoder(): Promise<Decoder>;
 }
 
 /** The item that a convention makes of an object. What it cannot decode is given raw, with a warning. */
-async function conventionItem(
+export async function conventionItem(
   context: ReadContext,
   object: FileObject,
   path: string,
   convention: Convention,
+  options: ConventionOptions,
 ): Promise<Item> {
   const { job } = context;
   const raw = rawItem(context, object, path);
@@ -54,7 +60,7 @@ async function conventionItem(
 
   const decode = await convention.decoder();
   const item = await orRaw(
-    () => decode(context, object, raw.path),
+    () => decode(context, object, raw.path, options),
     async () => undefined,
   );
   if (!item) return raw;
@@ -74,20 +80,5 @@ async function conventionItem(
         async () => item.array?.(),
         async () => raw.array?.(),
       ),
-  };
-}
-
-/** Tries the conventions in order, and uses the first that matches an object. */
-export function conventionsFormat(conventions: readonly Convention[]): Format {
-  return {
-    async item(context, object, path) {
-      const { objects } = context;
-      const file = {
-        root: await objects.header(objects.rootId),
-        userBlock: await objects.file.userBlock(),
-      };
-      const convention = conventions.find(({ matches }) => matches(object, file));
-      return convention && conventionItem(context, object, path, convention);
-    },
   };
 }

@@ -1,13 +1,47 @@
+// Other tools' layouts, each with the marks by which it is recognised.
 import { decodeLatin1 } from '../../src/common/text.ts';
-import type { HasAttributes } from '../../src/core/arrays/attributes.ts';
-import type { Convention } from './format.ts';
+import { type HasAttributes, textAttribute } from '../../src/core/arrays/attributes.ts';
+import type { FileObject } from '../../src/core/file/objects.ts';
+import type { ReadContext } from '../../src/core/items/context.ts';
+import { rawItem } from '../../src/core/items/group-item.ts';
+import type { Item } from '../../src/core/items/item.ts';
+import type { DataType } from '../../src/hdf5/datatype.ts';
+import { type Convention, type ConventionOptions, conventionItem } from './format.ts';
+import { isNetcdf, undecidedGroup } from './netcdf/recognise.ts';
 
 function hasAny({ attrs }: HasAttributes, ...names: string[]): boolean {
   return attrs.some(({ name }) => names.includes(name));
 }
 
-/** Other tools' layouts, each with the marks by which it is recognised. */
-export const conventions: readonly Convention[] = [
+function someType(type: DataType, test: (type: DataType) => boolean): boolean {
+  if (type.class === 'compound') return type.members.some((member) => someType(member.type, test));
+  return 'base' in type ? someType(type.base, test) : test(type);
+}
+
+/** Whether the elements or attributes of an object have such a type, at any depth. */
+function hasType(object: FileObject, test: (type: DataType) => boolean): boolean {
+  if (object.kind === 'dataset' && someType(object.type, test)) return true;
+  return object.attrs.some(({ type }) => someType(type, test));
+}
+
+/** The files of anndata before 0.7 have no marks, only records under these names. */
+async function isOldAnnotation({ objects }: ReadContext, { id }: FileObject): Promise<boolean> {
+  const idOf = async (name: string): Promise<number | undefined> =>
+    (await objects.link(objects.rootId, name))?.id;
+  if ((await idOf('obs')) === undefined || (await idOf('var')) === undefined) return false;
+  if ((await idOf('X')) === undefined) return false;
+  for (const name of ['obs', 'var', 'obsm', 'varm', 'raw.var', 'raw.varm'])
+    if ((await idOf(name)) === id) return true;
+  return false;
+}
+
+const NETCDF: Convention = {
+  name: 'netCDF',
+  matches: (object, { root }, context) => isNetcdf(context, object, root),
+  decoder: async () => (await import('./netcdf/decode.ts')).decodeNetcdf,
+};
+
+const CONVENTIONS: readonly Convention[] = [
   {
     name: 'MATLAB',
     matches: (object, { root, userBlock }) =>
@@ -23,21 +57,56 @@ export const conventions: readonly Convention[] = [
   {
     name: 'AnnData',
     matches: (object) => hasAny(object, 'encoding-type', 'h5sparse_format'),
-    decoder: async () => (await import('./anndata.ts')).decodeAnnData,
+    decoder: async () => (await import('./anndata/decode.ts')).decodeAnnData,
+  },
+  {
+    name: 'AnnData',
+    matches: (object, _, context) =>
+      object.kind === 'dataset' &&
+      object.type.class === 'compound' &&
+      object.shape?.length === 1 &&
+      isOldAnnotation(context, object),
+    decoder: async () => (await import('./anndata/records.ts')).decodeOldAnnData,
   },
   {
     name: 'NumPy',
     matches: (object) =>
-      object.kind === 'dataset' &&
-      object.type.class === 'opaque' &&
-      object.type.tag.startsWith('NUMPY:'),
-    decoder: async () => (await import('./numpy-tags.ts')).decodeNumpyTag,
+      hasType(object, (type) => type.class === 'opaque' && type.tag.startsWith('NUMPY:')) ||
+      (object.kind === 'dataset' &&
+        object.type.class === 'opaque' &&
+        textAttribute(object, 'dtype') === 'bfloat16'),
+    decoder: async () => (await import('./numpy-tags.ts')).decodeNumpyTags,
   },
   {
-    name: 'netCDF',
+    name: 'PyTables',
     matches: (object, { root }) =>
-      hasAny(root, '_NCProperties', '_nc3_strict') ||
-      hasAny(object, '_Netcdf4Dimid', '_Netcdf4Coordinates'),
-    decoder: async () => (await import('./netcdf/decode.ts')).decodeNetcdf,
+      hasAny(root, 'PYTABLES_FORMAT_VERSION') ||
+      // PyTables leaves the root of another tool's file as it is.
+      (hasAny(object, 'CLASS') && hasAny(object, 'VERSION') && hasAny(object, 'TITLE')) ||
+      hasType(object, (type) => type.class === 'integer' && type.time === true),
+    decoder: async () => (await import('./pytables.ts')).decodePyTables,
   },
+  NETCDF,
 ];
+
+/** The item by the first convention that matches an object, if one does or may yet prove to. */
+export async function conventionalItem(
+  context: ReadContext,
+  object: FileObject,
+  path: string,
+  options: ConventionOptions,
+): Promise<Item | undefined> {
+  const { objects } = context;
+  const file = {
+    root: await objects.header(objects.rootId),
+    userBlock: await objects.file.userBlock(),
+  };
+  const itemBy = (convention: Convention): Promise<Item> =>
+    conventionItem(context, object, path, convention, options);
+  for (const convention of CONVENTIONS) {
+    const matches = convention.matches(object, file, context);
+    if (matches && (await matches)) return itemBy(convention);
+  }
+  if (object.kind !== 'group') return undefined;
+  return undecidedGroup(context, rawItem(context, object, path), () => itemBy(NETCDF));
+}

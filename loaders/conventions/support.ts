@@ -14,6 +14,11 @@ export function malformed(message: string): never {
   throw new HickleError('DAMAGED', message);
 }
 
+/** The object is sound, but uses a part of its convention that is not known here. */
+export function unsupported(message: string): never {
+  throw new HickleError('UNSUPPORTED', message);
+}
+
 /** The object at a path from a group, if there is one. */
 export async function findObject(
   context: ReadContext,
@@ -50,6 +55,14 @@ export async function partOf(
 
 export function numbersIn(value: unknown): number[] {
   return value instanceof NDArray ? Array.from(value.data as unknown[], Number) : [];
+}
+
+/** UTF-16 code units, or in a Uint32Array code points. */
+export function textOfCodes(codes: Uint8Array | Uint16Array | Uint32Array): string {
+  const convert = codes instanceof Uint32Array ? String.fromCodePoint : String.fromCharCode;
+  let text = '';
+  for (let at = 0; at < codes.length; at += 8192) text += convert(...codes.subarray(at, at + 8192));
+  return text;
 }
 
 export function asBooleans({ data, shape }: NDArray): NDArray {

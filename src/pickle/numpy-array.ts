@@ -2,11 +2,13 @@ import { viewOf } from '../common/bytes.ts';
 import { HickleError, type Warning } from '../common/errors.ts';
 import type { Job } from '../common/job.ts';
 import { decodeText } from '../common/text.ts';
+import { integerType } from '../hdf5/datatype.ts';
 import { elementCount } from '../hdf5/node.ts';
+import { scalarAt } from '../values/columns.ts';
 import { decodeNumbers, numericDtypeOf } from '../values/decode-numbers.ts';
 import { slotsOf, type TypedArray } from '../values/dtype.ts';
-import { elementAt, NDArray } from '../values/ndarray.ts';
-import { narrowInteger, setField, toBinary } from '../values/plain.ts';
+import { NDArray } from '../values/ndarray.ts';
+import { setField, toBinary } from '../values/plain.ts';
 import { transpose } from '../values/slicing.ts';
 import { type NumpyField, type NumpyType, numberTypeOf } from './numpy-dtype.ts';
 import { dateReader, durationReader, TIME_CUT } from './numpy-time.ts';
@@ -21,10 +23,11 @@ function damaged(fault: string): never {
   throw new HickleError('DAMAGED', `The NumPy array ${fault}.`);
 }
 
-/** One element as users get it: an integer is a number where that is exact. */
-export function scalarAt(array: NDArray, position: number): unknown {
-  const element = elementAt(array, position);
-  return typeof element === 'bigint' ? narrowInteger(element) : element;
+/** bfloat16 is the high half of a float32. */
+export function fromBfloat16(halves: Uint16Array): Float32Array {
+  const words = new Uint32Array(halves.length);
+  for (let i = 0; i < words.length; i++) words[i] = halves[i] << 16;
+  return new Float32Array(words.buffer);
 }
 
 /** A copy of the elements from `start` on, in another shape. */
@@ -100,7 +103,14 @@ function readElements(
     if (cut) context.warn('INEXACT', TIME_CUT, TIME_CUT);
     return dates;
   }
-  if (kind === 'O') damaged('has objects in place of bytes');
+  if (kind === 'E') {
+    const halves = decodeNumbers(
+      { ...integerType(2, false), bigEndian: type.bigEndian },
+      new Uint8Array(bytes),
+    );
+    return new NDArray(fromBfloat16(halves as Uint16Array), shape);
+  }
+  if (kind === 'O' || kind === 'T') damaged('has objects in place of bytes');
   // Text is decoded by the character, which is far slower than a copy.
   context.job.spendNodes(count + Math.floor(bytes.length / 64));
   if (type.fields) {

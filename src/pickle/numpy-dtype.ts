@@ -2,7 +2,7 @@ import { BOOL, complexType, type DataType } from '../hdf5/datatype.ts';
 
 /** A NumPy dtype. */
 export interface NumpyType {
-  /** NumPy's letter: `b`, `i`, `u`, `f`, `c`, `S`, `U`, `V`, `O`, `M` or `m`. */
+  /** NumPy's letter: `b`, `i`, `u`, `f`, `c`, `S`, `U`, `V`, `O`, `M`, `m`, `T`, or for bfloat16 `E`. */
   readonly kind: string;
   /** The bytes of one element. */
   readonly size: number;
@@ -44,6 +44,7 @@ export function dtypeText({ kind, size, bigEndian, unit, fields }: NumpyType): s
     return `[${parts.join(', ')}]`;
   }
   if (kind === 'O') return '|O';
+  if (kind === 'E') return 'bfloat16';
   const order = size === 1 || 'SV'.includes(kind) ? '|' : bigEndian ? '>' : '<';
   return `${order}${kind}${kind === 'U' ? size / 4 : size}${unit ? `[${unit}]` : ''}`;
 }

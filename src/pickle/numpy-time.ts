@@ -2,7 +2,7 @@ import { HickleError } from '../common/errors.ts';
 import { quote } from '../common/text.ts';
 
 /** NumPy's NaT. */
-const NOT_A_TIME = -(2n ** 63n);
+export const NOT_A_TIME: bigint = -(2n ** 63n);
 const DAY = 86_400_000n;
 
 /** The milliseconds in each unit, as a fraction. */

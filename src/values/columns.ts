@@ -1,9 +1,11 @@
 // The columns of a Table from another tool, in the form that the Table class describes.
 import { HickleError } from '../common/errors.ts';
 import type { Job } from '../common/job.ts';
+import { quote } from '../common/text.ts';
 import { isNumericDtype, slotsOf } from './dtype.ts';
 import { MaskedArray } from './masked-array.ts';
-import { NDArray } from './ndarray.ts';
+import { elementAt, NDArray } from './ndarray.ts';
+import { narrowInteger } from './plain.ts';
 import { take } from './slicing.ts';
 
 /** Marks missing cells: NaN among floats, a mask on other numbers, else null. It changes `array`. */
@@ -53,4 +55,30 @@ export function normalizeObjectColumn(
   );
   const isText = items.length > 0 && items.every((item) => typeof item === 'string');
   return new NDArray(items, array.shape, { dtype: isText ? 'string' : 'object' });
+}
+
+/** One element as users get it: an integer is a number where that is exact. */
+export function scalarAt(array: NDArray, position: number): unknown {
+  const element = elementAt(array, position);
+  return typeof element === 'bigint' ? narrowInteger(element) : element;
+}
+
+/** pandas allows one name twice, and a Table does not. */
+export function distinctNames(
+  names: readonly string[],
+  context: { warn(code: 'INEXACT', message: string, once: string): void },
+): string[] {
+  const taken = new Set(names);
+  const counts = new Map<string, number>();
+  return names.map((name) => {
+    let count = counts.get(name) ?? 0;
+    while (count > 0 && taken.has(`${name}.${count}`)) count++;
+    counts.set(name, count + 1);
+    if (count === 0) return name;
+    const renamed = `${name}.${count}`;
+    taken.add(renamed);
+    const message = `A second column ${quote(name)} was named ${quote(renamed)}.`;
+    context.warn('INEXACT', message, 'repeated column');
+    return renamed;
+  });
 }

@@ -10,7 +10,7 @@ import { type Dtype, isNumericDtype } from '../../../src/values/dtype.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
 import { gather, transpose, wholeRange, withData } from '../../../src/values/slicing.ts';
 import { computedItem } from '../items.ts';
-import { asBooleans, malformed, numbersIn } from '../support.ts';
+import { asBooleans, malformed, numbersIn, textOfCodes, unsupported } from '../support.ts';
 
 const DTYPES = new Map<string, Dtype>([
   ['double', 'float64'],
@@ -43,7 +43,7 @@ function converted(array: NDArray, className: string): NDArray {
     pair?.imag,
   ]);
   if (array.dtype !== 'record' || !parts.every((part) => typeof part === 'number')) {
-    malformed(
+    unsupported(
       `Its elements are not numbers of the class ${quote(className)} that JavaScript holds.`,
     );
   }
@@ -64,15 +64,6 @@ export function numericItem(context: ReadContext, dataset: DatasetItem, classNam
   return computedItem(context, path, { shape: dataset.shape.toReversed(), info, attrs, read });
 }
 
-function textOf(units: ArrayLike<number>, areCodePoints: boolean): string {
-  const convert = areCodePoints ? String.fromCodePoint : String.fromCharCode;
-  let text = '';
-  for (let at = 0; at < units.length; at += 8192) {
-    text += convert(...Array.prototype.slice.call(units, at, at + 8192));
-  }
-  return text;
-}
-
 /** A row of characters is a string. Several rows are an array of strings. */
 export function charItem(dataset: DatasetItem): Item {
   const [rows, , ...others] = dataset.shape.toReversed();
@@ -82,15 +73,14 @@ export function charItem(dataset: DatasetItem): Item {
   async function value(): Promise<unknown> {
     const stored = await dataset.elements();
     if (!/^uint(8|16|32)$/.test(stored.dtype)) malformed('Its characters are not code units.');
-    const areCodePoints = stored.dtype === 'uint32';
-    if (isText) return textOf(stored.data as Uint16Array, areCodePoints);
+    if (isText) return textOfCodes(stored.data as Uint16Array);
     const [down, along, ...beyond] = stored.stride.toReversed();
     const width = dataset.shape[dataset.shape.length - 2];
     const units = gather(stored, 0, [...shape, width], [down, ...beyond, along])
       .data as Uint16Array;
     checkArrayLength(elementCount(shape));
     const lines = Array.from({ length: elementCount(shape) }, (_, line) =>
-      textOf(units.subarray(line * width, (line + 1) * width), areCodePoints),
+      textOfCodes(units.subarray(line * width, (line + 1) * width)),
     );
     return new NDArray(lines, shape, { dtype: 'string', attrs: await dataset.attrs() });
   }

@@ -1,12 +1,13 @@
 // Cells and arrays of structs hold references to values in the group `#refs#`.
 
 import { stepInto } from '../../../src/common/value-path.ts';
-import { decodeArray } from '../../../src/core/arrays/decode.ts';
+import { referenceIn, textAttribute } from '../../../src/core/arrays/attributes.ts';
+import { decodeArray, decodeItems } from '../../../src/core/arrays/decode.ts';
 import type { DatasetObject, FileObject } from '../../../src/core/file/objects.ts';
-import { decodeAttribute } from '../../../src/core/items/attrs.ts';
 import type { ReadContext } from '../../../src/core/items/context.ts';
-import { linkMembers, memberValue } from '../../../src/core/items/group-item.ts';
+import { linkMember, linkNameOf, memberValue } from '../../../src/core/items/group-item.ts';
 import type { Item, Member, Members } from '../../../src/core/items/item.ts';
+import type { StoredLink } from '../../../src/hdf5/engine.ts';
 import { findAttribute, type Range } from '../../../src/hdf5/node.ts';
 import { sameShape } from '../../../src/values/as-ndarray.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
@@ -31,11 +32,41 @@ async function targetsIn(
   return inMatlabOrder(decodeArray(values, { reference: ({ id }) => id }));
 }
 
-function targetMember(context: ReadContext, key: unknown, id: unknown): Member {
+const inSubsystem = new WeakMap<ReadContext, Set<unknown>>();
+
+/** The values that were reached through the subsystem, where nothing marks an object as one. */
+export function subsystemIds(context: ReadContext): Set<unknown> {
+  const ids = inSubsystem.get(context) ?? new Set();
+  inSubsystem.set(context, ids);
+  return ids;
+}
+
+function targetMember(context: ReadContext, parent: FileObject, key: unknown, id: unknown): Member {
   return {
     key,
-    open: (path) => (id ? context.item(id as number, path) : malformed('Its reference is null.')),
+    async open(path) {
+      if (!id) malformed('Its reference is null.');
+      if (subsystemIds(context).has(parent.id)) subsystemIds(context).add(id);
+      return context.item(id as number, path);
+    },
   };
+}
+
+export async function isCell(context: ReadContext, { identity }: Item): Promise<boolean> {
+  if (typeof identity !== 'number') return false;
+  return textAttribute(await context.objects.header(identity), 'MATLAB_class') === 'cell';
+}
+
+/** The items of a cell, each of which can be read alone. */
+export async function cellMembers(
+  context: ReadContext,
+  { identity }: Pick<Item, 'identity'>,
+): Promise<Member[]> {
+  const cell = typeof identity === 'number' ? await context.objects.header(identity) : undefined;
+  if (cell?.kind !== 'dataset') malformed('One of its parts is not a cell.');
+  if (findAttribute(cell, 'MATLAB_empty')) return [];
+  const { data } = await targetsIn(context, cell);
+  return Array.from(data as unknown[], (id, at) => targetMember(context, cell, at, id));
 }
 
 export function cellItem(context: ReadContext, object: DatasetObject, { path, attrs }: Base): Item {
@@ -45,7 +76,7 @@ export function cellItem(context: ReadContext, object: DatasetObject, { path, at
     cells.attrs = await attrs();
     if (!ranges) context.values.set(object.id, cells);
     for (const [at, id] of items.entries())
-      items[at] = await memberValue(context, targetMember(context, at, id), path);
+      items[at] = await memberValue(context, targetMember(context, object, at, id), path);
     return cells;
   }
   const shape = (object.shape ?? [0]).toReversed();
@@ -57,19 +88,32 @@ export function cellItem(context: ReadContext, object: DatasetObject, { path, at
   });
 }
 
-/** The members of a struct, in the order of its fields. */
-export function fieldMembers(context: ReadContext, group: FileObject, path: string): Members {
-  const links = linkMembers(context, group.id);
+/** The names of a struct's fields in their order. A long list of them is a dataset. */
+async function fieldOrder(context: ReadContext, group: FileObject): Promise<string[]> {
   const attribute = findAttribute(group, 'MATLAB_fields');
-  const names = attribute?.type.class === 'vlen' && decodeAttribute(context, attribute, path);
-  const order = names instanceof NDArray ? (names.data as NDArray[]) : [];
-  const ranks = new Map(order.map((letters, rank) => [letters.data.join(''), rank]));
-  const rankOf = ({ key }: Member): number => ranks.get(key as string) ?? ranks.size;
+  const target = referenceIn(attribute)?.id;
+  const names = target ? await context.objects.dataset(target) : attribute;
+  if (names?.type.class !== 'vlen') return [];
+  return (decodeItems(names) as NDArray[]).map((letters) => letters.data.join(''));
+}
+
+/** The members of a struct, in the order of its fields. */
+export function fieldMembers(context: ReadContext, group: FileObject): Members {
+  const memberOf = (link: StoredLink): Member =>
+    link.error ? linkMember(context, link) : targetMember(context, group, link.name, link.id);
   return {
-    find: links.find,
-    async list(limit) {
-      const { members, count } = await links.list(limit);
-      return { members: members.toSorted((a, b) => rankOf(a) - rankOf(b)), count };
+    async find(step) {
+      const name = linkNameOf(step);
+      const link = name && (await context.objects.link(group.id, name));
+      return link ? memberOf(link) : undefined;
+    },
+    async list() {
+      const ranks = new Map((await fieldOrder(context, group)).map((name, rank) => [name, rank]));
+      const rankOf = ({ name }: StoredLink): number => ranks.get(name) ?? ranks.size;
+      const links = (await context.objects.links(group.id)).toSorted(
+        (a, b) => rankOf(a) - rankOf(b),
+      );
+      return { members: links.map(memberOf), count: links.length };
     },
   };
 }
@@ -81,7 +125,7 @@ export async function structArrayItem(
   { path, attrs }: Base,
 ): Promise<Item | undefined> {
   const fields = new Map<string, DatasetObject>();
-  for (const { key } of (await fieldMembers(context, group, path).list(Number.POSITIVE_INFINITY))
+  for (const { key } of (await fieldMembers(context, group).list(Number.POSITIVE_INFINITY))
     .members) {
     const field = await findObject(context, group, key as string);
     if (
@@ -112,7 +156,11 @@ export async function structArrayItem(
         setField(
           record,
           name,
-          await memberValue(context, targetMember(context, name, data[at]), stepInto(path, at)),
+          await memberValue(
+            context,
+            targetMember(context, group, name, data[at]),
+            stepInto(path, at),
+          ),
         );
       }
     }

@@ -1,22 +1,21 @@
-// netCDF-4: groups and variables, with HDF5 attributes and datasets that are only bookkeeping.
-
+// netCDF-4: groups and variables, with HDF5 attributes and datasets that only keep its books.
+import { textAttribute } from '../../../src/core/arrays/attributes.ts';
 import type { FileObject } from '../../../src/core/file/objects.ts';
 import { isFatal } from '../../../src/core/file/objects.ts';
-import { decodeAttributes } from '../../../src/core/items/attrs.ts';
 import type { ReadContext } from '../../../src/core/items/context.ts';
 import { groupItem, linkMember, linkNameOf } from '../../../src/core/items/group-item.ts';
 import type { Member, Members } from '../../../src/core/items/item.ts';
 import type { StoredLink } from '../../../src/hdf5/engine.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
 import { narrowInteger, setField } from '../../../src/values/plain.ts';
+import { attributesWith } from '../elements.ts';
 import type { Decoder } from '../format.ts';
-import { isBareDimension } from './dimensions.ts';
-import { variableItem } from './variable.ts';
+import { isBareDimension } from './recognise.ts';
+import { TEXT_FIELDS, variableItem } from './variable.ts';
 
 /** In front of the name of a variable that shares it with a dimension, but is not its coordinate. */
 const PREFIX = '_nc4_non_coord_';
-const BOOKKEEPING =
-  /^(_NCProperties|_nc3_strict|_Netcdf4\w+|(DIMENSION|REFERENCE)_LIST|CLASS|NAME)$/;
+const BOOKKEEPING = /^(_NCProperties|_nc3_strict|_Netcdf4\w+|(DIMENSION|REFERENCE)_LIST)$/;
 
 /** netCDF has no scalar attributes: a number is a list of one, and empty text has no data. */
 function attributesOf(
@@ -24,7 +23,10 @@ function attributesOf(
   object: FileObject,
   path: string,
 ): Record<string, unknown> {
-  const attrs = decodeAttributes(context, object, path, (name) => BOOKKEEPING.test(name));
+  // On anything but a dimension scale, these two names are a user's.
+  const own = textAttribute(object, 'CLASS') === 'DIMENSION_SCALE' ? ['CLASS', 'NAME'] : [];
+  const isHidden = (name: string): boolean => BOOKKEEPING.test(name) || own.includes(name);
+  const attrs = attributesWith(context, object, TEXT_FIELDS, path, isHidden);
   for (const { name, type } of object.attrs) {
     const value = Object.hasOwn(attrs, name) ? attrs[name] : undefined;
     if (value === null) setField(attrs, name, type.class === 'string' ? '' : null);
@@ -36,11 +38,12 @@ function attributesOf(
 }
 
 function variableMembers(context: ReadContext, group: FileObject): Members {
-  async function memberOf(link: StoredLink | undefined): Promise<Member | undefined> {
-    if (!link) return undefined;
+  /** A named type is no variable, so it is not listed, but a location leads to it. */
+  async function memberOf(link: StoredLink, isListing: boolean): Promise<Member | undefined> {
     try {
-      if (link.id !== undefined && isBareDimension(await context.objects.header(link.id)))
-        return undefined;
+      const object = link.id === undefined ? undefined : await context.objects.header(link.id);
+      if (object && isBareDimension(object)) return undefined;
+      if (isListing && object?.kind === 'datatype') return undefined;
     } catch (error) {
       // Opening the member reports it.
       if (isFatal(error)) throw error;
@@ -52,7 +55,7 @@ function variableMembers(context: ReadContext, group: FileObject): Members {
     async list() {
       const members = [];
       for (const link of await context.objects.links(group.id)) {
-        const member = await memberOf(link);
+        const member = await memberOf(link, true);
         if (member) members.push(member);
       }
       return { members, count: members.length };
@@ -63,14 +66,14 @@ function variableMembers(context: ReadContext, group: FileObject): Members {
       const link =
         (await context.objects.link(group.id, PREFIX + name)) ??
         (await context.objects.link(group.id, name));
-      return memberOf(link);
+      return link && memberOf(link, false);
     },
   };
 }
 
-export const decodeNetcdf: Decoder = async (context, object, path) => {
+export const decodeNetcdf: Decoder = async (context, object, path, options) => {
   if (object.kind === 'dataset')
-    return variableItem(context, object, attributesOf(context, object, path), path);
+    return variableItem(context, object, attributesOf(context, object, path), path, options);
   const group = groupItem(context, object, path, {
     members: variableMembers(context, object),
     readsOneByOne: true,

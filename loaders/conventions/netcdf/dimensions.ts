@@ -1,11 +1,12 @@
 // A dimension is an HDF5 dimension scale, to which each variable on it refers.
 
 import { numberAttribute, textAttribute } from '../../../src/core/arrays/attributes.ts';
-import { decodeElement, decodeItems } from '../../../src/core/arrays/decode.ts';
+import { decodeItems } from '../../../src/core/arrays/decode.ts';
 import type { DatasetObject, FileObject } from '../../../src/core/file/objects.ts';
 import type { ReadContext } from '../../../src/core/items/context.ts';
+import type { DataType } from '../../../src/hdf5/datatype.ts';
 import { findAttribute, type Reference } from '../../../src/hdf5/node.ts';
-import type { NDArray } from '../../../src/values/ndarray.ts';
+import { attachedScale, isBareDimension } from './recognise.ts';
 
 export interface Dimension {
   readonly name: string;
@@ -18,11 +19,7 @@ export interface Dimension {
 const AS_IDS = { reference: ({ id }: Reference): unknown => id };
 const known = new WeakMap<ReadContext, Map<number, Dimension>>();
 
-export function isBareDimension(object: FileObject): boolean {
-  return textAttribute(object, 'NAME')?.startsWith('This is a netCDF dimension but not') ?? false;
-}
-
-export function isCharacters({ type }: DatasetObject): boolean {
+export function isCharacters(type: DataType): boolean {
   return type.class === 'string' && type.size === 1;
 }
 
@@ -50,12 +47,24 @@ async function readDimension(context: ReadContext, id: number): Promise<Dimensio
   const users = isUnlimited || isBare ? await usersOf(context, scale) : [];
   const lengths = users.map(([user, axis]) => (isUnlimited ? (user.shape?.[axis] ?? 0) : 0));
   const isLast = ([user, axis]: (typeof users)[number]): boolean =>
-    isCharacters(user) && axis + 1 === user.shape?.length;
+    isCharacters(user.type) && axis + 1 === user.shape?.length;
   return {
     name,
     length: lengths.reduce((most, length) => Math.max(most, length), scale.shape?.[0] ?? 0),
     isOfCharacters: isBare && users.every(isLast),
   };
+}
+
+/** The ids of the groups that hold a variable, from its own to the root. */
+export async function groupsAbove(
+  { objects }: ReadContext,
+  variable: FileObject,
+): Promise<number[]> {
+  const groups = [objects.rootId];
+  for (const name of (await objects.pathOf(variable.id))?.split('/').slice(1, -1) ?? []) {
+    groups.unshift((await objects.link(groups[0], name))?.id ?? objects.rootId);
+  }
+  return groups;
 }
 
 /** The scale with this netCDF id, in the group of the variable or one above it. */
@@ -65,11 +74,7 @@ async function scaleWithId(
   dimensionId: unknown,
 ): Promise<number | undefined> {
   const { objects } = context;
-  const groups = [objects.rootId];
-  for (const name of (await objects.pathOf(variable.id))?.split('/').slice(1, -1) ?? []) {
-    groups.unshift((await objects.link(groups[0], name))?.id ?? objects.rootId);
-  }
-  for (const group of groups) {
+  for (const group of await groupsAbove(context, variable)) {
     for (const { id } of await objects.links(group)) {
       const object = id === undefined ? undefined : await objects.header(id);
       const isScale = object && textAttribute(object, 'CLASS') === 'DIMENSION_SCALE';
@@ -84,12 +89,7 @@ async function scaleOf(
   variable: DatasetObject,
   axis: number,
 ): Promise<number | undefined> {
-  const list = findAttribute(variable, 'DIMENSION_LIST');
-  if (list?.type.class === 'vlen' && list.shape?.[0] === variable.shape?.length) {
-    return (decodeElement(list.type, list.data, axis, AS_IDS) as NDArray).data[0] as
-      | number
-      | undefined;
-  }
+  if (findAttribute(variable, 'DIMENSION_LIST')) return attachedScale(variable, axis);
   if (textAttribute(variable, 'CLASS') !== 'DIMENSION_SCALE') return undefined;
   if (axis === 0) return variable.id;
   // A scale cannot have scales, so a coordinate of several axes lists netCDF's own ids.

@@ -1,18 +1,20 @@
-// How PyTables and pandas store single attributes and the cells of a column.
+// How pandas stores the cells of a column.
 
-import { type HasAttributes, scalarAttribute } from '../../../src/core/arrays/attributes.ts';
-import { asUint8 } from '../../../src/core/arrays/decode.ts';
+import { decodeArray, shapeOf } from '../../../src/core/arrays/decode.ts';
+import type { FileObject } from '../../../src/core/file/objects.ts';
 import type { ReadContext } from '../../../src/core/items/context.ts';
 import type { Item, Member } from '../../../src/core/items/item.ts';
 import { type TableSources, tableItem } from '../../../src/core/items/table-item.ts';
-import { findAttribute, type Range } from '../../../src/hdf5/node.ts';
-import { unpickle } from '../../../src/pickle/unpickle.ts';
+import type { Range, Values } from '../../../src/hdf5/node.ts';
+import { distinctNames } from '../../../src/values/columns.ts';
 import type { MaskedArray } from '../../../src/values/masked-array.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
 import { gather, wholeRange } from '../../../src/values/slicing.ts';
 import { valueInfo } from '../../../src/values/value-info.ts';
+import { decodeStrings } from '../encodings.ts';
 import { computedItem } from '../items.ts';
-import { asBooleans, asTimes, malformed } from '../support.ts';
+import { pickleContext, pyAttribute } from '../pytables.ts';
+import { asBooleans, asTimes, malformed, unsupported } from '../support.ts';
 
 /** Python's ordinal of 1 January 1970. */
 const EPOCH_ORDINAL = 719_163;
@@ -27,14 +29,21 @@ export interface LazyColumn {
   readonly isWhole?: boolean;
 }
 
-/** An attribute. PyTables pickles whatever is not a number or text. */
-export function pyAttribute(context: ReadContext, object: HasAttributes, name: string): unknown {
-  const value = scalarAttribute(object, name);
-  const { type, data } = findAttribute(object, name) ?? {};
-  const isPickle = type?.class === 'string' && !type.utf8 && String(value).endsWith('.');
-  if (!isPickle) return value;
-  // These hold objects such as a frequency, which are not used and so not worth a warning.
-  return unpickle(asUint8(data as Uint8Array), { job: context.job, warn: () => {} });
+/** The elements of one of a frame's datasets or fields, with text in the frame's encoding. */
+export function decodeCells(
+  context: ReadContext,
+  group: FileObject,
+  values: Values,
+  path: string,
+): NDArray {
+  const encoding = pyAttribute(context, group, 'encoding');
+  const { type, shape, data } = values;
+  // A block of several columns is an array in each record.
+  const base = type.class === 'array' ? type.base : type;
+  // Under Python 2, pandas named no encoding.
+  if (base.class !== 'string' || typeof encoding !== 'string')
+    return decodeArray(values, context.decoding(path));
+  return decodeStrings({ type: base, shape: shapeOf(type, shape), data }, encoding);
 }
 
 /** A label as the name of a column. The parts of one with several levels are joined by dots. */
@@ -43,7 +52,7 @@ export function nameOf(label: unknown): string {
     return label.map((part) => (Array.isArray(part) ? String(part) : nameOf(part))).join('.');
   if (label instanceof Date) return label.toISOString();
   return typeof label === 'object' && label !== null
-    ? malformed('It has a label that is not text.')
+    ? unsupported('It has a label that is not text.')
     : String(label);
 }
 
@@ -106,25 +115,33 @@ export interface Frame {
 export function tableSourcesOf(
   context: ReadContext,
   { length, columns, levels }: Frame,
+  path: string,
 ): TableSources {
-  if (new Set(columns.map(({ name }) => name)).size < columns.length)
-    malformed('Two columns have one name.');
-  const members = (all: readonly LazyColumn[]): Member[] =>
-    all.map((column) => columnMember(context, column, length));
+  function members(all: readonly LazyColumn[]): Member[] {
+    const names = distinctNames(
+      all.map(({ name }) => name),
+      pickleContext(context, path),
+    );
+    return all.map((column, at) => columnMember(context, { ...column, name: names[at] }, length));
+  }
   const own = { length, columns: members(columns) };
   if (levels.length === 1)
     return { ...own, index: members(levels)[0].open, indexName: levels[0].name || undefined };
   const named = levels.map((level, at) => ({ ...level, name: level.name || `level_${at}` }));
   return {
     ...own,
-    index: async (path) => tableItem(context, { length, columns: members(named) }, path),
+    index: async (place) => tableItem(context, { length, columns: members(named) }, place),
   };
 }
 
 /** The columns in the order of `names`. Blocks group them by dtype, so only names can match them. */
 export function inOrder(names: readonly string[], columns: readonly LazyColumn[]): LazyColumn[] {
-  const byName = new Map(columns.map((column) => [column.name, column]));
+  const byName = new Map<string, LazyColumn[]>();
+  for (const column of columns)
+    if (!byName.get(column.name)?.push(column)) byName.set(column.name, [column]);
   if (columns.length !== names.length)
     malformed('Its blocks do not hold just the columns that it lists.');
-  return names.map((name) => byName.get(name) ?? malformed('No block holds one of its columns.'));
+  return names.map(
+    (name) => byName.get(name)?.shift() ?? malformed('No block holds one of its columns.'),
+  );
 }

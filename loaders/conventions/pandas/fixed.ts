@@ -2,23 +2,25 @@
 import { checkArrayLength } from '../../../src/core/arrays/decode.ts';
 import type { DatasetObject, FileObject } from '../../../src/core/file/objects.ts';
 import type { ReadContext } from '../../../src/core/items/context.ts';
-import { datasetItem } from '../../../src/core/items/dataset-item.ts';
+import { decodedDataset } from '../../../src/core/items/dataset-item.ts';
+import type { Values } from '../../../src/hdf5/node.ts';
 import { unpickle } from '../../../src/pickle/unpickle.ts';
 import { normalizeObjectColumn, pickLabels } from '../../../src/values/columns.ts';
 import { isNumericDtype } from '../../../src/values/dtype.ts';
 import type { MaskedArray } from '../../../src/values/masked-array.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
 import { cut, transpose, wholeRange } from '../../../src/values/slicing.ts';
+import { pickleContext, pyAttribute } from '../pytables.ts';
 import { datasetIn, malformed } from '../support.ts';
 import {
   cachedRows,
   columnOf,
+  decodeCells,
   type Frame,
   inOrder,
   type LazyColumn,
   nameOf,
   ofKind,
-  pyAttribute,
   type RowReader,
   warnOfPeriods,
 } from './cells.ts';
@@ -33,11 +35,7 @@ interface StoredArray {
 function unpickled(context: ReadContext, rows: NDArray, path: string): NDArray {
   const bytes = (rows.data[0] as NDArray | undefined)?.data;
   if (!(bytes instanceof Uint8Array)) malformed('A column of objects holds no pickle.');
-  const { job } = context;
-  const value = unpickle(bytes, {
-    job,
-    warn: (code, message, once) => job.warn(code, message, path, once),
-  });
+  const value = unpickle(bytes, pickleContext(context, path));
   return value instanceof NDArray ? value : malformed('A column of objects is not an array.');
 }
 
@@ -48,7 +46,8 @@ async function storedArray(
   path: string,
 ): Promise<StoredArray> {
   const object = await datasetIn(context, group, name);
-  const dataset = datasetItem(context, object, path);
+  const decode = (values: Values): NDArray => decodeCells(context, group, values, path);
+  const dataset = decodedDataset(context, object, path, { attrs: async () => ({}), decode });
   const [emptyShape, valueType, kind, transposed] = [
     'shape',
     'value_type',

@@ -1,22 +1,22 @@
 // The table format: one dataset of records, with a field for the index and for each block.
 import { quote } from '../../../src/common/text.ts';
-import { decodeArray } from '../../../src/core/arrays/decode.ts';
+import { memberValues } from '../../../src/core/arrays/member-values.ts';
 import type { FileObject } from '../../../src/core/file/objects.ts';
 import type { ReadContext } from '../../../src/core/items/context.ts';
 import type { Values } from '../../../src/hdf5/node.ts';
 import { pickLabels, withMissing } from '../../../src/values/columns.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
-import { memberValues } from '../../astropy.ts';
-import { datasetIn, findObject, malformed } from '../support.ts';
+import { pyAttribute } from '../pytables.ts';
+import { datasetIn, findObject, malformed, unsupported } from '../support.ts';
 import {
   cachedRows,
   columnOf,
+  decodeCells,
   type Frame,
   inOrder,
   type LazyColumn,
   nameOf,
   ofKind,
-  pyAttribute,
   type RowReader,
   warnOfPeriods,
 } from './cells.ts';
@@ -69,7 +69,7 @@ export async function tableFrame(
     const at = type.members.findIndex(({ name }) => name === field);
     if (at < 0) malformed(`Its table has no field ${quote(field)}.`);
     return cachedRows(async (rows) => {
-      const array = decodeArray(memberValues(await records(rows), at), context.decoding(path));
+      const array = decodeCells(context, group, memberValues(await records(rows), at), path);
       return ofKind(context, array, kind, path);
     });
   };
@@ -93,7 +93,7 @@ export async function tableFrame(
   }
 
   const [axis, labels] = (listIn(context, group, 'non_index_axes')[0] ?? []) as unknown[];
-  if (axis !== 1 || !Array.isArray(labels)) malformed('It is stored with its axes swapped.');
+  if (axis !== 1 || !Array.isArray(labels)) unsupported('It is stored with its axes swapped.');
   const all = inOrder(
     labels.map(nameOf),
     listIn(context, group, 'values_cols').map(String).flatMap(columnsOf),

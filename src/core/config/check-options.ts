@@ -92,6 +92,7 @@ export const DISK_RULES: Rules = {
 export const READ_RULES: Rules = {
   ...COMMON_RULES,
   raw: flag,
+  decodeTimes: flag,
   externalFolder: rule(isText, 'the path of a folder'),
   headers: rule(isObject, 'HTTP headers'),
   fetch: callback,

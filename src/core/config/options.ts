@@ -59,8 +59,10 @@ export interface DumpOptions extends DumpsOptions, Pick<StorageOptions, 'fsync' 
 
 /** Options for reading a file. */
 export interface ReadOptions extends CommonOptions, Pick<StorageOptions, 'headers' | 'fetch'> {
-  /** Leaves other tools' conventions (MATLAB, pandas, netCDF, AnnData) undecoded. */
+  /** Leaves other tools' conventions (MATLAB, pandas, PyTables, netCDF, AnnData) undecoded. */
   raw?: boolean;
+  /** Gives Dates for netCDF variables whose units are such as `days since 1970-01-01`. */
+  decodeTimes?: boolean;
   /** The folder inside which the file may open other files that it links to. */
   externalFolder?: string;
 }

@@ -4,6 +4,7 @@ import type { Attribute, Values } from '../../hdf5/node.ts';
 import { setField } from '../../values/plain.ts';
 import type { HasAttributes } from '../arrays/attributes.ts';
 import { asUint8, type DecodeOptions, decodeArray, decodeValue } from '../arrays/decode.ts';
+import { ATTR } from '../format/names.ts';
 import type { ReadContext } from './context.ts';
 import { recovered } from './recover.ts';
 
@@ -40,7 +41,7 @@ export function decodeAttributes(
 ): Record<string, unknown> {
   const decoded = {};
   for (const attribute of attrs) {
-    if (hidden?.(attribute.name)) continue;
+    if (attribute.name === ATTR.format || hidden?.(attribute.name)) continue;
     setField(decoded, attribute.name, decodeAttribute(context, attribute, path));
   }
   return decoded;

@@ -1,6 +1,8 @@
 import { NO_BYTES } from '../../common/bytes.ts';
 import { type DataType, isFlat } from '../../hdf5/datatype.ts';
+import type { Values } from '../../hdf5/node.ts';
 import { elementCount, type Range } from '../../hdf5/node.ts';
+import { scalarAt } from '../../values/columns.ts';
 import type { Info } from '../../values/info.ts';
 import type { LazyArray } from '../../values/lazy-array.ts';
 import { NDArray } from '../../values/ndarray.ts';
@@ -35,12 +37,15 @@ export async function storageInfo(
   };
 }
 
-function emptyArray(type: DataType): NDArray {
-  return decodeArray({ type, shape: [0], data: isFlat(type) ? NO_BYTES : [] });
+type Decode = (values: Values) => NDArray;
+
+/** An array of this type without elements. */
+export function emptyArray(type: DataType, decode: Decode = decodeArray): NDArray {
+  return decode({ type, shape: [0], data: isFlat(type) ? NO_BYTES : [] });
 }
 
-function typeInfo(type: DataType): Partial<Info> {
-  const { dtype, enum: names } = emptyArray(type);
+function typeInfo(type: DataType, decode?: Decode): Partial<Info> {
+  const { dtype, enum: names } = emptyArray(type, decode);
   return { dtype, ...(names && { enum: names }) };
 }
 
@@ -74,18 +79,30 @@ export function datasetItem(
   path: string,
   hidden?: (name: string) => boolean,
 ): DatasetItem {
+  const attrs: Item['attrs'] = async () => decodeAttributes(context, object, path, hidden);
+  return decodedDataset(context, object, path, { attrs });
+}
+
+/** A dataset with a convention's own attributes, and maybe its own way to decode the elements. */
+export function decodedDataset(
+  context: ReadContext,
+  object: DatasetObject,
+  path: string,
+  { attrs, decode }: { readonly attrs: Item['attrs']; readonly decode?: Decode },
+): DatasetItem {
   const { objects } = context;
-  const shape = shapeOf(object.type, object.shape);
+  const shape = decode
+    ? [...(object.shape ?? [0]), ...emptyArray(object.type, decode).shape.slice(1)]
+    : shapeOf(object.type, object.shape);
   const rank = object.shape?.length ?? 1;
-  const isArray = object.shape !== null && (rank > 0 || staysArray(object));
-  const attrs = async (): Promise<Record<string, unknown>> =>
-    decodeAttributes(context, object, path, hidden);
+  const isArray =
+    object.shape !== null && (decode ? shape.length > 0 : rank > 0 || staysArray(object));
 
   async function elements(ranges?: readonly Range[]): Promise<NDArray> {
     const values = ranges
       ? await objects.slice(object, ranges.slice(0, rank))
       : await objects.dataset(object.id);
-    const array = decodeArray(values, context.decoding(path));
+    const array = decode ? decode(values) : decodeArray(values, context.decoding(path));
     if (!ranges || ranges.length === rank) return array;
     // HDF5 cannot select inside the elements of an array type.
     return cut(
@@ -94,12 +111,14 @@ export function datasetItem(
     );
   }
   async function value(): Promise<unknown> {
-    const decoded = decodeRaw(await objects.dataset(object.id), context.decoding(path));
+    const values = await objects.dataset(object.id);
+    if (decode && !isArray) return scalarAt(decode(values), 0);
+    const decoded = decode ? decode(values) : decodeRaw(values, context.decoding(path));
     if (decoded instanceof NDArray) decoded.attrs = await attrs();
     return decoded;
   }
   async function info(): Promise<Info> {
-    const details = { ...typeInfo(object.type), ...(await storageInfo(context, object)) };
+    const details = { ...typeInfo(object.type, decode), ...(await storageInfo(context, object)) };
     if (object.shape === null) return { kind: 'scalar', type: 'null', ...details };
     if (!isArray) return { kind: 'scalar', type: scalarTypeName(object.type), shape, ...details };
     return {

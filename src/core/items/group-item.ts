@@ -121,8 +121,6 @@ export function groupItem(
   options: GroupOptions = {},
 ): Item {
   const { members = linkMembers(context, group.id), hiddenAttribute, readsOneByOne } = options;
-  const isHidden = (name: string): boolean =>
-    name === ATTR.format || hiddenAttribute?.(name) === true;
 
   async function value(): Promise<unknown> {
     const node = readsOneByOne ? undefined : await context.objects.tree(group.id);
@@ -138,7 +136,7 @@ export function groupItem(
     path,
     identity: group.id,
     info: async () => ({ kind: 'group', type: 'Object', length: (await members.list(0)).count }),
-    attrs: async () => decodeAttributes(context, group, path, isHidden),
+    attrs: async () => decodeAttributes(context, group, path, hiddenAttribute),
     value,
     members: async () => members,
   };

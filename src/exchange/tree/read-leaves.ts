@@ -7,7 +7,7 @@ import { arrayValues } from '../../core/arrays/encode.ts';
 import type { PythonType } from '../../core/format/python-types.ts';
 import type { Description } from '../../core/loader/loader.ts';
 import type { Attribute } from '../../hdf5/node.ts';
-import { scalarAt } from '../../pickle/numpy-array.ts';
+import { scalarAt } from '../../values/columns.ts';
 import { Complex } from '../../values/complex.ts';
 import { dtypeOfTypedArray } from '../../values/dtype.ts';
 import { NDArray } from '../../values/ndarray.ts';

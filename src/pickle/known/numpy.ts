@@ -1,6 +1,7 @@
 import { decodeText } from '../../common/text.ts';
 import type { DataType } from '../../hdf5/datatype.ts';
 import { elementCount } from '../../hdf5/node.ts';
+import { scalarAt } from '../../values/columns.ts';
 import { numericDtypeOf, readSmallNumber } from '../../values/decode-numbers.ts';
 import type { NumericDtype } from '../../values/dtype.ts';
 import { MaskedArray } from '../../values/masked-array.ts';
@@ -9,7 +10,7 @@ import { setField } from '../../values/plain.ts';
 import { transpose } from '../../values/slicing.ts';
 import { type Call, isKind, type Py, textOf } from '../graph.ts';
 import { nameOf } from '../names.ts';
-import { arrayFromBytes, scalarAt } from '../numpy-array.ts';
+import { arrayFromBytes } from '../numpy-array.ts';
 import {
   dtypeText,
   type NumpyField,
@@ -17,6 +18,7 @@ import {
   numberTypeOf,
   parseDtype,
 } from '../numpy-dtype.ts';
+import { NOT_A_TIME } from '../numpy-time.ts';
 import {
   asBytes,
   asCall,
@@ -60,11 +62,15 @@ function fieldsOf(names: Py, table: Py, context: Rebuilding): NumpyField[] {
   });
 }
 
+/** What NumPy 2 calls to make a `StringDType`. */
+const STRING_DTYPE = 'numpy._convert_to_stringdtype_kwargs';
+
 const simpleTypes = new WeakMap<Call, NumpyType>();
 
 /** A structured type is read for each use, so that one which doubles at each level pays for it. */
 function typeOf(py: Py | undefined, context: Rebuilding): NumpyType {
   const call = asCall(py);
+  if (kindOfCall(call) === STRING_DTYPE) return { kind: 'T', size: 16, bigEndian: false };
   let type = simpleTypes.get(call);
   if (!type) {
     type = kindOfCall(call) === 'numpy.dtype' ? readType(call, context) : throwUnsupported();
@@ -81,6 +87,7 @@ function readType({ items, state }: Call, context: Rebuilding): NumpyType {
     const length = asInteger(size, context);
     return { kind: 'V', size: length, bigEndian, fields: fieldsOf(names, fields, context) };
   }
+  if (nameOf(items[0])?.endsWith('.bfloat16')) return { kind: 'E', size: 2, bigEndian };
   const type = { ...(parseDtype(asText(items[0])) ?? throwUnsupported()), bigEndian };
   if (type.kind !== 'M' && type.kind !== 'm') return type;
   const [unit, multiple] = asItems(asItems(metadata)[1]);
@@ -98,9 +105,26 @@ export function numericDtype(py: Py, context: Rebuilding): NumericDtype {
 /** An array that holds objects is pickled as a list, in C order, with a tuple for each record. */
 function listedArray(list: Py[], type: NumpyType, shape: number[], context: Rebuilding): NDArray {
   context.job.spendNodes(list.length >> 3);
+  if (type.kind === 'T') {
+    // Whatever is not text is the dtype's marker of a missing string.
+    const texts = list.map((item) => textOf(item) ?? null);
+    return new NDArray(texts, shape, { dtype: texts.includes(null) ? 'object' : 'string' });
+  }
   if (!type.fields) return new NDArray([...list], shape, { dtype: 'object' });
   const records = list.map((row) => recordOf(row, type, context));
   return new NDArray(records, shape, { dtype: 'record' });
+}
+
+/** A time that Python's own classes cannot hold is its bare count, and NaT is None. */
+function cellOf(py: unknown, type: NumpyType, context: Rebuilding): unknown {
+  const isCount = py === null || typeof py === 'bigint' || Number.isInteger(py);
+  if (isCount && (type.kind === 'M' || type.kind === 'm')) {
+    const count = BigInt64Array.of(py === null ? NOT_A_TIME : BigInt(py as number));
+    const own = { ...type, bigEndian: false };
+    return arrayFromBytes(new Uint8Array(count.buffer), own, [], false, context).get();
+  }
+  const cell = context.value(py);
+  return type.kind === 'S' && cell instanceof Uint8Array ? decodeText(cell) : cell;
 }
 
 function recordOf(row: Py, { fields = [] }: NumpyType, context: Rebuilding): object {
@@ -111,11 +135,8 @@ function recordOf(row: Py, { fields = [] }: NumpyType, context: Rebuilding): obj
     type.fields && shape.length === 0 ? recordOf(cells[i], type, context) : cells[i],
   );
   context.later(fields.length, () => {
-    for (const [i, { name, type }] of fields.entries()) {
-      const cell = context.value(parts[i]);
-      const isText = type.kind === 'S' && cell instanceof Uint8Array;
-      setField(record, name, isText ? decodeText(cell) : cell);
-    }
+    for (const [i, { name, type }] of fields.entries())
+      setField(record, name, cellOf(parts[i], type, context));
   });
   return record;
 }
@@ -177,6 +198,7 @@ export const NUMPY: Rebuilders = {
   'numpy._mareconstruct': masked,
   'numpy.MaskedConstant': () => null,
   'numpy.dtype': (call, context) => dtypeText(typeOf(call, context)),
+  [STRING_DTYPE]: () => 'T',
   'numpy.scalar': ({ items: [dtype, data] }, context) => {
     const type = typeOf(dtype, context);
     const bytes = asBytes(data, context);

@@ -1,11 +1,10 @@
 import { viewOf } from '../../common/bytes.ts';
 import { decodeUtf8, quote } from '../../common/text.ts';
-import { pickLabels, withMissing } from '../../values/columns.ts';
+import { pickLabels, scalarAt, withMissing } from '../../values/columns.ts';
 import type { MaskedArray } from '../../values/masked-array.ts';
 import { NDArray } from '../../values/ndarray.ts';
 import { type Call, isKind, type Py, partOf } from '../graph.ts';
 import { makerOf } from '../names.ts';
-import { scalarAt } from '../numpy-array.ts';
 import { rawArray } from './numpy.ts';
 import {
   asBytes,

@@ -1,9 +1,13 @@
-import { quote } from '../../common/text.ts';
-import { normalizeObjectColumn, pickLabels } from '../../values/columns.ts';
+import {
+  distinctNames,
+  normalizeObjectColumn,
+  pickLabels,
+  scalarAt,
+} from '../../values/columns.ts';
 import { NDArray } from '../../values/ndarray.ts';
 import { Table, type TableOptions } from '../../values/table.ts';
 import { Call, isKind, type Py, partOf, textOf } from '../graph.ts';
-import { scalarAt, subArray } from '../numpy-array.ts';
+import { subArray } from '../numpy-array.ts';
 import { hasTextKeys } from './containers.ts';
 import { finished, rawArray } from './numpy.ts';
 import { type Cells, cellsOf, unmasked } from './pandas-arrays.ts';
@@ -40,23 +44,6 @@ function column(cells: Cells, context: Rebuilding): Cells {
   return cells instanceof NDArray ? finished(normalizeObjectColumn(cells, textOf), context) : cells;
 }
 
-/** pandas allows one name twice, and a Table does not. */
-function distinct(names: readonly string[], context: Rebuilding): string[] {
-  const taken = new Set(names);
-  const counts = new Map<string, number>();
-  return names.map((name) => {
-    let count = counts.get(name) ?? 0;
-    while (count > 0 && taken.has(`${name}.${count}`)) count++;
-    counts.set(name, count + 1);
-    if (count === 0) return name;
-    const renamed = `${name}.${count}`;
-    taken.add(renamed);
-    const message = `A second column ${quote(name)} was named ${quote(renamed)}.`;
-    context.warn('INEXACT', message, 'repeated column');
-    return renamed;
-  });
-}
-
 /** The labels on each level of an index, with the names of the levels. */
 function levelsOf(index: Py, context: Rebuilding): { levels: Cells[]; names: Py[] } {
   const parts = asCall(index).items[1];
@@ -78,7 +65,7 @@ function rowLabels(index: Py, context: Rebuilding): TableOptions {
   if (columns.length === 1) return { index: columns[0], indexName: titles[0] };
   const given = titles.map((title, i) => title ?? `level_${i}`);
   return {
-    index: new Table(distinct(given, context).map((name, i) => [name, columns[i]] as const)),
+    index: new Table(distinctNames(given, context).map((name, i) => [name, columns[i]] as const)),
   };
 }
 
@@ -124,7 +111,7 @@ function tableOf(call: Call, columns: [string, Cells][], index: Py, context: Reb
 const dataFrame: Rebuilder = (call, context) => {
   const { axes, blocks } = layoutOf(call);
   context.job.spendNodes(blocks.length);
-  const names = distinct(columnLabels(axes[0], context), context);
+  const names = distinctNames(columnLabels(axes[0], context), context);
   const columns = new Array<Cells | undefined>(names.length);
   for (const [values, placement] of blocks) {
     const cells = cellsOf(values, context);

@@ -52,18 +52,6 @@ export function rangeOf(bounds: Py[], context: Rebuilding, perNode = 1): [number
   return [start, step, length];
 }
 
-function path({ items }: Call, context: Rebuilding, separator: string): string {
-  context.job.spendNodes(items.length);
-  const [first = '.', ...rest] = items.map((part) => spendOnText(asText(part), context));
-  // The first part may be a root or a drive, which needs no separator after it.
-  const isAnchor = first.endsWith(separator) || (separator === '\\' && /^\w:$/.test(first));
-  const whole = first + (isAnchor || rest.length === 0 ? '' : separator) + rest.join(separator);
-  return whole || '.';
-}
-
-const posixPath: Rebuilder = (call, context) => path(call, context, '/');
-const windowsPath: Rebuilder = (call, context) => path(call, context, '\\');
-
 /** Python's own exceptions. One that a program defines is recovered like any other class. */
 export const EXCEPTION =
   /^builtins\.(\w*(Error|Exception|ExceptionGroup|Warning|Iteration|Exit)|KeyboardInterrupt)$/;
@@ -120,11 +108,6 @@ export const STANDARD: Rebuilders = {
     isKind(counts, 'dict') ? dictOf(counts.items, context) : throwUnsupported(),
   ),
   'decimal.Decimal': ({ items }) => asText(items[0]),
-  'pathlib.Path': posixPath,
-  'pathlib.PosixPath': posixPath,
-  'pathlib.PurePosixPath': posixPath,
-  'pathlib.WindowsPath': windowsPath,
-  'pathlib.PureWindowsPath': windowsPath,
   'uuid.UUID': ({ state }) => {
     const value = asPart(state, 'int');
     const isInteger = typeof value === 'bigint' || Number.isSafeInteger(value);

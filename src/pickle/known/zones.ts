@@ -25,8 +25,21 @@ function duration(py: Py | undefined, context: Rebuilding): number {
   return Number.isInteger(value) ? (value as number) : throwUnsupported();
 }
 
+type Offsets = (instant: number) => number;
+
+/** For each instant, the milliseconds that a zone of the IANA database is ahead of UTC. */
+export function zoneOffsets(timeZone: string): Offsets {
+  const format = new Intl.DateTimeFormat('en', { timeZone, timeZoneName: 'longOffset' });
+  return (instant) => {
+    const [, sign, hours = 0, minutes = 0, seconds = 0] =
+      /GMT(?:([-+\u2212])(\d\d):(\d\d)(?::(\d\d))?)?$/.exec(format.format(instant)) ??
+      throwUnsupported();
+    return (sign === '+' ? 1000 : -1000) * (+hours * 3600 + +minutes * 60 + +seconds);
+  };
+}
+
 // Making a format takes far longer than using one.
-const formats = new WeakMap<Call, Intl.DateTimeFormat>();
+const offsets = new WeakMap<Call, Offsets>();
 
 /** The offset in a zone of the IANA database, by the runtime's copy of it and Python's rules. */
 function namedOffset(zone: Call, { time, fold }: WallTime, { job }: Rebuilding): number {
@@ -36,16 +49,9 @@ function namedOffset(zone: Call, { time, fold }: WallTime, { job }: Rebuilding):
   if (time < DAY && !/^(UTC$|GMT$|Etc\/)/.test(timeZone)) {
     throwUnsupported(`The offset of ${quote(timeZone)} before 1970 is not certain.`);
   }
-  job.spendNodes(formats.has(zone) ? 16 : 1000);
-  const format =
-    formats.get(zone) ?? new Intl.DateTimeFormat('en', { timeZone, timeZoneName: 'longOffset' });
-  formats.set(zone, format);
-  const offsetAt = (instant: number): number => {
-    const [, sign, hours = 0, minutes = 0, seconds = 0] =
-      /GMT(?:([-+\u2212])(\d\d):(\d\d)(?::(\d\d))?)?$/.exec(format.format(instant)) ??
-      throwUnsupported();
-    return (sign === '+' ? 1000 : -1000) * (+hours * 3600 + +minutes * 60 + +seconds);
-  };
+  job.spendNodes(offsets.has(zone) ? 16 : 1000);
+  const offsetAt = offsets.get(zone) ?? zoneOffsets(timeZone);
+  offsets.set(zone, offsetAt);
   const [before, after] = [offsetAt(time - DAY), offsetAt(time + DAY)];
   if (before === after) return before;
   const [fitsBefore, fitsAfter] = [before, after].map((each) => offsetAt(time - each) === each);

@@ -1,0 +1,145 @@
+// AnnData's on-disk format: each element names its layout in the attribute `encoding-type`.
+import { quote } from '../../../src/common/text.ts';
+import { referenceIn, textAttribute } from '../../../src/core/arrays/attributes.ts';
+import type { FileObject } from '../../../src/core/file/objects.ts';
+import { decodeAttributes } from '../../../src/core/items/attrs.ts';
+import type { ReadContext } from '../../../src/core/items/context.ts';
+import { datasetItem, decodedDataset } from '../../../src/core/items/dataset-item.ts';
+import { groupItem } from '../../../src/core/items/group-item.ts';
+import type { Item } from '../../../src/core/items/item.ts';
+import { sparseItem } from '../../../src/core/items/sparse-item.ts';
+import { tableItem } from '../../../src/core/items/table-item.ts';
+import { findAttribute } from '../../../src/hdf5/node.ts';
+import { NDArray } from '../../../src/values/ndarray.ts';
+import type { Decoder } from '../format.ts';
+import { withOtherLinks } from '../items.ts';
+import { datasetIn, findObject, malformed, numbersIn, unsupported } from '../support.ts';
+import { categoricalItem, nullableItem } from './arrays.ts';
+
+function isEncodingAttribute(name: string): boolean {
+  return /^(encoding-(type|version)|h5sparse_(format|shape))$/.test(name);
+}
+
+function encodingOf(object: FileObject): string {
+  return (
+    textAttribute(object, 'encoding-type') ?? `${textAttribute(object, 'h5sparse_format')}_matrix`
+  );
+}
+
+/** The attributes of an element, without those of its encoding. */
+function userAttributes(
+  context: ReadContext,
+  object: FileObject,
+  path: string,
+  ...own: string[]
+): Item['attrs'] {
+  return async () =>
+    decodeAttributes(
+      context,
+      object,
+      path,
+      (name) => isEncodingAttribute(name) || own.includes(name),
+    );
+}
+
+/** A part of an element, which is an element itself. */
+async function elementIn(
+  context: ReadContext,
+  group: FileObject,
+  name: string,
+  path: string,
+): Promise<Item> {
+  const object = await findObject(context, group, name);
+  try {
+    // Links can make an element a part of itself.
+    context.job.checkDepth(++context.depth);
+    context.job.spendNodes(16);
+    return await elementItem(context, object ?? malformed(`It has no part ${quote(name)}.`), path);
+  } finally {
+    context.depth--;
+  }
+}
+
+async function frameItem(context: ReadContext, group: FileObject, path: string): Promise<Item> {
+  const { _index: indexName, 'column-order': order } = decodeAttributes(context, group, path);
+  const names = order instanceof NDArray ? Array.from(order.data as unknown[], String) : [order];
+  if (typeof indexName !== 'string' || !names.every((name) => typeof name === 'string')) {
+    malformed('It does not name its index and its columns.');
+  }
+  const opener = (name: string) => (place: string) => elementIn(context, group, name, place);
+  const index = opener(indexName);
+  const { length = 0 } = await (await index(path)).info();
+  const layout = {
+    length,
+    columns: names.map((key) => ({ key, open: opener(key) })),
+    index,
+    indexName: indexName === '_index' ? undefined : indexName,
+    attrs: userAttributes(context, group, path, '_index', 'column-order'),
+  };
+  // A slash in the name of a column makes a group.
+  const own = new Set([...names, indexName, '__categories'].map((name) => name.split('/')[0]));
+  return withOtherLinks(context, tableItem(context, layout, path), group, (name) => own.has(name));
+}
+
+const MATRIX_PARTS = ['data', 'indices', 'indptr'];
+
+async function matrixItem(
+  context: ReadContext,
+  group: FileObject,
+  format: 'csr' | 'csc',
+  path: string,
+): Promise<Item> {
+  const { shape, h5sparse_shape: oldShape } = decodeAttributes(context, group, path);
+  const part = async (name: string): Promise<Item> =>
+    elementItem(context, await datasetIn(context, group, name), path);
+  const base = { path, attrs: userAttributes(context, group, path, 'shape') };
+  const matrix = sparseItem(context, base, format, numbersIn(shape ?? oldShape), {
+    data: await part('data'),
+    indices: await part('indices'),
+    indptr: await part('indptr'),
+  });
+  return withOtherLinks(context, matrix, group, (name) => MATRIX_PARTS.includes(name));
+}
+
+async function elementItem(context: ReadContext, object: FileObject, path: string): Promise<Item> {
+  if (object.kind === 'dataset') {
+    const dataset = decodedDataset(context, object, path, {
+      attrs: userAttributes(context, object, path),
+    });
+    // In anndata 0.7, a categorical is its codes, with a reference to the categories.
+    const target = referenceIn(findAttribute(object, 'categories'))?.id;
+    const labels = target ? await context.objects.header(target) : undefined;
+    if (labels?.kind !== 'dataset') return dataset;
+    const attrs = userAttributes(context, object, path, 'categories');
+    return categoricalItem(context, dataset, datasetItem(context, labels, path), attrs);
+  }
+  const encoding = encodingOf(object);
+  const attrs = userAttributes(context, object, path, 'na-value');
+  const part = (name: string): Promise<Item> => elementIn(context, object, name, path);
+  if (encoding === 'csr_matrix') return matrixItem(context, object, 'csr', path);
+  if (encoding === 'csc_matrix') return matrixItem(context, object, 'csc', path);
+  if (encoding === 'dataframe') return frameItem(context, object, path);
+  if (encoding === 'categorical') {
+    const item = await categoricalItem(
+      context,
+      await part('codes'),
+      await part('categories'),
+      attrs,
+    );
+    return withOtherLinks(
+      context,
+      item,
+      object,
+      (name) => name === 'codes' || name === 'categories',
+    );
+  }
+  if (encoding.startsWith('nullable-')) {
+    const item = await nullableItem(context, await part('values'), await part('mask'), attrs);
+    return withOtherLinks(context, item, object, (name) => name === 'values' || name === 'mask');
+  }
+  if (!['anndata', 'dict', 'raw'].includes(encoding))
+    unsupported(`Its encoding ${quote(encoding)} is not known.`);
+  return groupItem(context, object, path, { hiddenAttribute: isEncodingAttribute });
+}
+
+export const decodeAnnData: Decoder = elementItem;

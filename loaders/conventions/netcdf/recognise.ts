@@ -1,0 +1,141 @@
+// Since 4.4.1 netCDF marks the root of its files. An older file only has marks on some variables, so
+// a few of those are looked at, and only when something is read whose value depends on the answer.
+import { hasCode } from '../../../src/common/errors.ts';
+import { Job } from '../../../src/common/job.ts';
+import { textAttribute } from '../../../src/core/arrays/attributes.ts';
+import type { DatasetObject, FileObject } from '../../../src/core/file/objects.ts';
+import { isFatal } from '../../../src/core/file/objects.ts';
+import type { ReadContext } from '../../../src/core/items/context.ts';
+import { linkMember, linkNameOf } from '../../../src/core/items/group-item.ts';
+import { deferredItem, type Item, type Members, NO_MEMBERS } from '../../../src/core/items/item.ts';
+import type { StoredLink } from '../../../src/hdf5/engine.ts';
+import { findAttribute, type Reference } from '../../../src/hdf5/node.ts';
+
+/** How many objects are looked at. */
+const SAMPLE_SIZE = 8;
+/** A larger group is not listed for this. */
+const MAX_LINKS = 2000;
+
+const PACKING = /^(_FillValue|missing_value|scale_factor|add_offset|valid_(range|min|max))$/;
+
+const answers = new WeakMap<object, boolean>();
+
+export function isBareDimension(object: FileObject): boolean {
+  return textAttribute(object, 'NAME')?.startsWith('This is a netCDF dimension but not') ?? false;
+}
+
+/** The id of the dimension scale on an axis. */
+export function attachedScale(variable: DatasetObject, axis: number): number | undefined {
+  const list = findAttribute(variable, 'DIMENSION_LIST');
+  if (list?.type.class !== 'vlen' || list.shape?.[0] !== variable.shape?.length) return undefined;
+  return (list.data as Reference[][])[axis]?.[0]?.id;
+}
+
+function hasScales(object: FileObject): boolean {
+  return object.attrs.some(({ name }) => /^(DIMENSION|REFERENCE)_LIST$/.test(name));
+}
+
+/** netCDF stores a number as a list of one, where h5py stores a scalar. */
+function hasListedPacking({ attrs }: FileObject): boolean {
+  return attrs.some(({ name, shape }) => shape?.length === 1 && PACKING.test(name));
+}
+
+function hasOwnMark(object: FileObject): boolean {
+  return (
+    object.attrs.some(({ name }) => name.startsWith('_Netcdf4')) ||
+    isBareDimension(object) ||
+    (hasScales(object) && hasListedPacking(object))
+  );
+}
+
+/** Undefined for what cannot be read, which is reported when it is opened. */
+async function headerOf(
+  context: ReadContext,
+  id: number | undefined,
+): Promise<FileObject | undefined> {
+  try {
+    return id ? await context.objects.header(id) : undefined;
+  } catch (error) {
+    if (isFatal(error)) throw error;
+    return undefined;
+  }
+}
+
+async function isMarked(context: ReadContext, object: FileObject): Promise<boolean> {
+  if (object.kind !== 'dataset') return false;
+  if (hasOwnMark(object)) return true;
+  const scale = await headerOf(context, attachedScale(object, 0));
+  return scale !== undefined && hasOwnMark(scale);
+}
+
+async function fewLinks({ objects, job }: ReadContext, id: number): Promise<StoredLink[]> {
+  try {
+    const bounded = new Job({ limits: { nodes: MAX_LINKS }, signal: job.signal });
+    return await objects.file.reader.links(id, bounded);
+  } catch (error) {
+    if (isFatal(error) && !hasCode(error, 'LIMIT_EXCEEDED')) throw error;
+    return [];
+  }
+}
+
+/** Looks at the first and last members of the root, and into groups until it meets a dataset. */
+async function sampleIsMarked(context: ReadContext): Promise<boolean> {
+  const groups = [context.objects.rootId];
+  let left = 2 * SAMPLE_SIZE;
+  for (const group of groups) {
+    const links = (await fewLinks(context, group)).filter(({ symlink }) => !symlink);
+    links.splice(SAMPLE_SIZE / 2, links.length - SAMPLE_SIZE);
+    const headers = await Promise.all(links.map(({ id }) => headerOf(context, id)));
+    const objects = headers.filter((object) => object !== undefined);
+    for (const object of objects) if (await isMarked(context, object)) return true;
+    left -= objects.length + 1;
+    if (left <= 0 || objects.some(({ kind }) => kind === 'dataset')) break;
+    groups.push(...objects.filter(({ kind }) => kind === 'group').map(({ id }) => id));
+  }
+  return false;
+}
+
+async function isOldFile(context: ReadContext): Promise<boolean> {
+  const { file } = context.objects;
+  const answer = answers.get(file) ?? (await sampleIsMarked(context));
+  answers.set(file, answer);
+  return answer;
+}
+
+/** Whether an object is known to be netCDF's. For a group of an older file, see `undecidedGroup`. */
+export async function isNetcdf(
+  context: ReadContext,
+  object: FileObject,
+  root: FileObject,
+): Promise<boolean> {
+  if (findAttribute(root, '_NCProperties') || findAttribute(root, '_nc3_strict')) return true;
+  if (/\b(CF-\d|COARDS\b)/.test(textAttribute(root, 'Conventions') ?? '')) return true;
+  if (object.kind !== 'dataset') return false;
+  if (answers.get(context.objects.file) || (await isMarked(context, object))) return true;
+  // A variable has dimensions unless it is a scalar.
+  const mayBeScalar = object.shape?.length === 0 && hasListedPacking(object);
+  return (mayBeScalar || hasScales(object)) && isOldFile(context);
+}
+
+/** A group that is `decoded` if the file proves to be netCDF. A path through it does not ask. */
+export function undecidedGroup(
+  context: ReadContext,
+  raw: Item,
+  decoded: () => Promise<Item>,
+): Item {
+  const item = deferredItem(raw.path, async () => ((await isOldFile(context)) ? decoded() : raw));
+  const decidedParts = async (): Promise<Members> => (await item.members?.()) ?? NO_MEMBERS;
+  const parts: Members = {
+    list: async (limit) => (await decidedParts()).list(limit),
+    async find(step) {
+      const name = linkNameOf(step);
+      const link = name && (await context.objects.link(raw.identity as number, name));
+      if (!link) return undefined;
+      const object = await headerOf(context, link.id);
+      if (!object || !isBareDimension(object)) return linkMember(context, link);
+      answers.set(context.objects.file, true);
+      return (await decidedParts()).find(step);
+    },
+  };
+  return { ...item, identity: raw.identity, members: async () => parts };
+}

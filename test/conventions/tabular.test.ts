@@ -1,0 +1,144 @@
+import { describe, expect, test } from 'vitest';
+import { Table } from '../../src/index.ts';
+import { loadFixture, openFixture, utc } from './support.ts';
+
+describe.each(['fixed', 'table'])('pandas, %s format', (form) => {
+  test('a frame under the key of another is listed, read, and named by load', async () => {
+    const store = await openFixture('frames.h5.gz');
+    expect(await store.keys(`${form}_runs`)).toEqual(['a', 'first']);
+    expect((await store.get(`${form}_runs/first`)).toRows()).toEqual([{ b: 2 }]);
+    expect(await store.tree(`${form}_runs`)).toMatch('first  Table');
+    const named = expect.stringMatching(new RegExp(`^${form}_runs: .*"first"`));
+    expect((await loadFixture('frames.h5.gz')).warnings).toContainEqual(named);
+  });
+
+  test("a user's attributes are unpickled, whatever their names", async () => {
+    const { file } = await loadFixture('frames.h5.gz', { path: `${form}_runs` });
+    expect(file.attrs).toEqual({
+      metadata: { unit: 'm' },
+      gains: [1, 2],
+      note: 'Done.',
+      checked: true,
+      my_variety: 'rose',
+      ...(form === 'fixed' && { name: 'mine' }),
+    });
+  });
+
+  test.each([
+    ['latin-1', 'Ã©'],
+    ['cp1252', '€é'],
+    ['shift_jis', '日本'],
+    ['utf-16-le', 'éa'],
+  ])('text in %s', async (encoding, text) => {
+    const { file } = await loadFixture('frames.h5.gz', { path: `${form}_${encoding}` });
+    expect(file.index.toArray()).toEqual([text]);
+    expect(file.toRows()).toEqual([{ [text]: form === 'table' ? text : 1 }]);
+  });
+});
+
+test('pandas: what lies among the parts of a frame can be reached', async () => {
+  const store = await openFixture('frames.h5.gz');
+  expect((await store.attrs('table_runs/table')).source).toEqual({ id: 7 });
+  expect(await store.keys('kinds')).toEqual(['kind', 'meta']);
+  expect(await store.get('kinds/meta/mine')).toBeInstanceOf(Table);
+});
+
+test('pandas: a repeated column name is numbered, as in a pickled frame', async () => {
+  const { file, warnings } = await loadFixture('frames.h5.gz', { path: 'twice' });
+  expect([file.toRows(), warnings]).toEqual([
+    [{ a: 1, 'a.1': 2 }],
+    [expect.stringContaining('"a.1"')],
+  ]);
+});
+
+test('PyTables: times, booleans, text and objects', async () => {
+  const { file, warnings } = await loadFixture('pytables.h5.gz');
+  expect(file.times.toArray()).toEqual([1178896298.5, -1.25, 0]);
+  const [first, second] = file.events.data;
+  expect(second).toMatchObject({ at: 1178896298.5, day: 8, ok: false });
+  expect([first.ok, first.span.ends.toArray()]).toEqual([true, [2.25, 3.5]]);
+  expect(file.ragged_times.get(1).toArray()).toEqual([2.25, 3]);
+  expect(file.flags.toArray()).toEqual([true, false]);
+  expect([file.bytes.toArray(), file.words.toArray()]).toEqual([
+    ['ab', ''],
+    ['é😀', ''],
+  ]);
+  expect(file.objects.toArray()).toEqual([{ a: 1 }, [null]]);
+  expect([Object.keys(file).filter((key) => key.startsWith('_i_')), warnings]).toEqual([[], []]);
+});
+
+test('PyTables: attributes, slices and info', async () => {
+  const store = await openFixture('pytables.h5.gz');
+  expect(await store.attrs()).toMatchObject({
+    TITLE: 'A title.',
+    settings: { gain: 2, window: [1, 2] },
+  });
+  expect(await store.attrs('times')).toMatchObject({
+    nothing: null,
+    blank: '',
+    sentence: 'It works.',
+  });
+  expect((await store.slice('times', [[1, 2]])).toArray()).toEqual([-1.25]);
+  expect((await store.slice('events', [0])).get().at).toBe(1.5);
+  expect(await store.info('times')).toMatchObject({ dtype: 'float64', convention: 'PyTables' });
+});
+
+test('AnnData: encodings nest', async () => {
+  const { file, warnings } = await loadFixture('nested.h5ad');
+  expect(file.obs.index.toArray()).toEqual(['p', 'q']);
+  expect(file.obs.toRows()).toEqual([
+    { kind: 'v', note: 'a', dose: 2 },
+    { kind: 'u', note: null, dose: 1 },
+  ]);
+  expect([file.obs.columns.note.attrs, file.obs.columns.dose.attrs]).toEqual([
+    { source: 'mine' },
+    { ordered: true },
+  ]);
+  expect(file.uns.deep.frame.toRows()).toEqual([{ dose: 2 }, { dose: 1 }]);
+  expect(file.uns.deep.counts.toArray()).toEqual([1, null]);
+  expect(warnings).toEqual([expect.stringMatching(/^obs: .*"unlisted"/)]);
+});
+
+test('AnnData before 0.7', async () => {
+  const { file } = await loadFixture('old.h5ad');
+  expect(file.obs.index.toArray()).toEqual(['c0', 'c1', 'c2']);
+  expect(file.obs.toRows()).toEqual([
+    { kind: 'b', batch: 'only', reads: 5 },
+    { kind: 'a', batch: 'only', reads: 6 },
+    { kind: null, batch: 'only', reads: 7 },
+  ]);
+  expect([file.var.indexName, file.var.toRows()]).toEqual(['gene', [{ kind: 9 }]]);
+  expect(file.obsm.X_pca).toMatchObject({ dtype: 'float32', shape: [3, 2] });
+  const store = await openFixture('old.h5ad');
+  expect((await store.slice('obs', [[1, 2]])).toRows()).toEqual([file.obs.toRows()[1]]);
+  expect((await store.slice('obsm/X_pca', [[1, 3], 1])).toArray()).toEqual([3, 5]);
+});
+
+test('bfloat16 is numbers only where it is marked', async () => {
+  const { file } = await loadFixture('numpy-types.h5');
+  expect([file.weights.dtype, [...file.weights.data], file.bias]).toEqual([
+    'float32',
+    [1.5, -2, Infinity, 2 ** 100],
+    1.5,
+  ]);
+  expect(file.unmarked.get(0)).toBeInstanceOf(Uint8Array);
+  const store = await openFixture('numpy-types.h5');
+  expect((await store.slice('weights', [0])).toArray()).toEqual([1.5, -2]);
+});
+
+test("NumPy's times inside records and attributes", async () => {
+  const store = await openFixture('numpy-types.h5');
+  const log = await store.get('log');
+  expect(log.get(0)).toMatchObject({
+    at: utc('1970-01-01T00:01'),
+    inner: { took: 7_200_000 },
+    n: 7,
+  });
+  expect(log.get(0).ends.toArray()).toEqual([new Date(0), null]);
+  expect(log.attrs.every.toArray()).toEqual([3_600_000, 7_200_000]);
+  expect([await store.get('start'), await store.attrs()]).toEqual([
+    utc('1970-01-02T00:00'),
+    { made: new Date(1000) },
+  ]);
+  expect(await store.info('start')).toMatchObject({ kind: 'scalar', type: 'Date' });
+});
