@@ -8,3 +8,8 @@ export interface EmbeddedBinary {
 }
 
 export const binaries: Readonly<Record<string, EmbeddedBinary>>;
+
+/** The same modules in JavaScript. Each default export makes an instance, and returns its exports. */
+export const translations: Readonly<
+  Record<string, (() => Promise<{ default: <Exports>(imports: object) => Exports }>) | undefined>
+>;

@@ -1,54 +1,69 @@
-// Writes generated/: all WebAssembly of the package, as JavaScript modules of base64. Every bundler
-// and runtime can import those on first use, which is not so of a .wasm file.
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+// Brings generated/ up to date: all WebAssembly of the package, and the scripts of its workers.
+import { execFileSync } from 'node:child_process';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { deflateSync } from 'node:zlib';
-import { PLUGIN_FILES } from '../../src/hdf5/filters/plugin-names.ts';
-import { meterPlugin } from '../../src/hdf5/libhdf5/meter.ts';
-import { patchLibhdf5 } from './patch-libhdf5.ts';
-import { h5wasmBinary, installedFile, pluginBinary, sha256 } from './sources.ts';
+import { build, type Plugin } from 'esbuild';
+import { installedFile, sha256 } from './sources.ts';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const FOLDER = join(ROOT, 'generated');
-// Vite warns of a chunk over 500 kB. A multiple of 4, so that each piece is base64 by itself.
-const PIECE_LENGTH = 400_000;
+const PACKAGES = ['h5wasm', 'h5wasm-plugins', 'assemblyscript'];
 
-const PACKAGES = ['h5wasm', 'h5wasm-plugins'];
-const SOURCES = ['scripts/binaries', 'src/hdf5/libhdf5'];
-
-/** Changes whenever the output could. */
-function inputsHash(): string {
-  const files = SOURCES.flatMap((folder) =>
-    readdirSync(join(ROOT, folder)).map((name) => join(ROOT, folder, name)),
-  );
-  const manifests = PACKAGES.map((name) => installedFile(`${name}/package.json`));
-  return sha256([...files, ...manifests].map((file) => readFileSync(file, 'utf8')).join());
-}
-
-/** Writes the pieces of a binary, and returns its line in the index. */
-function embed(name: string, fileStem: string, binary: Uint8Array): string {
-  const text = deflateSync(binary, { level: 9 }).toString('base64');
-  const imports: string[] = [];
-  for (let start = 0; start < text.length; start += PIECE_LENGTH) {
-    const file = `${fileStem}-${imports.length}.js`;
-    const piece = text.slice(start, start + PIECE_LENGTH);
-    writeFileSync(join(FOLDER, file), `export default '${piece}';\n`);
-    imports.push(`import('./${file}')`);
-  }
-  return `  '${name}': { inflatedSize: ${binary.length}, pieces: () => [${imports}] },\n`;
-}
-
-/** Does nothing when the folder is up to date. */
-export default async function generateBinaries(): Promise<void> {
+async function compileBinaries(): Promise<void> {
+  // It runs in a process of its own, since tsx and Vite take many seconds to read the compiler.
+  const { outputFiles } = await build({
+    entryPoints: [join(ROOT, 'scripts/binaries/compile.ts')],
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    platform: 'node',
+    packages: 'external',
+    write: false,
+  });
+  const inputs = [
+    ...readdirSync(join(ROOT, 'kernels')).map((name) => join(ROOT, 'kernels', name)),
+    ...PACKAGES.map((name) => installedFile(`${name}/package.json`)),
+  ].map((file) => readFileSync(file, 'utf8'));
+  const program = outputFiles[0].text;
+  const stamp = `// Written by scripts/binaries from the inputs ${sha256(program + inputs.join())}`;
   const index = join(FOLDER, 'index.js');
-  const stamp = `// Written by scripts/binaries/generate.ts from inputs ${inputsHash()}\n`;
   if (existsSync(index) && readFileSync(index, 'utf8').startsWith(stamp)) return;
-  mkdirSync(FOLDER, { recursive: true });
   for (const name of readdirSync(FOLDER)) if (name.endsWith('.js')) rmSync(join(FOLDER, name));
-  const lines = [embed('libhdf5', 'h5wasm', patchLibhdf5(h5wasmBinary()))];
-  for (const [id, file] of PLUGIN_FILES) {
-    lines.push(embed(`plugin-${id}`, `codec-plugin-${id}`, meterPlugin(pluginBinary(file))));
-  }
-  writeFileSync(index, `${stamp}export const binaries = {\n${lines.join('')}};\n`);
+  // The program finds the project from its own place, as its sources do.
+  const options = { input: program, cwd: join(ROOT, 'scripts/binaries') };
+  execFileSync(process.execPath, ['--input-type=module', '-', FOLDER, stamp], options);
+}
+
+/** A worker gets its modules from the main thread, and starts no workers. */
+const withoutGenerated: Plugin = {
+  name: 'without-generated',
+  setup({ onResolve, onLoad }): void {
+    onResolve({ filter: /\/generated\// }, ({ path }) => ({ path, namespace: 'empty' }));
+    onLoad({ filter: /./, namespace: 'empty' }, () => ({
+      contents: 'export const binaries = {}, translations = {}; export default "";',
+    }));
+  },
+};
+
+async function bundleWorker(platform: 'node' | 'browser'): Promise<void> {
+  const { outputFiles } = await build({
+    entryPoints: [join(ROOT, `src/hdf5/filters/threads/${platform}-worker.ts`)],
+    bundle: true,
+    minify: true,
+    platform,
+    target: 'es2023',
+    supported: { 'dynamic-import': false },
+    plugins: [withoutGenerated],
+    write: false,
+  });
+  const file = join(FOLDER, `codec-${platform}-worker.js`);
+  const text = `export default ${JSON.stringify(outputFiles[0].text)};\n`;
+  // Tests that are running may be reading it.
+  if (!existsSync(file) || readFileSync(file, 'utf8') !== text) writeFileSync(file, text);
+}
+
+export default async function generateBinaries(): Promise<void> {
+  await compileBinaries();
+  await Promise.all([bundleWorker('node'), bundleWorker('browser')]);
 }

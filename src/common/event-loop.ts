@@ -1,8 +1,9 @@
 import type { Job } from './job.ts';
 
 /** Milliseconds of work after which timers, I/O and abort signals get a turn. */
-const LONGEST_TURN = 10;
+const LONGEST_TURN = 6;
 let turnEnd = 0;
+let coming: Promise<void> | undefined;
 
 // Taken at import, since a user's fake timers would never fire.
 const { setImmediate, setTimeout } = globalThis;
@@ -26,15 +27,21 @@ export function nextTurn(): Promise<void> {
   return new Promise(onNextTurn);
 }
 
+/** Gives the event loop a turn when one is due. Loops that run side by side share that turn. */
+export function yieldWhenDue(): Promise<void> | undefined {
+  if (performance.now() < turnEnd) return undefined;
+  coming ??= nextTurn().then(() => {
+    coming = undefined;
+    turnEnd = performance.now() + LONGEST_TURN;
+  });
+  return coming;
+}
+
 /**
  * For a loop that may never wait for I/O: throws if the job was aborted, and gives the event loop a
  * turn when one is due. Without that turn, nothing could fire the job's signal.
  */
 export function yieldToEventLoop(job: Job): Promise<void> | undefined {
   job.checkAborted();
-  if (performance.now() < turnEnd) return undefined;
-  return nextTurn().then(() => {
-    turnEnd = performance.now() + LONGEST_TURN;
-    job.checkAborted();
-  });
+  return yieldWhenDue()?.then(() => job.checkAborted());
 }

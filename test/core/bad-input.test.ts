@@ -93,7 +93,6 @@ test.each([
   [{ chunks: [0] }, 'positive length'],
   [{ limits: { dept: 1 } }, 'depth, nodes or bytes'],
   [{ scaleoffset: 2, fletcher32: true }, 'cannot combine'],
-  [{ compression: 'zstd', engine: 'direct' }, 'has no zstd'],
   [{ path: 'a\0b' }, 'cannot name an entry'],
   ['w', 'must be an object'],
 ])('the options %j are refused', async (options, message) => {

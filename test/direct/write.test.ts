@@ -223,7 +223,6 @@ test.each([
     group({ a: dataset({ class: 'reference', size: 12, region: true }, [0], []) }),
     'UNSUPPORTED',
   ],
-  ['zstd', group({ a: counting([4], { chunks: [2], compression: 'zstd' }) }), 'UNSUPPORTED'],
 ])('%s is refused', async (_, root, code) => {
   await expect(write(root)).rejects.toMatchObject({ code });
 });

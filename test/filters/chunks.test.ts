@@ -110,7 +110,7 @@ test('several chunks are in flight, and no more than a few', async () => {
     return nodeCodecs.deflate(bytes, level);
   };
   const chunking = { chunks: [1, 8192], compression: 'gzip' };
-  const codecs = { concurrency: 2, deflate };
+  const codecs = { ...nodeCodecs, concurrency: 2, deflate, deflatePart: undefined };
   const pipeline = pipelineFor(chunking, UINT8);
   for await (const _ of encodeChunks(big, chunking.chunks, pipeline, codecs, new Job())) break;
   expect(started).toBeGreaterThan(2);

@@ -4,11 +4,11 @@ import { describe, expect, test } from 'vitest';
 import { byteRange } from '../../src/common/bytes.ts';
 import { BOOL, floatType, UINT8 } from '../../src/hdf5/datatype.ts';
 import { browserCodecs } from '../../src/hdf5/filters/browser-codecs.ts';
-import { adler32Of, fletcher32Of } from '../../src/hdf5/filters/checksums.ts';
-import { chooseStrategy } from '../../src/hdf5/filters/gzip-strategy.ts';
+import { adler32Of, fletcher32Of } from '../../src/hdf5/filters/formats/checksums.ts';
+import { chooseStrategy } from '../../src/hdf5/filters/formats/gzip-strategy.ts';
+import { shuffle } from '../../src/hdf5/filters/formats/shuffle.ts';
 import { nodeCodecs } from '../../src/hdf5/filters/node-codecs.ts';
-import { canDecode, canEncode, filterName, pipelineFor } from '../../src/hdf5/filters/pipeline.ts';
-import { shuffle } from '../../src/hdf5/filters/shuffle.ts';
+import { canEncode, filterName, pipelineFor } from '../../src/hdf5/filters/pipeline.ts';
 import { fixture } from '../support/tools.ts';
 import { checkVector, noise, read, same, seeded, signals, typeOf, write } from './support.ts';
 
@@ -25,11 +25,14 @@ test('pipelines name their filters, and refuse what they cannot do', () => {
   expect([1, 32015, 999].map((id) => filterName(id, 'own'))).toEqual(['gzip', 'zstd', 'own']);
   expect(filterName(999, '')).toBe('filter 999');
   const listed = (...ids) => ids.map((id) => ({ id, name: '', parameters: [] }));
-  expect([listed(6, 2, 1, 32000, 3), listed(2, 4)].map(canDecode)).toEqual([true, false]);
-  expect([listed(6, 2), listed(2, 6), listed(307)].map(canEncode)).toEqual([true, false, false]);
+  expect([listed(6, 2), listed(2, 6), listed(32008), listed(305)].map(canEncode)).toEqual([
+    true,
+    false,
+    false,
+    false,
+  ]);
   expect(pipelineFor({ chunks: [1], scaleoffset: 0 }, BOOL)).toEqual([]);
   for (const [options, code] of [
-    [{ compression: 'zstd' }, 'UNSUPPORTED'],
     [{ compression: 'gzip', level: 10 }, 'INVALID_ARGUMENT'],
     [{ scaleoffset: -1 }, 'INVALID_ARGUMENT'],
   ]) {
@@ -46,7 +49,7 @@ test('shuffle follows its definition for every size, length and alignment', () =
       const expected = bytes.map((byte, i) =>
         i < count * size ? bytes[(i % count) * size + Math.floor(i / count)] : byte,
       );
-      const step = { parameters: [size], allocate: (n) => new Uint8Array(n + 3).subarray(3) };
+      const step = { parameters: [size], scratch: (n) => new Uint8Array(n + 3).subarray(3) };
       expect(same(shuffle.encode(bytes, step), expected)).toBe(true);
       expect(same(shuffle.decode(expected, step), bytes)).toBe(true);
     }
@@ -85,7 +88,8 @@ test('lzf keeps repeats of every period and length, and skips noise', async () =
 describe('gzip', () => {
   const shape = [65_536];
   const arrays = signals(shape[0]);
-  const planesOf = (data) => shuffle.encode(byteRange(data), { parameters: [4] });
+  const planesOf = (data) =>
+    shuffle.encode(byteRange(data), { parameters: [4], scratch: (n) => new Uint8Array(n) });
   const stream = async (data, options, codecs) => {
     const chunking = { chunks: shape, shuffle: true, compression: 'gzip', ...options };
     return (await write({ type: floatType(4), shape, data }, chunking, { codecs })).bytes;

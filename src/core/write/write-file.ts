@@ -1,5 +1,7 @@
-import { HickleError, locate } from '../../common/errors.ts';
+import { locate } from '../../common/errors.ts';
 import { Job } from '../../common/job.ts';
+import { compressorId } from '../../hdf5/filters/names.ts';
+import { homeOf } from '../../hdf5/filters/support.ts';
 import type { GroupNode } from '../../hdf5/node.ts';
 import { BytesSink } from '../../storage/bytes.ts';
 import type { Sink } from '../../storage/storage.ts';
@@ -14,14 +16,10 @@ import { encodeWithSchema } from '../schema/check.ts';
 
 export type EngineName = 'direct' | 'wasm';
 
-/** The engine that can write with these options. */
-export function writerFor({ engine = 'auto', compression }: DumpsOptions): EngineName {
-  const needsWasm = compression !== undefined && compression !== 'gzip' && compression !== 'lzf';
-  if (needsWasm && engine === 'direct') {
-    const message = `The direct engine has no ${compression}. Leave the engine option out.`;
-    throw new HickleError('INVALID_ARGUMENT', message);
-  }
-  return needsWasm || engine === 'wasm' ? 'wasm' : 'direct';
+/** The engine that writes with these options. A caller's plugin for the compressor needs libhdf5. */
+export function writerFor({ engine = 'auto', compression, plugins }: DumpsOptions): EngineName {
+  if (engine !== 'auto') return engine;
+  return compression && homeOf(compressorId(compression), plugins) === 'plugin' ? 'wasm' : 'direct';
 }
 
 export function storageChoice(options: StorageChoice): StorageChoice {

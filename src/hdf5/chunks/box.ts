@@ -1,4 +1,5 @@
 import { type Bytes, byteRange, viewOf } from '../../common/bytes.ts';
+import { yieldWhenDue } from '../../common/event-loop.ts';
 
 /** One axis of a copy: how many steps, and the bytes that a step moves on each side. */
 export interface Axis {
@@ -17,6 +18,8 @@ export interface Box {
 
 // Below this a loop beats making two views.
 const SHORT_RUN = 128;
+/** The most bytes that are copied at once. Into new memory, they can take several milliseconds. */
+export const LONGEST_COPY: number = 2 ** 20;
 const LONGEST_VIEW = 2 ** 30;
 
 /** The bytes from one index to the next on each axis of an array in C order. */
@@ -89,6 +92,40 @@ function copyAxis(
 export function copyBox(source: Bytes, target: Bytes, box: Box): void {
   if (box.axes.length === 0) copyRun(source, box.from, target, box.to, box.run);
   else copyAxis(viewOf(source), viewOf(target), box, 0, box.from, box.to);
+}
+
+/** Cuts a box along its outer axes into boxes of at most `LONGEST_COPY` bytes. */
+function* piecesOf(box: Box): Generator<Box> {
+  const { from, to, run } = box;
+  const [{ count, ...step } = { count: run, from: 1, to: 1 }, ...inner] = box.axes;
+  const take = Math.floor((count * LONGEST_COPY) / bytesIn(box));
+  for (let i = 0; i < count; i += Math.max(take, 1)) {
+    const start = { from: from + i * step.from, to: to + i * step.to };
+    const taken = Math.min(take, count - i);
+    if (box.axes.length === 0) yield { ...start, run: taken, axes: [] };
+    else if (take > 0) yield { ...start, run, axes: [{ ...step, count: taken }, ...inner] };
+    else yield* piecesOf({ ...start, run, axes: inner });
+  }
+}
+
+/** `copyBox`, by default of everything. A long copy lets the event loop run, and is a promise. */
+export function copyInTurns(
+  source: Bytes,
+  target: Bytes,
+  box: Box = { from: 0, to: 0, run: source.byteLength, axes: [] },
+): Promise<void> | void {
+  if (bytesIn(box) <= LONGEST_COPY) return copyBox(source, target, box);
+  return (async (): Promise<void> => {
+    for (const piece of piecesOf(box)) {
+      copyBox(source, target, piece);
+      await yieldWhenDue();
+    }
+  })();
+}
+
+/** The offset in the target just past the last byte of a box. */
+export function endOf({ to, run, axes }: Box): number {
+  return axes.reduce((end, axis) => end + (axis.count - 1) * axis.to, to + run);
 }
 
 /** Repeats one element over all of `target`. */

@@ -2,16 +2,27 @@ import { allocateBytes, type Bytes, byteRange } from '../../common/bytes.ts';
 import { yieldToEventLoop } from '../../common/event-loop.ts';
 import type { Job } from '../../common/job.ts';
 import type { Source } from '../../storage/storage.ts';
-import { sizeBounds, undoFilters } from '../filters/apply.ts';
 import type { Codecs } from '../filters/codecs.ts';
 import { damagedChunk } from '../filters/filter.ts';
 import { elementCount, type Range, rangeLength } from '../node.ts';
-import { type Box, bytesIn, copyBox, fillWith } from './box.ts';
+import { type Box, bytesIn, copyInTurns, endOf, fillWith } from './box.ts';
+import { startFilters } from './filters.ts';
 import { laneCount, runInLanes } from './lanes.ts';
-import { batchesOf, type ChunkedLayout, checkChunks, placer, type StoredChunk } from './plan.ts';
+import {
+  type Batch,
+  batchesOf,
+  type ChunkedLayout,
+  checkChunks,
+  placer,
+  type StoredChunk,
+} from './plan.ts';
+import { prefault } from './prefault.ts';
 import { laneBuffers, readInto, remoteLanes } from './reads.ts';
 
 export type { ChunkedLayout, StoredChunk };
+
+/** Enough reads in flight that the next chunk is always at hand. */
+const LOCAL_LANES = 4;
 
 /** Reads a selection, given the stored chunks that touch it. The caller spends the result's size. */
 export async function decodeChunks(
@@ -25,58 +36,63 @@ export async function decodeChunks(
   const { type, filters, fill } = layout;
   job.checkAborted();
   const place = placer(layout, ranges);
-  const offsets: number[] = [];
-  const wanted = stored.filter(({ index }) => {
-    const box = place(index);
-    return box && offsets.push(box.to);
-  });
-  if (offsets.sort((a, b) => a - b).some((offset, i) => i > 0 && offset === offsets[i - 1])) {
-    throw damagedChunk('is listed twice');
+  const boxes = new Map<StoredChunk, Box>();
+  const offsets = new Set<number>();
+  let covered = 0;
+  for (const chunk of stored) {
+    const box = place(chunk.index);
+    if (!box) continue;
+    boxes.set(chunk, box);
+    if (offsets.add(box.to).size < boxes.size) throw damagedChunk('is listed twice');
+    covered += bytesIn(box);
   }
+  const wanted = [...boxes.keys()];
   const chunkBytes = wanted.length > 0 ? checkChunks(layout, wanted, job) : 1;
-  const bounds = sizeBounds(filters, chunkBytes);
   const batches = batchesOf(wanted, source, chunkBytes);
   const result = allocateBytes(elementCount(ranges.map(rangeLength)) * type.size);
+  const hasGaps = covered < result.byteLength;
   if (fill?.some((byte) => byte !== 0)) {
     if (fill.length !== type.size) throw damagedChunk('has a fill value of the wrong size');
-    fillWith(result, fill);
+    if (hasGaps) fillWith(result, fill);
   }
 
-  /** The stretch of the result that is this whole chunk, if there is one. */
-  const slotOf = ({ to, run }: Box): Uint8Array | undefined =>
-    run === chunkBytes ? byteRange(result, to, to + run) : undefined;
+  /** The stretch of the result that a batch can be read straight into, if there is one. */
+  const slotOf = ({ chunks: [chunk, other] }: Batch): Uint8Array | undefined => {
+    const { to, run } = boxes.get(chunk) as Box;
+    const fits = filters.length === 0 && !other && run === chunkBytes && chunk.size === run;
+    return fits ? byteRange(result, to, to + run) : undefined;
+  };
+  const copies = batches.length > 0 && !slotOf(batches[0]);
+  const pages = copies && !hasGaps ? prefault(result, source, codecs.cores) : undefined;
   const readBuffer = laneBuffers();
-  const scratchBuffer = laneBuffers();
-  const longest = batches.reduce((most, { address, end }) => Math.max(most, end - address), 1);
-  const useful = source.readSync ? 2 * codecs.concurrency + 2 : remoteLanes(longest);
-  const lanes = laneCount(useful, chunkBytes);
-  const lanesInBatch = source.readSync ? 1 : laneCount(codecs.concurrency, chunkBytes * lanes);
-  let remaining = result.byteLength;
-
-  await runInLanes(batches, lanes, async ({ address, end, chunks }, lane) => {
-    // A lone chunk is read into its own place. Without filters that is all there is to do, and with
-    // them the reading thread, not this one, pays for the first touch of the result's pages.
-    const slot = chunks.length === 1 ? slotOf(place(chunks[0].index) as Box) : undefined;
-    const length = end - address;
-    // Reading on to the end of the place touches the rest of them too.
-    const reach = source.readSync && length > chunkBytes / 2 ? source.size - address : length;
-    const span = slot && length <= chunkBytes ? slot.subarray(0, reach) : readBuffer(lane, length);
-    await readInto(source, address, span);
-    await runInLanes(chunks, lanesInBatch, async (chunk, innerLane) => {
-      const start = chunk.address - address;
-      const bytes = span.subarray(start, start + chunk.size);
-      const box = place(chunk.index) as Box;
-      const into = slotOf(box);
-      const scratch = (size: number): Uint8Array =>
-        scratchBuffer(lane * lanesInBatch + innerLane, size);
-      const filtered = { bytes, filterMask: chunk.filterMask };
-      const elements = await undoFilters(filtered, filters, bounds, codecs, { into, scratch });
-      if (elements.buffer !== result.buffer) copyBox(elements, result, box);
-      remaining -= bytesIn(box);
-      job.advance(bytesIn(box));
-      await yieldToEventLoop(job);
+  try {
+    const runner = await startFilters(filters, 'decode', chunkBytes, wanted.length, codecs);
+    const longest = batches.reduce((most, { address, end }) => Math.max(most, end - address), 1);
+    const useful = source.readSync ? Math.max(LOCAL_LANES, runner.lanes) : remoteLanes(longest);
+    const lanes = laneCount(useful, chunkBytes);
+    const lanesInBatch = laneCount(
+      Math.ceil(runner.lanes / Math.min(lanes, batches.length)),
+      chunkBytes,
+    );
+    await runInLanes(batches, lanes, async (batch, lane) => {
+      const { address, end, chunks } = batch;
+      const slot = copies ? undefined : slotOf(batch);
+      const span = slot ?? readBuffer(lane, end - address);
+      await readInto(source, address, span);
+      await runInLanes(chunks, lanesInBatch, async (chunk) => {
+        const box = boxes.get(chunk) as Box;
+        await pages?.before(endOf(box));
+        // Other lanes may use up the time that a turn has given.
+        for (let turn = yieldToEventLoop(job); turn; turn = yieldToEventLoop(job)) await turn;
+        const bytes = span.subarray(chunk.address - address, chunk.address - address + chunk.size);
+        const filtered = { bytes, filterMask: chunk.filterMask };
+        if (!slot) await runner.run(filtered, (plain) => copyInTurns(plain.bytes, result, box));
+        job.advance(bytesIn(box));
+      });
     });
-  });
-  if (remaining > 0) job.advance(remaining);
+  } finally {
+    await pages?.stop();
+  }
+  if (hasGaps) job.advance(result.byteLength - covered);
   return result;
 }

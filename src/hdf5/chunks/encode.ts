@@ -1,13 +1,16 @@
-import { allocateBytes, type Bytes, byteRange } from '../../common/bytes.ts';
+import { recycleBuffer, takeBuffer } from '../../common/buffer-pool.ts';
+import { type Bytes, byteRange } from '../../common/bytes.ts';
 import { HickleError } from '../../common/errors.ts';
 import { yieldToEventLoop } from '../../common/event-loop.ts';
 import type { Job } from '../../common/job.ts';
 import type { StoredFilter } from '../engine.ts';
-import { applyFilters, type FilteredChunk, MAX_CHUNK_BYTES } from '../filters/apply.ts';
 import type { Codecs } from '../filters/codecs.ts';
+import { MAX_CHUNK_BYTES } from '../filters/filter.ts';
 import { GZIP } from '../filters/names.ts';
+import type { FilteredChunk, Runner } from '../filters/recipe.ts';
 import { type DatasetNode, elementCount, rowsOf } from '../node.ts';
-import { boxOf, bytesIn, copyBox, gridIndexes, stridesOf } from './box.ts';
+import { boxOf, bytesIn, copyInTurns, gridIndexes, stridesOf } from './box.ts';
+import { startFilters } from './filters.ts';
 import { laneCount } from './lanes.ts';
 
 /** How much to ask of `readRows` at a time, so that small chunks do not each cost a read. */
@@ -47,6 +50,16 @@ async function readSlab(
   throw new HickleError('INVALID_ARGUMENT', message);
 }
 
+/** The result is a buffer of the pool. */
+async function filterChunk(runner: Runner, bytes: Uint8Array): Promise<FilteredChunk> {
+  let stored = { bytes, filterMask: 0 };
+  await runner.run(stored, (result) => {
+    stored = { bytes: takeBuffer(result.bytes.length), filterMask: result.filterMask };
+    return copyInTurns(result.bytes, stored.bytes);
+  });
+  return stored;
+}
+
 /**
  * Cuts a dataset into chunks, pads those at its edges with zeros and filters them, a bounded
  * number at a time. They come in C order. Unfiltered ones may be views of the dataset's bytes.
@@ -68,8 +81,9 @@ export async function* encodeChunks(
   const slabRows = chunks[0] * Math.max(1, Math.floor(SLAB_BYTES / (chunks[0] * strides[0])));
   // zlib reads on another thread. Were the caller to change the array then, the stream would be bad.
   const mayBorrow = filters[0]?.id !== GZIP;
-  const threaded = filters.some(({ id }) => id === GZIP);
-  const lanes = threaded ? laneCount(2 * codecs.concurrency + 2, chunkBytes) : 1;
+  const grid = shape.map((length, axis) => Math.ceil(length / chunks[axis]));
+  const runner = await startFilters(filters, 'encode', chunkBytes, elementCount(grid), codecs);
+  const lanes = laneCount(runner.lanes, chunkBytes);
   const pending: Pending[] = [];
   const finishOldest = async (): Promise<EncodedChunk> => {
     const { index, used, result } = pending.shift() as Pending;
@@ -81,7 +95,7 @@ export async function* encodeChunks(
 
   let slab: Bytes | undefined;
   let slabStart = 0;
-  for (const index of gridIndexes(shape.map((length, axis) => Math.ceil(length / chunks[axis])))) {
+  for (const index of gridIndexes(grid)) {
     const row = index[0] * chunks[0];
     if (!slab || row >= slabStart + slabRows) {
       slabStart = row;
@@ -96,11 +110,13 @@ export async function* encodeChunks(
     });
     const box = boxOf(from, 0, size, axes);
     const borrow = mayBorrow && box.run === chunkBytes;
-    const chunk = borrow
-      ? byteRange(slab, from, from + chunkBytes)
-      : byteRange(allocateBytes(chunkBytes));
-    if (!borrow) copyBox(slab, chunk, box);
-    const result = applyFilters(chunk, filters, codecs);
+    const chunk = borrow ? byteRange(slab, from, from + chunkBytes) : takeBuffer(chunkBytes);
+    if (bytesIn(box) < chunkBytes) chunk.fill(0);
+    if (!borrow) await copyInTurns(slab, chunk, box);
+    const result =
+      filters.length === 0
+        ? Promise.resolve({ bytes: chunk, filterMask: 0 })
+        : filterChunk(runner, chunk).finally(() => borrow || recycleBuffer(chunk));
     // Its failure is reported in its turn, or not at all when an earlier one ends the loop.
     result.catch(() => {});
     pending.push({ index, used: bytesIn(box), result });

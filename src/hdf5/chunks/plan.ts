@@ -2,8 +2,8 @@ import type { Job } from '../../common/job.ts';
 import type { Source } from '../../storage/storage.ts';
 import type { DataType } from '../datatype.ts';
 import type { StoredFilter } from '../engine.ts';
-import { MAX_CHUNK_BYTES } from '../filters/apply.ts';
-import { damagedChunk } from '../filters/filter.ts';
+import { damagedChunk, MAX_CHUNK_BYTES } from '../filters/filter.ts';
+import { homeOf } from '../filters/support.ts';
 import { elementCount, type Range, rangeLength } from '../node.ts';
 import { type Axis, type Box, boxOf, stridesOf } from './box.ts';
 import { checkExtent, widestGap } from './reads.ts';
@@ -75,7 +75,9 @@ export function checkChunks(
     throw damagedChunk(`has the impossible shape [${chunks}]`);
   }
   if (chunkBytes > job.limits.bytes) job.spendBytes(chunkBytes);
-  if (stored.some(({ size }) => size > Math.min(2 * chunkBytes + 4096, MAX_CHUNK_BYTES))) {
+  // Other tools' filters can add a lot: zfp pads each axis of a chunk to a multiple of four.
+  const growth = layout.filters.every(({ id }) => homeOf(id) === 'javascript') ? 2 : 64;
+  if (stored.some(({ size }) => size > Math.min(growth * chunkBytes + 4096, MAX_CHUNK_BYTES))) {
     throw damagedChunk(`takes far more than the ${chunkBytes} bytes that it holds`);
   }
   if (chunkBytes <= FREE_PADDING) return chunkBytes;

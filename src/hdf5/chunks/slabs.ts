@@ -5,6 +5,8 @@ import { elementCount, type Range, rangeLength } from '../node.ts';
 export const SLAB_BYTES: number = 2 ** 22;
 // libhdf5 keeps some kilobytes for each chunk in a selection.
 const MAX_CHUNKS = 2048;
+/** In WebAssembly, libhdf5 keeps the bytes between two selected elements in 32 bits, and wraps. */
+const MAX_SPAN = 2 ** 30;
 
 /** A box within a selection, counted in selected elements. */
 export interface Slab {
@@ -16,15 +18,19 @@ export function wholeRanges(shape: readonly number[]): Range[] {
   return shape.map((stop) => ({ start: 0, stop, step: 1 }));
 }
 
-/** Cuts a selection into boxes of about `elements`, in C order, never splitting a chunk. */
+/**
+ * Cuts a selection into boxes of about `elements`, in C order, never splitting a chunk. `strides`
+ * are the dataset's, in bytes, and keep a box of contiguous data within `MAX_SPAN` on each axis.
+ */
 export function* slabsOf(
   ranges: readonly Range[],
   chunks: readonly number[] | undefined,
   elements: number,
+  strides?: readonly number[],
 ): Generator<Slab> {
   const lengths = ranges.map(rangeLength);
   if (lengths.includes(0)) return;
-  const tile = tileOf(ranges, chunks, elements);
+  const tile = tileOf(ranges, chunks, elements, chunks ? undefined : strides);
   const first = ranges.map(() => 0);
   for (let axis = 0; axis >= 0; ) {
     const count = ranges.map(({ start, step }, i) => {
@@ -45,6 +51,7 @@ function tileOf(
   ranges: readonly Range[],
   chunks: readonly number[] | undefined,
   elements: number,
+  strides: readonly number[] | undefined,
 ): number[] {
   const tile = ranges.map(({ step }, axis) => chunks?.[axis] ?? step);
   const selected = ranges.map((range, axis) =>
@@ -54,7 +61,8 @@ function tileOf(
   for (let axis = ranges.length - 1; axis >= 0; axis--) {
     const { start, stop } = ranges[axis];
     const needed = Math.ceil((stop - start + (chunks ? start % tile[axis] : 0)) / tile[axis]);
-    const times = Math.max(1, Math.min(needed, Math.floor(room)));
+    const reach = strides ? MAX_SPAN / (strides[axis] * tile[axis]) : Infinity;
+    const times = Math.max(1, Math.min(needed, Math.floor(Math.min(room, reach))));
     tile[axis] *= times;
     room /= times;
   }

@@ -1,113 +1,126 @@
-import { allocateBytes, byteRange } from '../../common/bytes.ts';
-import { HickleError } from '../../common/errors.ts';
-import { quote } from '../../common/text.ts';
-import type { StoredFilter } from '../engine.ts';
-import type { Codecs } from './codecs.ts';
-import { damagedChunk, type Filter } from './filter.ts';
-import { fletcher32 } from './fletcher32.ts';
-import { gzip } from './gzip.ts';
-import { lzf } from './lzf.ts';
-import { FLETCHER32, GZIP, LZF, SCALEOFFSET, SHUFFLE } from './names.ts';
-import { scaleoffset } from './scaleoffset.ts';
-import { shuffle } from './shuffle.ts';
+// Runs a dataset's filters on one chunk, on this thread.
 
-/** A chunk's size is stored in 32 bits. */
-export const MAX_CHUNK_BYTES = 2 ** 32 - 1;
+import { pooledCopy, recycleBuffer, takeBuffer } from '../../common/buffer-pool.ts';
+import { LONGEST_COPY } from '../chunks/box.ts';
+import type { Codecs } from './codecs.ts';
+import {
+  type DecodeStep,
+  damagedChunk,
+  type EncodeStep,
+  type Filter,
+  MAX_CHUNK_BYTES,
+  wrongSize,
+} from './filter.ts';
+import type { Kernels } from './kernels/load.ts';
+import { loadFilter } from './load-filter.ts';
+import { SHUFFLE } from './names.ts';
+import type { Recipe, RunFilters } from './recipe.ts';
+
 /** A chunk's mask has one bit for each filter. */
 const MAX_FILTERS = 32;
 
-const FILTERS: Readonly<Record<number, Filter>> = {
-  [GZIP]: gzip,
-  [SHUFFLE]: shuffle,
-  [FLETCHER32]: fletcher32,
-  [SCALEOFFSET]: scaleoffset,
-  [LZF]: lzf,
-};
-
-export function filterOf(id: number): Filter | undefined {
-  return FILTERS[id];
+interface Stage {
+  readonly place: number;
+  readonly filter: Filter;
+  readonly parameters: readonly number[];
+  readonly planes: number;
+  readonly limit: number;
 }
 
-function requireFilter({ id, name }: StoredFilter): Filter {
-  const filter = filterOf(id);
-  if (filter) return filter;
-  const message = `The direct engine has no filter ${quote(name)}. Use engine 'auto' or 'wasm'.`;
-  throw new HickleError('UNSUPPORTED', message);
-}
-
-/** A chunk as a file holds it. Bit `i` of the mask is set where filter `i` was skipped. */
-export interface FilteredChunk {
-  readonly bytes: Uint8Array;
-  readonly filterMask: number;
-}
-
-export async function applyFilters(
-  chunk: Uint8Array,
-  filters: readonly StoredFilter[],
-  codecs: Codecs,
-): Promise<FilteredChunk> {
-  let bytes = chunk;
-  let filterMask = 0;
-  let planes = 1;
-  for (let place = 0; place < filters.length; place++) {
-    const { id, parameters } = filters[place];
-    const result = await requireFilter(filters[place]).encode(bytes, {
-      parameters,
-      planes,
-      codecs,
-    });
-    if (result) bytes = result;
-    else filterMask += 2 ** place;
-    planes = id === SHUFFLE ? parameters[0] : 1;
-  }
-  return { bytes, filterMask };
-}
-
-/** The most bytes that a chunk of `size` can have before each filter, and after the last. */
-export function sizeBounds(filters: readonly StoredFilter[], size: number): number[] {
+async function loadStages(recipe: Recipe, codecs: Codecs): Promise<Stage[]> {
+  const { filters, chunkBytes } = recipe;
   if (filters.length > MAX_FILTERS) throw damagedChunk(`has ${filters.length} filters`);
   // However many filters a file stacks up, they get no more room than this.
-  const ceiling = Math.min(2 * size + 4096, MAX_CHUNK_BYTES);
-  const bounds = [size];
-  for (const filter of filters) {
-    bounds.push(Math.min(requireFilter(filter).bound(bounds[bounds.length - 1]), ceiling));
+  const ceiling = Math.min(2 * chunkBytes + 4096, MAX_CHUNK_BYTES);
+  const stages: Stage[] = [];
+  let limit = chunkBytes;
+  for (const [place, stored] of filters.entries()) {
+    const filter = await loadFilter(stored, recipe, codecs);
+    const planes = filters[place - 1]?.id === SHUFFLE ? filters[place - 1].parameters[0] : 1;
+    stages.push({ place, filter, parameters: stored.parameters, planes, limit });
+    limit = Math.min(filter.bound(limit), ceiling);
   }
-  return bounds;
+  return recipe.direction === 'encode' ? stages : stages.reverse();
 }
 
-/** Where `undoFilters` may write, so that it need not allocate. */
-export interface Workspace {
-  /** The chunk's final place. The stored bytes may lie in it. */
-  readonly into?: Uint8Array;
-  /** Space that stays the caller's until it has used the result. Asked for once at most. */
-  scratch?(length: number): Uint8Array;
+/** The step of one chunk, which moves from filter to filter and owns the chunk's buffers. */
+class ChunkStep implements EncodeStep, DecodeStep {
+  parameters: readonly number[] = [];
+  planes = 1;
+  limit = 0;
+  readonly codecs: Codecs;
+  readonly kernels: Kernels | undefined;
+  readonly #buffers: Uint8Array[] = [];
+  #kept: { original: Uint8Array; copy: Uint8Array } | undefined;
+
+  constructor(codecs: Codecs, kernels: Kernels | undefined) {
+    this.codecs = codecs;
+    this.kernels = kernels;
+  }
+
+  scratch(length: number): Uint8Array {
+    return this.kernels?.workspace.allocate(length) ?? this.#own(takeBuffer(length));
+  }
+
+  allocate(length: number): Uint8Array {
+    if (length > this.limit) throw damagedChunk(`expands past its size of ${this.limit} bytes`);
+    return this.scratch(length);
+  }
+
+  keep(bytes: Uint8Array): Uint8Array {
+    if (!this.kernels?.workspace.holds(bytes)) return bytes;
+    if (this.#kept?.original !== bytes)
+      this.#kept = { original: bytes, copy: this.#own(pooledCopy(bytes)) };
+    return this.#kept.copy;
+  }
+
+  #own(bytes: Uint8Array): Uint8Array {
+    this.#buffers.push(bytes);
+    return bytes;
+  }
+
+  release(): void {
+    for (const bytes of this.#buffers) recycleBuffer(bytes);
+  }
 }
 
-/** The chunk's elements, exactly `bounds[0]` bytes: in the workspace, the input or a new buffer. */
-export async function undoFilters(
-  { bytes: stored, filterMask }: FilteredChunk,
-  filters: readonly StoredFilter[],
-  bounds: readonly number[],
-  codecs: Codecs,
-  workspace: Workspace = {},
-): Promise<Uint8Array> {
-  const { into } = workspace;
-  let { scratch } = workspace;
-  let bytes = stored;
-  for (let place = filters.length - 1; place >= 0; place--) {
-    const { parameters } = filters[place];
-    if ((filterMask >>> place) & 1) continue;
-    const limit = bounds[place];
-    const allocate = (length: number): Uint8Array => {
-      if (length > limit) throw damagedChunk(`expands past its size of ${bounds[0]} bytes`);
-      if (place === 0 && length === into?.length && bytes.buffer !== into.buffer) return into;
-      const space = scratch ? scratch(length) : byteRange(allocateBytes(length));
-      scratch = undefined;
-      return space;
-    };
-    const step = { parameters, limit, codecs, allocate };
-    bytes = await requireFilter(filters[place]).decode(bytes, step);
-  }
-  if (bytes.length === bounds[0]) return bytes;
-  throw damagedChunk(`holds ${bytes.length} bytes where ${bounds[0]} belong`);
+/** Loads what the recipe needs. */
+export async function loadPipeline(recipe: Recipe, codecs: Codecs): Promise<RunFilters> {
+  const { direction, chunkBytes } = recipe;
+  const [stages, kernels] = await Promise.all([
+    loadStages(recipe, codecs),
+    recipe.usesKernels
+      ? import('./kernels/load.ts').then((it) => it.loadKernels(codecs))
+      : undefined,
+  ]);
+  return async ({ bytes: input, filterMask: skipped }, use) => {
+    const step = new ChunkStep(codecs, kernels);
+    let bytes = input;
+    let filterMask = 0;
+    try {
+      kernels?.workspace.clear();
+      for (const { place, filter, parameters, planes, limit } of stages) {
+        if ((skipped >>> place) & 1) continue;
+        step.parameters = parameters;
+        step.planes = planes;
+        step.limit = limit;
+        let result =
+          direction === 'decode' ? filter.decode(bytes, step) : filter.encode?.(bytes, step);
+        // Nothing else waits, so that the workspace is this chunk's up to `use`.
+        if (result instanceof Promise) {
+          if (direction === 'encode') bytes = step.keep(bytes);
+          result = await result;
+          kernels?.workspace.clear();
+        }
+        if (result) bytes = result;
+        else filterMask += 2 ** place;
+      }
+      if (direction === 'decode' && bytes.length !== chunkBytes) {
+        throw wrongSize(bytes.length, chunkBytes);
+      }
+      await use({ bytes: bytes.length > LONGEST_COPY ? step.keep(bytes) : bytes, filterMask });
+    } finally {
+      step.release();
+    }
+  };
 }

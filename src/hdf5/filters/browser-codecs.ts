@@ -36,10 +36,13 @@ async function transform(
 
 /** The web's compression streams. They have one level, which serves for levels 1 to 9. */
 export const browserCodecs: Codecs = {
+  cores: globalThis.navigator?.hardwareConcurrency ?? 1,
   concurrency: 1,
   deflate: (bytes) => transform(new CompressionStream('deflate'), bytes, DEFLATE_PIECE, Infinity),
   inflate: (bytes, limit) =>
     transform(new DecompressionStream('deflate'), bytes, INFLATE_PIECE, limit),
-  compile: async (name) => (await import('./binaries.ts')).compileBinary(name, browserCodecs),
+  compile: async (name) =>
+    (await import('./kernels/binaries.ts')).compileBinary(name, browserCodecs),
+  startThread: async (events) => (await import('./threads/browser-thread.ts')).startThread(events),
   readPlugin: async (location) => (await import('./read-plugin.ts')).fetchPlugin(location),
 };

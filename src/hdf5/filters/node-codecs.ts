@@ -42,13 +42,23 @@ function roomFor(length: number): number {
   return Math.min(length + Math.ceil(length / 256) + 64, 2 ** 30);
 }
 
+function poolSize(): number {
+  // Deno asks the user for permission to read the environment, and has no such pool.
+  return ('Deno' in globalThis ? 0 : Number(process.env.UV_THREADPOOL_SIZE)) || DEFAULT_THREADS;
+}
+
+let cores: number | undefined;
 let concurrency: number | undefined;
 
 /** Node's zlib, on libuv's thread pool. */
 export const nodeCodecs: Codecs = {
+  get cores(): number {
+    cores ??= availableParallelism();
+    return cores;
+  },
+
   get concurrency(): number {
-    const threads = Number(process.env.UV_THREADPOOL_SIZE) || DEFAULT_THREADS;
-    concurrency ??= Math.max(1, Math.min(availableParallelism(), threads));
+    concurrency ??= Math.max(1, Math.min(nodeCodecs.cores, poolSize()));
     return concurrency;
   },
 
@@ -76,7 +86,9 @@ export const nodeCodecs: Codecs = {
     return byteRange(zlib.inflateSync(bytes, options));
   },
 
-  compile: async (name) => (await import('./binaries.ts')).compileBinary(name, nodeCodecs),
+  compile: async (name) => (await import('./kernels/binaries.ts')).compileBinary(name, nodeCodecs),
+
+  startThread: async (events) => (await import('./threads/node-thread.ts')).startThread(events),
 
   async readPlugin(location) {
     if (/^(https?|data|blob):/i.test(String(location))) {

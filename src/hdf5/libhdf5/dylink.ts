@@ -4,11 +4,11 @@ import { HickleError } from '../../common/errors.ts';
 import type { Pointer } from './api.ts';
 import { readLeb } from './leb.ts';
 import type { Library } from './library.ts';
+import { FILTER_REVERSE } from './pipeline.ts';
 
 type Symbols = Record<string, WebAssembly.ImportValue | undefined>;
 
 const MEMORY_INFO = 1;
-const FILTER_REVERSE = 0x100;
 const Z_DATA_ERROR = -3;
 const SILENT = /printf|^(puts|fputc|fwrite|fflush|clock|strerror|pthread_\w+_destroy)$/;
 

@@ -4,7 +4,7 @@ import { type Api, type Hid, KIND, type Pointer } from './api.ts';
 import { callback } from './callback.ts';
 import { Failure } from './failure.ts';
 import { Heap, MAX_HEAP } from './heap.ts';
-import { decodeChunk, encodeChunk } from './pipeline.ts';
+import { decodeChunk, encodeChunk, FILTER_REVERSE } from './pipeline.ts';
 import { PIPELINE_SLOT } from './symbols.ts';
 import { System } from './system.ts';
 
@@ -32,7 +32,6 @@ const FUEL_PER_BYTE = 100;
 const BASE_HEAP = 2 ** 28;
 const FILTER_HEAP = 2 ** 26;
 const STACK_SIZE = 2 ** 21;
-const FILTER_REVERSE = 0x100;
 
 /**
  * One instance of libhdf5, used by one open file or write at a time. Work is done in synchronous
@@ -73,7 +72,7 @@ export class Library {
     this.heap.attach(c.memory);
     const table = c.__indirect_function_table;
     table.grow(2);
-    table.set(PIPELINE_SLOT, callback('iiiiiiii', this.#pipeline));
+    table.set(PIPELINE_SLOT, callback('iiiiiiii', this.filterChunk));
     this.visitor = PIPELINE_SLOT + 1;
     const visit = (_: Hid, name: Pointer, info: Pointer): number => {
       this.refuel(100);
@@ -107,13 +106,14 @@ export class Library {
     this.keep();
   }
 
-  #pipeline = (...inputs: Parameters<Api['H5Z_pipeline']>): number => {
+  /** H5Z_pipeline, with limits on what decoding may take. libhdf5 calls this in its place. */
+  readonly filterChunk = (...inputs: Parameters<Api['H5Z_pipeline']>): number => {
     const run = (size: number): number => {
       this.#fuelPlugins(BigInt(PLUGIN_FUEL + 2 * FUEL_PER_BYTE * size));
       // A chunk that expands far past its size is stopped early.
       const { ceiling } = this.heap;
       this.heap.ceiling = Math.min(ceiling, this.#break + FILTER_HEAP + 8 * size);
-      const status = decodeChunk(this.c, this.heap, inputs);
+      const status = decodeChunk(this.c, this.heap, inputs, size);
       this.heap.ceiling = ceiling;
       this.#fuelPlugins(-1n);
       return status;

@@ -1,27 +1,56 @@
 // Mends what libhdf5 and the lzf plugin get wrong when they filter a chunk.
-import { LZF, SCALEOFFSET, SHUFFLE } from '../filters/names.ts';
-import { encodeScaled } from '../filters/scaleoffset-codec.ts';
+
+import { encodeScaled } from '../filters/formats/scaleoffset.ts';
+import { LZF, SCALEOFFSET } from '../filters/names.ts';
 import type { Api, Pointer } from './api.ts';
 import { Failure } from './failure.ts';
 import type { Heap } from './heap.ts';
+import type { Library } from './library.ts';
 
 type Inputs = Parameters<Api['H5Z_pipeline']>;
+
+export const FILTER_REVERSE = 0x100;
+/** A filter's flag: a chunk that it fails on is stored without it. */
+export const OPTIONAL = 1;
 
 /** In an H5O_pline_t, and in each of its H5Z_filter_info_t. */
 const FILTER_COUNT_AT = 40;
 const FILTERS_AT = 44;
 const FILTER_SIZE = 48;
+const FLAGS_AT = 4;
 const PARAMETER_COUNT_AT = 24;
 const PARAMETERS_AT = 44;
 /** More than scaleoffset, nbit and fletcher32 add to a chunk. */
 const MOST_GROWTH = 64;
 
-function filtersOf(heap: Heap, pipeline: Pointer): { id: number; count: number; at: Pointer }[] {
+interface FilterInfo {
+  readonly id: number;
+  readonly address: Pointer;
+  /** Of its parameters. */
+  readonly count: number;
+  readonly at: Pointer;
+}
+
+function filtersOf(heap: Heap, pipeline: Pointer): FilterInfo[] {
   return Array.from({ length: heap.u32(pipeline + FILTER_COUNT_AT) }, (_, place) => {
     const filter = heap.u32(pipeline + FILTERS_AT) + place * FILTER_SIZE;
     const count = heap.u32(filter + PARAMETER_COUNT_AT);
-    return { id: heap.u32(filter), count, at: heap.u32(filter + PARAMETERS_AT) };
+    return { id: heap.u32(filter), address: filter, count, at: heap.u32(filter + PARAMETERS_AT) };
   });
+}
+
+/** An H5O_pline_t of one filter, until the end of the scope. */
+export function putPipeline(library: Library, id: number, parameters: readonly number[]): Pointer {
+  const { heap } = library;
+  const pipeline = library.alloc(FILTERS_AT + 4);
+  const filter = library.alloc(FILTER_SIZE);
+  heap.setU32(pipeline + FILTER_COUNT_AT, 1);
+  heap.setU32(pipeline + FILTERS_AT, filter);
+  heap.setU32(filter, id);
+  heap.setU32(filter + FLAGS_AT, OPTIONAL);
+  heap.setU32(filter + PARAMETER_COUNT_AT, parameters.length);
+  heap.setU32(filter + PARAMETERS_AT, library.struct(...parameters));
+  return pipeline;
 }
 
 function replaceChunk(c: Api, heap: Heap, inputs: Inputs, bytes: Uint8Array): void {
@@ -71,15 +100,23 @@ export function encodeChunk(
   return runFilters(c, heap, inputs);
 }
 
-/** The lzf plugin expands to the chunk's size and no further, though a filter may have added to it. */
-export function decodeChunk(c: Api, heap: Heap, inputs: Inputs): number {
-  const [first, ...later] = filtersOf(heap, inputs[0]);
-  const lzf = later.find(({ id, count }) => id === LZF && count >= 3);
-  if (!lzf || (first.id === SHUFFLE && lzf === later[0])) return c.H5Z_pipeline(...inputs);
-  const sizeAt = lzf.at + 8;
-  const size = heap.u32(sizeAt);
-  if (size > 0) heap.setU32(sizeAt, size + MOST_GROWTH);
+/**
+ * The lzf plugin expands to the size in its parameters and no further. That size leaves out what
+ * earlier filters add, and libhdf5 stores none for strings and other data of variable length.
+ */
+export function decodeChunk(c: Api, heap: Heap, inputs: Inputs, size: number): number {
+  const lzf = filtersOf(heap, inputs[0]).find(({ id }) => id === LZF);
+  if (!lzf) return c.H5Z_pipeline(...inputs);
+  const parameters = c.calloc(3, 4);
+  if (!parameters) throw new Failure('memory');
+  heap.setU32(parameters + 8, size + MOST_GROWTH);
+  const use = (count: number, at: Pointer): void => {
+    heap.setU32(lzf.address + PARAMETER_COUNT_AT, count);
+    heap.setU32(lzf.address + PARAMETERS_AT, at);
+  };
+  use(3, parameters);
   const status = c.H5Z_pipeline(...inputs);
-  heap.setU32(sizeAt, size);
+  use(lzf.count, lzf.at);
+  c.free(parameters);
   return status;
 }

@@ -2,13 +2,8 @@ import { HickleError, messageOf } from '../../common/errors.ts';
 import { printable } from '../../common/text.ts';
 import type { OpenOptions } from '../engine.ts';
 import type { Codecs } from '../filters/codecs.ts';
-import {
-  givenPlugin,
-  LAST_BUILT_IN,
-  missingFilter,
-  PLUGIN_FILES,
-  pluginKey,
-} from '../filters/plugin-names.ts';
+import { givenPlugin, pluginKey } from '../filters/names.ts';
+import { LAST_BUILT_IN, missingFilter, PLUGIN_FILES } from '../filters/plugin-names.ts';
 import { linkPlugin } from './dylink.ts';
 import type { Library } from './library.ts';
 import { meterPlugin } from './meter.ts';

@@ -3,10 +3,10 @@ import { startError } from '../filters/start-error.ts';
 import { Library } from './library.ts';
 
 // A heap never shrinks, so one that has grown past this is left to the garbage collector.
-const MAX_IDLE_HEAP = 2 ** 26;
+export const MAX_IDLE_HEAP: number = 2 ** 26;
 const MAX_IDLE = 2;
 
-async function start(codecs: Codecs): Promise<Library> {
+export async function startLibrary(codecs: Codecs): Promise<Library> {
   try {
     return await Library.start(await codecs.compile('libhdf5'));
   } catch (cause) {
@@ -26,7 +26,7 @@ export class Pool {
   /** A `bare` one has no plugins yet, which would take the place of the caller's. */
   async take(bare = false): Promise<Library> {
     const at = this.#idle.findLastIndex((library) => !bare || library.plugins.size === 0);
-    return at < 0 ? start(this.#codecs) : this.#idle.splice(at, 1)[0];
+    return at < 0 ? startLibrary(this.#codecs) : this.#idle.splice(at, 1)[0];
   }
 
   give(library: Library): void {

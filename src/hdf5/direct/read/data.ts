@@ -5,7 +5,6 @@ import { readContiguous, sliceBytes } from '../../chunks/contiguous.ts';
 import { decodeChunks } from '../../chunks/decode.ts';
 import { type DataType, isFlat } from '../../datatype.ts';
 import type { Codecs } from '../../filters/codecs.ts';
-import { canDecode } from '../../filters/pipeline.ts';
 import { type Data, elementCount, type Range, rangeLength } from '../../node.ts';
 import { readElements } from '../format/elements.ts';
 import { CHUNKED, COMPACT, CONTIGUOUS, isGuarded, VIRTUAL } from '../format/layout.ts';
@@ -46,10 +45,9 @@ export function readNearbyData(dataset: StoredDataset): Data | undefined {
 
 /** Reserves a selection's memory, and counts it as work to come. */
 export function spendData(dataset: StoredDataset, count: number): void {
-  const { decoder, type, filters, layout } = dataset;
+  const { decoder, type, layout } = dataset;
   if (layout.class === VIRTUAL) throw unsupported('virtual datasets');
   if (dataset.isExternal) throw unsupported('data in external files');
-  if (!canDecode(filters)) throw unsupported('one of the filters of a dataset');
   if (!isFlat(type) && count * type.size >= 2 ** 32) {
     const message = `This runtime cannot hold ${count} strings or references. Read them in slices.`;
     throw new HickleError('LIMIT_EXCEEDED', message);

@@ -3,7 +3,7 @@ import { hasCode } from '../../../common/errors.ts';
 import type { Job } from '../../../common/job.ts';
 import type { Source } from '../../../storage/storage.ts';
 import type { OpenOptions, Reader, StoredLink } from '../../engine.ts';
-import type { Codecs } from '../../filters/codecs.ts';
+import { type Codecs, withPlugins } from '../../filters/codecs.ts';
 import { elementCount, type Range, rangeLength, type Values } from '../../node.ts';
 import { LARGEST_COMPACT } from '../format/layout.ts';
 import { readSuperblock, type Superblock } from '../format/superblock.ts';
@@ -19,7 +19,7 @@ import type { Fallback } from './other-engine.ts';
 import { readTree } from './tree.ts';
 
 const LOCAL_BLOCK = 16 * 1024;
-const REMOTE_BLOCK = 64 * 1024;
+const REMOTE_BLOCK = 1024;
 /** For a source with a cache of its own, which decides how much to fetch around a small read. */
 const CACHED_BLOCK = 1024;
 const LARGEST_USER_BLOCK = 2 ** 31;
@@ -33,11 +33,12 @@ export async function openFile(source: Source, blockSize: number): Promise<OpenF
 
 export async function openReader(
   source: Source,
-  codecs: Codecs,
+  platform: Codecs,
   job: Job,
   options?: OpenOptions & { readonly fallback?: Fallback },
 ): Promise<Reader> {
   job.checkAborted();
+  const codecs = withPlugins(platform, options);
   const remoteBlock = source.readCached ? CACHED_BLOCK : REMOTE_BLOCK;
   const opened = await openFile(source, source.readSync ? LOCAL_BLOCK : remoteBlock);
   const fallback = options?.fallback;

@@ -2,7 +2,9 @@ import { allocateBytes, type Bytes } from '../../../common/bytes.ts';
 import { HickleError } from '../../../common/errors.ts';
 import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import type { Job } from '../../../common/job.ts';
+import { stridesOf } from '../../chunks/box.ts';
 import { elementRange, forEachRun, SLAB_BYTES, type Slab, slabsOf } from '../../chunks/slabs.ts';
+import { BLOSC, BLOSC_CODECS } from '../../filters/names.ts';
 import { missingFilter } from '../../filters/plugin-names.ts';
 import type { Pointer } from '../../libhdf5/api.ts';
 import { Failure } from '../../libhdf5/failure.ts';
@@ -74,12 +76,14 @@ export async function readData(
   };
   // What pointers lead to is not known beforehand, but on average it fits in the file.
   const perElement = mount.size / elementCount(dataset.shape);
+  const strides = stridesOf(dataset.shape ?? [], Math.max(type.size, storedSizeOf(dataset)));
   const slabs = heapType.flat
-    ? slabsOf(ranges, dataset.chunks, SLAB_BYTES / type.size)
+    ? slabsOf(ranges, dataset.chunks, SLAB_BYTES / type.size, strides)
     : slabsOf(
         ranges,
         undefined,
         Math.min(MAX_POINTERS, (8 * SLAB_BYTES) / (perElement + type.size)),
+        strides,
       );
   const guard = chunkGuard(session, sourced);
   job.expect(count * type.size);
@@ -141,6 +145,12 @@ export function readSlab(
       const filters = [...parts.values()].flatMap((part) => part.filters);
       const missing = filters.find((filter) => !hasFilter(library, filter.id));
       if (missing) throw missingFilter(missing.id, missing.name);
+      if (
+        filters.some(({ id, parameters }) => id === BLOSC && parameters[6] === BLOSC_CODECS.snappy)
+      ) {
+        const message = "libhdf5's blosc plugin has no snappy. Use the engine 'auto' or 'direct'.";
+        throw new HickleError('MISSING_FILTER', message);
+      }
     }
     library.ok(status);
     use(buffer);

@@ -1,8 +1,10 @@
 import type { DataType } from '../../datatype.ts';
-import { FLETCHER32, GZIP, LZF, SCALEOFFSET, SHUFFLE } from '../../filters/names.ts';
+import { FLETCHER32 } from '../../filters/names.ts';
+import { pipelineFor } from '../../filters/pipeline.ts';
 import type { Hid } from '../../libhdf5/api.ts';
 import type { Library } from '../../libhdf5/library.ts';
-import { type Chunking, type Compression, elementCount } from '../../node.ts';
+import { OPTIONAL } from '../../libhdf5/pipeline.ts';
+import type { Chunking } from '../../node.ts';
 import { listOf, peek, setProperty } from '../objects.ts';
 
 export type Lists = Record<'file' | 'group' | 'dataset' | 'datatype' | 'attribute', Hid>;
@@ -17,20 +19,6 @@ const FILL_VALUE_AT = 44;
 const ALLOCATION_TIME_AT = 48;
 const CHUNK_BY_CHUNK = 3;
 const CHUNKED = 2;
-const OPTIONAL = 1;
-const SZIP_BLOCK = 8;
-
-const COMPRESSORS: Record<Compression, (level: number | undefined) => Filter> = {
-  gzip: (level = 4) => [GZIP, [level]],
-  lzf: () => [LZF, []],
-  zstd: (level = 3) => [32015, [level]],
-  lz4: () => [32004, [0]],
-  // Four for the plugin to fill in, the level, byte shuffle, and blosclz, which every build has.
-  blosc: (level = 5) => [32001, [0, 0, 0, 0, level, 1, 0]],
-  bzip2: (level = 9) => [307, [level]],
-  // Raw output, nearest-neighbour coding and k-13, as H5Pset_szip chooses them.
-  szip: () => [4, [128 | 32 | 1, SZIP_BLOCK]],
-};
 
 /** The lists that new objects are made with. They last as long as the library's generation. */
 export function makeLists(library: Library): Lists {
@@ -63,30 +51,8 @@ export function makeLists(library: Library): Lists {
   };
 }
 
-/** szip takes only numbers, and a block of them at least. */
-function suitsSzip(type: DataType, chunks: readonly number[]): boolean {
-  const isNumber = ['integer', 'float', 'enum', 'bitfield'].includes(type.class);
-  return isNumber && [1, 2, 4, 8].includes(type.size) && elementCount(chunks) >= SZIP_BLOCK;
-}
-
-/** In h5py's order. scaleoffset is left out for a type that it does not cover. */
 export function filtersFor(chunking: Chunking, type: DataType): Filter[] {
-  const { compression, level, scaleoffset, chunks } = chunking;
-  const filters: Filter[] = [];
-  if (scaleoffset !== undefined && [1, 2, 4, 8].includes(type.size)) {
-    // 2 counts bits, and 0 decimal digits.
-    if (type.class === 'integer')
-      filters.push([SCALEOFFSET, [2, Math.min(scaleoffset, 8 * type.size)]]);
-    if (type.class === 'float' && type.size >= 4) filters.push([SCALEOFFSET, [0, scaleoffset]]);
-  }
-  if (chunking.shuffle) filters.push([SHUFFLE, []]);
-  if (compression === 'szip' && (filters[0]?.[0] === SCALEOFFSET || !suitsSzip(type, chunks))) {
-    filters.push(COMPRESSORS.gzip(undefined));
-  } else if (compression) {
-    filters.push(COMPRESSORS[compression](level));
-  }
-  if (chunking.fletcher32) filters.push([FLETCHER32, []]);
-  return filters;
+  return pipelineFor(chunking, type).map(({ id, parameters }) => [id, parameters]);
 }
 
 export function setChunks(library: Library, list: Hid, chunks: readonly number[]): void {

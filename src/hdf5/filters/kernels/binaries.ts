@@ -1,6 +1,6 @@
-import { binaries } from '../../../generated/index.js';
-import { concatBytes } from '../../common/bytes.ts';
-import type { BinaryName, Codecs } from './codecs.ts';
+import { binaries } from '../../../../generated/index.js';
+import { concatBytes } from '../../../common/bytes.ts';
+import type { BinaryName, Codecs } from '../codecs.ts';
 
 const modules = new Map<BinaryName, Promise<WebAssembly.Module>>();
 

@@ -1,4 +1,4 @@
-import { viewOf } from '../../common/bytes.ts';
+import { viewOf } from '../../../common/bytes.ts';
 
 /** Modulo 65,535 as HDF5 takes it: only a sum of nothing but zeros is 0. */
 function fold(sum: number): number {

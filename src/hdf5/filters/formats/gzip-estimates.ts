@@ -1,5 +1,5 @@
 // What each way to deflate some bytes would save, judged from samples.
-import { viewOf } from '../../common/bytes.ts';
+import { viewOf } from '../../../common/bytes.ts';
 
 const SAMPLE = 64;
 const WINDOW = 32 * 1024;

@@ -1,9 +1,14 @@
 // A scaleoffset chunk is a header (the bits per code, the size of the minimum, the minimum, spare
 // bytes) and then one code per element: its distance from the minimum, or all ones for the fill
 // value. With as many bits as the type has, the elements follow as they are, little-endian.
-import { viewOf } from '../../common/bytes.ts';
-import { damagedChunk } from './filter.ts';
-import { DECIMAL_SCALING, HEADER_SIZE, INTEGER_SCALING, PARAMETER_COUNT } from './scaleoffset.ts';
+import { viewOf } from '../../../common/bytes.ts';
+import { damagedChunk } from '../filter.ts';
+import {
+  DECIMAL_SCALING,
+  HEADER_SIZE,
+  INTEGER_SCALING,
+  PARAMETER_COUNT,
+} from './scaleoffset-parameters.ts';
 
 export const MINIMUM_OFFSET = 5;
 

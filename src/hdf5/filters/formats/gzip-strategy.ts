@@ -1,6 +1,6 @@
 // Searching for matches is nearly all of deflate's time, and on noisy numbers it finds only
 // chance ones, which cost more than the bytes that they replace. Samples tell where to skip it.
-import type { Strategy } from './codecs.ts';
+import type { Strategy } from '../codecs.ts';
 import { blockCost, literalCost, matchSaving, runSaving } from './gzip-estimates.ts';
 
 /** Below this many bytes, samples say too little. */

@@ -1,5 +1,5 @@
-import { viewOf } from '../../common/bytes.ts';
-import { damagedChunk, type Filter } from './filter.ts';
+import { viewOf } from '../../../common/bytes.ts';
+import { damagedChunk, type Filter, type Step } from '../filter.ts';
 
 /**
  * Transposes `blocks` squares of 4 by 4 bytes, a word at a time. The rows of a square are `row`
@@ -61,7 +61,7 @@ function joinPairs(from: DataView, to: DataView, count: number): void {
 /** Regroups elements of `size` bytes into byte planes, or back. Bytes left over stay at the end. */
 function regroup(from: Uint8Array, to: Uint8Array, size: number, split: boolean): Uint8Array {
   const count = Math.floor(from.length / size);
-  if (size === 1 || count < 2) {
+  if (count < 2) {
     to.set(from);
     return to;
   }
@@ -90,11 +90,18 @@ function elementSize(parameters: readonly number[]): number {
   throw damagedChunk('has a shuffle filter without an element size');
 }
 
+function run(bytes: Uint8Array, step: Step, split: boolean): Uint8Array {
+  const size = elementSize(step.parameters);
+  if (size === 1) return bytes;
+  const result = step.scratch(bytes.length);
+  if (!step.kernels?.isNative) return regroup(bytes, result, size, split);
+  step.kernels.workspace.run(split ? 'shuffle' : 'unshuffle', bytes, result, size);
+  return result;
+}
+
 /** Filter 2: the first byte of every element, then the second of every element, and so on. */
 export const shuffle: Filter = {
   bound: (length) => length,
-  encode: (bytes, { parameters }) =>
-    regroup(bytes, new Uint8Array(bytes.length), elementSize(parameters), true),
-  decode: (bytes, step) =>
-    regroup(bytes, step.allocate(bytes.length), elementSize(step.parameters), false),
+  encode: (bytes, step) => run(bytes, step, true),
+  decode: (bytes, step) => run(bytes, step, false),
 };

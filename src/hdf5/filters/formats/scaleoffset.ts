@@ -1,9 +1,9 @@
-import { viewOf } from '../../common/bytes.ts';
-import { type DecodeStep, damagedChunk } from './filter.ts';
-import { HEADER_SIZE } from './scaleoffset.ts';
+import { viewOf } from '../../../common/bytes.ts';
+import { type DecodeStep, damagedChunk, type Filter } from '../filter.ts';
 import { packFloats, unpackFloats } from './scaleoffset-float.ts';
 import { packIntegers, unpackIntegers } from './scaleoffset-integer.ts';
 import { newChunk, parseScaling, type Scaling } from './scaleoffset-layout.ts';
+import { HEADER_SIZE } from './scaleoffset-parameters.ts';
 
 /** Integers that are asked to keep all of their bits pass through, without even a header. */
 function passesThrough({ float, factor, size }: Scaling): boolean {
@@ -30,7 +30,7 @@ export function encodeScaled(bytes: Uint8Array, parameters: readonly number[]): 
   return exact;
 }
 
-export function decodeScaled(bytes: Uint8Array, step: DecodeStep): Uint8Array {
+function decodeScaled(bytes: Uint8Array, step: DecodeStep): Uint8Array {
   const scaling = parseScaling(step.parameters);
   if (passesThrough(scaling)) return bytes;
   const { count, size } = scaling;
@@ -43,3 +43,10 @@ export function decodeScaled(bytes: Uint8Array, step: DecodeStep): Uint8Array {
   else (scaling.float ? unpackFloats : unpackIntegers)(bytes, bits, scaling, result);
   return result;
 }
+
+/** Filter 6: each element as its distance from the chunk's minimum, in as few bits as it takes. */
+export const scaleoffset: Filter = {
+  bound: (length) => length + HEADER_SIZE + 1,
+  encode: (bytes, { parameters }) => encodeScaled(bytes, parameters),
+  decode: decodeScaled,
+};

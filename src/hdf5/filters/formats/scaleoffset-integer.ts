@@ -1,8 +1,8 @@
 // Integers of any size are handled as two 32-bit halves, which is many times quicker than BigInt.
-import { viewOf } from '../../common/bytes.ts';
+import { viewOf } from '../../../common/bytes.ts';
 import { BitReader, BitWriter } from './bits.ts';
-import { HEADER_SIZE } from './scaleoffset.ts';
 import { MINIMUM_OFFSET, newChunk, type Scaling } from './scaleoffset-layout.ts';
+import { HEADER_SIZE } from './scaleoffset-parameters.ts';
 
 /** The low half of the integer at `offset`, widened to 64 bits. Unsigned. */
 function lowAt(view: DataView, offset: number, { size, signed }: Scaling, little: boolean): number {

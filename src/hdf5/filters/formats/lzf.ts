@@ -1,8 +1,8 @@
 // An LZF stream is a row of tokens. A first byte under 32 announces that many literals plus one.
 // Any other holds a match's length less two in its top three bits (7: add the next byte) and the
 // top of its distance less one in the other five, whose low byte ends the token.
-import { viewOf } from '../../common/bytes.ts';
-import { damagedChunk, type Filter } from './filter.ts';
+import { viewOf } from '../../../common/bytes.ts';
+import { type Filter, invalidData } from '../filter.ts';
 
 const MAX_LITERALS = 32;
 const MAX_DISTANCE = 8192;
@@ -59,12 +59,9 @@ function compress(from: DataView, length: number, to: DataView): number {
       if (from.getUint8(i - 1) !== from.getUint8(i - 1 - distance)) break;
       i--;
     }
-    for (const last = Math.min(i + MAX_MATCH, length) - 4; end <= last; end += 4) {
-      const difference = from.getInt32(end, true) ^ from.getInt32(end - distance, true);
-      if (difference === 0) continue;
-      end += (31 - Math.clz32(difference & -difference)) >> 3;
-      break;
-    }
+    const last = Math.min(i + MAX_MATCH, length);
+    while (end + 4 <= last && from.getInt32(end) === from.getInt32(end - distance)) end += 4;
+    while (end < last && from.getUint8(end) === from.getUint8(end - distance)) end++;
     if (i > literals) o = putLiterals(from, literals, i, to, o);
     const code = end - i - 2;
     to.setUint8(o++, (Math.min(code, 7) << 5) | ((distance - 1) >> 8));
@@ -120,26 +117,31 @@ function expand(from: DataView, length: number, to: DataView, room: number): num
   return o;
 }
 
-function bound(length: number): number {
-  return length + Math.ceil(length / MAX_LITERALS) + 8;
+/** The worst case of lzf, which is all literals. It covers lz4 and blosclz too. */
+export function lzBound(length: number): number {
+  return length + Math.ceil(length / MAX_LITERALS) + 16;
 }
 
 /** Filter 32000, h5py's own. As there, a chunk that would not shrink is stored as it is. */
 export const lzf: Filter = {
-  bound,
+  bound: lzBound,
 
-  encode(bytes) {
+  encode(bytes, step) {
     // The table of positions has 31 bits.
     if (bytes.length >= 2 ** 31) return undefined;
-    const result = new Uint8Array(bound(bytes.length));
-    const length = compress(viewOf(bytes), bytes.length, viewOf(result));
-    return length < bytes.length ? result.slice(0, length) : undefined;
+    const result = step.scratch(lzBound(bytes.length));
+    const length = step.kernels?.isNative
+      ? step.kernels.workspace.run('compressLzf', bytes, result)
+      : compress(viewOf(bytes), bytes.length, viewOf(result));
+    return length < bytes.length ? result.subarray(0, length) : undefined;
   },
 
   decode(bytes, step) {
     const result = step.allocate(Math.min(step.limit, bytes.length * MAX_RATIO));
-    const length = expand(viewOf(bytes), bytes.length, viewOf(result), result.length);
-    if (length < 0) throw damagedChunk('is not valid lzf data of the right size');
-    return length === result.length ? result : result.subarray(0, length);
+    const length = step.kernels?.isNative
+      ? step.kernels.workspace.run('expandLzf', bytes, result)
+      : expand(viewOf(bytes), bytes.length, viewOf(result), result.length);
+    if (length < 0) throw invalidData('lzf');
+    return result.subarray(0, length);
   },
 };

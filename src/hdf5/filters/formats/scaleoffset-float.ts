@@ -1,7 +1,7 @@
-import { viewOf } from '../../common/bytes.ts';
+import { viewOf } from '../../../common/bytes.ts';
 import { BitReader, BitWriter } from './bits.ts';
-import { HEADER_SIZE } from './scaleoffset.ts';
 import { MINIMUM_OFFSET, newChunk, type Scaling } from './scaleoffset-layout.ts';
+import { HEADER_SIZE } from './scaleoffset-parameters.ts';
 
 function getFloat(view: DataView, offset: number, size: number, little: boolean): number {
   return size === 4 ? view.getFloat32(offset, little) : view.getFloat64(offset, little);

@@ -1,5 +1,4 @@
-import type { DataType } from '../datatype.ts';
-import type { Filter } from './filter.ts';
+import type { DataType } from '../../datatype.ts';
 
 export const HEADER_SIZE = 21;
 export const DECIMAL_SCALING = 0;
@@ -26,11 +25,3 @@ export function scalingParameters(
   while (parameters.length < PARAMETER_COUNT) parameters.push(0);
   return parameters;
 }
-
-/** Filter 6: each element as its distance from the chunk's minimum, in as few bits as it takes. */
-export const scaleoffset: Filter = {
-  bound: (length) => length + HEADER_SIZE + 1,
-  encode: async (bytes, { parameters }) =>
-    (await import('./scaleoffset-codec.ts')).encodeScaled(bytes, parameters),
-  decode: async (bytes, step) => (await import('./scaleoffset-codec.ts')).decodeScaled(bytes, step),
-};

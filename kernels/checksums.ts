@@ -1,0 +1,76 @@
+// These kernels write nothing, and return the checksum. Each keeps a sum of the values, and a sum
+// of that sum after each value. The vector loops keep both for each of 8 lanes.
+
+/** The most groups of 8 values whose sums fit in a lane. */
+const MOST_GROUPS: usize = 256;
+
+let low: u64 = 0;
+let high: u64 = 0;
+
+function total(lanes: v128): u64 {
+  const pairs = i64x2.add(i64x2.extend_low_i32x4_u(lanes), i64x2.extend_high_i32x4_u(lanes));
+  return i64x2.extract_lane(pairs, 0) + i64x2.extract_lane(pairs, 1);
+}
+
+/** Adds `groups` times 8 values, which are bytes or big-endian words. */
+function addGroups(from: usize, groups: usize, width: usize): void {
+  let front = i32x4.splat(0);
+  let back = front;
+  let frontSums = front;
+  let backSums = front;
+  for (let at = from, end = from + 8 * groups * width; at < end; at += 8 * width) {
+    let values = v128.load8x8_u(at);
+    if (width === 2) values = v128.or(i16x8.shl(v128.load(at), 8), i16x8.shr_u(v128.load(at), 8));
+    front = i32x4.add(front, i32x4.extend_low_i16x8_u(values));
+    back = i32x4.add(back, i32x4.extend_high_i16x8_u(values));
+    frontSums = i32x4.add(frontSums, front);
+    backSums = i32x4.add(backSums, back);
+  }
+  // A value in lane j is counted j times too often.
+  const excess = i32x4.add(i32x4.mul(front, i32x4(0, 1, 2, 3)), i32x4.mul(back, i32x4(4, 5, 6, 7)));
+  high += 8 * (u64(groups) * low + total(frontSums) + total(backSums)) - total(excess);
+  low += total(front) + total(back);
+}
+
+/** Modulo, except that only a sum of nothing but zeros is 0, as in HDF5. */
+function reduce(sum: u64, modulus: u64): u64 {
+  return sum === 0 ? 0 : ((sum - 1) % modulus) + 1;
+}
+
+function addAll(from: usize, count: usize, width: usize, modulus: u64): void {
+  for (let at = from, left = count; left > 0; ) {
+    let taken = min(left, 8 * MOST_GROUPS);
+    if (ASC_FEATURE_SIMD && taken >= 8) {
+      taken &= ~7;
+      if (ASC_FEATURE_SIMD) addGroups(at, taken >> 3, width);
+    } else {
+      for (let i: usize = 0; i < taken; i++) {
+        low += width === 1 ? u64(load<u8>(at + i)) : u64(bswap<u16>(load<u16>(at + 2 * i)));
+        high += low;
+      }
+    }
+    low = reduce(low, modulus);
+    high = reduce(high, modulus);
+    at += taken * width;
+    left -= taken;
+  }
+}
+
+export function adler32(from: usize, length: usize): u32 {
+  low = 1;
+  high = 0;
+  addAll(from, length, 1, 65521);
+  return u32(((high % 65521) << 16) | (low % 65521));
+}
+
+/** An odd byte is padded with a zero. */
+export function fletcher32(from: usize, length: usize): u32 {
+  low = 0;
+  high = 0;
+  addAll(from, length >> 1, 2, 65535);
+  if (length & 1) {
+    low += u64(load<u8>(from + length - 1)) << 8;
+    high += low;
+  }
+  return u32((reduce(high, 65535) << 16) | reduce(low, 65535));
+}

@@ -1,0 +1,59 @@
+// Rough times of the filters, which decide where a chunk is worked on.
+
+import type { StoredFilter } from '../engine.ts';
+import {
+  BITSHUFFLE,
+  BLOSC,
+  BLOSC_CODECS,
+  BZIP2,
+  FLETCHER32,
+  GZIP,
+  LZ4,
+  LZF,
+  SHUFFLE,
+  ZSTD,
+} from './names.ts';
+import type { Direction } from './recipe.ts';
+
+function zstdEncoding(level: number): number {
+  return level < 4 ? 2.5 : level < 13 ? 1.5 * level : 15 * level;
+}
+
+/** Nanoseconds for a byte. */
+function costOf({ id, parameters }: StoredFilter, direction: Direction): number {
+  const encodes = direction === 'encode';
+  switch (id) {
+    case SHUFFLE:
+    case FLETCHER32:
+      return 0.05;
+    // The slow part of deflating is the platform's work, on threads of its own.
+    case GZIP:
+      return 1.2;
+    case LZF:
+    case LZ4:
+      return encodes ? 0.8 : 0.25;
+    case BITSHUFFLE:
+      return 1;
+    case ZSTD:
+      return encodes ? zstdEncoding(parameters[0] | 0) : 0.8;
+    case BLOSC: {
+      const [, , , , level, , codec] = parameters;
+      if (codec === BLOSC_CODECS.zstd) return encodes ? zstdEncoding(2 * level - 1) : 0.8;
+      if (codec === BLOSC_CODECS.zlib) return 1.2;
+      return encodes ? 0.8 : 0.25;
+    }
+    case BZIP2:
+      return encodes ? 200 : 80;
+    default:
+      return 20;
+  }
+}
+
+/** About how many milliseconds the filters take for a chunk. */
+export function chunkTime(
+  filters: readonly StoredFilter[],
+  direction: Direction,
+  chunkBytes: number,
+): number {
+  return (filters.reduce((sum, filter) => sum + costOf(filter, direction), 0) * chunkBytes) / 1e6;
+}
