@@ -8,7 +8,7 @@ import { commonParts, lazily } from './wiring.ts';
 
 // A browser never changes a file in place, so the code for commits stays out of its bundle.
 const directEngine: Engine = {
-  open: (source, _options, job) => openReader(source, browserCodecs, job),
+  open: (source, options, job) => openReader(source, browserCodecs, job, options),
   write: (root, sink, options, job) => writeFile(root, sink, options, browserCodecs, job),
 };
 

@@ -1,34 +1,49 @@
-import { hasCode } from '../../common/errors.ts';
+import { type HickleError, hasCode } from '../../common/errors.ts';
 import type { Reader } from '../../hdf5/engine.ts';
 
+type Fallback = (reason: HickleError) => Promise<Reader>;
+
 /**
- * Reads with `first`, and repeats a call with the reader from `openSecond` when `first` meets a
- * structure that it does not know. Both engines give an object the same id, so calls can mix.
+ * A reader that asks a second one, opened on first need, about each object that has a structure
+ * which the first does not know. Both engines give an object the same id, so calls can mix.
  */
-export function withFallback(first: Reader, openSecond: () => Promise<Reader>): Reader {
+export async function openWithFallback(
+  openFirst: (fallback: Fallback) => Promise<Reader>,
+  openSecond: Fallback,
+): Promise<Reader> {
   let second: Promise<Reader> | undefined;
+  const fallback: Fallback = (reason) => {
+    second ??= openSecond(reason).catch((error: unknown) => {
+      second = undefined;
+      throw error;
+    });
+    return second;
+  };
+  let first: Reader;
+  try {
+    first = await openFirst(fallback);
+  } catch (error) {
+    if (hasCode(error, 'UNSUPPORTED')) return fallback(error);
+    throw error;
+  }
 
   async function attempt<T>(call: (reader: Reader) => Promise<T>, undo?: () => void): Promise<T> {
     try {
       return await call(first);
     } catch (error) {
       if (!hasCode(error, 'UNSUPPORTED')) throw error;
+      undo?.();
+      return call(await fallback(error));
     }
-    undo?.();
-    second ??= openSecond().catch((error: unknown) => {
-      second = undefined;
-      throw error;
-    });
-    return call(await second);
   }
 
   // Only the second reader hands out negative ids, for objects in other files.
-  async function route<T>(
+  function route<T>(
     id: number,
     call: (reader: Reader) => Promise<T>,
     undo?: () => void,
   ): Promise<T> {
-    return id < 0 && second ? call(await second) : attempt(call, undo);
+    return id < 0 && second ? second.then(call) : attempt(call, undo);
   }
 
   return {
