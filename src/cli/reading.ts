@@ -4,7 +4,7 @@ import type { Item, Member, Members } from '../core/items/item.ts';
 import { NO_MEMBERS } from '../core/items/item.ts';
 import { arrayAt, listWithNeighbours } from '../core/items/navigate.ts';
 import { open, type Store } from '../index.ts';
-import type { LazyArray } from '../values/lazy-array.ts';
+import type { LazyArray, Sliced } from '../values/lazy-array.ts';
 
 export async function withStore<T>(
   file: string,
@@ -44,13 +44,16 @@ export async function withTemporaryBudget<T>(
 /** The item as an array, in whose parts references have their paths. */
 export async function arrayOf(item: Item, context: ReadContext): Promise<LazyArray> {
   const array = await arrayAt(item, context);
+  const { readPoints } = array;
+  async function named(reading: Promise<Sliced>): Promise<Sliced> {
+    const part = await reading;
+    await context.nameReferences();
+    return part;
+  }
   return {
-    shape: array.shape,
-    async read(ranges) {
-      const part = await array.read(ranges);
-      await context.nameReferences();
-      return part;
-    },
+    ...array,
+    read: (ranges) => named(array.read(ranges)),
+    readPoints: readPoints && ((selection) => named(readPoints(selection))),
   };
 }
 

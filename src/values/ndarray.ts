@@ -1,69 +1,39 @@
 import { HickleError } from '../common/errors.ts';
 import { Complex } from './complex.ts';
+import { checkDims, dimsIn, withDims } from './dims.ts';
 import {
   ARRAY_CLASSES,
   type DataOf,
   type Dtype,
-  type InferredDtype,
   isNumericDtype,
   slotsOf,
   typedArrayName,
 } from './dtype.ts';
-import { checkArguments, checkShape, dataFor, inferDtype } from './ndarray-input.ts';
+import { gatherData, stepsOfSelection } from './gather.ts';
+import { flatten } from './ndarray-from.ts';
+import {
+  checkArguments,
+  checkShape,
+  dataFor,
+  inferDtype,
+  positionOf,
+  putElement,
+  resolveShape,
+} from './ndarray-input.ts';
+import { type NDArrayJSON, toJson } from './ndarray-json.ts';
+import type {
+  Data,
+  ElementOf,
+  NDArrayConstructor,
+  NDArrayMembers,
+  NDArrayOptions,
+} from './ndarray-types.ts';
+import { parseSelection, type Selection, type Selector, selectedShape } from './selection.ts';
 
-/** What `NDArray.get` returns for each dtype. */
-export type ElementOf<D extends Dtype> = D extends 'bool'
-  ? boolean
-  : D extends 'complex64' | 'complex128'
-    ? Complex
-    : DataOf[D][number];
-
-/** The optional parts of an NDArray. */
-export interface NDArrayOptions<D extends Dtype = Dtype> {
-  /** Inferred from the data when left out. */
-  dtype?: D;
-  /** Stored as HDF5 attributes. */
-  attrs?: Record<string, unknown>;
-  /** For an integer dtype: the names of an HDF5 enum, each with its value. */
-  enum?: Record<string, number | bigint>;
-}
+export type { ElementOf, NDArrayOptions };
 
 /** An n-dimensional array with elements of the dtype `D`. */
-export interface NDArray<D extends Dtype = Dtype> {
-  /** The elements, flat and in C order. */
-  readonly data: DataOf[D];
-  readonly shape: number[];
-  /** How many elements lie between neighbours on each axis. */
-  readonly stride: number[];
-  readonly dtype: D;
-  /** The HDF5 attributes. */
-  attrs: Record<string, unknown>;
-  /** The names of an HDF5 enum, each with its value. */
-  readonly enum?: Record<string, number | bigint>;
-  /** The number of elements. */
-  readonly size: number;
-  /** Where the first element sits in `data`: always 0. scijs operations read it. */
-  readonly offset: number;
-  /** The axes from the fastest-changing to the slowest. scijs operations read it. */
-  readonly order: number[];
-  /** One element, by one index per axis. A negative index counts from the end. */
-  get(...index: number[]): ElementOf<D>;
-  /** The elements as nested Arrays; for rank 0, the one element. */
-  toArray(): unknown;
-}
-
-type Data = DataOf[Dtype] | Uint8ClampedArray | readonly unknown[];
-
-// A class cannot infer a type parameter through a conditional type, but a construct signature can.
-interface NDArrayConstructor {
-  readonly prototype: NDArray;
-  /** Keeps `data` itself when it suits the dtype, and converts a plain Array of numbers. */
-  new <D extends Dtype = never, A extends Data = Data>(
-    data: A,
-    shape?: readonly number[],
-    options?: NDArrayOptions<D>,
-  ): NDArray<NoInfer<[D] extends [never] ? InferredDtype<A> : D>>;
-}
+export interface NDArray<D extends Dtype = Dtype> extends NDArrayMembers<D> {}
 
 /** An n-dimensional array; NumPy's `ndarray`. The fields are those of scijs `ndarray`. */
 export const NDArray = class<D extends Dtype> implements NDArray<D> {
@@ -86,8 +56,20 @@ export const NDArray = class<D extends Dtype> implements NDArray<D> {
       this.stride[axis - 1] = this.stride[axis] * this.shape[axis];
     }
     this.dtype = dtype;
-    this.attrs = options.attrs ?? {};
+    const { attrs, dims } = options;
+    this.attrs =
+      dims === undefined ? (attrs ?? {}) : withDims(attrs, checkDims(dims, this.shape.length));
     if (options.enum) this.enum = options.enum;
+  }
+
+  static from(source: unknown, options: NDArrayOptions = {}): NDArray {
+    checkArguments(undefined, options);
+    const { data, shape, ...own } = flatten(source, options.dtype, NDArray.from);
+    return new NDArray(data, shape, { ...own, ...options, dtype: own.dtype });
+  }
+
+  get dims(): string[] | undefined {
+    return dimsIn(this.attrs, this.shape.length);
   }
 
   get size(): number {
@@ -103,17 +85,50 @@ export const NDArray = class<D extends Dtype> implements NDArray<D> {
   }
 
   get(...index: number[]): ElementOf<D> {
-    const { shape } = this;
-    const inside = (at: number, axis: number): boolean =>
-      Number.isInteger(at) && at >= -shape[axis] && at < shape[axis];
-    if (index.length !== shape.length || !index.every(inside)) {
-      throw new HickleError('INVALID_ARGUMENT', `Index [${index}] is outside shape [${shape}].`);
-    }
-    const position = index.reduce(
-      (sum, at, axis) => sum + (at < 0 ? at + shape[axis] : at) * this.stride[axis],
-      0,
+    return elementAt(this, positionOf(this, index));
+  }
+
+  set(...indexAndValue: unknown[]): void {
+    const value = indexAndValue.pop();
+    putElement(this, positionOf(this, indexAndValue as number[]), value);
+  }
+
+  slice(selection: readonly Selector[]): NDArray<D> {
+    checkIntact(this);
+    return select(this, parseSelection(selection, this.shape));
+  }
+
+  reshape(lengths: readonly number[]): NDArray<D> {
+    checkIntact(this);
+    const shape = resolveShape(lengths, this.size);
+    return derive(
+      this,
+      this.data,
+      shape,
+      String(shape) === String(this.shape) ? this.dims : undefined,
     );
-    return elementAt(this, position);
+  }
+
+  *rows(): IterableIterator<NDArray<D>> {
+    checkIntact(this);
+    const [length, ...shape] = this.shape;
+    if (length === undefined)
+      throw new HickleError('INVALID_ARGUMENT', 'An array without axes has no rows.');
+    const [data, dims] = [this.data as Uint8Array, this.dims?.slice(1)];
+    const width = data.length / length;
+    for (let row = 0; row < length; row++) {
+      const part = data[Array.isArray(data) ? 'slice' : 'subarray'](row * width, (row + 1) * width);
+      yield derive(this, part, shape, dims);
+    }
+  }
+
+  // Without axes it is not iterable, so that test runners compare it by its fields.
+  get [Symbol.iterator](): () => IterableIterator<NDArray<D> | ElementOf<D>> {
+    return [undefined, eachElement, this.rows][Math.min(this.shape?.length, 2)] as never;
+  }
+
+  toJSON(): NDArrayJSON {
+    return toJson(this);
   }
 
   toArray(): unknown {
@@ -126,6 +141,44 @@ export const NDArray = class<D extends Dtype> implements NDArray<D> {
     return nest(0, 0);
   }
 } as NDArrayConstructor;
+
+function* eachElement(this: NDArray): IterableIterator<unknown> {
+  for (let position = 0; position < this.size; position++) yield elementAt(this, position);
+}
+
+/** An array like this one, with other elements and axes. */
+function derive<D extends Dtype>(
+  array: NDArray<D>,
+  data: Data,
+  shape: readonly number[],
+  dims: readonly string[] | undefined,
+): NDArray<D> {
+  // An attribute that does not name the axes is the user's own, and stays.
+  const attrs = array.dims
+    ? withDims(array.attrs, dims?.length ? dims : undefined)
+    : { ...array.attrs };
+  return new NDArray(data, shape, { dtype: array.dtype, attrs, enum: array.enum }) as NDArray<D>;
+}
+
+/** The selected elements. With `isAll`, they are all of `array` in its order, and are not copied. */
+export function select<D extends Dtype>(
+  array: NDArray<D>,
+  selection: Selection,
+  isAll = false,
+): NDArray<D> {
+  const shape = selectedShape(selection);
+  const { offset, steps } = stepsOfSelection(selection, array.stride);
+  const data = isAll ? array.data : gatherData(array, offset, shape, steps);
+  const { dims } = array;
+  // The axis that several lists make has no name, and then none has.
+  const isNamed = dims && selection.axes.every(({ length }) => length === 1);
+  return derive(
+    array,
+    data,
+    shape,
+    isNamed ? selection.axes.map(([axis]) => dims[axis]) : undefined,
+  );
+}
 
 /** Throws if its fields were changed so that `data` is no longer its elements in C order. */
 export function checkIntact({ data, dtype, shape, stride }: NDArray): void {

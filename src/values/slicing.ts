@@ -1,20 +1,14 @@
 // Copies of parts of an NDArray.
 import { elementCount, type Range, rangeLength } from '../hdf5/node.ts';
-import type { Dtype } from './dtype.ts';
-import { ARRAY_CLASSES, isNumericDtype, slotsOf } from './dtype.ts';
+import { slotsOf } from './dtype.ts';
+import { gatherData, newData } from './gather.ts';
 import { NDArray } from './ndarray.ts';
 
 export function wholeRange(length: number): Range {
   return { start: 0, stop: length, step: 1 };
 }
 
-/** Room for `count` elements of a dtype. */
-export function newData(dtype: Dtype, count: number): unknown[] {
-  const length = count * slotsOf(dtype);
-  return (
-    isNumericDtype(dtype) ? new ARRAY_CLASSES[dtype](length) : new Array(length)
-  ) as unknown[];
-}
+export { newData };
 
 /** A new array of this shape, whose elements lie at `offset` and `strides` in `array`. */
 export function gather(
@@ -23,26 +17,7 @@ export function gather(
   shape: readonly number[],
   strides: readonly number[],
 ): NDArray {
-  const slots = slotsOf(array.dtype);
-  const from = array.data as unknown[];
-  const data = newData(array.dtype, elementCount(shape));
-  const { length } = data;
-  const last = shape.length - 1;
-  const [run, step] = last < 0 ? [1, 0] : [shape[last], strides[last] * slots];
-  const index = shape.map(() => 0);
-  for (let to = 0, start = offset * slots; to < length; ) {
-    for (let i = 0, at = start; i < run; i++, at += step) {
-      data[to++] = from[at];
-      if (slots === 2) data[to++] = from[at + 1];
-    }
-    for (let axis = last - 1; axis >= 0; axis--) {
-      start += strides[axis] * slots;
-      if (++index[axis] < shape[axis]) break;
-      start -= strides[axis] * slots * shape[axis];
-      index[axis] = 0;
-    }
-  }
-  return withData(array, data, shape);
+  return withData(array, gatherData(array, offset, shape, strides), shape);
 }
 
 /** An array like this one, with other elements or another shape. */

@@ -70,6 +70,17 @@ test.each([
   ],
   ['0, 0, ::-1', [3, 2, 1, 0]],
   ['5:', []],
+  ['1, [2, 0, -1], 3', [23, 15, 23]],
+  [
+    '[[1, 0], ..., [0, 3]]',
+    [
+      [12, 16, 20],
+      [3, 7, 11],
+    ],
+  ],
+  ['[1, 0], 0, [2]', [14, 2]],
+  ['[1, 0]', [12, 13, 14, 15]],
+  ['[],', []],
 ])('--slice %s is what NumPy gives', async (slice, expected) => {
   const file = await save(new NDArray(count(24), [2, 3, 4]));
   expect((await report('show', file, '--slice', slice)).value).toEqual(expected);
@@ -80,8 +91,19 @@ test.each([
   ['0,0', /--slice has 2 axes/],
   ['9', /outside axis 0/],
   ['::0', /step/],
+  ['[0, 3],', /outside axis 0/],
+  ['[[0.5]]', /or a list/],
+  ['..., ...', /only one/],
 ])('--slice %s is refused', async (slice, message) => {
   await expect(hickle('show', await save(count(3)), '--slice', slice)).rejects.toThrow(message);
+});
+
+test('a list shows its own indices, and statistics of what it takes', async () => {
+  const file = await save(new NDArray(count(10_000), [100, 100]));
+  const { stdout } = await hickle('show', file, '--slice', '[90, 3, 90], :2');
+  expect(stdout).toMatch(/min 300 +max 9001/);
+  expect(stdout).toMatch(/90 +9000 +9001\n *3 +300 +301\n *90 +9000 +9001/);
+  expect((await hickle('show', file, '-s', '[9, 1], [2, 3]')).stdout).toMatch(/9,2 +902\n1,3 +103/);
 });
 
 test('a large array shows its corners under their own indices', async () => {

@@ -1,4 +1,3 @@
-import { rangeLength } from '../../hdf5/node.ts';
 import { slotsOf } from '../../values/dtype.ts';
 import type { NDArray } from '../../values/ndarray.ts';
 import type { Tile } from '../tiles.ts';
@@ -8,18 +7,17 @@ const MAX_ROWS = 32;
 
 /** An array boiled down to a small grid of means over its one or two longest axes. */
 export class Bins {
-  /** The axes of the whole array that run down and across; only across for a sparkline. */
+  /** The axes of the view that run down and across; only across for a sparkline. */
   readonly axes: number[];
   readonly rows: number;
   readonly columns: number;
   readonly #view: View;
-  readonly #lengths: number[];
   readonly #sums: Float64Array;
   readonly #counts: Float64Array;
 
   constructor(view: View, width: number) {
-    const lengths = view.choices.map(({ range }) => rangeLength(range));
-    const long = view.axes.filter((axis) => lengths[axis] > 1);
+    const lengths = view.shape;
+    const long = [...lengths.keys()].filter((axis) => lengths[axis] > 1);
     const longest = long.sort((a, b) => lengths[b] - lengths[a] || b - a).slice(0, 2);
     this.axes = longest.sort((a, b) => a - b);
     const sizes = this.axes.map((axis) => lengths[axis]);
@@ -30,7 +28,6 @@ export class Bins {
       Math.min(length, Math.max(Math.round(length * scale), 16));
     [this.rows, this.columns] = [fit(height), Math.min(fit(breadth), width)];
     this.#view = view;
-    this.#lengths = lengths;
     this.#sums = new Float64Array(this.rows * this.columns);
     this.#counts = new Float64Array(this.rows * this.columns);
   }
@@ -70,7 +67,7 @@ export class Bins {
     if (!this.axes.includes(axis)) return offsets;
     const [bins, stride] =
       axis === this.axes.at(-1) ? [this.columns, 1] : [this.rows, this.columns];
-    const length = this.#lengths[axis];
+    const length = this.#view.shape[axis];
     const { reversed } = this.#view.choices[axis];
     for (let at = 0; at < offsets.length; at++) {
       const position = reversed ? length - 1 - first[axis] - at : first[axis] + at;

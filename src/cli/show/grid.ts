@@ -61,7 +61,7 @@ function align(rows: readonly string[][], all: boolean): string[] {
 }
 
 function labelsOf(view: View, axis: number, [start, stop]: Span): string[] {
-  return Array.from({ length: stop - start }, (_, at) => String(view.indexOf(axis, start + at)));
+  return Array.from({ length: stop - start }, (_, at) => view.labelOf(axis, start + at));
 }
 
 function withGaps<T>(runs: readonly T[][], gap: T): T[] {
@@ -121,11 +121,7 @@ export async function gridLines(view: View, all: boolean): Promise<string[]> {
   const blocks: string[][] = [];
   for (let plane = 0; plane < count; plane++) {
     const index = indexAt(plane, leading);
-    const axes = view.choices.map(({ range }, whole) => {
-      const axis = view.axes.indexOf(whole);
-      return axis < 0 ? range.start : axis < index.length ? view.indexOf(axis, index[axis]) : ':';
-    });
-    const title = `[${axes.join(', ')}]${count < planes ? `, the first of ${planes} planes` : ''}`;
+    const title = view.placeOf(index) + (count < planes ? `, the first of ${planes} planes` : '');
     blocks.push([
       title,
       ...(await planeLines(
@@ -152,7 +148,7 @@ export async function tableLines(view: View, all: boolean): Promise<string[]> {
         Object.values(level)
           .map((part) => formatCell(part, all))
           .join(' '),
-      ) ?? (isRow ? [String(view.choices[0].range.start)] : labelsOf(view, 0, span));
+      ) ?? (isRow ? [String(view.selection.choices[0].range.start)] : labelsOf(view, 0, span));
     header = [printable(indexName), ...names.map(formatKey)];
     runs.push(
       table

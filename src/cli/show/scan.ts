@@ -5,6 +5,7 @@ import { elementsOf } from '../../values/classes.ts';
 import { isNumericDtype } from '../../values/dtype.ts';
 import type { Info } from '../../values/info.ts';
 import { MaskedArray } from '../../values/masked-array.ts';
+import { wholeRange } from '../../values/slicing.ts';
 import { progressBar } from '../progress.ts';
 import { withTemporaryBudget } from '../reading.ts';
 import { terminalWidth } from '../terminal.ts';
@@ -38,10 +39,17 @@ export async function scan(
     wantsPlot && size >= (isLine ? MIN_FOR_LINE : MIN_FOR_MAP) ? new Bins(view, width) : undefined;
   const statistics = new Statistics();
   const report = progressBar('Reading');
-  const selection = view.choices.map(({ range }) => range);
+  const { axes } = view.selection;
+  const ranges = view.choices.map(({ range, indices }) =>
+    indices ? wholeRange(indices.length) : range,
+  );
+  const tiling = tilingOf(info, context.job.limits.bytes);
+  const stored = tiling.chunks;
+  const chunks =
+    stored && axes.map(([whole], axis) => (view.choices[axis].indices ? 1 : stored[whole]));
   let done = 0;
-  for (const tile of tilesOf(selection, tilingOf(info, context.job.limits.bytes))) {
-    const part = await withTemporaryBudget(context, () => view.array.read(tile.ranges));
+  for (const tile of tilesOf(ranges, { ...tiling, chunks })) {
+    const part = await withTemporaryBudget(context, () => view.readStored(tile.ranges));
     const elements = elementsOf(part);
     if (!elements || !isNumericDtype(elements.dtype)) return {};
     const mask = part instanceof MaskedArray ? part.mask.data : undefined;
@@ -50,7 +58,9 @@ export async function scan(
     done += elements.size;
     report({ done: done * elementBytesOf(info), total: size * elementBytesOf(info) });
   }
-  const names = selection.map((_, axis) => printable(info.dimensions?.[axis] ?? `axis ${axis}`));
+  const names = axes.map((along) =>
+    along.map((axis) => printable(info.dimensions?.[axis] ?? `axis ${axis}`)).join(' and '),
+  );
   const picture = bins && plot(bins, width, names, size > bins.rows * bins.columns);
   return { stats: statistics.summary(), picture };
 }

@@ -53,7 +53,7 @@ async function viewOf(
   request: Request,
 ): Promise<Partial<Subject>> {
   const array = await arrayOf(item, context);
-  const view = new View(array, parseSlice(request.slice, array.shape));
+  const view = new View(array, parseSlice(request.slice, array.shape), context.job);
   const none = info.type === 'Quantity' && (await view.read(view.shape.map(() => [0, 0])));
   const found = { view, unit: none instanceof Quantity ? none.unit : undefined };
   if (!request.stats || !isNumericDtype(info.dtype ?? '') || view.shape.length === 0) return found;

@@ -62,7 +62,7 @@ export async function keysOf(item: Item, context: ReadContext): Promise<unknown[
 
 export async function arrayAt(item: Item, context: ReadContext): Promise<LazyArray> {
   const lazy = await item.array?.();
-  if (lazy) return lazy;
+  if (lazy) return { info: () => item.info(), ...lazy };
   const { kind, type } = await item.info();
   const array = kind === 'group' ? undefined : await (await loadedItem(item, context)).array?.();
   if (array) return array;

@@ -24,8 +24,10 @@ export function sparseItem(
   }
   const whole = async (part: Pick<Item, 'value'>): Promise<NDArray> =>
     (await part.value()) as NDArray;
-  const lazy = async (part: SparseSources['data']): Promise<LazyArray> =>
-    (await part.array?.()) ?? loadedArray(await whole(part));
+  const lazy = async (part: SparseSources['data']): Promise<LazyArray> => ({
+    info: () => part.info(),
+    ...((await part.array?.()) ?? loadedArray(await whole(part))),
+  });
   return {
     info: async () => ({
       ...(await data.info()),

@@ -1,8 +1,8 @@
 import { stepInto } from '../../common/value-path.ts';
-import type { Range } from '../../hdf5/node.ts';
 import { tableInfo } from '../../values/classes.ts';
 import type { LazyArray } from '../../values/lazy-array.ts';
-import { wholeRange } from '../../values/slicing.ts';
+import { readChosen } from '../../values/read-selection.ts';
+import { extendSelection, type Selection } from '../../values/selection.ts';
 import { type Column, Table } from '../../values/table.ts';
 import type { ReadContext } from './context.ts';
 import type { Item, Member } from './item.ts';
@@ -24,14 +24,15 @@ export function tableItem(context: ReadContext, sources: TableSources, path: str
   const index = sources.index && { key: 'index', open: sources.index };
   const arrays = new Map<Member, LazyArray>();
 
-  async function cellsOf(member: Member, rows: Range | undefined): Promise<Column> {
+  /** With no selection, all rows. Each column plans its own reads, since each has its own chunks. */
+  async function cellsOf(member: Member, rows: Selection | undefined): Promise<Column> {
     const open = (): Promise<Item> => member.open(stepInto(path, member.key));
     if (!rows) return (await (await open()).value()) as Column;
     const array = arrays.get(member) ?? (await arrayAt(await open(), context));
     arrays.set(member, array);
-    return (await array.read([rows, ...array.shape.slice(1).map(wholeRange)])) as Column;
+    return (await readChosen(array, extendSelection(rows, array.shape), context.job)) as Column;
   }
-  async function read(rows?: Range): Promise<Table> {
+  async function read(rows?: Selection): Promise<Table> {
     const named: [string, Column][] = [];
     for (const [at, member] of columns.entries())
       named.push([fields[at], await cellsOf(member, rows)]);
@@ -43,7 +44,11 @@ export function tableItem(context: ReadContext, sources: TableSources, path: str
     info: async () => ({ type: 'Table', ...tableInfo(length, fields) }),
     attrs,
     value: () => read(),
-    array: async () => ({ shape: [length], read: ([rows]) => read(rows) }),
+    array: async () => ({
+      shape: [length],
+      read: ([range]) => read({ choices: [{ range }], axes: [[0]] }),
+      readPoints: read,
+    }),
     members: async () => listedMembers(columns, index && [index]),
   };
 }

@@ -3,7 +3,7 @@ import type { KeyedValues } from '../../values/classes.ts';
 import { asSliceable, loadedArray, valueClassOf } from '../../values/classes.ts';
 import type { LazyArray } from '../../values/lazy-array.ts';
 import { NDArray } from '../../values/ndarray.ts';
-import { readSelection } from '../../values/selection.ts';
+import { readSelection } from '../../values/read-selection.ts';
 import { valueInfo } from '../../values/value-info.ts';
 import { type Item, type Member, type Members, NO_MEMBERS } from './item.ts';
 import { listedMembers, numberedMembers } from './members.ts';
@@ -19,7 +19,7 @@ function keyedValuesOf(value: object): KeyedValues {
 /** The rows of an array, which a location can name by position. `keys` does not list them. */
 export function rowMembers(array: LazyArray, job: Job): Members {
   const { find } = numberedMembers(array.shape[0] ?? 0, async (index, path) => {
-    const row = await readSelection(array, [index]);
+    const row = await readSelection(array, [index], job);
     const isElement = array.shape.length === 1 && 'get' in row;
     return valueItem(isElement ? row.get() : row, path, job);
   });

@@ -3,8 +3,9 @@
 import type { Info } from '../../values/info.ts';
 import type { Sliced } from '../../values/lazy-array.ts';
 import type { NDArray } from '../../values/ndarray.ts';
+import { readSelection } from '../../values/read-selection.ts';
 import { HDF5Reference } from '../../values/reference.ts';
-import { readSelection, type Selector } from '../../values/selection.ts';
+import type { Selector } from '../../values/selection.ts';
 import { CALL_RULES, checkOptions } from '../config/check-options.ts';
 import { splitGroupPath } from '../file/group-path.ts';
 import { arrayAt, keysOf } from '../items/navigate.ts';
@@ -102,7 +103,8 @@ export class Store implements AsyncDisposable {
     return this.session.read(
       location,
       this.session.job(options),
-      async (item, context) => (await readSelection(await arrayAt(item, context), selection)) as T,
+      async (item, context) =>
+        (await readSelection(await arrayAt(item, context), selection, context.job)) as T,
     );
   }
 
