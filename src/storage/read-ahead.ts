@@ -4,8 +4,8 @@ import type { ByteRange } from './extents.ts';
 const WIDEST_WINDOW = 32 * 1024;
 /** After this many jumps the window narrows, so that a long path stays well under a megabyte. */
 const FULL_WINDOWS = 3;
-/** Enough for a group that h5py wrote between two arrays, or for a node of a chunk index. */
-const NARROWEST_WINDOW = 4 * 1024;
+/** libhdf5 packs small structures into blocks of this size, and a read may start anywhere in one. */
+const METADATA_BLOCK = 2048;
 /** A scan of metadata may step over this much. */
 const WIDEST_STRIDE = 64 * 1024;
 const MOST_AHEAD = 2 * 2 ** 20;
@@ -28,9 +28,11 @@ export class ReadAhead {
   /** What to fetch for `wanted`, within `room`. `requests` are under way or due, with this one. */
   widen(wanted: Wanted, room: ByteRange, requests: number): ByteRange {
     const length = wanted.end - wanted.start;
+    const least = length <= METADATA_BLOCK ? METADATA_BLOCK : 0;
     const share = Math.max(requests, this.#jumps / FULL_WINDOWS);
-    const window = wanted.exact ? 0 : Math.max(WIDEST_WINDOW / share, NARROWEST_WINDOW);
-    const spare = Math.max(window - length, 0);
+    const margin = wanted.exact
+      ? 0
+      : Math.max(Math.floor((WIDEST_WINDOW / share - length) / 2), least);
     // Among many requests, neighbours are chance and no scan.
     const direction = requests === 1 ? this.#directionOf(wanted) : 0;
     const goesOn = direction !== 0 && direction === this.#direction;
@@ -39,10 +41,9 @@ export class ReadAhead {
     this.#jumps = goesOn ? 0 : this.#jumps + Number(!wanted.exact);
     // A scan gets as much again as it has had, so at most half of what it moves is wasted.
     const ahead = Math.min(this.#scanned, wanted.exact ? MOST_AHEAD_OF_DATA : MOST_AHEAD);
-    const before = Math.min(spare / 2, Math.max(window - NARROWEST_WINDOW, 0));
     this.#last = {
-      start: Math.max(Math.ceil(wanted.start - before - (direction < 0 ? ahead : 0)), room.start),
-      end: Math.min(Math.ceil(wanted.end + spare - before + (direction > 0 ? ahead : 0)), room.end),
+      start: Math.max(wanted.start - margin - (direction < 0 ? ahead : 0), room.start),
+      end: Math.min(wanted.end + margin + (direction > 0 ? ahead : 0), room.end),
     };
     return this.#last;
   }

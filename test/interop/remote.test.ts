@@ -60,8 +60,8 @@ with h5py.File(sys.argv[1], 'w', libver='${libver}') as f:
     );
     const { roundTrips, bytes, result } = await traffic(path, (store) => store.tree());
     expect(result.match(/frame/g)).toHaveLength(2000);
-    // 1.8 s at 30 ms each.
-    expect(roundTrips).toBeLessThanOrEqual(60);
+    // 1.2 s at 30 ms each.
+    expect(roundTrips).toBeLessThanOrEqual(40);
     expect(bytes).toBeLessThan(12e6);
   });
 

@@ -6,6 +6,8 @@ import { signature } from '../io/numbers.ts';
 
 const NODE = /* @__PURE__ */ signature('TREE');
 const NODE_PREFIX = 24;
+/** The entries that libhdf5 makes room for in a node of a chunk index, unless told otherwise. */
+const CHUNK_ENTRIES = 64;
 
 export interface Btree1Scan {
   /** 0 for the members of a group, 1 for chunks. */
@@ -22,7 +24,11 @@ export function scanBtree1(input: Input, root: number, scan: Btree1Scan): void {
   const { keySize } = scan;
   let seen: Set<number> | undefined;
   const enter = (address: number, expectedLevel?: number): void => {
-    const prefix = input.at(address, NODE_PREFIX);
+    // Asking for a whole node at once spares a remote source a second request, and a guess.
+    const usualSize = NODE_PREFIX + CHUNK_ENTRIES * (keySize + 8) + keySize;
+    const isWhole =
+      scan.type === 1 && expectedLevel !== undefined && input.contains(address, usualSize);
+    const prefix = input.at(address, isWhole ? usualSize : NODE_PREFIX);
     prefix.expect(NODE, scan.type, 'a node of an index');
     const level = prefix.u8();
     if (level !== (expectedLevel ?? level)) throw damaged('an index has a loop');
