@@ -30,9 +30,7 @@ export class ReadAhead {
     const length = wanted.end - wanted.start;
     const least = length <= METADATA_BLOCK ? METADATA_BLOCK : 0;
     const share = Math.max(requests, this.#jumps / FULL_WINDOWS);
-    const margin = wanted.exact
-      ? 0
-      : Math.max(Math.floor((WIDEST_WINDOW / share - length) / 2), least);
+    const margin = wanted.exact ? 0 : Math.max((WIDEST_WINDOW / share - length) / 2, least);
     // Among many requests, neighbours are chance and no scan.
     const direction = requests === 1 ? this.#directionOf(wanted) : 0;
     const goesOn = direction !== 0 && direction === this.#direction;
@@ -42,8 +40,8 @@ export class ReadAhead {
     // A scan gets as much again as it has had, so at most half of what it moves is wasted.
     const ahead = Math.min(this.#scanned, wanted.exact ? MOST_AHEAD_OF_DATA : MOST_AHEAD);
     this.#last = {
-      start: Math.max(wanted.start - margin - (direction < 0 ? ahead : 0), room.start),
-      end: Math.min(wanted.end + margin + (direction > 0 ? ahead : 0), room.end),
+      start: Math.max(wanted.start - Math.floor(margin) - (direction < 0 ? ahead : 0), room.start),
+      end: Math.min(wanted.end + Math.ceil(margin) + (direction > 0 ? ahead : 0), room.end),
     };
     return this.#last;
   }
