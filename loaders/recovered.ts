@@ -1,6 +1,7 @@
 import { defineLoader, type Loader } from '../src/core/loader/loader.ts';
+import { getOrigin, setOrigin } from '../src/values/origin.ts';
 import { isExactly } from '../src/values/plain.ts';
-import { getOrigin, RecoveredDataset, RecoveredGroup, setOrigin } from '../src/values/recovered.ts';
+import { RecoveredDataset, RecoveredGroup } from '../src/values/recovered.ts';
 import { describeAgain, type Recovered } from './recovery/dump.ts';
 import { RecoveryContainer, recoverDataset } from './recovery/load.ts';
 import { describeStandalone } from './recovery/standalone.ts';

@@ -9,13 +9,8 @@ import type { Attribute, Values } from '../../src/hdf5/node.ts';
 import { unpickle } from '../../src/pickle/unpickle.ts';
 import { isNumericDtype } from '../../src/values/dtype.ts';
 import { NDArray } from '../../src/values/ndarray.ts';
-import {
-  type MemberOrigin,
-  type Origin,
-  RecoveredDataset,
-  RecoveredGroup,
-  setOrigin,
-} from '../../src/values/recovered.ts';
+import { type MemberOrigin, type Origin, setOrigin } from '../../src/values/origin.ts';
+import { RecoveredDataset, RecoveredGroup } from '../../src/values/recovered.ts';
 import { sameValue } from '../../src/values/same-value.ts';
 import { ownEntries } from '../support/fields.ts';
 import { attributeValue, attrsIn, classNameIn, dataIn } from './origin.ts';

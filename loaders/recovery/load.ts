@@ -6,14 +6,9 @@ import type { LoaderContext } from '../../src/core/loader/loader.ts';
 import type { StoredDataset } from '../../src/core/loader/stored.ts';
 import type { Link } from '../../src/hdf5/node.ts';
 import { NDArray } from '../../src/values/ndarray.ts';
+import { type MemberOrigin, type Origin, setOrigin } from '../../src/values/origin.ts';
 import { setField } from '../../src/values/plain.ts';
-import {
-  type MemberOrigin,
-  type Origin,
-  RecoveredDataset,
-  RecoveredGroup,
-  setOrigin,
-} from '../../src/values/recovered.ts';
+import { RecoveredDataset, RecoveredGroup } from '../../src/values/recovered.ts';
 import {
   attrsIn,
   classNameIn,

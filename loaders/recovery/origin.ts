@@ -1,18 +1,13 @@
 import { decodeWtf8, quote } from '../../src/common/text.ts';
 import { asUint8, type DecodeOptions, decodeValue } from '../../src/core/arrays/decode.ts';
+import { hasReference } from '../../src/core/arrays/has-reference.ts';
 import { ATTR, DUMPER_ATTRIBUTES } from '../../src/core/format/names.ts';
 import type { Stored, StoredDataset } from '../../src/core/loader/stored.ts';
-import type { DataType } from '../../src/hdf5/datatype.ts';
 import type { Attribute, Data, Element, Values } from '../../src/hdf5/node.ts';
+import type { Origin } from '../../src/values/origin.ts';
 import { toBinary } from '../../src/values/plain.ts';
-import type { Origin } from '../../src/values/recovered.ts';
 
 /** A reference means nothing outside its own file. */
-function hasReference(type: DataType): boolean {
-  if (type.class === 'compound') return type.members.some((member) => hasReference(member.type));
-  return type.class === 'reference' || ('base' in type && hasReference(type.base));
-}
-
 function isPortable({ type, error }: Attribute): boolean {
   return !error && !hasReference(type);
 }

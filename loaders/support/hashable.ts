@@ -2,8 +2,8 @@ import { byteRange } from '../../src/common/bytes.ts';
 import { decodeLatin1 } from '../../src/common/text.ts';
 import type { DumpContext } from '../../src/core/loader/loader.ts';
 import { Complex } from '../../src/values/complex.ts';
+import { getOrigin } from '../../src/values/origin.ts';
 import { builtinClassOf, isBuffer } from '../../src/values/plain.ts';
-import { getOrigin } from '../../src/values/recovered.ts';
 
 const keyArrays = new WeakMap<DumpContext, Set<object>>();
 

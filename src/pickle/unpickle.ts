@@ -1,7 +1,8 @@
 import { HickleError, hasCode, messageOf, type Warning } from '../common/errors.ts';
 import type { Job } from '../common/job.ts';
 import { printable, quote } from '../common/text.ts';
-import { RecoveredDataset, setOrigin } from '../values/recovered.ts';
+import { setOrigin } from '../values/origin.ts';
+import { RecoveredDataset } from '../values/recovered.ts';
 import { Call, PyObject, textOf } from './graph.ts';
 import { arrayOf, dictOf, setOf } from './known/containers.ts';
 import { rebuilderFor } from './known/index.ts';

@@ -5,7 +5,7 @@ import { HickleError } from '../../src/common/errors.ts';
 import { Job } from '../../src/common/job.ts';
 import { classNameOf } from '../../src/pickle/class-name.ts';
 import { unpickle } from '../../src/pickle/unpickle.ts';
-import { getOrigin } from '../../src/values/recovered.ts';
+import { getOrigin } from '../../src/values/origin.ts';
 import { scratchFolder } from '../support/tools.ts';
 import { bytesOf, PICKLES, read } from './support.ts';
 

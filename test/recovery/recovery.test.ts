@@ -9,7 +9,7 @@ import {
   RecoveredDataset,
   RecoveredGroup,
 } from '../../src/index.ts';
-import { getOrigin, setOrigin } from '../../src/values/recovered.ts';
+import { getOrigin, setOrigin } from '../../src/values/origin.ts';
 import { fixture } from '../support/tools.ts';
 
 const quiet = { onWarning() {} };

@@ -1,0 +1,56 @@
+// What a loaded value remembers of its file, so that dumping it again changes nothing.
+import type { DataType } from '../hdf5/datatype.ts';
+import type { Attribute, Shape, Symlink, Values } from '../hdf5/node.ts';
+
+/** How a loaded value was stored, as far as the value itself does not tell. */
+export interface Origin {
+  /** For a Python object, its pickle. It then has no other part. */
+  readonly pickle?: Uint8Array;
+  /** Its row of the types table. */
+  readonly baseType?: string;
+  readonly pythonClass?: string;
+  readonly classPickle?: Uint8Array;
+  readonly jsType?: string;
+  /** How a group held its children. `map` is entries with keys that are not names. */
+  readonly form?: 'entries' | 'map' | 'items' | 'members';
+  /** The names of its entries in their stored order, with null for the content. */
+  readonly order?: readonly (string | null)[];
+  /** A dataset and the attributes, as HDF5 held them. */
+  readonly values?: Values;
+  readonly attrs?: readonly Attribute[];
+  /** In place of `values`, where the value has its own elements: their type, and the HDF5 shape. */
+  readonly type?: DataType;
+  readonly shape?: Shape;
+  /** Whether it was a committed datatype. */
+  readonly isDatatype?: boolean;
+  /** The decoded attributes, for a value with no `attrs` whose stored ones cannot be copied. */
+  readonly attrValues?: Record<string, unknown>;
+  readonly members?: readonly MemberOrigin[];
+  readonly extra?: unknown;
+  /** Why it cannot be written back. */
+  readonly whyUnwritable?: string;
+}
+
+/** What a group held about one child, besides its value. */
+export interface MemberOrigin {
+  readonly name: string;
+  readonly attrs: readonly Attribute[];
+  readonly symlink?: Symlink;
+  /** The child's own node, where its value does not tell its Python type, as for 1.0. */
+  readonly node?: Origin;
+  /** The value that this node loaded as, unless it is a pickle. */
+  readonly value?: unknown;
+}
+
+const origins = new WeakMap<object, Origin | (() => Origin)>();
+
+/** Undefined for a value that a user made. */
+export function getOrigin(value: object): Origin | undefined {
+  const origin = origins.get(value);
+  return typeof origin === 'function' ? origin() : origin;
+}
+
+/** A function is called each time that the origin is asked for. */
+export function setOrigin(value: object, origin: Origin | (() => Origin)): void {
+  origins.set(value, origin);
+}
