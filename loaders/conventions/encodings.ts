@@ -1,5 +1,5 @@
 // Text in the encoding that a file names, by Python's name for it.
-import { decodeLatin1, decodeWtf8, quote } from '../../src/common/text.ts';
+import { decodeLatin1, decodeUtf8, decodeWtf8, quote } from '../../src/common/text.ts';
 import { asUint8, checkArrayLength } from '../../src/core/arrays/decode.ts';
 import { elementCount, type Values } from '../../src/hdf5/node.ts';
 import { rawText } from '../../src/hdf5/raw-text.ts';
@@ -19,17 +19,23 @@ const LABELS: readonly (readonly [RegExp, string])[] = [
   [/^utf-8-sig$/, 'utf-8'],
 ];
 
-/** Windows-1252 from 0x80 to 0x9f. Some releases of Node decode it as Latin-1, which it is not. */
-const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
-
-function decoderFor(encoding: string): (bytes: Uint8Array) => string | undefined {
-  const name = encoding.toLowerCase().replace(/[_ ]/g, '-');
-  if (/^(utf-?8|(us-)?ascii)$/.test(name)) return decodeWtf8;
-  if (/^(l(atin-?)?1|latin|iso-?8859-1)$/.test(name)) return decodeLatin1;
-  if (/^(cp|windows-)1252$/.test(name)) {
-    return (bytes) =>
-      decodeLatin1(bytes).replace(/[\x80-\x9f]/g, (c) => WINDOWS_1252[c.charCodeAt(0) - 0x80]);
+/** Python's `surrogateescape`: a byte that is no part of a character becomes a lone surrogate. */
+function decodeEscaped(bytes: Uint8Array): string {
+  let text = '';
+  for (let at = 0; at < bytes.length; ) {
+    const length = bytes[at] < 0xc0 ? 1 : Math.clz32(~bytes[at] << 24);
+    const character = at + length <= bytes.length ? decodeUtf8(bytes, at, at + length) : undefined;
+    text += character ?? String.fromCharCode(0xdc00 + bytes[at]);
+    at += character ? length : 1;
   }
+  return text;
+}
+
+function decoderFor(encoding: string, errors: unknown): (bytes: Uint8Array) => string | undefined {
+  const name = encoding.toLowerCase().replace(/[_ ]/g, '-');
+  if (/^(utf-?8|(us-)?ascii)$/.test(name))
+    return errors === 'surrogateescape' ? decodeEscaped : decodeWtf8;
+  if (/^(l(atin-?)?1|latin|iso-?8859-1)$/.test(name)) return decodeLatin1;
   let decoder: InstanceType<typeof TextDecoder>;
   try {
     const label = LABELS.reduce((text, [python, own]) => text.replace(python, own), name);
@@ -41,20 +47,27 @@ function decoderFor(encoding: string): (bytes: Uint8Array) => string | undefined
   return (bytes) => {
     try {
       // The zero in the high byte of a last character was taken for padding.
-      return decoder.decode(isWide && bytes.length % 2 ? Uint8Array.of(...bytes, 0) : bytes);
+      const end = new Uint8Array(isWide ? bytes.length % 2 : 0);
+      // Unless it streams, Node 20 takes Windows-1252 for Latin-1.
+      return decoder.decode(bytes, { stream: true }) + decoder.decode(end);
     } catch {
       return undefined;
     }
   };
 }
 
-/** Strings of fixed or variable length. NumPy pads the first kind with zeros. */
-export function decodeStrings({ type, shape, data }: Values, encoding: string): NDArray {
-  const decode = decoderFor(encoding);
+/** Strings of fixed or variable length. `errors` is Python's name for what to do with bad bytes. */
+export function decodeStrings(
+  { type, shape, data }: Values,
+  encoding: string,
+  errors?: unknown,
+): NDArray {
+  const decode = decoderFor(encoding, errors);
   const length = elementCount(shape);
   checkArrayLength(length, 32 + type.size);
   const bytesAt = (index: number): Uint8Array => {
     if (!ArrayBuffer.isView(data)) return rawText(data, index);
+    // NumPy pads with zeros, and keeps those that come before the end.
     const padded = asUint8(data).subarray(index * type.size, (index + 1) * type.size);
     return padded.subarray(0, padded.findLastIndex((byte) => byte !== 0) + 1);
   };

@@ -24,15 +24,23 @@ function hasType(object: FileObject, test: (type: DataType) => boolean): boolean
   return object.attrs.some(({ type }) => someType(type, test));
 }
 
-/** The files of anndata before 0.7 have no marks, only records under these names. */
-async function isOldAnnotation({ objects }: ReadContext, { id }: FileObject): Promise<boolean> {
-  const idOf = async (name: string): Promise<number | undefined> =>
-    (await objects.link(objects.rootId, name))?.id;
-  if ((await idOf('obs')) === undefined || (await idOf('var')) === undefined) return false;
-  if ((await idOf('X')) === undefined) return false;
-  for (const name of ['obs', 'var', 'obsm', 'varm', 'raw.var', 'raw.varm'])
-    if ((await idOf(name)) === id) return true;
-  return false;
+const annotations = new WeakMap<ReadContext, unknown[]>();
+
+/** The files of anndata before 0.7 have no marks, only records under these names at the root. */
+async function findAnnotations({ objects }: ReadContext): Promise<unknown[]> {
+  const ids = [];
+  for (const name of ['obs', 'var', 'obsm', 'varm', 'raw.var', 'raw.varm', 'X']) {
+    const link = await objects.link(objects.rootId, name);
+    if (!link && /^(obs|var|X)$/.test(name)) return [];
+    if (name !== 'X') ids.push(link?.id);
+  }
+  return ids;
+}
+
+async function isOldAnnotation(context: ReadContext, { id }: FileObject): Promise<boolean> {
+  const ids = annotations.get(context) ?? (await findAnnotations(context));
+  annotations.set(context, ids);
+  return ids.includes(id);
 }
 
 const NETCDF: Convention = {

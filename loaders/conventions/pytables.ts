@@ -18,7 +18,7 @@ import { textOfCodes } from './support.ts';
 
 /** The attributes that PyTables sets itself. */
 export const SYSTEM_ATTRIBUTE =
-  /^(CLASS|VERSION|FILTERS|FLAVOR|NROWS|EXTDIM|PSEUDOATOM|PYTABLES_FORMAT_VERSION|FIELD_\d+_\w+)$/;
+  /^(CLASS|VERSION|FILTERS(_INDEX)?|FLAVOR|NROWS|EXTDIM|PSEUDOATOM|PYTABLES_FORMAT_VERSION|FIELD_\d+_\w+)$/;
 
 /** A `Time64` has whole seconds in its high half, and signed microseconds in its low half. */
 function secondsOf({ data, shape }: NDArray): NDArray {

@@ -31,6 +31,6 @@ export interface Info {
   readonly fieldEnums?: Readonly<Record<string, Info['enum']>>;
   /** The name of each axis, in netCDF. */
   readonly dimensions?: readonly string[];
-  /** The convention by which it is decoded: `MATLAB`, `pandas`, `netCDF`, `AnnData`, `NumPy`. */
+  /** The convention by which it is decoded: `MATLAB`, `pandas`, `PyTables`, `netCDF`, `AnnData`, `NumPy`. */
   readonly convention?: string;
 }

@@ -43,6 +43,11 @@ test('pandas: what lies among the parts of a frame can be reached', async () => 
   expect(await store.get('kinds/meta/mine')).toBeInstanceOf(Table);
 });
 
+test('pandas: bytes that Python escaped', async () => {
+  const { file } = await loadFixture('frames.h5.gz', { path: 'escaped' });
+  expect(file.toRows()).toEqual([{ a: 'é\udcff\udce2' }]);
+});
+
 test('pandas: a repeated column name is numbered, as in a pickled frame', async () => {
   const { file, warnings } = await loadFixture('frames.h5.gz', { path: 'twice' });
   expect([file.toRows(), warnings]).toEqual([

@@ -32,3 +32,10 @@ describe.each([0, 1])('pickle %i of each case', (at) => {
     ]);
   });
 });
+
+test('bfloat16, laid out as NumPy pickles a dtype of another package', () => {
+  const dtype = 'cnumpy\ndtype\n(cml_dtypes\nbfloat16\nI00\nI01\ntR(I3\nV<\nNNNI2\nI2\nI64\ntb';
+  const array = 'cnumpy._core.multiarray\n_reconstruct\n(cnumpy\nndarray\n(I0\ntC\x01btR';
+  const { value, warnings } = read(`${array}(I1\n(I2\nt${dtype}I00\nC\x04\xc0\x3f\x00\xc0tb.`);
+  expect([value, warnings]).toEqual([new NDArray(Float32Array.of(1.5, -2)), []]);
+});

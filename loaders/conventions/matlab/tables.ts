@@ -85,7 +85,8 @@ async function attributesOf(
   for (const [name, fields, field = name] of sources) {
     const isTexts = /^(Variable(Units|Descriptions|Continuity)|DimensionNames)$/.test(name);
     const value = isTexts ? new NDArray(await fields.texts(field)) : await fields.value(field);
-    if (!isEmpty(value)) attrs[name] = value;
+    const isDefault = isTexts && /^(Row|Time),Variables$/.test(String((value as NDArray).data));
+    if (!isEmpty(value) && !isDefault) attrs[name] = value;
   }
   return attrs;
 }

@@ -1,7 +1,6 @@
 // netCDF-4: groups and variables, with HDF5 attributes and datasets that only keep its books.
 import { textAttribute } from '../../../src/core/arrays/attributes.ts';
 import type { FileObject } from '../../../src/core/file/objects.ts';
-import { isFatal } from '../../../src/core/file/objects.ts';
 import type { ReadContext } from '../../../src/core/items/context.ts';
 import { groupItem, linkMember, linkNameOf } from '../../../src/core/items/group-item.ts';
 import type { Member, Members } from '../../../src/core/items/item.ts';
@@ -10,7 +9,8 @@ import { NDArray } from '../../../src/values/ndarray.ts';
 import { narrowInteger, setField } from '../../../src/values/plain.ts';
 import { attributesWith } from '../elements.ts';
 import type { Decoder } from '../format.ts';
-import { isBareDimension } from './recognise.ts';
+import { unsupported } from '../support.ts';
+import { isBareDimension, readableHeader } from './recognise.ts';
 import { TEXT_FIELDS, variableItem } from './variable.ts';
 
 /** In front of the name of a variable that shares it with a dimension, but is not its coordinate. */
@@ -40,14 +40,9 @@ function attributesOf(
 function variableMembers(context: ReadContext, group: FileObject): Members {
   /** A named type is no variable, so it is not listed, but a location leads to it. */
   async function memberOf(link: StoredLink, isListing: boolean): Promise<Member | undefined> {
-    try {
-      const object = link.id === undefined ? undefined : await context.objects.header(link.id);
-      if (object && isBareDimension(object)) return undefined;
-      if (isListing && object?.kind === 'datatype') return undefined;
-    } catch (error) {
-      // Opening the member reports it.
-      if (isFatal(error)) throw error;
-    }
+    const object = await readableHeader(context, link.id);
+    if (object && isBareDimension(object)) return undefined;
+    if (isListing && object?.kind === 'datatype') return undefined;
     const key = link.name.startsWith(PREFIX) ? link.name.slice(PREFIX.length) : link.name;
     return { ...linkMember(context, link), key };
   }
@@ -72,6 +67,8 @@ function variableMembers(context: ReadContext, group: FileObject): Members {
 }
 
 export const decodeNetcdf: Decoder = async (context, object, path, options) => {
+  if (isBareDimension(object))
+    unsupported('It is a dimension without a variable, so it has no values.');
   if (object.kind === 'dataset')
     return variableItem(context, object, attributesOf(context, object, path), path, options);
   const group = groupItem(context, object, path, {

@@ -6,7 +6,7 @@ import type { DatasetObject, FileObject } from '../../../src/core/file/objects.t
 import type { ReadContext } from '../../../src/core/items/context.ts';
 import type { DataType } from '../../../src/hdf5/datatype.ts';
 import { findAttribute, type Reference } from '../../../src/hdf5/node.ts';
-import { attachedScale, isBareDimension } from './recognise.ts';
+import { attachedScale, isBareDimension, readableHeader } from './recognise.ts';
 
 export interface Dimension {
   readonly name: string;
@@ -32,8 +32,9 @@ async function usersOf(
   const users: [DatasetObject, number][] = [];
   for (const record of list && !list.error ? decodeItems(list, AS_IDS) : []) {
     const [id, axis] = Object.values(record as object) as number[];
-    const user = await context.objects.header(id);
-    if (user.kind === 'dataset') users.push([user, axis]);
+    // Early releases of netCDF left null references in this list.
+    const user = await readableHeader(context, id);
+    if (user?.kind === 'dataset') users.push([user, axis]);
   }
   return users;
 }
@@ -76,7 +77,7 @@ async function scaleWithId(
   const { objects } = context;
   for (const group of await groupsAbove(context, variable)) {
     for (const { id } of await objects.links(group)) {
-      const object = id === undefined ? undefined : await objects.header(id);
+      const object = await readableHeader(context, id);
       const isScale = object && textAttribute(object, 'CLASS') === 'DIMENSION_SCALE';
       if (isScale && numberAttribute(object, '_Netcdf4Dimid') === dimensionId) return id;
     }

@@ -49,7 +49,7 @@ function hasOwnMark(object: FileObject): boolean {
 }
 
 /** Undefined for what cannot be read, which is reported when it is opened. */
-async function headerOf(
+export async function readableHeader(
   context: ReadContext,
   id: number | undefined,
 ): Promise<FileObject | undefined> {
@@ -64,7 +64,7 @@ async function headerOf(
 async function isMarked(context: ReadContext, object: FileObject): Promise<boolean> {
   if (object.kind !== 'dataset') return false;
   if (hasOwnMark(object)) return true;
-  const scale = await headerOf(context, attachedScale(object, 0));
+  const scale = await readableHeader(context, attachedScale(object, 0));
   return scale !== undefined && hasOwnMark(scale);
 }
 
@@ -85,7 +85,7 @@ async function sampleIsMarked(context: ReadContext): Promise<boolean> {
   for (const group of groups) {
     const links = (await fewLinks(context, group)).filter(({ symlink }) => !symlink);
     links.splice(SAMPLE_SIZE / 2, links.length - SAMPLE_SIZE);
-    const headers = await Promise.all(links.map(({ id }) => headerOf(context, id)));
+    const headers = await Promise.all(links.map(({ id }) => readableHeader(context, id)));
     const objects = headers.filter((object) => object !== undefined);
     for (const object of objects) if (await isMarked(context, object)) return true;
     left -= objects.length + 1;
@@ -131,7 +131,7 @@ export function undecidedGroup(
       const name = linkNameOf(step);
       const link = name && (await context.objects.link(raw.identity as number, name));
       if (!link) return undefined;
-      const object = await headerOf(context, link.id);
+      const object = await readableHeader(context, link.id);
       if (!object || !isBareDimension(object)) return linkMember(context, link);
       answers.set(context.objects.file, true);
       return (await decidedParts()).find(step);

@@ -9,6 +9,7 @@ import { datesOf } from '../dates.ts';
 import { type TimeScale, timeScaleOf } from './calendar.ts';
 import { itemsOf } from './coding.ts';
 import { groupsAbove } from './dimensions.ts';
+import { readableHeader } from './recognise.ts';
 import { VALUE_ATTRIBUTES } from './unpack.ts';
 
 /** The variable whose cells `object` bounds. It gives them their units and calendar. */
@@ -21,7 +22,7 @@ async function coordinateOf(
   const links = await context.objects.links(group);
   const name = links.find(({ id }) => id === object.id)?.name;
   for (const { id } of name ? links : []) {
-    const other = id === undefined ? undefined : await context.objects.header(id);
+    const other = await readableHeader(context, id);
     if (other && ['bounds', 'climatology'].some((key) => textAttribute(other, key) === name))
       return other;
   }

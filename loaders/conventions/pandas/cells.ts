@@ -27,6 +27,7 @@ export interface LazyColumn {
   readonly read: RowReader;
   /** Whether even a few rows take reading all, as with a pickle. */
   readonly isWhole?: boolean;
+  readonly attrs?: Item['attrs'];
 }
 
 /** The elements of one of a frame's datasets or fields, with text in the frame's encoding. */
@@ -43,7 +44,11 @@ export function decodeCells(
   // Under Python 2, pandas named no encoding.
   if (base.class !== 'string' || typeof encoding !== 'string')
     return decodeArray(values, context.decoding(path));
-  return decodeStrings({ type: base, shape: shapeOf(type, shape), data }, encoding);
+  return decodeStrings(
+    { type: base, shape: shapeOf(type, shape), data },
+    encoding,
+    pyAttribute(context, group, 'errors'),
+  );
 }
 
 /** A label as the name of a column. The parts of one with several levels are joined by dots. */
@@ -91,7 +96,7 @@ export function cachedRows<T>(read: RowReader<T>): RowReader<T> {
 
 function columnMember(
   context: ReadContext,
-  { name, read, isWhole }: LazyColumn,
+  { name, read, isWhole, attrs }: LazyColumn,
   length: number,
 ): Member {
   const info = async (): Promise<object> => {
@@ -101,7 +106,12 @@ function columnMember(
     return { type, dtype };
   };
   const open = async (path: string): Promise<Item> =>
-    computedItem(context, path, { shape: [length], info, read: (ranges) => read(ranges?.[0]) });
+    computedItem(context, path, {
+      shape: [length],
+      info,
+      attrs,
+      read: (ranges) => read(ranges?.[0]),
+    });
   return { key: name, open };
 }
 

@@ -3,6 +3,7 @@ import { checkArrayLength } from '../../../src/core/arrays/decode.ts';
 import type { DatasetObject, FileObject } from '../../../src/core/file/objects.ts';
 import type { ReadContext } from '../../../src/core/items/context.ts';
 import { decodedDataset } from '../../../src/core/items/dataset-item.ts';
+import type { Item } from '../../../src/core/items/item.ts';
 import type { Values } from '../../../src/hdf5/node.ts';
 import { unpickle } from '../../../src/pickle/unpickle.ts';
 import { normalizeObjectColumn, pickLabels } from '../../../src/values/columns.ts';
@@ -10,7 +11,7 @@ import { isNumericDtype } from '../../../src/values/dtype.ts';
 import type { MaskedArray } from '../../../src/values/masked-array.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
 import { cut, transpose, wholeRange } from '../../../src/values/slicing.ts';
-import { pickleContext, pyAttribute } from '../pytables.ts';
+import { pickleContext, pyAttribute, pyAttributes, SYSTEM_ATTRIBUTE } from '../pytables.ts';
 import { datasetIn, malformed } from '../support.ts';
 import {
   cachedRows,
@@ -30,7 +31,12 @@ interface StoredArray {
   readonly object: DatasetObject;
   readonly read: RowReader<NDArray>;
   readonly isWhole: boolean;
+  /** What a user set on the dataset. */
+  readonly attrs: Item['attrs'];
 }
+
+const OWN_ATTRIBUTE =
+  /^(TITLE|kind|name|transposed|value_type|shape|index_class|freq|tz|(axis\d|index)_name.*)$/;
 
 function unpickled(context: ReadContext, rows: NDArray, path: string): NDArray {
   const bytes = (rows.data[0] as NDArray | undefined)?.data;
@@ -47,7 +53,14 @@ async function storedArray(
 ): Promise<StoredArray> {
   const object = await datasetIn(context, group, name);
   const decode = (values: Values): NDArray => decodeCells(context, group, values, path);
-  const dataset = decodedDataset(context, object, path, { attrs: async () => ({}), decode });
+  const attrs: Item['attrs'] = async () =>
+    pyAttributes(
+      context,
+      object,
+      path,
+      (key) => SYSTEM_ATTRIBUTE.test(key) || OWN_ATTRIBUTE.test(key),
+    );
+  const dataset = decodedDataset(context, object, path, { attrs, decode });
   const [emptyShape, valueType, kind, transposed] = [
     'shape',
     'value_type',
@@ -79,7 +92,7 @@ async function storedArray(
     if (isWhole) return cut(await all(), [rows]);
     return typed(await dataset.elements([rows, ...dataset.shape.slice(1).map(wholeRange)]));
   };
-  return { object, read: cachedRows(read), isWhole: isPickle };
+  return { object, read: cachedRows(read), isWhole: isPickle, attrs };
 }
 
 async function lengthOf(
@@ -92,13 +105,14 @@ async function lengthOf(
 
 function labelColumn(
   context: ReadContext,
-  { object, read, isWhole }: StoredArray,
+  { object, read, isWhole, attrs }: StoredArray,
   path: string,
 ): LazyColumn {
   const label = pyAttribute(context, object, 'name') ?? '';
   if (pyAttribute(context, object, 'index_class') === 'period') warnOfPeriods(context, path);
   return {
     name: nameOf(label),
+    attrs,
     isWhole,
     read: async (rows) => normalizeObjectColumn(await read(rows)),
   };
@@ -171,10 +185,11 @@ export async function fixedSeries(
   group: FileObject,
   path: string,
 ): Promise<Frame> {
-  const { read, isWhole } = await storedArray(context, group, 'values', path);
+  const { read, isWhole, attrs } = await storedArray(context, group, 'values', path);
   const name = nameOf(pyAttribute(context, group, 'name') ?? 'values');
   const column: LazyColumn = {
     name,
+    attrs,
     isWhole,
     read: async (rows) => normalizeObjectColumn(columnOf(await read(rows), 0)),
   };

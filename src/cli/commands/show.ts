@@ -90,7 +90,7 @@ export async function show(file: string, at: string | undefined, flags: ShowFlag
   teachInspect();
   const keys = parseLocation(at);
   const request = { ...flags, plot: isTerminal() && !flags.json };
-  const output = await withStore(file, readOptions(flags), (store) =>
+  const output = await withStore(file, { ...readOptions(flags), decodeTimes: true }, (store) =>
     withItem<string | string[]>(store, keys, async (item, call) => {
       const subject = await examine(item, call, request);
       return flags.json ? asJson(subject, keys, flags) : asText(subject, keys, flags);

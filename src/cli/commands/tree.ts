@@ -80,10 +80,14 @@ export function treeReport(outline: Listing): object {
 export async function tree(file: string, at: string | undefined, flags: TreeFlags): Promise<void> {
   teachInspect();
   const keys = parseLocation(at);
-  const outline = await withStore(file, readOptions(flags), async (store) => {
-    const found = await store.outline(keys, { depth: flags.depth });
-    return flags.attrs ? withAttributes(store, found, keys) : found;
-  });
+  const outline = await withStore(
+    file,
+    { ...readOptions(flags), decodeTimes: true },
+    async (store) => {
+      const found = await store.outline(keys, { depth: flags.depth });
+      return flags.attrs ? withAttributes(store, found, keys) : found;
+    },
+  );
   if (flags.json) printJson(toJson(treeReport(outline)));
   else print(treeLines(outline, keys));
 }

@@ -1,4 +1,4 @@
-import { decodeText } from '../../common/text.ts';
+import { decodeText, quote } from '../../common/text.ts';
 import type { DataType } from '../../hdf5/datatype.ts';
 import { elementCount } from '../../hdf5/node.ts';
 import { scalarAt } from '../../values/columns.ts';
@@ -38,6 +38,22 @@ import { binaryOf } from './standard.ts';
 const MAX_RANK = 64;
 /** Any other subclass may have a meaning, such as a unit, that an NDArray would lose. */
 const PLAIN_CLASS = /^numpy\.(.*\.)?(ndarray|matrix|recarray|memmap|chararray|MaskedArray)$/;
+
+/** Names the keys of a dict of attributes that are not its library's `own`, and so are a user's. */
+export function warnOfLeftOut(
+  dict: Py | undefined,
+  own: RegExp,
+  owner: string,
+  context: Rebuilding,
+): void {
+  const pairs = isKind(dict, 'dict') ? dict.items : [];
+  context.job.spendNodes(pairs.length);
+  for (let i = 0; i < pairs.length; i += 2) {
+    const name = spendOnText(textOf(pairs[i]) ?? '', context);
+    if (!own.test(name))
+      context.warn('SKIPPED', `${owner} was loaded without its attribute ${quote(name)}.`);
+  }
+}
 
 export function asShape(py: Py | undefined, context: Rebuilding): number[] {
   const lengths = asItems(py);
@@ -82,6 +98,9 @@ function typeOf(py: Py | undefined, context: Rebuilding): NumpyType {
 function readType({ items, state }: Call, context: Rebuilding): NumpyType {
   const [, order, subarray, names, fields, size, , , metadata] = asItems(state);
   if (subarray) throwUnsupported();
+  // That of a time is a pair, whose second part is its unit. h5py notes there how it stored text.
+  const notes = isKind(metadata, 'tuple') ? metadata.items[0] : metadata;
+  warnOfLeftOut(notes, /^(vlen|h5py_\w+)$/, 'A dtype', context);
   const bigEndian = textOf(order) === '>';
   if (names) {
     const length = asInteger(size, context);

@@ -3,7 +3,7 @@ import { take } from '../../values/slicing.ts';
 import { type SparseFormat, SparseMatrix } from '../../values/sparse-matrix.ts';
 import { type Call, isKind, type Py, partOf } from '../graph.ts';
 import { argumentsOf } from '../names.ts';
-import { asShape, numericDtype, rawArray } from './numpy.ts';
+import { asShape, numericDtype, rawArray, warnOfLeftOut } from './numpy.ts';
 import {
   asInteger,
   asItems,
@@ -106,10 +106,15 @@ function toCsr(
   });
 }
 
+/** What scipy itself keeps in a matrix. */
+const OWN_STATE =
+  /^(_.*|shape|dtype|format|maxprint|data|indices|indptr|rows?|col|coords|offsets|has_(canonical_format|sorted_indices))$/;
+
 export function sparseMatrix(call: Call, context: Rebuilding): SparseMatrix {
   const format = kindOfCall(call).slice('scipy.'.length).slice(0, 3);
   const shape = asShape(asPart(call.state, '_shape', 'shape'), context);
   if (shape.length !== 2) throwUnsupported('It does not have two axes.');
+  warnOfLeftOut(call.state, OWN_STATE, 'A sparse matrix', context);
   if (format === 'coo') return toCsr(coordinates(call, context), shape, context);
   if (format === 'dia') return toCsr(diagonals(call, shape, context), shape, context);
   if (format === 'lil' || format === 'dok') {
