@@ -34,8 +34,10 @@ export async function compileKernels(hasSimd: boolean): Promise<binaryen.Module>
   );
   if (error || !binary) throw new Error(`The kernels do not compile.\n${stderr}`);
   const module = binaryen.readBinary(binary);
-  const { BulkMemory, BulkMemoryOpt, SignExt, SIMD128 } = binaryen.Features;
-  module.setFeatures(BulkMemory | BulkMemoryOpt | SignExt | (hasSimd ? SIMD128 : 0));
+  const { BulkMemory, BulkMemoryOpt, NontrappingFPToInt, SignExt, SIMD128 } = binaryen.Features;
+  module.setFeatures(
+    BulkMemory | BulkMemoryOpt | NontrappingFPToInt | SignExt | (hasSimd ? SIMD128 : 0),
+  );
   binaryen.setOptimizeLevel(3);
   binaryen.setShrinkLevel(0);
   binaryen.setFlexibleInlineMaxSize(LARGEST_INLINED);

@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Compression } from '../hdf5/node.ts';
+import { COMPRESSIONS } from '../hdf5/node.ts';
 
 export interface LimitFlags {
   maxBytes?: number;
@@ -29,8 +30,6 @@ export interface WriteFlags {
   fletcher32?: boolean;
   chunks?: number[] | true;
 }
-
-const COMPRESSIONS = ['gzip', 'lzf', 'zstd', 'lz4', 'blosc', 'bzip2', 'szip', 'none'];
 
 export function wholeNumber(text: string): number {
   if (/^\d+$/.test(text) && Number.isSafeInteger(Number(text))) return Number(text);
@@ -96,7 +95,7 @@ export function addWriteFlags(command: Command): Command {
     .option('-f, --force', 'replace the output if it exists')
     .option('--lock-timeout <seconds>', 'wait for another writer (default: 60)', amount)
     .optionsGroup('Storage:')
-    .addOption(compression.choices(COMPRESSIONS))
+    .addOption(compression.choices([...COMPRESSIONS.filter((name) => !name.includes(':')), 'none']))
     .option('--level <number>', "the compressor's effort", wholeNumber)
     .option('--shuffle', 'group bytes before compressing (on with gzip and lzf)')
     .option('--no-shuffle', 'do not shuffle')

@@ -47,7 +47,19 @@ export interface Attribute extends Values {
   readonly error?: HickleError;
 }
 
-export type Compression = 'gzip' | 'lzf' | 'zstd' | 'lz4' | 'blosc' | 'bzip2' | 'szip';
+/** After `blosc:` comes the codec inside it, as in PyTables. Plain `blosc` has blosclz. */
+export const COMPRESSIONS = [
+  'gzip',
+  'lzf',
+  'zstd',
+  'lz4',
+  'blosc',
+  'blosc:lz4',
+  'blosc:zstd',
+  'bzip2',
+  'szip',
+] as const;
+export type Compression = (typeof COMPRESSIONS)[number];
 
 /** Filters to apply, with the meaning and order that h5py gives them. */
 export interface Filters {

@@ -43,21 +43,39 @@ export function numericDtypeOf(type: DataType): NumericDtype | undefined {
   }
 }
 
+/** Reverses each `width` bytes, in place. */
+function swapBytes(bytes: Uint8Array, width: number): void {
+  // Node's swaps are native, and need no copy into a kernel's memory and back.
+  if (globalThis.Buffer && (width === 2 || width === 4 || width === 8)) {
+    globalThis.Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)[
+      `swap${(8 * width) as 16 | 32 | 64}`
+    ]();
+    return;
+  }
+  const view = viewOf(bytes);
+  for (let at = 0; at < bytes.length; at += width) {
+    if (width === 2) view.setUint16(at, view.getUint16(at), true);
+    else if (width % 4 !== 0) bytes.subarray(at, at + width).reverse();
+    else {
+      for (let low = at, high = at + width - 4; low <= high; low += 4, high -= 4) {
+        const word = view.getInt32(low);
+        view.setInt32(low, view.getInt32(high), true);
+        view.setInt32(high, word, true);
+      }
+    }
+  }
+}
+
 /** The same bytes in a buffer of their own, copied only when they share one or must be swapped. */
 function ownBuffer(bytes: Bytes, swapWidth: number): ArrayBufferLike {
   if (swapWidth < 2 && bytes.byteLength === bytes.buffer.byteLength) return bytes.buffer;
   const copy = allocateBytes(bytes.byteLength);
-  const piece = PIECE - (PIECE % Math.max(swapWidth, 1));
-  for (let start = 0; start < bytes.byteLength; start += piece) {
-    const end = Math.min(start + piece, bytes.byteLength);
-    const from = byteRange(bytes, start, end);
-    const to = byteRange(copy, start, end);
-    if (swapWidth < 2) to.set(from);
-    else {
-      for (let at = 0; at < from.length; at += swapWidth) {
-        for (let i = 0; i < swapWidth; i++) to[at + i] = from[at + swapWidth - 1 - i];
-      }
-    }
+  const step = PIECE - (PIECE % Math.max(swapWidth, 1));
+  for (let start = 0; start < bytes.byteLength; start += step) {
+    const end = Math.min(start + step, bytes.byteLength);
+    const piece = byteRange(copy, start, end);
+    piece.set(byteRange(bytes, start, end));
+    if (swapWidth > 1) swapBytes(piece, swapWidth);
   }
   return copy.buffer;
 }

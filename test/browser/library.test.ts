@@ -193,11 +193,37 @@ describe('files of other tools', () => {
     expect(await load(Uint8Array.from(found.bytes))).toEqual(new Int32Array(99_999).fill(3));
   });
 
+  test.each([
+    ["default-src 'self'; script-src 'self' 'wasm-unsafe-eval'; worker-src blob:", true],
+    ["default-src 'self'; script-src 'self' 'wasm-unsafe-eval'", false],
+  ])('slow compressors under the policy %s', async (policy, hasWorkers) => {
+    const page = await newPage(`?policy=${policy}`);
+    const found = await page.evaluate(async () => {
+      let answers = 0;
+      globalThis.Worker = class extends Worker {
+        constructor(...inputs) {
+          super(...inputs);
+          this.addEventListener('message', ({ data }) => data.kind === 'done' && answers++);
+        }
+      };
+      const value = Int32Array.from({ length: 200_000 }, (_, i) => i >> 5);
+      const results = [];
+      for (const options of [{ compression: 'zstd', level: 17 }, { compression: 'bzip2' }]) {
+        const back = await hickle.load(await hickle.dumps(value, options));
+        results.push(value.every((number, i) => back[i] === number));
+      }
+      return [...results, answers > 0];
+    });
+    await page.close();
+    expect(found).toEqual([true, true, hasWorkers]);
+    expect(complaints.splice(0).length > 0).toBe(!hasWorkers);
+  });
+
   test('a policy that forbids WebAssembly is named, and hickle files still load', async () => {
     const page = await newPage("?policy=default-src 'self'");
     const found = await page.evaluate(async () => [
       await hickle.load(await hickle.dumps('fine')),
-      await failure(hickle.load('foreign/weather.nc')),
+      await failure(hickle.load('foreign/weather.nc', { engine: 'wasm' })),
     ]);
     await page.close();
     expect(found).toEqual(['fine', expect.stringContaining("must allow 'wasm-unsafe-eval'")]);

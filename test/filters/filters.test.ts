@@ -5,8 +5,8 @@ import { byteRange } from '../../src/common/bytes.ts';
 import { BOOL, floatType, UINT8 } from '../../src/hdf5/datatype.ts';
 import { browserCodecs } from '../../src/hdf5/filters/browser-codecs.ts';
 import { adler32Of, fletcher32Of } from '../../src/hdf5/filters/formats/checksums.ts';
-import { chooseStrategy } from '../../src/hdf5/filters/formats/gzip-strategy.ts';
 import { shuffle } from '../../src/hdf5/filters/formats/shuffle.ts';
+import { loadKernels } from '../../src/hdf5/filters/kernels/load.ts';
 import { nodeCodecs } from '../../src/hdf5/filters/node-codecs.ts';
 import { canEncode, filterName, pipelineFor } from '../../src/hdf5/filters/pipeline.ts';
 import { fixture } from '../support/tools.ts';
@@ -85,7 +85,9 @@ test('lzf keeps repeats of every period and length, and skips noise', async () =
   }
 });
 
-describe('gzip', () => {
+describe('gzip', async () => {
+  const { workspace } = await loadKernels(nodeCodecs);
+  const chooseStrategy = (bytes) => workspace.inspect('chooseStrategy', bytes);
   const shape = [65_536];
   const arrays = signals(shape[0]);
   const planesOf = (data) =>
@@ -118,7 +120,7 @@ describe('gzip', () => {
   );
 
   test('text is searched for matches', () => {
-    expect(chooseStrategy(readFileSync(fixture('filters', 'generate.py')))).toBe('matches');
+    expect(chooseStrategy(readFileSync(fixture('filters', 'generate.py')))).toBe(0);
   });
 });
 

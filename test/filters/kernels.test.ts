@@ -78,8 +78,8 @@ describe.each([
 
   test('give the checksums of the JavaScript', () => {
     for (const bytes of [...SAMPLES, fresh(70_003).fill(255), fresh(2 * 65_535).fill(1)]) {
-      expect(workspace.checksum('adler32', bytes)).toBe(adler32Of(bytes));
-      expect(workspace.checksum('fletcher32', bytes)).toBe(fletcher32Of(bytes));
+      expect(workspace.inspect('adler32', bytes)).toBe(adler32Of(bytes));
+      expect(workspace.inspect('fletcher32', bytes)).toBe(fletcher32Of(bytes));
     }
   });
 

@@ -35,7 +35,8 @@ async function watched(meddle = (_message, _thread, _events) => {}) {
       },
     };
   };
-  const alone = { ...nodeCodecs, plugins: {} };
+  // Without a core to spare, no worker is started.
+  const alone = { ...nodeCodecs, cores: 0 };
   const expected = await support.write(values, SLOW, { codecs: alone });
   return { ...support, expected, seen, codecs: { ...nodeCodecs, cores: 2, startThread } };
 }

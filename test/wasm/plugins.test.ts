@@ -39,7 +39,7 @@ test.each([[[2400]], [[60, 40]]])('blosc2 decodes its own output of shape %j', a
   writer.step('x', () => {
     const list = writer.lists.dataset;
     setChunks(library, list, shape);
-    addFilters(library, list, [[32026, [0, 0, 0, 0, 5, 1, 0]]]);
+    addFilters(library, list, [{ id: 32026, parameters: [0, 0, 0, 0, 5, 1, 0], optional: true }]);
     const parts = [writer.types.create(FLOAT64).id, createSpace(library, shape), list];
     const root = library.own(library.c.H5Oopen(writer.file, library.put('/')));
     const made = createDataset(writer, root, library.put('x'), parts);

@@ -1,8 +1,10 @@
 import { chooseChunks } from '../../hdf5/chunks/shape.ts';
 import { isFlat } from '../../hdf5/datatype.ts';
-import type { DatasetHeader } from '../../hdf5/engine.ts';
+import type { DatasetHeader, StoredFilter } from '../../hdf5/engine.ts';
+import { BLOSC_CODECS } from '../../hdf5/filters/names.ts';
 import {
   type Chunking,
+  COMPRESSIONS,
   type Compression,
   elementCount,
   type Filters,
@@ -60,22 +62,29 @@ export function chunkingFor(
   };
 }
 
-const COMPRESSIONS: readonly string[] = ['gzip', 'lzf', 'zstd', 'lz4', 'blosc', 'bzip2', 'szip'];
 const OTHER_FILTERS: readonly string[] = ['shuffle', 'fletcher32', 'scaleoffset'];
 /** Which of a compressor's parameters is its level. */
 const LEVEL_AT: Partial<Record<string, number>> = { gzip: 0, zstd: 0, bzip2: 0, blosc: 4 };
 
+/** The option that writes this filter, if it is a compressor. */
+function compressionOf({ name, parameters }: StoredFilter): Compression | undefined {
+  const codec = name === 'blosc' ? parameters[6] : undefined;
+  if (codec === BLOSC_CODECS.lz4 || codec === BLOSC_CODECS.lz4hc) return 'blosc:lz4';
+  if (codec === BLOSC_CODECS.zstd) return 'blosc:zstd';
+  return COMPRESSIONS.find((compression) => compression === name);
+}
+
 /** The name of a dataset's filter that we can read but not write. */
 export function unwritableFilter({ filters }: DatasetHeader): string | undefined {
-  return filters.find(({ name }) => !COMPRESSIONS.includes(name) && !OTHER_FILTERS.includes(name))
+  return filters.find((filter) => !compressionOf(filter) && !OTHER_FILTERS.includes(filter.name))
     ?.name;
 }
 
 /** The options that store a dataset again as it is now, with no further loss of precision. */
 export function storedChoice(header: DatasetHeader): StorageChoice {
   const has = (wanted: string): boolean => header.filters.some(({ name }) => name === wanted);
-  const compressor = header.filters.find(({ name }) => COMPRESSIONS.includes(name));
-  const compression = compressor?.name ?? (unwritableFilter(header) && 'gzip');
+  const compressor = header.filters.find(compressionOf);
+  const compression = compressor ? compressionOf(compressor) : unwritableFilter(header) && 'gzip';
   return {
     compression: compression as Compression | undefined,
     level: compressor?.parameters[LEVEL_AT[compressor.name] ?? -1],

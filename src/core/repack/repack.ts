@@ -56,7 +56,7 @@ async function writeCopy(
   const root = await copy.root();
   if (hasLegacyMarks(root)) root.attrs = withoutVersion(root.attrs);
   const engines = [...used, ...copy.compressions].map((compression) =>
-    writerFor({ engine: options.engine, compression }),
+    writerFor({ engine: options.engine, compression, plugins: options.plugins }),
   );
   const needsWasm = engines.includes('wasm') || options.engine === 'wasm' || copy.needsLibhdf5;
   const userBlock = await objects.file.userBlock();

@@ -5,7 +5,7 @@ import type { Source } from '../../storage/storage.ts';
 import type { Codecs } from '../filters/codecs.ts';
 import { damagedChunk } from '../filters/filter.ts';
 import { elementCount, type Range, rangeLength } from '../node.ts';
-import { type Box, bytesIn, copyInTurns, endOf, fillWith } from './box.ts';
+import { type Box, bytesIn, copyInTurns, fillWith } from './box.ts';
 import { startFilters } from './filters.ts';
 import { laneCount, runInLanes } from './lanes.ts';
 import {
@@ -63,7 +63,7 @@ export async function decodeChunks(
     return fits ? byteRange(result, to, to + run) : undefined;
   };
   const copies = batches.length > 0 && !slotOf(batches[0]);
-  const pages = copies && !hasGaps ? prefault(result, source, codecs.cores) : undefined;
+  const pages = copies && !hasGaps ? prefault(result, codecs) : undefined;
   const readBuffer = laneBuffers();
   try {
     const runner = await startFilters(filters, 'decode', chunkBytes, wanted.length, codecs);
@@ -81,7 +81,7 @@ export async function decodeChunks(
       await readInto(source, address, span);
       await runInLanes(chunks, lanesInBatch, async (chunk) => {
         const box = boxes.get(chunk) as Box;
-        await pages?.before(endOf(box));
+        await pages?.claim(box);
         // Other lanes may use up the time that a turn has given.
         for (let turn = yieldToEventLoop(job); turn; turn = yieldToEventLoop(job)) await turn;
         const bytes = span.subarray(chunk.address - address, chunk.address - address + chunk.size);

@@ -1,46 +1,59 @@
-// The first touch of a page of new memory can cost more than decoding what goes into it. A read
-// from a local file runs on another thread, so reading any bytes into the result moves that cost there.
+// The first touch of a page of new memory can cost more than decoding what goes into it. So other
+// threads touch the pages of a large result, ahead of the chunks.
 import { type Bytes, byteRange } from '../../common/bytes.ts';
-import type { Source } from '../../storage/storage.ts';
+import type { Codecs } from '../filters/codecs.ts';
+import { type Box, endOf } from './box.ts';
 import { runInLanes } from './lanes.ts';
 
 const PIECE_BYTES = 1024 * 1024;
-const SMALLEST_RESULT = 4 * PIECE_BYTES;
-/** Node has four threads for files and zlib, and the chunks must be read too. */
+const SMALLEST_RESULT = 12 * PIECE_BYTES;
+/** Node has four threads for such work, and the chunks must be read too. */
 const MOST_LANES = 3;
 
 export interface Prefault {
-  /** Resolves when the bytes before `end` may be written. Undefined where they may be already. */
-  before(end: number): Promise<void> | undefined;
-  /** Resolves when nothing more is read. */
+  /** Keeps the other threads off a box from now on. Undefined if none is at work in it. */
+  claim(box: Box): Promise<unknown> | undefined;
+  /** Resolves when the other threads are done. */
   stop(): Promise<void>;
 }
 
-/** Touches `result` from front to back. The caller then writes over every byte, or throws. */
-export function prefault(result: Bytes, source: Source, cores: number): Prefault | undefined {
+/** The caller writes over every byte of `result`, or throws. */
+export function prefault(result: Bytes, { touchPages, cores }: Codecs): Prefault | undefined {
   const { byteLength } = result;
-  if (!source.path || cores < 2 || byteLength < SMALLEST_RESULT || source.size < PIECE_BYTES)
-    return;
-  const finish: (() => void)[] = [];
-  const pieces = Array.from(
-    { length: Math.ceil(byteLength / PIECE_BYTES) },
-    () => new Promise<void>((resolve) => finish.push(resolve)),
-  );
-  const touched = new Set<number>();
-  let front = 0;
-  let isStopped = false;
-  const running = runInLanes(pieces.keys(), Math.min(cores, MOST_LANES), async (piece) => {
-    const start = piece * PIECE_BYTES;
-    const into = byteRange(result, start, Math.min(start + PIECE_BYTES, byteLength));
-    // The reads of the chunks report a file that fails.
-    if (!isStopped) await source.read(0, into).catch(() => {});
-    for (touched.add(piece); touched.delete(front); front++) finish[front]();
+  if (!touchPages || cores < 2 || byteLength < SMALLEST_RESULT) return undefined;
+  const touching = new Map<number, Promise<void>>();
+  /** The first byte that is neither touched nor claimed. */
+  let next = 0;
+  let claimed = 0;
+  function* starts(): Generator<number> {
+    // The pages right after a claim are left to this thread, which would otherwise wait for them.
+    while (Math.max(next, claimed + 2 * PIECE_BYTES) < byteLength) {
+      const start = Math.max(next, claimed + 2 * PIECE_BYTES);
+      next = start + PIECE_BYTES;
+      yield start;
+    }
+  }
+  const running = runInLanes(starts(), Math.min(cores, MOST_LANES), async (start) => {
+    const piece = byteRange(result, start, Math.min(start + PIECE_BYTES, byteLength));
+    touching.set(
+      start,
+      touchPages(piece).catch(() => {}),
+    );
+    await touching.get(start);
+    touching.delete(start);
   });
   return {
-    before: (end) =>
-      end > front * PIECE_BYTES ? pieces[Math.ceil(end / PIECE_BYTES) - 1] : undefined,
+    claim(box): Promise<unknown> | undefined {
+      const end = endOf(box);
+      claimed = Math.max(claimed, end);
+      let waits: Promise<unknown> | undefined;
+      for (const [start, touch] of touching) {
+        if (start < end && box.to < start + PIECE_BYTES) waits = Promise.all([waits, touch]);
+      }
+      return waits;
+    },
     stop(): Promise<void> {
-      isStopped = true;
+      claimed = byteLength;
       return running;
     },
   };

@@ -2,11 +2,8 @@ import type { OpenOptions } from '../engine.ts';
 import type { ModuleName } from './kernels/workspace.ts';
 import type { Thread, ThreadEvents } from './threads/messages.ts';
 
-/**
- * How deflate codes a stretch: with matches, with runs alone, or byte by byte. A number asks for
- * a new Huffman code every so many bytes.
- */
-export type Strategy = 'matches' | 'runs' | 'huffman' | 'huffman-2048' | 'huffman-512';
+/** Whether zlib looks for all matches in a stretch, or for runs alone. */
+export type Strategy = 'matches' | 'runs';
 
 /** The WebAssembly that the package carries. A plugin goes by its filter's id. */
 export type BinaryName = ModuleName | 'libhdf5' | `plugin-${number}`;
@@ -25,6 +22,8 @@ export interface Codecs {
   deflatePart?(bytes: Uint8Array, level: number, strategy: Strategy): Promise<Uint8Array>;
   /** Expands a zlib stream. Rejects if it is damaged, and as soon as it passes `limit` bytes. */
   inflate(bytes: Uint8Array, limit: number): Promise<Uint8Array>;
+  /** Writes anything over `bytes` from another thread, so that their pages are then in place. */
+  touchPages?(bytes: Uint8Array): Promise<void>;
   compile(name: BinaryName): Promise<WebAssembly.Module>;
   startThread(events: ThreadEvents): Promise<Thread>;
   /** The bytes of a plugin, from where the caller says it is. */

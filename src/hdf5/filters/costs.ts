@@ -15,12 +15,16 @@ import {
 } from './names.ts';
 import type { Direction } from './recipe.ts';
 
+/** A larger chunk takes new memory, and gzip leaves it to the platform's threads. */
+export const CACHED_CHUNK: number = 2 * 2 ** 20;
+const NEW_MEMORY_COST = 0.5;
+
 function zstdEncoding(level: number): number {
   return level < 4 ? 2.5 : level < 13 ? 1.5 * level : 15 * level;
 }
 
 /** Nanoseconds for a byte. */
-function costOf({ id, parameters }: StoredFilter, direction: Direction): number {
+function costOf({ id, parameters }: StoredFilter, direction: Direction, isLarge: boolean): number {
   const encodes = direction === 'encode';
   switch (id) {
     case SHUFFLE:
@@ -28,7 +32,7 @@ function costOf({ id, parameters }: StoredFilter, direction: Direction): number 
       return 0.05;
     // The slow part of deflating is the platform's work, on threads of its own.
     case GZIP:
-      return 1.2;
+      return isLarge && !encodes ? 0 : 1.2;
     case LZF:
     case LZ4:
       return encodes ? 0.8 : 0.25;
@@ -55,5 +59,7 @@ export function chunkTime(
   direction: Direction,
   chunkBytes: number,
 ): number {
-  return (filters.reduce((sum, filter) => sum + costOf(filter, direction), 0) * chunkBytes) / 1e6;
+  const isLarge = chunkBytes > CACHED_CHUNK;
+  const cost = filters.reduce((sum, filter) => sum + costOf(filter, direction, isLarge), 0);
+  return ((isLarge ? cost + NEW_MEMORY_COST : cost) * chunkBytes) / 1e6;
 }

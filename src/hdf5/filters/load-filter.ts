@@ -14,8 +14,8 @@ export async function loadFilter(
   codecs: Codecs,
 ): Promise<Filter> {
   if (id === GZIP) {
-    // A browser has one level, and for a small job no other way to deflate.
-    const hasChoices = codecs.deflatePart || recipe.usesKernels || parameters[0] === 0;
+    // A browser's zlib has no level 0.
+    const hasChoices = recipe.usesKernels || parameters[0] === 0;
     if (recipe.direction === 'decode' || !hasChoices) return gzip;
     return (await import('./formats/gzip-parts.ts')).gzipInParts;
   }

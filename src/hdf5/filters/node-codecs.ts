@@ -9,16 +9,11 @@ const SMALL_INFLATE = 64 * 1024;
 // The size of libuv's pool, unless UV_THREADPOOL_SIZE gives another.
 const DEFAULT_THREADS = 4;
 
-// zlib's own numbers. It ends a block after 2 ** (memLevel + 6) symbols.
+// zlib's own numbers.
 const Z_SYNC_FLUSH = 2;
-const STRATEGIES: Readonly<Record<Strategy, Zlib.ZlibOptions>> = {
-  matches: { strategy: 0 },
-  runs: { strategy: 3 },
-  huffman: { strategy: 2 },
-  'huffman-2048': { strategy: 2, memLevel: 5 },
-  'huffman-512': { strategy: 2, memLevel: 3 },
-};
+const STRATEGIES: Readonly<Record<Strategy, number>> = { matches: 0, runs: 3 };
 
+let crypto: typeof import('node:crypto') | undefined;
 let loaded: typeof Zlib | undefined;
 
 /** node:zlib brings in the streams library, which a call without gzip should not wait for. */
@@ -73,7 +68,7 @@ export const nodeCodecs: Codecs = {
     const zlib = loaded ?? (await loadZlib());
     return inPool(zlib.deflateRaw, bytes, {
       level,
-      ...STRATEGIES[strategy],
+      strategy: STRATEGIES[strategy],
       finishFlush: Z_SYNC_FLUSH,
       chunkSize: roomFor(bytes.length),
     });
@@ -84,6 +79,14 @@ export const nodeCodecs: Codecs = {
     const options = { chunkSize: roomFor(limit), maxOutputLength: Math.max(limit, 1) };
     if (limit > SMALL_INFLATE) return inPool(zlib.inflate, bytes, options);
     return byteRange(zlib.inflateSync(bytes, options));
+  },
+
+  // Nothing else in Node has a pool thread write to our memory itself. After a read from a file,
+  // which the kernel writes, some virtual machines make the process fault on each page again.
+  async touchPages(bytes) {
+    crypto ??= await import('node:crypto');
+    const { randomFill } = crypto;
+    await new Promise((resolve) => randomFill(bytes, resolve));
   },
 
   compile: async (name) => (await import('./kernels/binaries.ts')).compileBinary(name, nodeCodecs),

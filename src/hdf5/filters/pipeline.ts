@@ -77,6 +77,10 @@ function compressorFor(chunking: Chunking, type: DataType, isScaled: boolean): C
       return [LZ4, [0]];
     case 'blosc':
       return blosc(BLOSC_CODECS.blosclz);
+    case 'blosc:lz4':
+      return blosc(BLOSC_CODECS.lz4);
+    case 'blosc:zstd':
+      return blosc(BLOSC_CODECS.zstd);
     case 'bzip2':
       return [BZIP2, [level ?? 9]];
     case 'szip':

@@ -10,11 +10,13 @@ import { homeOf } from './support.ts';
 
 /** Up to this many bytes in all, JavaScript is done before the kernels would have loaded. */
 const KERNEL_BYTES = 128 * 1024;
-/** A larger chunk does not fit in the workspace at each of its stages. */
-const LARGEST_KERNEL_CHUNK = 8 * 2 ** 20;
+/** From this size on, a dataset is deflated in parts. */
+const GZIP_PARTS_BYTES = 32 * 1024;
 
 /** More would wait for this thread, which copies every chunk. */
 const MOST_WORKERS = 16;
+/** Short chunks that a worker holds, so that it has work while this thread is busy with one. */
+const WORKER_LOAD = 4;
 
 // In milliseconds of work.
 /** The most that this thread takes on at once. */
@@ -23,7 +25,8 @@ const LONGEST_CHUNK = 6;
 const SHORTEST_SENT_CHUNK = 0.1;
 /** A worker takes about a third of this to start. */
 const WORK_PER_WORKER = 120;
-const PAUSE = 1000;
+/** Work adds up towards a worker only as far as it takes more than this share of the time. */
+const LIGHT_USE = 0.25;
 
 // Many small datasets add up to a large job.
 let bytesSoFar = 0;
@@ -39,26 +42,36 @@ export async function startRunner(
 ): Promise<Runner> {
   const time = chunkTime(filters, direction, chunkBytes);
   const now = performance.now();
-  recentWork = (now - lastStart < PAUSE ? recentWork : 0) + time * count;
+  recentWork = Math.max(0, recentWork - LIGHT_USE * (now - lastStart)) + time * count;
   lastStart = now;
   bytesSoFar += chunkBytes * count;
 
-  const usesKernels =
-    (bytesSoFar > KERNEL_BYTES && chunkBytes <= LARGEST_KERNEL_CHUNK) ||
-    filters.some(({ id }) => homeOf(id, codecs.plugins) === 'kernels');
+  const hasZlib = filters.some(({ id }) => id === GZIP);
+  // gzip writes other bytes with kernels than without, so earlier calls must have no say in that.
+  const isLarge =
+    hasZlib && direction === 'encode'
+      ? chunkBytes * count >= GZIP_PARTS_BYTES
+      : bytesSoFar > KERNEL_BYTES;
+  const homes = filters.map(({ id }) => homeOf(id, codecs.plugins));
+  const usesKernels = isLarge || homes.includes('kernels');
   const recipe = { filters, direction, chunkBytes, usesKernels };
   const isLong = time > LONGEST_CHUNK;
-  // This thread takes part unless the chunks are long. A caller's plugins stay on it.
+  // Starting libhdf5 is one long step too, which is worth a worker unless the dataset is small.
+  const workersOnly = isLong || (homes.includes('libhdf5') && time * count > WORK_PER_WORKER / 6);
   const workers = Math.min(
     MOST_WORKERS,
-    isLong ? codecs.cores : codecs.cores - 1,
-    Math.max(Number(isLong), Math.floor(recentWork / WORK_PER_WORKER)),
+    workersOnly ? codecs.cores : codecs.cores - 1,
+    Math.max(Number(workersOnly), Math.floor(recentWork / WORK_PER_WORKER)),
   );
-  const hasZlib = filters.some(({ id }) => id === GZIP);
   const zlibLanes = hasZlib ? 2 * codecs.concurrency + 2 : 1;
-  if (workers < 1 || time < SHORTEST_SENT_CHUNK || codecs.plugins) {
+  // A caller's plugins stay on this thread.
+  if (workers < 1 || time < SHORTEST_SENT_CHUNK || homes.includes('plugin')) {
     return { lanes: zlibLanes, run: await loadPipeline(recipe, codecs) };
   }
   const { spreadOverThreads } = await import('./threads/queue.ts');
-  return spreadOverThreads(recipe, codecs, { workers, isLong });
+  return spreadOverThreads(recipe, codecs, {
+    workers,
+    workersOnly,
+    load: isLong ? 1 : WORKER_LOAD,
+  });
 }

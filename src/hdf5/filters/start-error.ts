@@ -11,8 +11,7 @@ export function startError(what: string, cause: unknown): HickleError {
       '--disable-wasm-trap-handler.';
     return new HickleError('LIMIT_EXCEEDED', message, { cause });
   }
-  const advice =
-    "It needs WebAssembly, which a page's content policy allows by 'wasm-unsafe-eval'.";
+  const advice = "It needs WebAssembly, so a page's content policy must allow 'wasm-unsafe-eval'.";
   const message = `Cannot start ${what} (${messageOf(cause).slice(0, 300)}). ${advice}`;
   return new HickleError('MISSING_PACKAGE', message, { cause });
 }

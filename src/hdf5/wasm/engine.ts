@@ -5,9 +5,9 @@ import type { Library } from '../libhdf5/library.ts';
 import { Pool } from '../libhdf5/pool.ts';
 import type { Node } from '../node.ts';
 import type { WasmHost } from './host.ts';
+import { LibraryFiles } from './read/library-files.ts';
 import { localFile } from './read/local.ts';
 import { createReader } from './read/reader.ts';
-import { Session } from './read/session.ts';
 import { update } from './write/edit.ts';
 import { extend, overwrite } from './write/extend.ts';
 import { writeFile } from './write/file.ts';
@@ -33,8 +33,8 @@ export function createWasmEngine(host: WasmHost): WasmEngine {
       const file = await localFile(source, job);
       const library = await pool.take(hasPlugins(options));
       try {
-        const session = new Session(library, host, options, file, source);
-        return createReader(session, () => release(library, options));
+        const files = new LibraryFiles(library, host, options, file, source);
+        return createReader(files, () => release(library, options));
       } catch (error) {
         release(library, options);
         throw error;
@@ -61,10 +61,10 @@ export function createWasmEngine(host: WasmHost): WasmEngine {
         const library = await pool.take(hasPlugins({ plugins }));
         const file = host.disk.openForUpdate(path);
         try {
-          const session = new Session(library, host, { plugins }, file, {});
-          if (edit.kind === 'update') await update(session, file, edit, addresses, job);
-          else if (edit.kind === 'extend') await extend(session, file, edit, job);
-          else await overwrite(session, file, edit, job);
+          const files = new LibraryFiles(library, host, { plugins }, file, {});
+          if (edit.kind === 'update') await update(files, file, edit, addresses, job);
+          else if (edit.kind === 'extend') await extend(files, file, edit, job);
+          else await overwrite(files, file, edit, job);
         } finally {
           release(library, { plugins });
           file.close();

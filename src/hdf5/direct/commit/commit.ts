@@ -71,7 +71,7 @@ export class Commit {
     job: Job,
   ) {
     const tail = new Tail(file, old.base, old.end, grown);
-    const stream = new Stream(old.end, (parts, address) => tail.write(parts, address), job);
+    const stream = new Stream(old.end, (parts, address) => tail.write(parts, address), job, true);
     this.#file = file;
     this.#old = old;
     this.#state = old;

@@ -38,10 +38,13 @@ export function storedBytes(type: DataType, data: Data, out: Output): Bytes {
 
 export async function writeChunks(chunks: Chunks, stream: Stream): Promise<StoredChunk[]> {
   const stored: StoredChunk[] = [];
-  for await (const { index, bytes, filterMask } of chunks) {
-    stored.push({ index, address: stream.out.address, size: bytes.length, filterMask });
-    stream.out.attach(bytes);
-    if (stream.isFull) await stream.flush();
+  try {
+    for await (const { index, bytes, filterMask } of chunks) {
+      stored.push({ index, address: stream.out.address, size: bytes.length, filterMask });
+      await stream.attachChunk(bytes);
+    }
+  } finally {
+    await stream.settle();
   }
   return stored;
 }

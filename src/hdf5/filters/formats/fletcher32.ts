@@ -3,7 +3,9 @@ import { damagedChunk, type Filter, type Step } from '../filter.ts';
 import { fletcher32Of } from './checksums.ts';
 
 function checksum(bytes: Uint8Array, { kernels }: Step): number {
-  return kernels?.isNative ? kernels.workspace.checksum('fletcher32', bytes) : fletcher32Of(bytes);
+  return kernels?.suits(bytes.length)
+    ? kernels.workspace.inspect('fletcher32', bytes)
+    : fletcher32Of(bytes);
 }
 
 /** Filter 3: the bytes, then their checksum. */

@@ -1,4 +1,5 @@
 import { messageOf } from '../../../common/errors.ts';
+import { CACHED_CHUNK } from '../costs.ts';
 import { damagedChunk, type Filter, type Step } from '../filter.ts';
 import { DEFAULT_GZIP_LEVEL } from '../names.ts';
 
@@ -16,7 +17,7 @@ export const gzip: Filter = {
 
   decode(bytes, step) {
     const room = Math.min(step.limit, bytes.length * MAX_RATIO);
-    if (step.kernels?.isNative) {
+    if (step.kernels?.isNative && step.limit <= CACHED_CHUNK) {
       const result = step.allocate(room);
       const length = step.kernels.workspace.run('inflate', bytes, result);
       if (length >= 0) return result.subarray(0, length);

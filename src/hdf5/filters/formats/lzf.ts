@@ -130,7 +130,7 @@ export const lzf: Filter = {
     // The table of positions has 31 bits.
     if (bytes.length >= 2 ** 31) return undefined;
     const result = step.scratch(lzBound(bytes.length));
-    const length = step.kernels?.isNative
+    const length = step.kernels?.suits(result.length)
       ? step.kernels.workspace.run('compressLzf', bytes, result)
       : compress(viewOf(bytes), bytes.length, viewOf(result));
     return length < bytes.length ? result.subarray(0, length) : undefined;
@@ -138,7 +138,7 @@ export const lzf: Filter = {
 
   decode(bytes, step) {
     const result = step.allocate(Math.min(step.limit, bytes.length * MAX_RATIO));
-    const length = step.kernels?.isNative
+    const length = step.kernels?.suits(result.length)
       ? step.kernels.workspace.run('expandLzf', bytes, result)
       : expand(viewOf(bytes), bytes.length, viewOf(result), result.length);
     if (length < 0) throw invalidData('lzf');

@@ -94,7 +94,7 @@ function run(bytes: Uint8Array, step: Step, split: boolean): Uint8Array {
   const size = elementSize(step.parameters);
   if (size === 1) return bytes;
   const result = step.scratch(bytes.length);
-  if (!step.kernels?.isNative) return regroup(bytes, result, size, split);
+  if (!step.kernels?.suits(bytes.length)) return regroup(bytes, result, size, split);
   step.kernels.workspace.run(split ? 'shuffle' : 'unshuffle', bytes, result, size);
   return result;
 }

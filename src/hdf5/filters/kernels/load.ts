@@ -3,8 +3,10 @@ import type { Codecs } from '../codecs.ts';
 import { startError } from '../start-error.ts';
 import { type Exports, type Linker, type Memory, type ModuleName, Workspace } from './workspace.ts';
 
-/** Only the pages that are touched take memory. */
-const WORKSPACE_BYTES = 48 * 2 ** 20;
+/** Small, since all of it counts towards the next garbage collection. */
+const WORKSPACE_BYTES = 12 * 2 ** 20;
+/** For a larger chunk, copying into new memory and back costs more than a kernel saves. */
+const LARGEST_CHUNK = 16 * 2 ** 20;
 const PAGE = 2 ** 16;
 
 type Instantiate = (memory: Memory) => Exports;
@@ -14,6 +16,8 @@ export interface Kernels {
   readonly workspace: Workspace;
   /** False where the modules run as JavaScript. */
   readonly isNative: boolean;
+  /** Whether the kernels beat a filter's own JavaScript on this many bytes. */
+  suits(length: number): boolean;
   has(name: ModuleName): boolean;
   load(name: ModuleName): Promise<void>;
 }
@@ -30,7 +34,8 @@ async function start(
   await load('kernels');
   const instantiate: Linker['instantiate'] = (name, to) => (modules.get(name) as Instantiate)(to);
   const workspace = new Workspace({ memory, instantiate }, WORKSPACE_BYTES);
-  return { workspace, isNative, has: (name) => modules.has(name), load };
+  const suits = (length: number): boolean => isNative && length <= LARGEST_CHUNK;
+  return { workspace, isNative, suits, has: (name) => modules.has(name), load };
 }
 
 function startNative(codecs: Codecs): Promise<Kernels> {

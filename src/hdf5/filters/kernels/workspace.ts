@@ -75,9 +75,11 @@ export class Workspace {
     );
   }
 
-  checksum(kind: 'adler32' | 'fletcher32', bytes: Uint8Array): number {
+  /** Runs a kernel that only reads. */
+  inspect(kind: 'adler32' | 'fletcher32' | 'chooseStrategy', bytes: Uint8Array): number {
     return (
-      this.call('kernels', bytes, NOTHING, 0, (sums, at) => sums[kind](at, bytes.length)) >>> 0
+      this.call('kernels', bytes, NOTHING, 0, (exports, at) => exports[kind](at, bytes.length)) >>>
+      0
     );
   }
 

@@ -7,13 +7,17 @@ import { loadKernels } from '../kernels/load.ts';
 import type { Recipe, RunFilters, Runner } from '../recipe.ts';
 import { FilterWorker } from './filter-worker.ts';
 
-/** Chunks that a worker holds, so that it has work while the main thread is busy with one. */
-const WORKER_LOAD = 4;
 const IDLE_MILLISECONDS = 5000;
 
-interface Task {
-  /** It would hold the event loop too long, so the main thread takes it only without workers. */
-  readonly isLong: boolean;
+interface Spread {
+  readonly workers: number;
+  /** The chunks would hold the event loop too long, so the main thread takes them only as a last resort. */
+  readonly workersOnly: boolean;
+  /** How many chunks a worker is given at a time. */
+  readonly load: number;
+}
+
+interface Task extends Spread {
   /** Runs it on a worker, or without one on this thread. */
   start(worker?: FilterWorker): void;
 }
@@ -36,7 +40,7 @@ function stopWorkers(): void {
 }
 
 function nextForThisThread(): number {
-  return queue.findIndex(({ isLong }) => !isLong || workers.length === 0);
+  return queue.findIndex(({ workersOnly }) => !workersOnly || workers.length === 0);
 }
 
 /** One chunk in each turn, so that the workers' answers are heard in between. */
@@ -52,7 +56,7 @@ function dispatch(): void {
     workersFail = true;
     workers = workers.filter(({ state }) => state !== 'gone');
   }
-  for (let load = 0; load < (queue[0]?.isLong ? 1 : WORKER_LOAD); load++) {
+  for (let load = 0; load < (queue[0]?.load ?? 0); load++) {
     for (const worker of workers) {
       if (worker.state === 'ready' && worker.load === load) queue.shift()?.start(worker);
     }
@@ -72,11 +76,11 @@ function dispatch(): void {
 export async function spreadOverThreads(
   recipe: Recipe,
   codecs: Codecs,
-  { workers: wanted, isLong }: { workers: number; isLong: boolean },
+  spread: Spread,
 ): Promise<Runner> {
   // Where WebAssembly finds no address space, starting a worker can end the process.
   const { isNative } = await loadKernels(codecs);
-  while (isNative && !workersFail && workers.length < wanted) {
+  while (isNative && !workersFail && workers.length < spread.workers) {
     workers.push(new FilterWorker(codecs, dispatch));
   }
   const recipeId = ++lastRecipeId;
@@ -89,10 +93,10 @@ export async function spreadOverThreads(
     };
     for (let isDone = false; !isDone; ) {
       isDone = await new Promise<boolean>((resolve) => {
-        queue.push({ isLong, start: (worker) => resolve(attempt(worker)) });
+        queue.push({ ...spread, start: (worker) => resolve(attempt(worker)) });
         dispatch();
       });
     }
   };
-  return { lanes: isLong ? wanted + 1 : 2 * WORKER_LOAD * (wanted + 1), run };
+  return { lanes: (2 * spread.load - 1) * (spread.workers + 1), run };
 }

@@ -8,8 +8,8 @@ import { attributeNames } from '../objects.ts';
 import { shapesOf } from '../spaces.ts';
 import type { HeapType } from '../types/table.ts';
 import { type Decoding, readElements, spendElements } from './elements.ts';
+import type { LibraryFiles } from './library-files.ts';
 import { decodeName } from './links.ts';
-import type { Session } from './session.ts';
 import { tracksAttributeOrder } from './superblock.ts';
 
 export function warnIfRounded({ rounded }: HeapType, job: Job): void {
@@ -19,31 +19,31 @@ export function warnIfRounded({ rounded }: HeapType, job: Job): void {
 
 /** In creation order where the object records it, else by name. */
 export function readAttributes(
-  session: Session,
+  files: LibraryFiles,
   id: number,
   job: Job,
   references?: Reference[],
 ): Attribute[] {
-  const [mount, address] = session.locate(id);
-  const names = session.step('the attributes of an object', () =>
-    attributeNames(session.library, session.object(id)),
+  const [mount, address] = files.locate(id);
+  const names = files.step('the attributes of an object', () =>
+    attributeNames(files.library, files.object(id)),
   );
   if (names.length > 1) {
     const tracked = tracksAttributeOrder(mount, address);
     names.sort((a, b) => (tracked ? a.order - b.order : compareBytes(a.name, b.name)));
   }
-  return names.map(({ name }) => readAttribute({ session, mount, job, references }, id, name));
+  return names.map(({ name }) => readAttribute({ files, mount, job, references }, id, name));
 }
 
 function readAttribute(context: Decoding, id: number, storedName: Uint8Array): Attribute {
-  const { session, job } = context;
-  const { library } = session;
+  const { files, job } = context;
+  const { library } = files;
   const { c } = library;
   const name = decodeName(storedName);
   try {
-    return session.step(`the attribute ${quote(name)}`, () => {
-      const attribute = library.own(c.H5Aopen(session.object(id), library.put(storedName)));
-      const heapType = session.types.describe(library.own(c.H5Aget_type(attribute)));
+    return files.step(`the attribute ${quote(name)}`, () => {
+      const attribute = library.own(c.H5Aopen(files.object(id), library.put(storedName)));
+      const heapType = files.types.describe(library.own(c.H5Aget_type(attribute)));
       const { type, layout } = heapType;
       const space = library.own(c.H5Aget_space(attribute));
       const { shape } = shapesOf(library, space);

@@ -23,7 +23,7 @@ import { selectSlab } from '../spaces.ts';
 import { warnIfRounded } from './attributes.ts';
 import type { Dataset } from './describe.ts';
 import { readElements, spendElements } from './elements.ts';
-import type { Session } from './session.ts';
+import type { LibraryFiles } from './library-files.ts';
 import { type Sourced, storedSizeOf } from './sources.ts';
 import { addressSize } from './superblock.ts';
 
@@ -37,7 +37,7 @@ export function chunkBytesOf(dataset: Dataset): number {
 
 /** The elements of a selection, in slabs, so that the heap holds little at a time. */
 export async function readData(
-  session: Session,
+  files: LibraryFiles,
   sourced: Sourced,
   ranges: readonly Range[],
   job: Job,
@@ -51,18 +51,18 @@ export async function readData(
   if (count === 0) return heapType.flat ? new Uint8Array(0) : [];
   spendElements(job, type, count);
   warnIfRounded(heapType, job);
-  const { library } = session;
+  const { library } = files;
   for (const part of parts.values()) {
     if (chunkBytesOf(part) > Math.max(SMALL_CHUNK, job.limits.bytes)) job.spendBytes(Infinity);
     const ids = part.filters.map(({ id }) => id).filter((id) => !hasFilter(library, id));
-    if (ids.length > 0) await session.loadFilters(ids);
+    if (ids.length > 0) await files.loadFilters(ids);
   }
 
-  const [mount] = session.locate(dataset.id);
+  const [mount] = files.locate(dataset.id);
   const data = heapType.flat ? allocateBytes(count * type.size) : new Array<Element>(count);
   const store = (slab: Slab, buffer: Pointer): void => {
     if (Array.isArray(data)) {
-      const context = { session, mount, job, references };
+      const context = { files, mount, job, references };
       const items = readElements(context, heapType.layout, buffer, elementCount(slab.count));
       forEachRun(slab, shape, (to, from, length) => {
         copyElements(items as Element[], from, data, to, length);
@@ -85,19 +85,19 @@ export async function readData(
         Math.min(MAX_POINTERS, (8 * SLAB_BYTES) / (perElement + type.size)),
         strides,
       );
-  const guard = chunkGuard(session, sourced);
+  const guard = chunkGuard(files, sourced);
   job.expect(count * type.size);
   for (const slab of slabs) {
     await yieldToEventLoop(job);
-    readSlab(session, sourced, ranges, slab, guard, (buffer) => store(slab, buffer));
+    readSlab(files, sourced, ranges, slab, guard, (buffer) => store(slab, buffer));
     job.advance(elementCount(slab.count) * type.size);
   }
   return data;
 }
 
 /** libhdf5 trusts a filter's output to fill the chunk, and reads on into the heap if it does not. */
-function chunkGuard(session: Session, { parts }: Sourced): ChunkHook {
-  const { library } = session;
+function chunkGuard(files: LibraryFiles, { parts }: Sourced): ChunkHook {
+  const { library } = files;
   const sizes = new Set<number>();
   let allKnown = true;
   for (const part of parts.values()) {
@@ -105,7 +105,7 @@ function chunkGuard(session: Session, { parts }: Sourced): ChunkHook {
     sizes.add(chunkBytesOf(part));
     const { heapType } = part;
     if (heapType instanceof HickleError || heapType.storedSize === undefined) allKnown = false;
-    else if (!heapType.flat && addressSize(session.locate(part.id)[0]) !== 8) allKnown = false;
+    else if (!heapType.flat && addressSize(files.locate(part.id)[0]) !== 8) allKnown = false;
   }
   const largest = [...sizes].reduce((a, b) => Math.max(a, b), 0);
   return (length, _, decode): number => {
@@ -119,23 +119,23 @@ function chunkGuard(session: Session, { parts }: Sourced): ChunkHook {
 
 /** One step, which hands the slab's elements to `use` while they are in the heap. */
 export function readSlab(
-  session: Session,
+  files: LibraryFiles,
   { dataset, parts, aliases }: Sourced,
   ranges: readonly Range[],
   slab: Slab,
   onChunk: ChunkHook,
   use: (buffer: Pointer) => void,
 ): void {
-  const { library } = session;
+  const { library } = files;
   const { c } = library;
   const count = elementCount(slab.count);
   let work = count * dataset.type.size;
   for (const part of parts.values()) work += chunkBytesOf(part);
   const run = (): void => {
     // Opened under its own name first, a file has its folder in the table to seek its sources in.
-    if (parts.size > 1) for (const id of parts.keys()) session.file(session.locate(id)[0]);
-    const object = session.object(dataset.id);
-    const { id, layout, flat } = session.types.describe(library.own(c.H5Dget_type(object)));
+    if (parts.size > 1) for (const id of parts.keys()) files.file(files.locate(id)[0]);
+    const object = files.object(dataset.id);
+    const { id, layout, flat } = files.types.describe(library.own(c.H5Dget_type(object)));
     const [memory, file] = selectSlab(library, object, ranges, slab);
     const buffer = library.alloc(count * layout.size);
     library.onChunk = onChunk;
@@ -156,5 +156,5 @@ export function readSlab(
     use(buffer);
     if (!flat) library.ok(c.H5Treclaim(id, memory, buffer));
   };
-  session.step('the data', run, work, aliases);
+  files.step('the data', run, work, aliases);
 }

@@ -8,7 +8,7 @@ import type { Library } from '../../libhdf5/library.ts';
 import { peek } from '../objects.ts';
 import { shapesOf } from '../spaces.ts';
 import type { HeapType } from '../types/table.ts';
-import type { Aliases, Session } from './session.ts';
+import type { Aliases, LibraryFiles } from './library-files.ts';
 
 const CHUNKED = 2;
 const VIRTUAL = 3;
@@ -29,22 +29,22 @@ export type Description =
   | { readonly kind: 'datatype'; readonly id: number; readonly type: DataType };
 
 /** An object without its attributes. A virtual dataset's shape can depend on its sources. */
-export function describe(session: Session, id: number, aliases?: Aliases): Description {
-  const { library } = session;
+export function describe(files: LibraryFiles, id: number, aliases?: Aliases): Description {
+  const { library } = files;
   const run = (): Description => {
     // An open virtual dataset remembers that its sources were not there.
-    if (aliases) session.closeObject();
-    const object = session.object(id);
+    if (aliases) files.closeObject();
+    const object = files.object(id);
     const kind = library.ok(library.c.H5Iget_type(object));
     if (kind === KIND.group) return { kind: 'group', id };
-    if (kind === KIND.dataset) return describeDataset(session, id, object);
-    return { kind: 'datatype', id, type: session.types.describe(object).type };
+    if (kind === KIND.dataset) return describeDataset(files, id, object);
+    return { kind: 'datatype', id, type: files.types.describe(object).type };
   };
-  return session.step('the header of an object', run, 0, aliases);
+  return files.step('the header of an object', run, 0, aliases);
 }
 
-function describeDataset(session: Session, id: number, dataset: Hid): Dataset {
-  const { library } = session;
+function describeDataset(files: LibraryFiles, id: number, dataset: Hid): Dataset {
+  const { library } = files;
   const { c, heap } = library;
   const list = library.own(c.H5Dget_create_plist(dataset));
   const layout = heap.u32(peek(library, list, 'layout'));
@@ -62,7 +62,7 @@ function describeDataset(session: Session, id: number, dataset: Hid): Dataset {
   }
   let heapType: Dataset['heapType'];
   try {
-    heapType = session.types.describe(library.own(c.H5Dget_type(dataset)));
+    heapType = files.types.describe(library.own(c.H5Dget_type(dataset)));
   } catch (error) {
     if (!(error instanceof HickleError)) throw error;
     heapType = error;

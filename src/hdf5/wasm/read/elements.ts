@@ -7,14 +7,14 @@ import type { Pointer } from '../../libhdf5/api.ts';
 import { type Data, type Element, elementCount, type Reference } from '../../node.ts';
 import { setText } from '../../raw-text.ts';
 import { readRegion } from '../region.ts';
-import type { Mount, Session } from './session.ts';
+import type { LibraryFiles, Mount } from './library-files.ts';
 
 // Past these the runtime would stop the process for want of heap, with no error to catch.
 const MAX_STRINGS = 2 ** 26;
 const MAX_OBJECTS = 2 ** 24;
 
 export interface Decoding {
-  readonly session: Session;
+  readonly files: LibraryFiles;
   readonly mount: Mount;
   readonly job: Job;
   /** Collects every reference that is not null. */
@@ -46,7 +46,7 @@ export function readElements(
   at: Pointer,
   count: number,
 ): Data {
-  const { heap } = context.session.library;
+  const { heap } = context.files.library;
   if (isFlat(layout)) return heap.window(at, count * layout.size).slice();
   const elements: Element[] = [];
   for (let i = 0, place = at; i < count; i++, place += layout.size) {
@@ -56,8 +56,8 @@ export function readElements(
   return elements;
 }
 
-function readText({ session, job }: Decoding, at: Pointer, into: Element[]): void {
-  const { heap } = session.library;
+function readText({ files, job }: Decoding, at: Pointer, into: Element[]): void {
+  const { heap } = files.library;
   const start = heap.u32(at);
   const end = start === 0 ? 0 : heap.bytes.indexOf(0, start);
   job.spendBytes(end - start);
@@ -65,8 +65,8 @@ function readText({ session, job }: Decoding, at: Pointer, into: Element[]): voi
 }
 
 function readElement(context: Decoding, layout: DataType, at: Pointer): Element {
-  const { session, job } = context;
-  const { heap } = session.library;
+  const { files, job } = context;
+  const { heap } = files.library;
   switch (layout.class) {
     case 'vlen':
       spendElements(job, layout.base, heap.u32(at));
@@ -81,13 +81,13 @@ function readElement(context: Decoding, layout: DataType, at: Pointer): Element 
 }
 
 function readReference(context: Decoding, isRegion: boolean, at: Pointer): Reference {
-  const { session, mount, job } = context;
-  const { library } = session;
+  const { files, mount, job } = context;
+  const { library } = files;
   const stored = library.heap.u64(at);
   // All ones is HDF5's undefined address.
   if (stored === 0 || stored === 2 ** 64) return { id: 0 };
-  const found = isRegion ? readRegion(library, session.file(mount), at, job) : undefined;
-  const id = session.idOf(mount, found?.address ?? stored);
+  const found = isRegion ? readRegion(library, files.file(mount), at, job) : undefined;
+  const id = files.idOf(mount, found?.address ?? stored);
   const reference = found ? { id, region: found.region } : { id };
   context.references?.push(reference);
   return reference;

@@ -7,14 +7,14 @@ import type { ChunkHook } from '../../libhdf5/library.ts';
 import { elementCount, rangeLength } from '../../node.ts';
 import { chunkBytesOf, readSlab } from './data.ts';
 import type { Dataset } from './describe.ts';
-import type { Session } from './session.ts';
+import type { LibraryFiles } from './library-files.ts';
 
 // They are fetched in one step, during which nothing else can run.
 const MAX_CHUNKS = 2 ** 12;
 const MAX_BYTES = 2 ** 30;
 
 /** The chunks of a dataset as they are stored, end to end, for when they cannot be decoded. */
-export function rawChunks(session: Session, dataset: Dataset, job: Job): Uint8Array | undefined {
+export function rawChunks(files: LibraryFiles, dataset: Dataset, job: Job): Uint8Array | undefined {
   const { shape, chunks, filters, heapType } = dataset;
   if (!shape || !chunks || filters.length === 0 || heapType instanceof HickleError) return;
   // One element of each.
@@ -24,7 +24,7 @@ export function rawChunks(session: Session, dataset: Dataset, job: Job): Uint8Ar
   const chunkBytes = chunkBytesOf(dataset);
   if (count > MAX_CHUNKS || count * chunkBytes > MAX_BYTES) return;
 
-  const { library } = session;
+  const { library } = files;
   const { c, heap } = library;
   const stored: Uint8Array[] = [];
   const keep: ChunkHook = (length, buffer): number => {
@@ -39,11 +39,11 @@ export function rawChunks(session: Session, dataset: Dataset, job: Job): Uint8Ar
     return 0;
   };
   const sourced = { dataset, parts: new Map([[dataset.id, dataset]]), aliases: new Map() };
-  session.checkOpen();
+  files.checkOpen();
   // Before, so that no chunk comes from the cache, and after, so that no blank stays in it.
   library.reset();
   try {
-    readSlab(session, sourced, ranges, slab, keep, () => {});
+    readSlab(files, sourced, ranges, slab, keep, () => {});
     library.reset();
   } catch (error) {
     if (isItemError(error)) return;

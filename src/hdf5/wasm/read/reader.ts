@@ -7,28 +7,28 @@ import { connected } from '../objects.ts';
 import { readAttributes } from './attributes.ts';
 import { readData } from './data.ts';
 import { type Dataset, describe } from './describe.ts';
+import type { LibraryFiles } from './library-files.ts';
 import { findLink, readLinks } from './links.ts';
-import type { Session } from './session.ts';
 import { findSources, type Sourced } from './sources.ts';
 import { baseOf, LONGEST_SUPERBLOCK } from './superblock.ts';
 import { readTree } from './tree.ts';
 
 const GET_STORAGE_SIZE = 4;
 
-function datasetAt(session: Session, id: number): Dataset {
-  const description = describe(session, id);
+function datasetAt(files: LibraryFiles, id: number): Dataset {
+  const description = describe(files, id);
   if (description.kind === 'dataset') return description;
   throw new HickleError('INVALID_ARGUMENT', `This is a ${description.kind}, not a dataset.`);
 }
 
-async function readHeader(session: Session, id: number, job: Job): Promise<Header> {
+async function readHeader(files: LibraryFiles, id: number, job: Job): Promise<Header> {
   job.checkAborted();
-  let description = describe(session, id);
-  const attrs = readAttributes(session, id, job);
+  let description = describe(files, id);
+  const attrs = readAttributes(files, id, job);
   if (description.kind !== 'dataset') return { ...description, attrs };
   if (description.mappings.length > 0) {
     try {
-      description = (await findSources(session, description, job)).dataset;
+      description = (await findSources(files, description, job)).dataset;
     } catch (error) {
       // Reading the data will say so.
       if (!isItemError(error)) throw error;
@@ -38,13 +38,13 @@ async function readHeader(session: Session, id: number, job: Job): Promise<Heade
   return { kind, id, attrs, type, shape, maxShape, chunks, filters, fill };
 }
 
-function storedSize(session: Session, id: number): number {
-  const { library } = session;
-  datasetAt(session, id);
-  return session.step('the chunk index', () => {
+function storedSize(files: LibraryFiles, id: number): number {
+  const { library } = files;
+  datasetAt(files, id);
+  return files.step('the chunk index', () => {
     const size = library.struct(0n);
     const request = library.struct(GET_STORAGE_SIZE, 0, size);
-    const dataset = connected(library, session.object(id));
+    const dataset = connected(library, files.object(id));
     library.ok(library.c.H5VL_dataset_get(dataset, request, library.defaults.transfer));
     return library.heap.u64(size);
   });
@@ -58,10 +58,10 @@ function checkRanges({ shape }: Dataset, ranges: readonly Range[]): void {
   }
 }
 
-function openRoot(session: Session): number {
-  const { main } = session;
+function openRoot(files: LibraryFiles): number {
+  const { main } = files;
   try {
-    return session.rootOf(main);
+    return files.rootOf(main);
   } catch (cause) {
     // libhdf5 reads zeros past the end, so it takes a cut superblock for a bad one.
     if (!hasCode(cause, 'DAMAGED') || main.size - baseOf(main) >= LONGEST_SUPERBLOCK) throw cause;
@@ -70,42 +70,42 @@ function openRoot(session: Session): number {
   }
 }
 
-/** `release` is called once, when the reader has no more use for the session's library. */
-export function createReader(session: Session, release: () => void): Reader {
+/** `release` is called once, when the reader has no more use for the library of the files. */
+export function createReader(files: LibraryFiles, release: () => void): Reader {
   // Slices tend to come one after another from the same dataset.
   let last: Sourced | undefined;
   let closing: Promise<void> | undefined;
   return {
-    rootId: openRoot(session),
+    rootId: openRoot(files),
     async userBlock(): Promise<Uint8Array> {
-      session.checkOpen();
-      const block = new Uint8Array(baseOf(session.main));
-      if (block.length > 0) session.main.read(0, block);
+      files.checkOpen();
+      const block = new Uint8Array(baseOf(files.main));
+      if (block.length > 0) files.main.read(0, block);
       return block;
     },
-    header: (id, job) => readHeader(session, id, job),
+    header: (id, job) => readHeader(files, id, job),
     async links(id, job) {
       job.checkAborted();
-      return readLinks(session, id, job);
+      return readLinks(files, id, job);
     },
     async link(id, name, job) {
       job.checkAborted();
-      return findLink(session, id, name);
+      return findLink(files, id, name);
     },
-    storedSize: async (id) => storedSize(session, id),
-    readTree: (id, { followReferences }, job) => readTree(session, id, followReferences, job),
+    storedSize: async (id) => storedSize(files, id),
+    readTree: (id, { followReferences }, job) => readTree(files, id, followReferences, job),
     async readSlice(id, ranges, job): Promise<Values> {
-      session.checkOpen();
+      files.checkOpen();
       const sourced =
-        last?.dataset.id === id ? last : await findSources(session, datasetAt(session, id), job);
+        last?.dataset.id === id ? last : await findSources(files, datasetAt(files, id), job);
       last = sourced;
       const { type, shape } = sourced.dataset;
       checkRanges(sourced.dataset, ranges);
-      const data = await readData(session, sourced, ranges, job);
+      const data = await readData(files, sourced, ranges, job);
       return { type, shape: shape && ranges.map(rangeLength), data };
     },
     close(): Promise<void> {
-      closing ??= session.close().then(release);
+      closing ??= files.close().then(release);
       return closing;
     },
   };

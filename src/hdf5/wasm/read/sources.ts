@@ -6,8 +6,8 @@ import type { Job } from '../../../common/job.ts';
 import { decodeLatin1, decodeText, quote } from '../../../common/text.ts';
 import { elementCount } from '../../node.ts';
 import { type Dataset, describe } from './describe.ts';
+import type { Aliases, LibraryFiles } from './library-files.ts';
 import { addAlias, enter, resolvePath } from './links.ts';
-import type { Aliases, Session } from './session.ts';
 
 const MAX_LEVELS = 32;
 
@@ -19,15 +19,19 @@ export interface Sourced {
   readonly aliases: Aliases;
 }
 
-export async function findSources(session: Session, dataset: Dataset, job: Job): Promise<Sourced> {
+export async function findSources(
+  files: LibraryFiles,
+  dataset: Dataset,
+  job: Job,
+): Promise<Sourced> {
   const sourced = { dataset, parts: new Map(), aliases: new Map() };
-  await visit(session, sourced, dataset, 0, job);
+  await visit(files, sourced, dataset, 0, job);
   if (dataset.mappings.length === 0) return sourced;
-  return { ...sourced, dataset: describe(session, dataset.id, sourced.aliases) as Dataset };
+  return { ...sourced, dataset: describe(files, dataset.id, sourced.aliases) as Dataset };
 }
 
 async function visit(
-  session: Session,
+  files: LibraryFiles,
   sourced: Sourced,
   dataset: Dataset,
   level: number,
@@ -36,7 +40,7 @@ async function visit(
   if (level > MAX_LEVELS) {
     throw new HickleError('DAMAGED', 'A virtual dataset is among its own sources.');
   }
-  if (dataset.stores.length > 0) await findStores(session, dataset, sourced.aliases);
+  if (dataset.stores.length > 0) await findStores(files, dataset, sourced.aliases);
   for (const { file, path } of dataset.mappings) {
     // With %b in a name, the sources are numbered from 0, and end at the first that is missing.
     const numbered = [file, path].some(
@@ -47,18 +51,18 @@ async function visit(
       job.spendNodes(1);
       let id: number;
       try {
-        id = await findSource(session, dataset, expand(file, block), expand(path, block), sourced);
+        id = await findSource(files, dataset, expand(file, block), expand(path, block), sourced);
       } catch (error) {
         if (block > 0 && hasCode(error, 'NOT_FOUND')) break;
         throw error;
       }
       if (sourced.parts.has(id)) continue;
-      const source = describe(session, id);
+      const source = describe(files, id);
       if (source.kind !== 'dataset') {
         const message = `The source ${quote(decodeText(path))} is a ${source.kind}, not a dataset.`;
         throw new HickleError('NOT_FOUND', message);
       }
-      await visit(session, sourced, source, level + 1, job);
+      await visit(files, sourced, source, level + 1, job);
     }
   }
   sourced.parts.set(dataset.id, dataset);
@@ -72,23 +76,23 @@ function expand(pattern: Uint8Array, block: number): Uint8Array {
 }
 
 async function findSource(
-  session: Session,
+  files: LibraryFiles,
   { id }: Dataset,
   file: Uint8Array,
   path: Uint8Array,
   { aliases }: Sourced,
 ): Promise<number> {
-  const [own] = session.locate(id);
-  const mount = decodeLatin1(file) === '.' ? own : await enter(session, own, file, aliases);
-  return resolvePath(session, session.rootOf(mount), path, { hops: 0, aliases });
+  const [own] = files.locate(id);
+  const mount = decodeLatin1(file) === '.' ? own : await enter(files, own, file, aliases);
+  return resolvePath(files, files.rootOf(mount), path, { hops: 0, aliases });
 }
 
-async function findStores(session: Session, dataset: Dataset, aliases: Aliases): Promise<void> {
-  const [own] = session.locate(dataset.id);
+async function findStores(files: LibraryFiles, dataset: Dataset, aliases: Aliases): Promise<void> {
+  const [own] = files.locate(dataset.id);
   let left = elementCount(dataset.shape) * storedSizeOf(dataset);
   for (const { name, offset, size } of dataset.stores) {
     if (left <= 0) return;
-    const mount = await session.external(own, name, false);
+    const mount = await files.external(own, name, false);
     const end = offset + Math.min(size, left);
     if (mount.size < end) {
       const message = `${mount.label} holds the data, but has only ${mount.size} of ${end} bytes.`;

@@ -1,5 +1,5 @@
 import type { VirtualFile } from '../../libhdf5/system.ts';
-import type { Mount } from './session.ts';
+import type { Mount } from './library-files.ts';
 
 export const LONGEST_SUPERBLOCK = 100;
 const SIGNATURE = [0x89, 0x48, 0x44, 0x46, 0x0d, 0x0a, 0x1a, 0x0a];

@@ -7,25 +7,25 @@ import type { Attribute, GroupNode, Node, Reference } from '../../node.ts';
 import { readAttributes } from './attributes.ts';
 import { readData } from './data.ts';
 import { type Dataset, type Description, describe } from './describe.ts';
+import type { LibraryFiles } from './library-files.ts';
 import { readLinks } from './links.ts';
 import { rawChunks } from './raw.ts';
-import type { Session } from './session.ts';
 import { findSources } from './sources.ts';
 
 interface Tree {
-  readonly session: Session;
+  readonly files: LibraryFiles;
   readonly job: Job;
   readonly groups: [GroupNode, StoredLink[]][];
   readonly references: Reference[] | undefined;
 }
 
 export async function readTree(
-  session: Session,
+  files: LibraryFiles,
   rootId: number,
   followReferences: boolean,
   job: Job,
 ): Promise<Node> {
-  const tree: Tree = { session, job, groups: [], references: followReferences ? [] : undefined };
+  const tree: Tree = { files, job, groups: [], references: followReferences ? [] : undefined };
   const { groups, references = [] } = tree;
   const nodes = new Map<number, Node>();
   /** Ids that lead to no object. A link to one is damage; a reference may have outlived it. */
@@ -38,7 +38,7 @@ export async function readTree(
     job.spendNodes(1);
     let description: Description | undefined;
     try {
-      description = describe(session, id);
+      description = describe(files, id);
       nodes.set(id, await readNode(tree, description));
     } catch (error) {
       if (id === rootId || !isItemError(error)) throw error;
@@ -64,27 +64,27 @@ export async function readTree(
 }
 
 async function readNode(tree: Tree, description: Description): Promise<Node> {
-  const { session, job } = tree;
+  const { files, job } = tree;
   const { id } = description;
-  const attrs = readAttributes(session, id, job, tree.references);
+  const attrs = readAttributes(files, id, job, tree.references);
   if (description.kind === 'datatype') return { ...description, attrs };
   if (description.kind === 'dataset') return readDataset(tree, description, attrs);
   const group: GroupNode = { kind: 'group', id, attrs, links: [] };
-  tree.groups.push([group, await readLinks(session, id, job)]);
+  tree.groups.push([group, await readLinks(files, id, job)]);
   return group;
 }
 
 async function readDataset(tree: Tree, dataset: Dataset, attrs: Attribute[]): Promise<Node> {
-  const { session, job } = tree;
+  const { files, job } = tree;
   const { id, type } = dataset;
   try {
-    const sourced = await findSources(session, dataset, job);
+    const sourced = await findSources(files, dataset, job);
     const { shape } = sourced.dataset;
-    const data = await readData(session, sourced, wholeRanges(shape ?? []), job, tree.references);
+    const data = await readData(files, sourced, wholeRanges(shape ?? []), job, tree.references);
     return { kind: 'dataset', id, attrs, type, shape, data };
   } catch (error) {
     if (!isItemError(error)) throw error;
-    const raw = rawChunks(session, dataset, job);
+    const raw = rawChunks(files, dataset, job);
     return { kind: 'unreadable', id, attrs, error, type, shape: dataset.shape, raw };
   }
 }

@@ -1,5 +1,6 @@
 import type { Bytes } from '../../../common/bytes.ts';
 import { yieldToEventLoop } from '../../../common/event-loop.ts';
+import { stridesOf } from '../../chunks/box.ts';
 import {
   elementRange,
   forEachRun,
@@ -20,7 +21,7 @@ import {
   rangeLength,
   rowsOf,
 } from '../../node.ts';
-import { selectSlab } from '../spaces.ts';
+import { selectSlab, shapesOf } from '../spaces.ts';
 import { checkCount, putElements } from './elements.ts';
 import type { Writer } from './writer.ts';
 
@@ -89,9 +90,14 @@ export async function writeBlock(
   const count = elementCount(block.ranges.map(rangeLength));
   checkCount(type, data, count);
   const size = isFlat(type) ? type.size : weightOf(data) / count;
+  const { library } = writer;
+  const { shape } = writer.step('a dataset', () =>
+    shapesOf(library, library.own(library.c.H5Dget_space(writer.open(address)))),
+  );
+  const strides = stridesOf(shape ?? [], Math.max(type.size, size));
   const slabs = isFlat(type)
-    ? slabsOf(block.ranges, chunks, SLAB_BYTES / size)
-    : slabsOf(block.ranges, undefined, Math.min(MAX_POINTERS, SLAB_BYTES / size));
+    ? slabsOf(block.ranges, chunks, SLAB_BYTES / size, strides)
+    : slabsOf(block.ranges, undefined, Math.min(MAX_POINTERS, SLAB_BYTES / size), strides);
   for (const slab of slabs) {
     await yieldToEventLoop(writer.job);
     const work = (elementCount(slab.count) + elementCount(chunks ?? null)) * size;

@@ -7,17 +7,17 @@ import type { Link, Node } from '../../node.ts';
 import type { WritableFile } from '../host.ts';
 import { attributeNames, objectInfo, openAddress } from '../objects.ts';
 import { describe } from '../read/describe.ts';
+import type { LibraryFiles } from '../read/library-files.ts';
 import { decodeName, findLink, findRawLink } from '../read/links.ts';
-import type { Session } from '../read/session.ts';
 import { survey, writeContent } from './graph.ts';
 import { createGroup, deleteLink, linkName } from './objects.ts';
 import { Writer } from './writer.ts';
 
 /** The ids along `path`, from the root, as far as it exists. */
-export async function walkPath(session: Session, path: readonly string[]): Promise<number[]> {
-  const ids = [session.rootOf(session.main)];
+export async function walkPath(files: LibraryFiles, path: readonly string[]): Promise<number[]> {
+  const ids = [files.rootOf(files.main)];
   for (const name of path) {
-    const link = await findLink(session, ids.at(-1) as number, name);
+    const link = await findLink(files, ids.at(-1) as number, name);
     if (!link) break;
     if (link.symlink?.file !== undefined) {
       const message = `${quote(name)} is a link to ${quote(link.symlink.file)}. Change that file.`;
@@ -31,12 +31,12 @@ export async function walkPath(session: Session, path: readonly string[]): Promi
 
 /** Ends the reading of a file, and opens it for writing with the plugins for `filters`. */
 export async function startWriting(
-  session: Session,
+  files: LibraryFiles,
   file: WritableFile,
   filters: Iterable<number>,
   job: Job,
 ): Promise<Writer> {
-  const { library, host, options } = session;
+  const { library, host, options } = files;
   await requirePlugins(library, filters, host.codecs, options);
   library.reset();
   return new Writer(library, file, job);
@@ -44,26 +44,26 @@ export async function startWriting(
 
 /** `addresses` has the nodes that earlier edits wrote, and gets those of this one. */
 export async function update(
-  session: Session,
+  files: LibraryFiles,
   file: WritableFile,
   { path, attrs, removedAttrs = [], links }: UpdateEdit,
   addresses: Map<Node, number>,
   job: Job,
 ): Promise<void> {
-  const ids = await walkPath(session, path);
+  const ids = await walkPath(files, path);
   const missing = path.slice(ids.length - 1);
   let address = ids.at(-1) as number;
-  if (missing.length + links.length > 0 && describe(session, address).kind !== 'group') {
+  if (missing.length + links.length > 0 && describe(files, address).kind !== 'group') {
     const where = quote(path.slice(0, ids.length - 1).join('/'));
     throw new HickleError('ALREADY_EXISTS', `${where} is not a group. Choose another path.`);
   }
   const replaced = missing.length
     ? []
     : [...new Set(links.map(({ name }) => name))].flatMap(
-        (name) => findRawLink(session, address, name) ?? [],
+        (name) => findRawLink(files, address, name) ?? [],
       );
   const content = { attrs, links: links.filter((link): link is Link => link.node !== undefined) };
-  const writer = await startWriting(session, file, survey(content, job).filters, job);
+  const writer = await startWriting(files, file, survey(content, job).filters, job);
   const { library } = writer;
   writer.addresses = addresses;
   // An object that gets a new link may lose its old one first. While it is open, it outlives that.

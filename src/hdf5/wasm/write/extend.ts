@@ -12,8 +12,8 @@ import { attributeNames, objectInfo } from '../objects.ts';
 import { readAttributes } from '../read/attributes.ts';
 import { readData } from '../read/data.ts';
 import { type Dataset, describe } from '../read/describe.ts';
+import type { LibraryFiles } from '../read/library-files.ts';
 import { findRawLink, readLinks } from '../read/links.ts';
-import type { Session } from '../read/session.ts';
 import { findSources } from '../read/sources.ts';
 import { createSpace, selectSlab } from '../spaces.ts';
 import { writeBlock } from './data.ts';
@@ -27,12 +27,12 @@ type Extension = Extract<Edit, { kind: 'extend' }>;
 const CHUNK_BYTES = 2 ** 16;
 
 export async function extend(
-  session: Session,
+  files: LibraryFiles,
   file: WritableFile,
   { path, rows }: Extension,
   job: Job,
 ): Promise<void> {
-  const { where, ids, dataset } = await findArray(session, path);
+  const { where, ids, dataset } = await findArray(files, path);
   const shape = dataset.shape as readonly number[];
   if (!shape.length || !rows.shape?.length) {
     throw new HickleError('INVALID_ARGUMENT', `${where} has no rows, so it cannot be extended.`);
@@ -46,14 +46,14 @@ export async function extend(
   const grown = shape.with(0, shape[0] + rows.shape[0]);
   const canGrow = dataset.chunks && grown[0] <= (dataset.maxShape?.[0] ?? 0);
   const parent = ids[path.length - 1];
-  const link = findRawLink(session, parent, path.at(-1) as string);
-  if (!canGrow && (link?.value !== dataset.id || (await isShared(session, dataset.id, job)))) {
+  const link = findRawLink(files, parent, path.at(-1) as string);
+  if (!canGrow && (link?.value !== dataset.id || (await isShared(files, dataset.id, job)))) {
     const reason = 'has a fixed size, and other links or references would lose a rewritten copy';
     throw new HickleError('UNSUPPORTED', `${where} ${reason}. Store the rows under another name.`);
   }
 
   const filters = dataset.filters.map(({ id }) => id);
-  const writer = await startWriting(session, file, filters, job);
+  const writer = await startWriting(files, file, filters, job);
   const rowBytes = elementCount(shape.slice(1)) * dataset.type.size;
   const chunks =
     dataset.chunks ?? shape.with(0, Math.floor(CHUNK_BYTES / (rowBytes || 1))).map((n) => n || 1);
@@ -68,14 +68,14 @@ export async function extend(
 }
 
 export async function overwrite(
-  session: Session,
+  files: LibraryFiles,
   file: WritableFile,
   { path, ranges, data }: Extract<Edit, { kind: 'write' }>,
   job: Job,
 ): Promise<void> {
-  const { id, type, filters, chunks } = (await findArray(session, path)).dataset;
+  const { id, type, filters, chunks } = (await findArray(files, path)).dataset;
   const writer = await startWriting(
-    session,
+    files,
     file,
     filters.map((filter) => filter.id),
     job,
@@ -86,13 +86,13 @@ export async function overwrite(
 }
 
 async function findArray(
-  session: Session,
+  files: LibraryFiles,
   path: readonly string[],
 ): Promise<{ where: string; ids: number[]; dataset: Dataset }> {
   const where = quote(path.join('/'));
-  const ids = await walkPath(session, path);
+  const ids = await walkPath(files, path);
   if (ids.length <= path.length) throw new HickleError('NOT_FOUND', `There is no ${where}.`);
-  const dataset = describe(session, ids[path.length]);
+  const dataset = describe(files, ids[path.length]);
   if (dataset.kind !== 'dataset' || !dataset.shape) {
     throw new HickleError('INVALID_ARGUMENT', `${where} is not an array.`);
   }
@@ -103,22 +103,22 @@ async function findArray(
 }
 
 /** Whether a second hard link or any reference in the file leads to the object. */
-async function isShared(session: Session, target: number, job: Job): Promise<boolean> {
-  const { library } = session;
-  if (session.step('a dataset', () => objectInfo(library, session.object(target)).links) > 1) {
+async function isShared(files: LibraryFiles, target: number, job: Job): Promise<boolean> {
+  const { library } = files;
+  if (files.step('a dataset', () => objectInfo(library, files.object(target)).links) > 1) {
     return true;
   }
-  const queue = new Set([session.rootOf(session.main)]);
+  const queue = new Set([files.rootOf(files.main)]);
   for (const id of queue) {
     await yieldToEventLoop(job);
     const references: Reference[] = [];
-    const object = describe(session, id);
-    readAttributes(session, id, job, references);
+    const object = describe(files, id);
+    readAttributes(files, id, job, references);
     if (object.kind === 'group') {
-      for (const link of await readLinks(session, id, job)) if (link.id) queue.add(link.id);
+      for (const link of await readLinks(files, id, job)) if (link.id) queue.add(link.id);
     } else if (object.kind === 'dataset' && hasReferences(object.type)) {
-      const sourced = await findSources(session, object, job);
-      await readData(session, sourced, wholeRanges(object.shape ?? []), job, references);
+      const sourced = await findSources(files, object, job);
+      await readData(files, sourced, wholeRanges(object.shape ?? []), job, references);
     }
     if (references.some((reference) => reference.id === target)) return true;
   }

@@ -4,6 +4,7 @@ import { checkHeapRoom, WRITING_SHARE } from '../../../common/heap.ts';
 import type { Job } from '../../../common/job.ts';
 import { quote } from '../../../common/text.ts';
 import { hasReferences, isFlat } from '../../datatype.ts';
+import { pipelineFor } from '../../filters/pipeline.ts';
 import type { Hid, Pointer } from '../../libhdf5/api.ts';
 import type { Attribute, Chunking, DatasetNode, Link, Node } from '../../node.ts';
 import { byteSize, maxShapeOf } from '../../node.ts';
@@ -11,7 +12,7 @@ import { objectInfo } from '../objects.ts';
 import { createSpace } from '../spaces.ts';
 import { weightOf, writeData, writeSmall } from './data.ts';
 import { writeAttribute } from './elements.ts';
-import { addFilters, filtersFor, setChunks, setFill } from './lists.ts';
+import { addFilters, setChunks, setFill } from './lists.ts';
 import {
   commitType,
   createDataset,
@@ -56,7 +57,7 @@ export function survey(content: Content, job: Job): { filters: Set<number>; byte
       job.expect(size);
       bytes += Array.isArray(node.data) ? weightOf(node.data) : size;
       const chunking = chunkingOf(node);
-      for (const [id] of chunking ? filtersFor(chunking, node.type) : []) filters.add(id);
+      for (const { id } of chunking ? pipelineFor(chunking, node.type) : []) filters.add(id);
     }
   }
   return { filters, bytes };
@@ -75,7 +76,7 @@ function createNode(writer: Writer, parent: Hid, name: Pointer, node: Node): Hid
     }
     list = library.own(library.c.H5Pcopy(list));
     setChunks(library, list, chunking.chunks);
-    addFilters(library, list, filtersFor(chunking, node.type));
+    addFilters(library, list, pipelineFor(chunking, node.type));
   }
   if (node.fill) {
     list = library.own(library.c.H5Pcopy(list));

@@ -1,14 +1,10 @@
-import type { DataType } from '../../datatype.ts';
-import { FLETCHER32 } from '../../filters/names.ts';
-import { pipelineFor } from '../../filters/pipeline.ts';
+import type { PipelineFilter } from '../../filters/pipeline.ts';
 import type { Hid } from '../../libhdf5/api.ts';
 import type { Library } from '../../libhdf5/library.ts';
 import { OPTIONAL } from '../../libhdf5/pipeline.ts';
-import type { Chunking } from '../../node.ts';
 import { listOf, peek, setProperty } from '../objects.ts';
 
 export type Lists = Record<'file' | 'group' | 'dataset' | 'datatype' | 'attribute', Hid>;
-type Filter = readonly [id: number, parameters: readonly number[]];
 
 /** Attributes have their creation order tracked and indexed, and no times are stored. */
 const HEADER_FLAGS = 0x0c;
@@ -51,10 +47,6 @@ export function makeLists(library: Library): Lists {
   };
 }
 
-export function filtersFor(chunking: Chunking, type: DataType): Filter[] {
-  return pipelineFor(chunking, type).map(({ id, parameters }) => [id, parameters]);
-}
-
 export function setChunks(library: Library, list: Hid, chunks: readonly number[]): void {
   const { c } = library;
   const lengths = chunks.flatMap((length) =>
@@ -79,12 +71,11 @@ export function setFill(library: Library, list: Hid, value: Uint8Array): void {
   setProperty(library, list, 'fill_value', fill);
 }
 
-export function addFilters(library: Library, list: Hid, filters: readonly Filter[]): void {
+export function addFilters(library: Library, list: Hid, filters: readonly PipelineFilter[]): void {
   const { c } = library;
-  for (const [id, parameters] of filters) {
+  for (const { id, optional, parameters } of filters) {
     const pipeline = peek(library, list, 'pline');
-    // A chunk that a compressor cannot shrink is stored as it is.
-    const flags = id === FLETCHER32 ? 0 : OPTIONAL;
+    const flags = optional ? OPTIONAL : 0;
     library.ok(c.H5Z_append(pipeline, id, flags, parameters.length, library.struct(...parameters)));
     library.ok(c.H5P_poke(listOf(library, list), library.put('pline'), pipeline));
   }

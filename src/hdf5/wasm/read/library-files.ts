@@ -32,7 +32,7 @@ const FILE_NAME = '\x01';
 export type Aliases = Map<string, Mount>;
 
 /** The files that one reader has open in its library. They reopen after the library is reset. */
-export class Session {
+export class LibraryFiles {
   readonly library: Library;
   readonly host: WasmHost;
   readonly options: OpenOptions;
@@ -167,7 +167,7 @@ export class Session {
     await loading.finally(() => this.#loading.delete(loading));
   }
 
-  /** Resolves when nothing of this session can touch the library again. */
+  /** Resolves when nothing of these files can touch the library again. */
   async close(): Promise<void> {
     this.#closed = true;
     await Promise.allSettled([...this.#external.values(), ...this.#loading]);
