@@ -109,7 +109,7 @@ test('several chunks are in flight, and no more than a few', async () => {
     started++;
     return nodeCodecs.deflate(bytes, level);
   };
-  const chunking = { chunks: [1, 8192], compression: 'gzip' };
+  const chunking = { chunks: [1, 2048], compression: 'gzip' };
   const codecs = { ...nodeCodecs, concurrency: 2, deflate, deflatePart: undefined };
   const pipeline = pipelineFor(chunking, UINT8);
   for await (const _ of encodeChunks(big, chunking.chunks, pipeline, codecs, new Job())) break;

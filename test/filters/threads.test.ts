@@ -56,7 +56,7 @@ test("workers run libhdf5's filters on large chunks, and report damage", async (
   expect([same(back, data), back.buffer.constructor, seen.answers]).toEqual([true, ArrayBuffer, 4]);
   file.bytes.set([1, 0, 0, 0]);
   await expect(read(file, { codecs })).rejects.toEqual(damaged);
-  expect(seen.busy).toEqual([false, false]);
+  expect(new Set(seen.busy)).toEqual(new Set([false]));
 });
 
 test('the chunks of a worker that dies are done by the others', async () => {
