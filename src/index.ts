@@ -10,12 +10,14 @@ import type { Store } from './core/store/store.ts';
 import { writeBytes, writeValue } from './core/write/write-file.ts';
 import type { ExportOptions, ImportOptions } from './exchange/options.ts';
 import { appendValue, openWritable } from './node/commit.ts';
+import { watchedSink } from './node/other-writers.ts';
 import { pinOptions } from './node/pin-options.ts';
 import type { DumpedVariables, DumpVariablesOptions, LoadedVariables } from './node/variables.ts';
 import { nodeRuntime } from './node-wiring.ts';
 import { pinPath } from './storage/node/location.ts';
 import { type NodeInput, type NodeOutput, openSink } from './storage/node/resolve.ts';
 
+export type { Transaction } from './core/commit/transaction.ts';
 export type { WritableStore } from './core/commit/writable-store.ts';
 export type { RepackOptions } from './core/repack/repack.ts';
 export type { ExportOptions, ImportOptions } from './exchange/options.ts';
@@ -25,7 +27,7 @@ export * from './shared-api.ts';
 
 /**
  * Saves a value to an HDF5 file: a path, file URL, FileHandle, WritableStream or `s3://` URL.
- * Do not change the contents of its arrays until the promise settles.
+ * If its arrays total over 4 MiB, leave them unchanged until the promise settles, or pass `snapshot`.
  */
 export async function dump(
   value: unknown,
@@ -114,7 +116,7 @@ export async function repack(
   checkRepackOptions(options);
   const job = new Job(options);
   const sink = await openSink(output, { ...options, mode: options.mode ?? 'w' }, job);
-  await repackFile(nodeRuntime, input, sink, pinned, job);
+  await repackFile(nodeRuntime, input, await watchedSink(input, output, sink), pinned, job);
 }
 
 /**

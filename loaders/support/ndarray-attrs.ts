@@ -1,6 +1,6 @@
 import { HickleError } from '../../src/common/errors.ts';
 import { attributeValues, isStorableName } from '../../src/core/arrays/attributes.ts';
-import { isFormatAttribute } from '../../src/core/format/names.ts';
+import { ATTR, isFormatAttribute } from '../../src/core/format/names.ts';
 import type { Stored } from '../../src/core/loader/stored.ts';
 import { Complex } from '../../src/values/complex.ts';
 import { NDArray } from '../../src/values/ndarray.ts';
@@ -34,7 +34,7 @@ export function describeAttrs(array: Pick<NDArray, 'attrs' | 'enum'>): {
   // HDF5 does not promise the order of attributes.
   const names = Object.keys(attrs);
   if (exact && names.some((name, i) => i > 0 && name < names[i - 1])) {
-    attrs.js_attrs_order = JSON.stringify(names);
+    attrs[ATTR.attrsOrder] = JSON.stringify(names);
   }
   if (exact && !array.enum) return { attrs, extra: undefined };
   return {
@@ -49,7 +49,7 @@ export function readAttrs(stored: Stored): Record<string, unknown> {
     .map(({ name }) => name)
     .filter((name) => !isFormatAttribute(name));
   if (names.length === 0) return {};
-  const order: unknown = JSON.parse(String(stored.attr('js_attrs_order') ?? '[]'));
+  const order: unknown = JSON.parse(String(stored.attr(ATTR.attrsOrder) ?? '[]'));
   const ranks = new Map(Array.isArray(order) ? order.map((name, rank) => [name, rank]) : []);
   names.sort().sort((a, b) => (ranks.get(a) ?? ranks.size) - (ranks.get(b) ?? ranks.size));
   return Object.fromEntries(names.map((name) => [name, stored.attr(name)]));

@@ -3,15 +3,15 @@ import { NO_BYTES } from '../../src/common/bytes.ts';
 import { labelAttribute } from '../../src/core/arrays/attributes.ts';
 import { storedBytes, storedTypes } from '../../src/core/arrays/decode.ts';
 import { MAX_RANK } from '../../src/core/arrays/encode.ts';
+import { encodeItems } from '../../src/core/arrays/encode-items.ts';
 import { ATTR } from '../../src/core/format/names.ts';
 import { PY_NDARRAY } from '../../src/core/format/python-types.ts';
 import type { Description, DumpContext } from '../../src/core/loader/loader.ts';
 import type { Stored } from '../../src/core/loader/stored.ts';
-import { type DataType, isFlat } from '../../src/hdf5/datatype.ts';
+import { contains, type DataType, isDate, isFlat } from '../../src/hdf5/datatype.ts';
 import type { Attribute } from '../../src/hdf5/node.ts';
 import { NDArray } from '../../src/values/ndarray.ts';
 import { isPlainObject, narrowInteger, setField } from '../../src/values/plain.ts';
-import { encodeItems } from './ndarray-encode.ts';
 import { keptTypeOf, typeFor } from './ndarray-types.ts';
 
 type Row = Record<string, unknown>;
@@ -100,14 +100,15 @@ export function describeTyped(array: NDArray, context: DumpContext): Description
   return {
     values: { type, shape: [...array.shape], data: encodeItems(type, items, original) },
     python: PY_NDARRAY,
-    attrs: bigints.length > 0 ? { js_bigints: JSON.stringify(bigints) } : undefined,
+    attrs: bigints.length > 0 ? { [ATTR.bigints]: JSON.stringify(bigints) } : undefined,
     rawAttrs: [dtypeAttribute(type)],
+    formatVersion: contains(type, isDate) ? 2 : undefined,
   };
 }
 
 /** Turns the fields that were bigints into bigints again. */
 export function restoreBigints(array: NDArray, stored: Stored): void {
-  const names = array.dtype === 'record' ? stored.attr('js_bigints') : undefined;
+  const names = array.dtype === 'record' ? stored.attr(ATTR.bigints) : undefined;
   if (typeof names !== 'string') return;
   for (const name of new Set<string>(JSON.parse(names))) {
     for (const row of array.data as Row[]) setField(row, name, BigInt(row[name] as number));

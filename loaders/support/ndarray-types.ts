@@ -1,9 +1,10 @@
 // Chooses the HDF5 type for records and bytes: one from which every element loads back as it is.
 import { byteRange } from '../../src/common/bytes.ts';
-import { decodeText, encodeText, hasLoneSurrogate } from '../../src/common/text.ts';
+import { hasLoneSurrogate } from '../../src/common/text.ts';
 import { isStorableName } from '../../src/core/arrays/attributes.ts';
 import { dtypeOf, shapeOf, storedTypes } from '../../src/core/arrays/decode.ts';
 import { MAX_RANK, STORED_DTYPES } from '../../src/core/arrays/encode.ts';
+import { holdsText, utf8Length } from '../../src/core/arrays/encode-items.ts';
 import {
   BOOL,
   type CompoundType,
@@ -12,7 +13,7 @@ import {
   FLOAT64,
   INT64,
   isBool,
-  type StringType,
+  isDate,
   stringType,
   TEXT,
 } from '../../src/hdf5/datatype.ts';
@@ -28,23 +29,6 @@ type Row = Record<string, unknown>;
 
 // Deeper records are taken for cycles.
 const MAX_NESTING = 16;
-const ASCII = /^[\0-\x7f]*$/;
-
-function utf8Length(text: string): number {
-  return ASCII.test(text) ? text.length : encodeText(text).length;
-}
-
-/** The bytes of text that was read as Latin-1 because it was not UTF-8, if it can be such text. */
-export function latin1Bytes(text: string): Uint8Array | undefined {
-  const bytes = Uint8Array.from(text, (character) => character.charCodeAt(0));
-  return decodeText(bytes) === text ? bytes : undefined;
-}
-
-function holdsText({ size, padding }: StringType, text: string): boolean {
-  if (hasLoneSurrogate(text) || text.endsWith(padding === 'space' ? ' ' : '\0')) return false;
-  if (padding === 'null-terminated' && text.includes('\0')) return false;
-  return utf8Length(text) <= size || (text.length <= size && latin1Bytes(text) !== undefined);
-}
 
 function holdsFloat(size: number, value: unknown): boolean {
   if (typeof value !== 'number' || size > 8) return false;
@@ -104,6 +88,7 @@ function holds(type: DataType, value: unknown): boolean {
     case 'vlen-string':
       return typeof value === 'string' && !value.includes('\0') && !hasLoneSurrogate(value);
     case 'opaque':
+      if (isDate(type)) return isExactly(value, Date) && Reflect.ownKeys(value).length === 0;
       return !type.tag && isBuffer(value) && byteRange(value).length === type.size;
     case 'array':
       return isExactly(value, NDArray) && holdsArray(type.base, type.shape, value);

@@ -140,8 +140,20 @@ export function isFlat(type: DataType): boolean {
   }
 }
 
+/** Whether the type, or any type inside it, passes `test`. */
+export function contains(type: DataType, test: (part: DataType) => boolean): boolean {
+  if (test(type)) return true;
+  if (type.class === 'compound') return type.members.some((member) => contains(member.type, test));
+  return (type.class === 'array' || type.class === 'vlen') && contains(type.base, test);
+}
+
 export function hasReferences(type: DataType): boolean {
-  if (type.class === 'compound') return type.members.some((member) => hasReferences(member.type));
-  if (type.class === 'array' || type.class === 'vlen') return hasReferences(type.base);
-  return type.class === 'reference';
+  return contains(type, (part) => part.class === 'reference');
+}
+
+/** NumPy's datetime64[ms], as h5py writes it. */
+export const DATE: DataType = { class: 'opaque', size: 8, tag: 'NUMPY:<M8[ms]' };
+
+export function isDate(type: DataType): boolean {
+  return type.class === 'opaque' && type.size === 8 && type.tag === 'NUMPY:<M8[ms]';
 }

@@ -11,6 +11,8 @@ export interface Source {
   readCached?(offset: number, into: Uint8Array): boolean;
   /** What messages call it: a path, or a URL without its secrets. */
   readonly name?: string;
+  /** Text that differs from one state of the file to the next, as it was on opening. */
+  readonly version?: string;
   /** Its place in the local file system, for finding the files that it links to. */
   readonly path?: string;
   /**

@@ -54,3 +54,13 @@ export function readExtended(view: DataView, offset: number): [value: number, ex
   const value = fraction * scale;
   return [sign * value, BigInt(Number(mantissa)) === mantissa && value / scale === fraction];
 }
+
+/** The nearest float16, or the even one of two. */
+export function roundToHalf(value: number): number {
+  const size = Math.abs(value);
+  if (!(size < 65520)) return value * Number.POSITIVE_INFINITY;
+  const step = 2 ** (Math.max(Math.floor(Math.log2(size)), -14) - 10);
+  const nearest = Math.round(size / step);
+  const isOddTie = nearest - size / step === 0.5 && nearest % 2 === 1;
+  return Math.sign(value) * (nearest - Number(isOddTie)) * step;
+}

@@ -99,7 +99,7 @@ test('what would spoil the file is refused, and the file stays as it was', async
   await expect(log.extend('rows', new Int32Array(2))).rejects.toThrow('shape [n, 2], not [2]');
   await expect(log.extend('list', [3])).rejects.toThrow('cannot grow');
   await expect(log.extend('group', [3])).rejects.toThrow('cannot grow');
-  await expect(log.extend('new', ['a'])).rejects.toThrow('extend takes');
+  await expect(log.extend('new', [null])).rejects.toThrow('An array holds');
   await expect(log.set('group', 1)).rejects.toThrow('Delete it first');
   await expect(log.set('group/entry/list', 1)).rejects.toThrow('inside the entry "group/entry"');
   await expect(log.delete('group/entry/data')).rejects.toThrow('inside the entry');
@@ -108,8 +108,8 @@ test('what would spoil the file is refused, and the file stays as it was', async
   await expect(log.set('x', 1, { compresion: 'gzip' })).rejects.toThrow('no option');
   await expect(log.delete('')).rejects.toThrow('root cannot be deleted');
   expect(await code(log.set('x', 1, { signal: AbortSignal.abort() }))).toBe('ABORTED');
+  expect(readFileSync(file).equals(before)).toBe(true);
   await log.close();
-  expect(readFileSync(file)).toEqual(before);
   expect(readdirSync(folder).filter((name) => !name.endsWith('.h5'))).toEqual([]);
 });
 

@@ -2,8 +2,9 @@ import { describe, expect, test } from 'vitest';
 import { Job } from '../../src/common/job.ts';
 import { compoundType, FLOAT64, OBJECT_REFERENCE, TEXT } from '../../src/hdf5/datatype.ts';
 import { storedNode } from '../../src/hdf5/node.ts';
-import { apply, compacted, endOf, linkCounts, range } from './edits.ts';
+import { compacted, endOf, linkCounts, range } from './edits.ts';
 import {
+  apply,
   attr,
   counting,
   dataset,

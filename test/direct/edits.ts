@@ -8,12 +8,6 @@ import { engine, idAt, MemoryFile, open } from './support.ts';
 
 export const range = (start, stop, step = 1) => ({ start, stop, step });
 
-export async function apply(file, edits) {
-  const commit = await engine.begin(file, 0, new Job());
-  await commit.apply(edits);
-  await commit.publish();
-}
-
 export async function compacted(file) {
   const sink = new BytesSink();
   await (await engine.begin(file, 0, new Job())).compactInto(sink);

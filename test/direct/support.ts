@@ -145,11 +145,17 @@ export class MemoryFile {
 
 export const fileOf = async (root, options) => new MemoryFile(await write(root, options));
 
+export async function apply(file, edits) {
+  const commit = await engine.begin(file, 0, new Job());
+  await commit.apply(edits);
+  await commit.publish();
+}
+
 export const update = (file, path, members, attrs = []) =>
-  engine.commit(file, { kind: 'update', path, attrs, links: group(members).links }, new Job());
+  apply(file, [{ kind: 'update', path, attrs, links: group(members).links }]);
 
 export const extend = (file, path, shape, data, type = INT32) =>
-  engine.commit(file, { kind: 'extend', path, rows: { type, shape, data } }, new Job());
+  apply(file, [{ kind: 'extend', path, rows: { type, shape, data } }]);
 
 /** A source without `readSync`, which counts what is asked of it. */
 export function remote(bytes) {

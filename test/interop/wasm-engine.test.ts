@@ -25,7 +25,7 @@ test('h5py reads a rewritten file and an edited one as we do, and so can h5dump'
     { kind: 'extend', path: ['be-f8'], rows: doubles([3]) },
     { kind: 'extend', path: ['be-f8'], rows: doubles([4]) },
   ]) {
-    await engine.edit(edited, edit, {}, new Job());
+    await engine.edit(edited, [edit], {}, new Job());
   }
   const described = run(PYTHON, ['-B', fixture('datatypes', 'describe.py'), rewritten, edited]);
   expect(JSON.parse(described)).toEqual([

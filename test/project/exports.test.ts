@@ -15,7 +15,7 @@ const TYPES =
   `Block Child ClassOptions Column Description DiscoveredLoader Dtype DumpContext DumpOptions
   DumpedVariables DumpsOptions ErrorCode ExportOptions ImportOptions Info Limits LoadOptions LoadedVariables Loader
   LoaderContext Location OpenOptions Progress RepackOptions Selector Store StoredDataset StoredGroup Tag
-  Warning WritableStore`.split(/\s+/);
+  Warning Transaction WritableStore`.split(/\s+/);
 
 const read = (file) => readFileSync(file, 'utf8');
 

@@ -19,12 +19,31 @@ const set = (name, value, options) => (file, signal) =>
 const extend = (name, rows, options) => (file, signal) =>
   withStore(file, { ...options, signal }, (store) => store.extend(name, rows));
 
+const using = (use) => (file, signal) => withStore(file, { signal }, use);
+
 async function log(file) {
   await withStore(file, quick, async (store) => {
     await store.set('runs/1', { loss: 0.5, note: 'first' });
     await store.set('fixed', ramp(3));
     await store.extend('plain', ramp(3), { chunks: [8] });
+    await store.extend('gzipped', ramp(3), { compression: 'gzip' });
     await store.extend('packed', ramp(9), { chunks: [16], compression: 'gzip' });
+  });
+}
+
+async function richLog(file) {
+  await log(file);
+  const shared = ramp(600);
+  await withStore(file, quick, async (store) => {
+    await store.extend('records', { step: 0, note: 'first' });
+    await store.set('twice', [shared, shared]);
+  });
+}
+
+async function wastefulLog(file) {
+  await withStore(file, quick, async (store) => {
+    await store.extend('plain', ramp(3), { chunks: [8] });
+    await store.set('big', new Uint8Array(2 ** 21));
   });
 }
 
@@ -67,6 +86,31 @@ export const COMMITS = [
   ['extend with compression', log, extend('packed', ramp(30))],
   ['extend on first use', log, extend('grid', new NDArray(ramp(6), [2, 3]))],
   ['extend of a fixed array', log, extend('fixed', [9])],
+  [
+    'a transaction of records, a new array, a region and attributes',
+    richLog,
+    using((store) =>
+      store.transaction((tx) => {
+        tx.extend('records', { step: 1, note: 'second' });
+        tx.extend('plain', 7);
+        tx.create('cube', { shape: [4, 4], compression: 'gzip' });
+        tx.write('cube', [1], 5);
+        tx.setAttrs('cube', { units: 'm' });
+      }),
+    ),
+  ],
+  ['write into a shared array', richLog, using((store) => store.write('twice/1', [3], 9))],
+  ['extend, and the close that compresses it', log, extend('gzipped', 7)],
+  [
+    'compaction',
+    wastefulLog,
+    using((store) =>
+      store.transaction((tx) => {
+        tx.extend('plain', 7);
+        tx.delete('big');
+      }),
+    ),
+  ],
   ["set on Python's file", fromPython, set('added', [1, 'two'])],
   ['repack in place', log, (file, signal) => repack(file, file, { signal, compression: 'lzf' })],
 ];

@@ -1,7 +1,7 @@
 import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { dump, HickleError, load } from '../../src/index.ts';
 import { scratchFolder } from '../support/tools.ts';
 import { bytesAt, COMMITS, stateOf } from './commits.ts';
@@ -61,12 +61,15 @@ describe.each(COMMITS)('%s', (_name, prepare, commit) => {
 
   test('a failure of any call names its cause and leaves the old state', async () => {
     let failures = 0;
+    const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
     for (const [at, call] of calls.entries()) {
       for (const staysBroken of changesData(call) ? [false, true] : [false]) {
         const where = `${call}, call ${at}${staysBroken ? ' and later' : ''}`;
         const code = call.startsWith('write') ? 'ENOSPC' : 'EIO';
         const cause = Object.assign(new Error(`${code}: injected`), { code });
         put(oldBytes);
+        warn.mockClear();
         const error = await failing({ at, cause, staysBroken }, () => commit(file));
         const found = await verdict();
         // What could not be removed is all that may stay behind.
@@ -75,7 +78,9 @@ describe.each(COMMITS)('%s', (_name, prepare, commit) => {
           rmSync(join(dirname(file), name));
         }
         if (!error) {
-          expect(found.new && !/^(write|fsync)/.test(call), where).toBe(true);
+          // Compaction and the tidying of `close` can fail without the commit, and then say so.
+          const hasWarned = warn.mock.calls.some(([message]) => message.includes(code));
+          expect(found.new && (hasWarned || !/^(write|fsync)/.test(call)), where).toBe(true);
           continue;
         }
         failures++;

@@ -7,7 +7,7 @@ import { Job } from '../../src/common/job.ts';
 import { disk } from '../../src/storage/node/disk.ts';
 import { withWriteLock } from '../../src/storage/node/lock.ts';
 import { openMutableFile } from '../../src/storage/node/mutable-file.ts';
-import { replaceThroughCopy } from '../../src/storage/node/replace.ts';
+import { copyBeside } from '../../src/storage/node/replace.ts';
 import { openSink, openSource } from '../../src/storage/node/resolve.ts';
 import { scratchFolder } from '../support/tools.ts';
 import {
@@ -167,6 +167,17 @@ describe("mode 'x'", () => {
     expectOnly(path, NEW);
   });
 });
+
+async function replaceThroughCopy(path, options, change) {
+  const copy = await copyBeside(path, options);
+  try {
+    await change(copy.path);
+    await copy.replace();
+  } catch (error) {
+    copy.discard();
+    throw error;
+  }
+}
 
 describe('a failure', () => {
   const changes = {

@@ -28,9 +28,9 @@ function copyOf(...names) {
 
 const text = (name, value) => ({ name, type: TEXT, shape: [], data: [value] });
 const update = (file, path, links, attrs = []) =>
-  engine.edit(file, { kind: 'update', path, attrs, links }, {}, new Job());
+  engine.edit(file, [{ kind: 'update', path, attrs, links }], {}, new Job());
 const extend = (file, path, rows) =>
-  engine.edit(file, { kind: 'extend', path, rows }, {}, new Job());
+  engine.edit(file, [{ kind: 'extend', path, rows }], {}, new Job());
 
 test('an addition keeps everything that was there', async () => {
   const file = copyOf('datatypes', 'types.h5');

@@ -1,3 +1,5 @@
+import type { Bytes } from '../../common/bytes.ts';
+import { byteRange } from '../../common/bytes.ts';
 import { encodeText, hasLoneSurrogate } from '../../common/text.ts';
 import { OBJECT_REFERENCE, stringType, TEXT } from '../../hdf5/datatype.ts';
 import {
@@ -55,7 +57,9 @@ export function isStorableName(name: string): boolean {
 function arrayAttributeValues(array: NDArray): Values | undefined {
   if (isNumericDtype(array.dtype)) {
     const fits = (array.data as TypedArray).byteLength <= MAX_ATTRIBUTE_BYTES;
-    return fits ? arrayValues(array) : undefined;
+    const values = fits ? arrayValues(array) : undefined;
+    // A copy, since the caller may change the array before it is written.
+    return values && { ...values, data: byteRange(values.data as Bytes).slice() };
   }
   const items = array.data as unknown[];
   const fits = array.dtype === 'string' && items.length * TEXT.size <= MAX_ATTRIBUTE_BYTES;

@@ -2,7 +2,13 @@ import { type Bytes, byteRange } from '../../common/bytes.ts';
 import { HickleError } from '../../common/errors.ts';
 import { checkHeapRoom } from '../../common/heap.ts';
 import { decodeLatin1, decodeUtf8 } from '../../common/text.ts';
-import { type CompoundType, type DataType, isBool, type StringType } from '../../hdf5/datatype.ts';
+import {
+  type CompoundType,
+  type DataType,
+  isBool,
+  isDate,
+  type StringType,
+} from '../../hdf5/datatype.ts';
 import {
   type Data,
   dataLength,
@@ -26,6 +32,11 @@ export interface DecodeOptions {
   reference?(reference: Reference): unknown;
   /** Hears when extended precision was rounded to float64. */
   onRounded?(): void;
+}
+
+interface ArrayOptions extends DecodeOptions {
+  /** Whether an element of the type `DATE` is a Date, and not bytes. */
+  readonly dates?: boolean;
 }
 
 // V8 ends the process, with no exception, when an Array outgrows about 134 million items.
@@ -105,7 +116,7 @@ function toRecord(type: CompoundType, member: (index: number) => unknown): objec
   return record;
 }
 
-function readFlat(type: DataType, bytes: Uint8Array, at: number, options: DecodeOptions): unknown {
+function readFlat(type: DataType, bytes: Uint8Array, at: number, options: ArrayOptions): unknown {
   const small = readSmallNumber(type, bytes, at);
   if (small !== undefined) return small;
   if (type.class === 'string') return readFixedString(type, bytes, at);
@@ -117,6 +128,8 @@ function readFlat(type: DataType, bytes: Uint8Array, at: number, options: Decode
     const signed = type.class === 'integer' && type.signed;
     return narrowInteger(readWideInteger(own, signed, type.bigEndian));
   }
+  // NaT is outside the range of a Date, and so gives an invalid one.
+  if (options.dates && isDate(type)) return new Date(Number(readWideInteger(own, true, false)));
   if (type.class === 'array') return decodeArray({ type, shape: [], data: own }, options);
   if (numericDtypeOf(type))
     return elementAt(decodeArray({ type, shape: [], data: own }, options), 0);
@@ -153,7 +166,7 @@ export function decodeElement(
 }
 
 /** All elements. It takes over the buffer of numeric data where it can. */
-export function decodeArray(values: Values, options: DecodeOptions = {}): NDArray {
+export function decodeArray(values: Values, options: ArrayOptions = {}): NDArray {
   const { type, data } = values;
   const shape = values.shape ?? [0];
   if (type.class === 'array') {

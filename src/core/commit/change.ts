@@ -6,15 +6,20 @@ import { type FileObject, idOf } from '../file/objects.ts';
 import { ENTRY_LINKS } from '../format/names.ts';
 import { CURRENT_GENERATION } from '../format/version.ts';
 import type { ReadContext } from '../items/context.ts';
+import type { KnownArrays } from './known-arrays.ts';
 
-/** What one commit is to do. It is worked out against the file while the lock is held. */
+/** What one call is to do to a file. It is worked out against the file while the lock is held. */
 export interface Change {
-  /** The link names from the root to what it changes. */
+  /** The link names from the root to what it changes. It reads and changes nothing beside that. */
   readonly names: readonly string[];
-  /** The group to put at `names` when there is no file yet. Without it, that is an error. */
+  /** The group to put at `names` when there is no file yet, which saves making an empty one first. */
   readonly content?: GroupNode;
-  /** The edit for an existing file, or undefined when there is nothing to do. */
-  plan(context: ReadContext): Promise<Edit | undefined>;
+  /** Whether it makes no sense without a file. */
+  readonly needsFile?: boolean;
+  /** Its edits. This can be called again, when one engine hands the commit to the other. */
+  plan(context: ReadContext, known: KnownArrays): Promise<Edit[]>;
+  /** The same without reading the file, if the array that it changes is known. */
+  recall?(known: KnownArrays): Edit[] | undefined;
 }
 
 /** What stands at the end of a change's names. */
@@ -30,6 +35,12 @@ export function quotePath(names: readonly string[]): string {
 
 export function refusal(message: string): HickleError {
   return new HickleError('INVALID_ARGUMENT', message);
+}
+
+export function olderFormat(place: string, generation: number): HickleError {
+  return refusal(
+    `${place} is in the format of hickle ${generation}. Convert it with repack first.`,
+  );
 }
 
 async function targetAt(context: ReadContext, id: number): Promise<Target> {
@@ -58,9 +69,7 @@ export async function findParent(
     const here = quotePath(names.slice(0, depth));
     if (object.kind !== 'group') throw refusal(`${here} is a ${object.kind}, not a group.`);
     if (generation !== undefined && generation < CURRENT_GENERATION) {
-      throw refusal(
-        `${here} is in the format of hickle ${generation}. Convert it with repack first.`,
-      );
+      throw olderFormat(here, generation);
     }
     if (generation !== undefined && (depth > 0 || (await isInRootValue(context, name)))) {
       throw refusal(

@@ -36,12 +36,12 @@ async function isEmptyGroup(
   return (await context.objects.links(object.id)).length === 0;
 }
 
-/** `dump` with mode 'a'. */
+/** `dump` with mode 'a', and `Store.create`. */
 export function addEntry(names: readonly string[], entry: GroupNode): Change {
-  async function plan(context: ReadContext): Promise<Edit> {
+  async function plan(context: ReadContext): Promise<Edit[]> {
     const target = await findTarget(context, names);
     if (!target || (await isEmptyGroup(context, target)))
-      return entryEdit(context, names, entry, target);
+      return [await entryEdit(context, names, entry, target)];
     throw new HickleError(
       'ALREADY_EXISTS',
       `The path ${quotePath(names)} is taken. Pass another path, or replace it with Store.set.`,
@@ -52,11 +52,11 @@ export function addEntry(names: readonly string[], entry: GroupNode): Change {
 
 /** `Store.set`. It replaces an entry, but never a group of entries or another tool's data. */
 export function setEntry(names: readonly string[], entry: GroupNode): Change {
-  async function plan(context: ReadContext): Promise<Edit> {
+  async function plan(context: ReadContext): Promise<Edit[]> {
     const target = await findTarget(context, names);
     const isEntry = target?.generation === CURRENT_GENERATION;
     if (!target || isEntry || (await isEmptyGroup(context, target))) {
-      return entryEdit(context, names, entry, target);
+      return [await entryEdit(context, names, entry, target)];
     }
     const remedy = names.length > 0 ? 'Delete it first, or choose' : 'Choose';
     throw new HickleError(
@@ -70,22 +70,22 @@ export function setEntry(names: readonly string[], entry: GroupNode): Change {
 /** `Store.delete`. */
 export function deleteLink(names: readonly string[]): Change {
   if (names.length === 0) throw refusal('The root cannot be deleted. Name an entry.');
-  async function plan(context: ReadContext): Promise<Edit> {
+  async function plan(context: ReadContext): Promise<Edit[]> {
     const parent = await findParent(context, names);
     const name = names[names.length - 1];
     if (parent !== undefined && (await context.objects.link(parent, name))) {
-      return linkEdit(names, undefined);
+      return [linkEdit(names, undefined)];
     }
     throw new HickleError('NOT_FOUND', `There is no ${quotePath(names)} to delete.`);
   }
-  return { names, plan };
+  return { names, needsFile: true, plan };
 }
 
 /** `open` with mode 'a': the file and the Store's group exist afterwards. */
 export function ensureGroup(names: readonly string[]): Change {
-  async function plan(context: ReadContext): Promise<Edit | undefined> {
-    if (await findTarget(context, names)) return undefined;
-    return { kind: 'update', path: names, attrs: [], links: [] };
+  async function plan(context: ReadContext): Promise<Edit[]> {
+    if (await findTarget(context, names)) return [];
+    return [{ kind: 'update', path: names, attrs: [], links: [] }];
   }
   return { names, content: { kind: 'group', attrs: [], links: [] }, plan };
 }

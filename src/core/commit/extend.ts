@@ -1,139 +1,180 @@
+import { quote } from '../../common/text.ts';
+import { floatType } from '../../hdf5/datatype.ts';
 import type { Edit } from '../../hdf5/engine.ts';
-import type { DatasetNode, GroupNode, Values } from '../../hdf5/node.ts';
-import {
-  ARRAY_CLASSES,
-  dtypeOfTypedArray,
-  isNumericDtype,
-  type NumericDtype,
-  type TypedArray,
-} from '../../values/dtype.ts';
+import { byteSize, type Values } from '../../hdf5/node.ts';
+import { isNumericDtype } from '../../values/dtype.ts';
+import { narrowToHalves } from '../../values/float.ts';
 import { NDArray } from '../../values/ndarray.ts';
-import { arrayValues } from '../arrays/encode.ts';
-import { chunkingFor, type StorageChoice, storedChoice } from '../dump/chunking.ts';
-import { idOf } from '../file/objects.ts';
-import { linkedNode } from '../format/children.ts';
+import { sameValue } from '../../values/same-value.ts';
+import { shapeOf } from '../arrays/decode.ts';
+import { type StorageChoice, storedChoice } from '../dump/chunking.ts';
 import { VALUE_LINK } from '../format/names.ts';
-import { CURRENT_GENERATION } from '../format/version.ts';
 import type { ReadContext } from '../items/context.ts';
+import { attributeEdits } from './attrs.ts';
 import { type Change, findTarget, quotePath, refusal, type Target } from './change.ts';
+import { type ArrayData, type Elements, takeElements, withAnyText } from './elements.ts';
 import { entryEdit } from './entries.ts';
+import { encodeAs } from './fit.ts';
+import { type KnownArrays, pathKey, type StoredArray } from './known-arrays.ts';
+import { arrayOf, type Located, locateObject } from './locate.ts';
+import { type Dump, growableEntry } from './new-array.ts';
 
-/** Rows to add. A number or an Array of numbers counts as a Float64Array. */
-export type Rows = TypedArray | NDArray | number | readonly number[];
+/** Rows to add: one element or record, or any array of them whose first axis counts the rows. */
+export type Rows = ArrayData;
 
-type Block = TypedArray | NDArray;
+/** A larger array of fixed size is cut into chunks where it lies, and so gets no filters. */
+const LARGEST_REWRITE = 16 * 2 ** 20;
 
-function blockOf(rows: unknown): Block {
-  if (typeof rows === 'number') return Float64Array.of(rows);
-  if (Array.isArray(rows) && rows.findIndex((item) => typeof item !== 'number') < 0) {
-    return new Float64Array(rows);
+export interface ExtendSettings {
+  /** For an array that is new, or is written again. */
+  storage(): StorageChoice;
+  readonly dump: Dump;
+  readonly isRaw: boolean;
+}
+
+/** Refuses an array of numbers that has another dtype or enum than the stored one. */
+export function checkDtype(stored: StoredArray, { array }: Elements, place: string): void {
+  if (isNumericDtype(array.dtype) && array.dtype !== stored.dtype) {
+    throw refusal(`${place} holds ${stored.dtype}, but the rows are ${array.dtype}.`);
   }
-  if (rows instanceof NDArray && isNumericDtype(rows.dtype) && rows.shape.length > 0) return rows;
-  // A Buffer would be stored as bytes, which have no rows.
-  if (dtypeOfTypedArray(rows)) return plainView(rows as TypedArray);
-  throw refusal(
-    'extend takes numbers, a TypedArray, or an NDArray of numbers or booleans with at least one axis.',
-  );
+  const known = stored.enum;
+  const named = Object.entries(array.enum ?? {});
+  if (known && named.some(([name, value]) => String(known[name]) !== String(value))) {
+    throw refusal(`The rows have another enum than ${place}. Give them its names and values.`);
+  }
 }
 
-function plainView(data: TypedArray): TypedArray {
-  const Plain = ARRAY_CLASSES[dtypeOfTypedArray(data) as NumericDtype];
-  return new Plain(data.buffer, data.byteOffset, data.length);
+function takeRows(rows: unknown): Elements {
+  const elements = takeElements(rows);
+  const { array } = elements;
+  if (array.shape.length > 0) return elements;
+  if (elements.isNDArray) throw refusal('extend takes an NDArray with at least one axis.');
+  return { array: new NDArray(array.data, [1], { dtype: array.dtype }) };
 }
 
-function asArray(block: Block): NDArray {
-  return block instanceof NDArray ? block : new NDArray(block);
-}
-
-function joined(old: Block, added: NDArray): Block {
-  const { data, shape, dtype, attrs, enum: names } = asArray(old);
-  const all = new ARRAY_CLASSES[dtype as NumericDtype](data.length + added.data.length);
-  all.set(data as never);
-  all.set(added.data as never, data.length);
-  if (!(old instanceof NDArray)) return all;
-  return new NDArray(all, shape.with(0, shape[0] + added.shape[0]), { dtype, attrs, enum: names });
-}
-
-/** `Store.extend`. `dump` makes the entry for a block. */
+/** `Store.extend`. */
 export function extendEntry(
   names: readonly string[],
   rows: Rows,
-  choice: StorageChoice,
-  dump: (block: Block) => GroupNode,
+  settings: ExtendSettings,
 ): Change {
-  const block = blockOf(rows);
-  const added = asArray(block);
-  const values = arrayValues(added);
-  const label = quotePath(names);
+  const elements = takeRows(rows);
+  const { array } = elements;
+  const hasAttrs = Object.keys(array.attrs).length > 0;
+  const isNothing = Array.isArray(rows) && rows.length === 0;
+  const key = pathKey(names);
+  const place = quotePath(names);
 
-  function growableEntry(content: Block, storage: StorageChoice): GroupNode {
-    const entry = dump(content);
-    const node = linkedNode(entry, VALUE_LINK) as DatasetNode;
-    if (node.kind !== 'dataset' || !node.shape?.length) {
-      throw refusal(`A loader stores ${label} in a form that has no rows.`);
-    }
-    node.chunking = chunkingFor(node, storage, true);
-    return entry;
+  function append({ path, type, shape }: Pick<StoredArray, 'path' | 'type' | 'shape'>): Edit[] {
+    if (array.shape[0] === 0) return [];
+    const data = encodeAs(type, elements, place);
+    return [{ kind: 'extend', path, rows: { type, shape: shape.with(0, array.shape[0]), data } }];
   }
 
-  async function checkFit(context: ReadContext, { object }: Target): Promise<void> {
-    const {
-      kind,
-      type,
-      dtype,
-      shape,
-      enum: known,
-    } = await (await context.item(object.id, '')).info();
-    if (kind !== 'array' || !shape?.length || !/NDArray|\dArray$/.test(type)) {
-      throw refusal(`${label} is not a TypedArray or an NDArray with rows, so it cannot grow.`);
-    }
-    if (dtype !== added.dtype)
-      throw refusal(`${label} holds ${dtype}, but the rows are ${added.dtype}.`);
-    const named = Object.entries(added.enum ?? {});
-    if (known && named.some(([name, value]) => String(known[name]) !== String(value))) {
-      throw refusal(`The rows have another enum than ${label}. Give them its names and values.`);
-    }
-    if (String(shape.slice(1)) !== String(added.shape.slice(1))) {
-      const wanted = ['n', ...shape.slice(1)].join(', ');
-      throw refusal(`${label} takes rows of shape [${wanted}], not [${added.shape.join(', ')}].`);
-    }
+  function checkFit(stored: StoredArray): void {
+    if (stored.shape.length === 0) throw refusal(`${place} has no rows, so it cannot grow.`);
+    if (isNothing) return;
+    checkDtype(stored, elements, place);
+    const rowShape = shapeOf(stored.type, stored.shape).slice(1);
+    if (String(rowShape) === String(array.shape.slice(1))) return;
+    const wanted = ['n', ...rowShape].join(', ');
+    const isOneRow = String(rowShape) === String(array.shape);
+    const hint = isOneRow ? ' For one row, pass [row].' : '';
+    throw refusal(
+      `${place} takes rows of shape [${wanted}], not [${array.shape.join(', ')}].${hint}`,
+    );
   }
 
-  async function planOnEntry(context: ReadContext, target: Target): Promise<Edit> {
-    const { objects, job } = context;
-    const link = await objects.link(target.object.id, VALUE_LINK);
-    const header = link && (await objects.file.header(idOf(link), job));
-    if (header?.kind !== 'dataset') throw refusal(`${label} is not stored as one array.`);
-    if (header.maxShape?.[0] === Number.POSITIVE_INFINITY && isSameLayout(header, values)) {
-      return { kind: 'extend', path: [...names, VALUE_LINK], rows: values };
-    }
-    // An array from `set` or `dump` has a fixed size, so it is written again, once.
-    const old = (await (await context.item(target.object.id, '')).value()) as Block;
-    const { chunks: _, ...kept } = storedChoice(header);
-    const entry = growableEntry(joined(old, added), header.filters.length > 0 ? kept : choice);
-    return entryEdit(context, names, entry, target);
+  /** The type in which an entry must be stored again before it takes the rows, if there is a need. */
+  function newTypeFor({
+    isEntry,
+    isChunked,
+    type,
+    shape,
+  }: StoredArray): Values['type'] | undefined {
+    if (!isEntry || array.shape[0] === 0) return undefined;
+    const isInexact = array.dtype === 'float16' && !narrowToHalves(array.data as Float32Array);
+    if (isInexact && type.size === 2) return floatType(4);
+    const isSmall = !isChunked && byteSize({ type, shape }) <= LARGEST_REWRITE;
+    return isSmall || withAnyText(type) !== type ? withAnyText(type) : undefined;
   }
 
-  const content = growableEntry(block, choice);
-  async function plan(context: ReadContext): Promise<Edit | undefined> {
+  /** Attributes that the array lacks are added. One that differs would change what its old rows mean. */
+  async function newAttrs({ item }: Located): Promise<Record<string, unknown>> {
+    const stored = hasAttrs ? await item.attrs() : {};
+    const given = Object.entries(array.attrs);
+    for (const [name, value] of given) {
+      if (!Object.hasOwn(stored, name) || sameValue(stored[name], value)) continue;
+      throw refusal(`The rows have another ${quote(name)} than ${place}. Change it with setAttrs.`);
+    }
+    return Object.fromEntries(given.filter(([name]) => !Object.hasOwn(stored, name)));
+  }
+
+  async function rewrite(
+    context: ReadContext,
+    target: Target,
+    located: Located,
+    type: Values['type'],
+    attrs: Record<string, unknown>,
+  ): Promise<Edit[]> {
+    const old = takeElements(await located.item.value(), false);
+    Object.assign(old.array.attrs, attrs);
+    const content = { ...old, isNDArray: old.isNDArray || Object.keys(attrs).length > 0 };
+    const header = await context.objects.file.header(located.id, context.job);
+    const isFiltered = header.kind === 'dataset' && header.filters.length > 0;
+    const storage = isFiltered
+      ? { ...storedChoice(header), chunks: undefined }
+      : settings.storage();
+    const { entry, node } = growableEntry(content, storage, settings.dump, place, type);
+    const shape = node.shape as readonly number[];
+    return [
+      await entryEdit(context, names, entry, target),
+      ...append({ path: [...names, VALUE_LINK], type: node.type, shape }),
+    ];
+  }
+
+  async function plan(context: ReadContext, known: KnownArrays): Promise<Edit[]> {
     const target = await findTarget(context, names);
-    if (!target) return entryEdit(context, names, content, target);
-    if ((target.generation ?? CURRENT_GENERATION) < CURRENT_GENERATION) {
-      throw refusal(
-        `${label} is in the format of hickle ${target.generation}. Convert it with repack first.`,
-      );
+    if (!target) {
+      const { entry } = growableEntry(elements, settings.storage(), settings.dump, place);
+      return [await entryEdit(context, names, entry, target)];
     }
-    await checkFit(context, target);
-    if (added.shape[0] === 0) return undefined;
-    if (target.generation !== undefined) return planOnEntry(context, target);
-    return { kind: 'extend', path: names, rows: values };
+    const located = await locateObject(context, names, [], place);
+    const stored = await arrayOf(context, located, place, 'cannot grow', settings.isRaw);
+    checkFit(stored);
+    const attrs = await newAttrs(located);
+    const type = newTypeFor(stored);
+    if (type) return rewrite(context, target, located, type, attrs);
+    known.set(key, stored);
+    return [
+      ...append(stored),
+      ...(await attributeEdits(context, located, attrs, settings.dump, place)),
+    ];
   }
-  return { names, content, plan };
+
+  function recall(known: KnownArrays): Edit[] | undefined {
+    const stored = hasAttrs ? undefined : known.get(key);
+    if (!stored) return undefined;
+    checkFit(stored);
+    return newTypeFor(stored) ? undefined : append(stored);
+  }
+
+  return { names, plan, recall };
 }
 
-/** One dtype can be stored in two widths (float16) and two byte orders. */
-function isSameLayout(stored: Pick<Values, 'type'>, rows: Values): boolean {
-  const { type } = stored;
-  const unit = type.class === 'compound' ? type.members[0].type : type;
-  return type.size === rows.type.size && !('bigEndian' in unit && unit.bigEndian);
+/** For `close`: filters the last chunks of arrays that were extended, where those are still there. */
+export function finishArrays(paths: Iterable<readonly string[]>): Change {
+  async function plan({ objects, job }: ReadContext): Promise<Edit[]> {
+    const edits: Edit[] = [];
+    for (const path of paths) {
+      let id: number | undefined = objects.rootId;
+      for (const name of path) id = id === undefined ? id : (await objects.link(id, name))?.id;
+      const header = id === undefined ? undefined : await objects.file.header(id, job);
+      if (header?.kind !== 'dataset' || header.filters.length === 0) continue;
+      const isPartial = (header.shape?.[0] ?? 0) % (header.chunks?.[0] ?? 1) > 0;
+      if (isPartial) edits.push({ kind: 'finish', path });
+    }
+    return edits;
+  }
+  return { names: [], plan };
 }

@@ -1,117 +1,131 @@
-import type { Job } from '../../common/job.ts';
-import {
-  CALL_RULES,
-  checkOptions,
-  FILTER_RULES,
-  SCHEMA_RULES,
-  WRITE_RULES,
-} from '../config/check-options.ts';
-import type { DumpsOptions, OpenOptions, WriteOptions } from '../config/options.ts';
+import { Job } from '../../common/job.ts';
+import type { Selector } from '../../values/selection.ts';
+import { CALL_RULES, checkOptions, type Rules } from '../config/check-options.ts';
+import type { WriteOptions } from '../config/options.ts';
 import type { Runtime } from '../config/runtime.ts';
-import { checkGroupName, splitGroupPath } from '../file/group-path.ts';
-import type { Schema } from '../schema/check.ts';
-import { stepsOf } from '../store/location.ts';
+import type { Location } from '../store/location.ts';
 import type { CallOptions } from '../store/options.ts';
 import type { Session } from '../store/session.ts';
 import { Store } from '../store/store.ts';
-import { buildEntry, storageChoice } from '../write/write-file.ts';
 import { type Change, refusal } from './change.ts';
-import { deleteLink, setEntry } from './entries.ts';
-import { extendEntry, type Rows } from './extend.ts';
+import type { ArrayOptions } from './create.ts';
+import type { ArrayData } from './elements.ts';
+import type { Rows } from './extend.ts';
+import type { FilterOptions } from './new-array.ts';
+import { type EntryName, Transaction, type ValueOptions } from './transaction.ts';
 
-/** The name of an entry: `'runs/7'`, or the groups on the way as `['runs', 7]`. */
-export type EntryName = string | readonly (string | number)[];
-
-/** Options of `WritableStore.set`. They take the place of those given to `open`. */
-export interface SetOptions extends CallOptions, WriteOptions {
-  /** A zod schema that the value must match. */
-  schema?: Schema;
+/** Changes one file. */
+export interface FileWriter {
+  /** Makes the changes as one atomic commit. */
+  commit(changes: readonly Change[], job: Job): Promise<void>;
+  /** Leaves the file ready for other tools to write to. It loses nothing if it fails, and only warns. */
+  finish(job: Job): Promise<void>;
 }
-
-/** Options of `WritableStore.extend`. Those for storage count when the array is created. */
-export type ExtendOptions = CallOptions & Omit<WriteOptions, 'pack' | 'skipUnsupported'>;
-
-/** Makes one change to the file, atomically. */
-export type Commit = (change: Change, options: OpenOptions, job: Job) => Promise<void>;
-
-const SET_RULES = { ...CALL_RULES, ...WRITE_RULES, ...SCHEMA_RULES };
-const EXTEND_RULES = { ...CALL_RULES, ...FILTER_RULES };
 
 /** A Store that also writes. Each write is one atomic commit, and they happen in call order. */
 export class WritableStore extends Store {
   readonly #runtime: Runtime<never>;
-  readonly #commit: Commit;
+  readonly #writer: FileWriter;
+  #closing: Promise<void> | undefined;
 
   /** @internal */
-  constructor(session: Session, runtime: Runtime<never>, commit: Commit) {
+  constructor(session: Session, runtime: Runtime<never>, writer: FileWriter) {
     super(session);
     this.#runtime = runtime;
-    this.#commit = commit;
+    this.#writer = writer;
   }
 
   /** Adds an entry, or replaces the one of that name. */
-  async set(name: EntryName, value: unknown, options: SetOptions = {}): Promise<void> {
-    checkOptions(options, SET_RULES, 'set');
-    await this.#write(name, options, (names, all, job) =>
-      setEntry(names, buildEntry(this.#runtime, value, all, job)),
-    );
+  set(name: EntryName, value: unknown, options: CallOptions & ValueOptions = {}): Promise<void> {
+    return this.#commit((tx) => tx.set(name, value, options), options, CALL_RULES);
   }
 
-  /** Grows an array entry along axis 0, and creates it on first use. */
-  async extend(name: EntryName, rows: Rows, options: ExtendOptions = {}): Promise<void> {
-    checkOptions(options, EXTEND_RULES, 'extend');
-    await this.#write(name, options, (names, all, job) =>
-      extendEntry(names, rows, storageChoice(all), (block) =>
-        buildEntry(this.#runtime, block, all, job),
-      ),
-    );
+  /**
+   * Grows an array along axis 0, and creates it on first use. `rows` is a number, bigint, boolean,
+   * string, Date or record, an Array of those or of rows, a TypedArray, an NDArray or a Table.
+   */
+  extend(name: EntryName, rows: Rows, options: CallOptions & FilterOptions = {}): Promise<void> {
+    return this.#commit((tx) => tx.extend(name, rows, options), options, CALL_RULES);
   }
 
-  /** Removes an entry, or a group with all that is in it. `repack` reclaims the space. */
-  async delete(name: EntryName, options: CallOptions = {}): Promise<void> {
-    checkOptions(options, CALL_RULES, 'delete');
-    await this.#write(name, options, deleteLink);
+  /** Removes an entry, or a group with all that is in it. */
+  delete(name: EntryName, options: CallOptions = {}): Promise<void> {
+    return this.#commit((tx) => tx.delete(name, options), options, CALL_RULES);
   }
 
-  #write(
-    name: EntryName,
-    own: SetOptions,
-    makeChange: (names: string[], options: DumpsOptions, job: Job) => Change,
+  /** Adds an array that takes no space until `write` fills it. It may be far larger than memory. */
+  create(name: EntryName, options: CallOptions & ArrayOptions): Promise<void> {
+    return this.#commit((tx) => tx.create(name, options), options, CALL_RULES);
+  }
+
+  /**
+   * Overwrites a region of an array, which is selected as for `slice`. `data` has the region's
+   * shape, or is flat, or is one element for all of it.
+   */
+  write(
+    location: Location,
+    selection: readonly Selector[],
+    data: ArrayData,
+    options: CallOptions & Pick<WriteOptions, 'snapshot'> = {},
   ): Promise<void> {
+    return this.#commit((tx) => tx.write(location, selection, data, options), options, CALL_RULES);
+  }
+
+  /** Sets HDF5 attributes, and removes those whose value is `undefined`. Others stay. */
+  setAttrs(
+    location: Location,
+    attrs: Record<string, unknown>,
+    options: CallOptions = {},
+  ): Promise<void> {
+    return this.#commit((tx) => tx.setAttrs(location, attrs, options), options, CALL_RULES);
+  }
+
+  /**
+   * Makes all the changes that `changes` asks of its argument one atomic commit, or none if one
+   * fails or the function throws. An async function is waited for. Resolves to what it returns.
+   */
+  async transaction<T>(
+    changes: (tx: Transaction) => T,
+    options: CallOptions = {},
+  ): Promise<Awaited<T>> {
+    checkOptions(options, CALL_RULES, 'transaction');
+    if (typeof changes !== 'function')
+      throw refusal('transaction takes a function: (tx) => { … }.');
+    return this.#commit(changes, options, {});
+  }
+
+  /** Waits for running calls, compresses the last rows of growing arrays, and closes the file. */
+  override close(): Promise<void> {
+    const { onWarning } = this.session.options;
+    this.#closing ??= super.close().then(() => this.#writer.finish(new Job({ onWarning })));
+    return this.#closing;
+  }
+
+  #commit<T>(
+    fill: (tx: Transaction) => T,
+    own: CallOptions,
+    callRules: Rules,
+  ): Promise<Awaited<T>> {
     const { session } = this;
-    return session.track(async () => {
-      const options = mergeOptions(session.options, own);
-      const job = session.job(own);
-      const change = makeChange([...splitGroupPath(options.path), ...namesOf(name)], options, job);
+    return session.track(async (): Promise<Awaited<T>> => {
+      const job = session.job(own ?? {});
+      const tx = new Transaction(this.#runtime, session.options, job, callRules);
+      let result: T | Awaited<T>;
+      let changes: Change[];
       try {
-        // Closed for the commit too, which may replace the file: Windows refuses that while it is open.
-        await Promise.all([session.files.refresh(), this.#commit(change, options, job)]);
+        result = fill(tx);
+        // Waiting for anything else would let later calls overtake this one.
+        if (typeof (result as PromiseLike<T> | undefined)?.then === 'function')
+          result = await result;
+      } finally {
+        changes = tx.end();
+      }
+      try {
+        if (changes.length > 0) await this.#writer.commit(changes, job);
       } finally {
         await session.files.refresh();
       }
+      return result as Awaited<T>;
     });
   }
-}
-
-function namesOf(name: unknown): string[] {
-  return stepsOf(name).map((step) => {
-    if (typeof step !== 'string' && typeof step !== 'number') {
-      throw refusal('The name of an entry is made of strings and numbers.');
-    }
-    checkGroupName(String(step));
-    return String(step);
-  });
-}
-
-/** The Store's level belongs to the Store's compressor, so a call that picks its own drops it. */
-function mergeOptions(shared: OpenOptions, own: SetOptions): OpenOptions & SetOptions {
-  const given = Object.entries(own).filter(([, value]) => value !== undefined);
-  const merged = {
-    ...shared,
-    ...(own.compression && { level: undefined }),
-    ...Object.fromEntries(given),
-  };
-  const { compression, level, scaleoffset, fletcher32 } = merged;
-  checkOptions({ compression, level, scaleoffset, fletcher32 }, FILTER_RULES, 'this call');
-  return merged;
 }

@@ -83,7 +83,13 @@ export const FILTER_RULES: Rules = {
   ),
 };
 
-export const WRITE_RULES: Rules = { ...FILTER_RULES, pack: flag, skipUnsupported: flag };
+export const SNAPSHOT_RULES: Rules = { snapshot: flag };
+export const WRITE_RULES: Rules = {
+  ...FILTER_RULES,
+  ...SNAPSHOT_RULES,
+  pack: flag,
+  skipUnsupported: flag,
+};
 export const SCHEMA_RULES: Rules = { schema: having('_zod', 'a schema of zod 4') };
 export const DISK_RULES: Rules = {
   fsync: flag,

@@ -43,6 +43,8 @@ export interface WriteOptions {
   pack?: boolean;
   /** Leaves out functions and other values that cannot be saved, with a warning each. */
   skipUnsupported?: boolean;
+  /** Copies the arrays at the call, so that they may change at once. Up to 4 MiB always are. */
+  snapshot?: boolean;
 }
 
 /** Options of `dumps`. */

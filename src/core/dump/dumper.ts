@@ -2,7 +2,7 @@ import { HickleError, locate, type Warning } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import { quote } from '../../common/text.ts';
 import { NO_STEP, type PathStep, pathOf } from '../../common/value-path.ts';
-import type { Attribute, GroupNode, Node } from '../../hdf5/node.ts';
+import type { Attribute, DatasetNode, GroupNode, Node } from '../../hdf5/node.ts';
 import { referenceValues } from '../arrays/attributes.ts';
 import { datasetOf } from '../arrays/encode.ts';
 import type { PythonType } from '../format/python-types.ts';
@@ -18,6 +18,7 @@ import type { InlinedObjects } from './inlined-objects.ts';
 import { attributesCost, dataCost, NODE_BYTES } from './load-cost.ts';
 import { PositionAttributes } from './positions.ts';
 import { ReferenceManager } from './reference-manager.ts';
+import { isBorrowed } from './snapshot.ts';
 import { describeUnsupported } from './unsupported.ts';
 
 export interface DumpSettings {
@@ -26,6 +27,7 @@ export interface DumpSettings {
   readonly storage: StorageChoice;
   readonly pack: boolean;
   readonly skipUnsupported: boolean;
+  readonly snapshot?: boolean;
 }
 
 /** A node whose children or extra are still to be dumped. */
@@ -45,6 +47,10 @@ export class Dumper implements DumpContext {
   readonly positions: PositionAttributes = new PositionAttributes();
   /** The values of `extra`, which are stored beside the entry's data. */
   readonly extras: GroupNode = { kind: 'group', attrs: [], links: [] };
+  /** The datasets whose data is a view of the caller's memory. */
+  readonly borrowers: DatasetNode[] = [];
+  /** The oldest format that has all the forms so far. */
+  formatVersion = 1;
   readonly job: Job;
   readonly pack: boolean;
   /** @internal */
@@ -144,6 +150,7 @@ export class Dumper implements DumpContext {
 
   #build(loader: Loader, description: Description, position: readonly Attribute[]): Node {
     const { attrs, rawAttrs, extra, jsType = loader.name } = description;
+    if (description.formatVersion) this.formatVersion = description.formatVersion;
     const children = childrenOf(description);
     const form = children ? undefined : datasetForm(description);
     if (!(children ? loader.container : loader.load) && jsType === loader.name) {
@@ -170,6 +177,7 @@ export class Dumper implements DumpContext {
       if (ArrayBuffer.isView(data) && data.byteLength === 0) data.buffer.slice(0, 0);
       this.job.spendBytes(dataCost(data));
       node = datasetOf(form.values, all);
+      if (isBorrowed(description)) this.borrowers.push(node);
       node.chunking = chunkingFor(form.values, this.#settings.storage);
       if (extra === undefined) return node;
     } else {

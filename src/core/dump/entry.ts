@@ -5,8 +5,9 @@ import { entryAttributes } from '../format/version.ts';
 import { Dumper, type DumpSettings } from './dumper.ts';
 import { InlinedObjects } from './inlined-objects.ts';
 import { ENTRY_BYTES, TYPE_BYTES } from './load-cost.ts';
+import { snapshotArrays } from './snapshot.ts';
 
-/** The group of an entry that holds `value`. Arrays in it are not copied. */
+/** The group of an entry that holds `value`. Its arrays are copied only if small, or if asked. */
 export function dumpEntry(value: unknown, settings: DumpSettings): GroupNode {
   const inlined = new InlinedObjects();
   for (;;) {
@@ -34,6 +35,7 @@ export function dumpEntry(value: unknown, settings: DumpSettings): GroupNode {
       { name: TABLE_LINK, node: dumper.references.table },
     ];
     if (dumper.extras.links.length > 0) links.push({ name: EXTRAS_LINK, node: dumper.extras });
-    return { kind: 'group', attrs: entryAttributes(), links };
+    snapshotArrays(dumper.borrowers, settings.snapshot ?? false);
+    return { kind: 'group', attrs: entryAttributes(dumper.formatVersion), links };
   }
 }

@@ -21,6 +21,9 @@ export const ATTR = {
   extra: 'js_extra',
   /** On an array: its NumPy dtype. */
   dtype: 'np_dtype',
+  /** On an NDArray: the order of its `attrs`, and the fields of its records that are bigints. */
+  attrsOrder: 'js_attrs_order',
+  bigints: 'js_bigints',
   /** On characters: `str` or `bytes`. */
   stringType: 'str_type',
 } as const;

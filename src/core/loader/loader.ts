@@ -35,6 +35,8 @@ export interface Description {
   readonly python?: PythonType;
   /** Any further value, which Python does not see and `restore` gets back. */
   readonly extra?: unknown;
+  /** @internal Set for a form that a release which knows only format 1 would misread. */
+  formatVersion?: 2;
   /** @internal A dataset exactly as HDF5 holds it. Needs `python`. */
   readonly values?: Values;
   /** @internal Attributes exactly as HDF5 holds them. */

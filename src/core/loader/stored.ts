@@ -115,7 +115,7 @@ export class StoredDataset extends Stored {
 
   /** The elements as an NDArray, without attributes. */
   array(): NDArray {
-    return decodeArray(this.node, this.decoding);
+    return decodeArray(this.node, { ...this.decoding, dates: true });
   }
 
   /** The elements as a flat Array of scalars. */

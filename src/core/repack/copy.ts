@@ -3,7 +3,7 @@ import { HickleError, locate } from '../../common/errors.ts';
 import { Job } from '../../common/job.ts';
 import { stepInto } from '../../common/value-path.ts';
 import { wholeRanges } from '../../hdf5/chunks/slabs.ts';
-import { type DataType, isFlat } from '../../hdf5/datatype.ts';
+import { contains, type DataType, isFlat } from '../../hdf5/datatype.ts';
 import type { DatasetHeader, StoredLink } from '../../hdf5/engine.ts';
 import {
   type Attribute,
@@ -31,9 +31,10 @@ export type Converter = (
 ) => Promise<{ content: GroupNode; replaces(name: string): boolean } | undefined>;
 
 function isBeyondDirect(type: DataType): boolean {
-  if (type.class === 'compound') return type.members.some((member) => isBeyondDirect(member.type));
-  if (type.class === 'array' || type.class === 'vlen') return isBeyondDirect(type.base);
-  return type.class === 'complex' || (type.class === 'reference' && type.region);
+  return contains(
+    type,
+    (part) => part.class === 'complex' || (part.class === 'reference' && part.region),
+  );
 }
 
 /** The nodes of a whole file, ready to be written again. Anything unreadable is an error. */
@@ -133,7 +134,7 @@ export class FileCopy {
     const { type, shape } = header;
     const chunking = chunkingOfCopy(header, this.#change, job);
     const fill = header.fill?.some(Boolean) ? header.fill : undefined;
-    this.needsLibhdf5 ||= isBeyondDirect(type) || Boolean(fill || chunking?.unlimited);
+    this.needsLibhdf5 ||= isBeyondDirect(type);
     this.compressions.add(chunking?.compression);
     const base = { kind: 'dataset', attrs, type, shape, chunking, fill } as const;
     if (shape === null) return { ...base, data: isFlat(type) ? NO_BYTES : [] };

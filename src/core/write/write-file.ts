@@ -42,6 +42,7 @@ export function buildEntry(
     storage: storageChoice(options),
     pack: options.pack ?? false,
     skipUnsupported: options.skipUnsupported ?? false,
+    snapshot: options.snapshot,
   });
 }
 

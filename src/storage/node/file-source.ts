@@ -1,4 +1,4 @@
-import type { BigIntStats } from 'node:fs';
+import type { BigIntStats, Stats } from 'node:fs';
 import { resolve } from 'node:path';
 import { HickleError } from '../../common/errors.ts';
 import { quote } from '../../common/text.ts';
@@ -25,6 +25,8 @@ const readers = new Set<FileSource>();
 export class FileSource implements Source {
   readonly name: string;
   readonly path: string | undefined;
+  /** The file's status when it was opened. */
+  protected readonly stats: Stats;
   readonly #pending = new Set<Promise<unknown>>();
   #file: Descriptor;
   #size: number;
@@ -37,7 +39,12 @@ export class FileSource implements Source {
     this.path = path;
     const stats = disk.fstatSync(this.fd);
     if (stats.isDirectory()) throw folderError('read', name);
+    this.stats = stats;
     this.#size = stats.size;
+  }
+
+  get version(): string {
+    return `${fileIdentity(this.stats)} ${this.stats.mtimeMs} ${this.stats.size}`;
   }
 
   /** Never older than the last read: a commit may have grown the file before that read saw it. */
@@ -132,6 +139,11 @@ export class FileSource implements Source {
     const message = `${quote(this.name)} got shorter while it was being read. Read it again.`;
     throw new HickleError('SOURCE_CHANGED', message);
   }
+}
+
+/** The same for as long as a name leads to one file. The number of a deleted file is soon reused. */
+export function fileIdentity({ dev, ino, birthtimeMs }: Stats): string {
+  return `${dev} ${ino} ${birthtimeMs}`;
 }
 
 function pieceOf(bytes: Uint8Array, start: number): Uint8Array {

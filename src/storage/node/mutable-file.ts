@@ -2,17 +2,31 @@ import type { StorageOptions } from '../options.ts';
 import type { MutableFile } from '../storage.ts';
 import { disk } from './disk.ts';
 import { diskError } from './disk-error.ts';
-import { type Descriptor, FileSource, openAs } from './file-source.ts';
+import { type Descriptor, FileSource, fileIdentity, openAs } from './file-source.ts';
 import { checkStillHeld } from './lock.ts';
 import { checkWritable, statTarget } from './target.ts';
 import { writeAll } from './write-all.ts';
 
-class DiskFile extends FileSource implements MutableFile {
+export class DiskFile extends FileSource implements MutableFile {
   readonly #fsync: boolean;
 
   constructor(file: Descriptor, path: string, fsync: boolean) {
     super(file, path, path);
     this.#fsync = fsync;
+  }
+
+  get identity(): string {
+    return fileIdentity(this.stats);
+  }
+
+  /** How many names the file has. */
+  get linkCount(): number {
+    return this.stats.nlink;
+  }
+
+  /** Whether its name has gone to another file. */
+  get isReplaced(): boolean {
+    return statTarget(this.name)?.ino !== this.stats.ino;
   }
 
   async write(offset: number, parts: readonly Uint8Array[]): Promise<void> {
@@ -47,7 +61,7 @@ class DiskFile extends FileSource implements MutableFile {
 export async function openMutableFile(
   realPath: string,
   options: Pick<StorageOptions, 'fsync'>,
-): Promise<(MutableFile & FileSource) | undefined> {
+): Promise<DiskFile | undefined> {
   const stats = statTarget(realPath);
   if (!stats) return undefined;
   checkWritable(realPath, stats);

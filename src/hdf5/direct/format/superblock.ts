@@ -57,11 +57,11 @@ export function hasUntouchedFlags(head: Uint8Array): boolean {
   return head[FLAGS_AT] === UNTOUCHED;
 }
 
-/** Whether libhdf5 has the file open for writing, or had when its program died. */
-export async function isOpenForWriting(source: Source): Promise<boolean> {
+/** libhdf5 sets the flag when it opens a file for writing. It stays if that program dies. */
+export async function refuseIfBeingWritten(source: Source): Promise<void> {
   const bytes = (await findHead(source))?.bytes;
-  if (!bytes) return false;
-  return (bytes[bytes[SIGNATURE.length] < 2 ? EARLY_FLAGS_AT : FLAGS_AT] & WRITING) !== 0;
+  const flags = bytes?.[bytes[SIGNATURE.length] < 2 ? EARLY_FLAGS_AT : FLAGS_AT] ?? 0;
+  if (flags & WRITING) throw beingWritten(source);
 }
 
 export function beingWritten(source: Source): HickleError {

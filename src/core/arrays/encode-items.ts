@@ -1,20 +1,39 @@
-// Writes elements as a type that `typeFor` chose for them.
-import { viewOf } from '../../src/common/bytes.ts';
-import { encodeText } from '../../src/common/text.ts';
-import { decodeElement } from '../../src/core/arrays/decode.ts';
-import { type DataType, isFlat, type StringType } from '../../src/hdf5/datatype.ts';
-import type { Data, Element } from '../../src/hdf5/node.ts';
-import type { Complex } from '../../src/values/complex.ts';
-import { complexPart } from '../../src/values/decode-numbers.ts';
-import { narrowToHalves } from '../../src/values/float.ts';
-import { elementAt, type NDArray } from '../../src/values/ndarray.ts';
-import { latin1Bytes } from './ndarray-types.ts';
+// Writes elements as a type that is known to hold them.
+
+import { viewOf } from '../../common/bytes.ts';
+import { decodeText, encodeText, hasLoneSurrogate } from '../../common/text.ts';
+import { type DataType, isFlat, type StringType } from '../../hdf5/datatype.ts';
+import type { Data, Element } from '../../hdf5/node.ts';
+import { NOT_A_TIME } from '../../pickle/numpy-time.ts';
+import type { Complex } from '../../values/complex.ts';
+import { complexPart } from '../../values/decode-numbers.ts';
+import { narrowToHalves } from '../../values/float.ts';
+import { elementAt, type NDArray } from '../../values/ndarray.ts';
+import { decodeElement } from './decode.ts';
 
 interface Target {
   readonly bytes: Uint8Array;
   readonly view: DataView;
   /** The bytes that the elements were read from, if some of their text was not UTF-8. */
   readonly original: Uint8Array | undefined;
+}
+
+const ASCII = /^[\0-\x7f]*$/;
+
+export function utf8Length(text: string): number {
+  return ASCII.test(text) ? text.length : encodeText(text).length;
+}
+
+/** The bytes of text that was read as Latin-1 because it was not UTF-8, if it can be such text. */
+function latin1Bytes(text: string): Uint8Array | undefined {
+  const bytes = Uint8Array.from(text, (character) => character.charCodeAt(0));
+  return decodeText(bytes) === text ? bytes : undefined;
+}
+
+export function holdsText({ size, padding }: StringType, text: string): boolean {
+  if (hasLoneSurrogate(text) || text.endsWith(padding === 'space' ? ' ' : '\0')) return false;
+  if (padding === 'null-terminated' && text.includes('\0')) return false;
+  return utf8Length(text) <= size || (text.length <= size && latin1Bytes(text) !== undefined);
 }
 
 function writeText(type: StringType, text: string, { bytes, original }: Target, at: number): void {
@@ -59,6 +78,8 @@ function writeFlat(type: DataType, value: unknown, target: Target, at: number): 
     }
   } else if (type.class === 'enum') writeFlat(type.base, value, target, at);
   else if (type.class === 'string') writeText(type, value as string, target, at);
+  else if (value instanceof Date)
+    writeInteger(type.size, Number.isNaN(+value) ? NOT_A_TIME : +value, target, at);
   else if (type.class === 'opaque') target.bytes.set(value as Uint8Array, at);
   else {
     if (type.class === 'float') writeFloat(type.size, value as number, target.view, at);
