@@ -109,6 +109,8 @@ export const SAVED: readonly Workload[] = [
   ),
   compressed('lz4', 'shuffle + lz4', { compression: 'lz4', shuffle: true }),
   compressed('blosc', 'blosc', { compression: 'blosc', level: 5 }),
+  compressed('blosc-lz4', 'blosc with lz4', { compression: 'blosc:lz4', level: 5 }),
+  compressed('blosc-zstd', 'blosc with zstd', { compression: 'blosc:zstd', level: 5 }),
 ];
 
 const packed = (id: string, title: string, make: (length: number) => unknown): Workload => ({

@@ -24,7 +24,7 @@ def pytables_tool():
     tables.parameters.MAX_BLOSC_THREADS = os.cpu_count()
 
     def save(value):
-        codec = "blosclz" if compression == "blosc" else compression
+        codec = "blosclz" if compression == "blosc" else compression.split(":")[-1]
         filters = tables.Filters(options.get("level", 5), f"blosc:{codec}", shuffle=True)
         with tables.open_file(file, "w") as h5:
             h5.create_carray("/", "x", obj=value, filters=filters)

@@ -5,7 +5,7 @@ import type { Tool } from './tool.ts';
 export async function zarritaTool({ compression, level = 5 }: DumpOptions): Promise<Tool> {
   const zarr = await import('zarrita');
   const { default: FileSystemStore } = await import('@zarrita/storage/fs');
-  const cname = compression === 'blosc' ? 'blosclz' : compression;
+  const cname = compression === 'blosc' ? 'blosclz' : compression?.split(':').at(-1);
   const blosc = { cname, clevel: level, shuffle: 1, typesize: 4, blocksize: 0 };
   return {
     async save(value, folder) {

@@ -25,7 +25,9 @@ export interface Source {
 
 /** A new file, written front to back. Nobody sees it until `finish` succeeds. */
 export interface Sink {
-  /** Appends. The sink may keep `parts` until the end, so the caller never reuses them. */
+  /** Whether `write` is done with its parts when it resolves, so that they can be reused. */
+  readonly copies?: boolean;
+  /** Appends. Unless it `copies`, the sink may keep `parts` until the end. */
   write(parts: readonly Uint8Array[]): Promise<void>;
   /** Lays `head` (at most 1 MiB, maybe empty) over the first bytes written, and publishes. */
   finish(head: Uint8Array): Promise<void>;

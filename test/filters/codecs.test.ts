@@ -16,7 +16,7 @@ import * as wasm from '../wasm/support.ts';
 import { damaged, layOut, noise, read, same, seeded, signals, typeOf, write } from './support.ts';
 
 const VALUES = Array.from({ length: 2400 }, (_, i) => Math.floor(i / 7) % 50);
-const COMPRESSIONS = ['zstd', 'lz4', 'blosc', 'bzip2', 'szip'];
+const COMPRESSIONS = ['zstd', 'lz4', 'blosc', 'blosc:lz4', 'blosc:zstd', 'bzip2', 'szip'];
 const direct = { open: (source, options, job) => openReader(source, nodeCodecs, job, options) };
 
 const slice = (file, name, engine, options = {}) => {
@@ -116,6 +116,20 @@ test.each([
     file.stored[0].filterMask = Number(!stored);
     expect(same(await read(file), data)).toBe(true);
   }
+});
+
+test.each([
+  [32022, 'libH5Zbitgroom.so'],
+  [32023, 'libH5Zbitround.so'],
+])('filter %d leaves the rounded numbers that its plugin wrote', async (id, file) => {
+  const data = signals(500).normal;
+  const filter = { id, name: '', parameters: [2, 4, 0, 0, 0] };
+  const codecs = { ...nodeCodecs, plugins: { [id]: pluginBinary(file) } };
+  const step = { parameters: filter.parameters, codecs, scratch: (n) => new Uint8Array(n) };
+  const stored = (await libraryFilter(id, codecs)).encode(byteRange(data), step);
+  const back = new Float32Array((await read(oneChunk(filter, stored, 2000))).buffer);
+  expect(same(back, data)).toBe(false);
+  expect(back.every((number, i) => Math.abs(number / data[i] - 1) < 0.06)).toBe(true);
 });
 
 test.each(COMPRESSIONS)('%s gets the parameters that libhdf5 gives it', async (compression) => {

@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
 import { HickleError } from '../../common/errors.ts';
 import { quote } from '../../common/text.ts';
+import { COMPRESSIONS } from '../../hdf5/node.ts';
 import type { WriteOptions } from './options.ts';
 
 /** An option's schema, with what to say when a value does not match it. */
@@ -71,7 +72,7 @@ const COMMON_RULES: Rules = {
 };
 
 export const FILTER_RULES: Rules = {
-  compression: oneOf('gzip', 'lzf', 'zstd', 'lz4', 'blosc', 'bzip2', 'szip'),
+  compression: oneOf(...COMPRESSIONS),
   level: whole,
   shuffle: flag,
   fletcher32: flag,
@@ -144,7 +145,7 @@ const LEVELS: Readonly<Record<string, readonly [number, number] | undefined>> = 
 
 function checkFilters({ compression, level, scaleoffset, fletcher32 }: WriteOptions): void {
   if (level !== undefined) {
-    const range = LEVELS[compression ?? ''];
+    const range = LEVELS[compression?.split(':')[0] ?? ''];
     if (!range)
       throw invalid(`The option level needs compression ${Object.keys(LEVELS).join(', ')}.`);
     if (level < range[0] || level > range[1]) {

@@ -81,6 +81,7 @@ export async function repackFile<Input>(
   let head: Uint8Array = NO_BYTES;
   // The target may be the source, which Windows cannot replace until it is closed.
   const unfinished: Sink = {
+    copies: sink.copies,
     write: (parts) => sink.write(parts),
     async finish(given) {
       head = given;

@@ -5,7 +5,7 @@ import type { Source } from '../../storage/storage.ts';
 import type { Codecs } from '../filters/codecs.ts';
 import { damagedChunk } from '../filters/filter.ts';
 import { elementCount, type Range, rangeLength } from '../node.ts';
-import { type Box, bytesIn, copyInTurns, fillWith } from './box.ts';
+import { type Box, bytesIn, copyInTurns, fillWith, LONGEST_COPY } from './box.ts';
 import { startFilters } from './filters.ts';
 import { laneCount, runInLanes } from './lanes.ts';
 import {
@@ -13,7 +13,7 @@ import {
   batchesOf,
   type ChunkedLayout,
   checkChunks,
-  placer,
+  placeChunks,
   type StoredChunk,
 } from './plan.ts';
 import { prefault } from './prefault.ts';
@@ -23,6 +23,14 @@ export type { ChunkedLayout, StoredChunk };
 
 /** Enough reads in flight that the next chunk is always at hand. */
 const LOCAL_LANES = 4;
+
+async function fillInTurns(result: Bytes, element: Uint8Array, job: Job): Promise<void> {
+  const step = element.length * Math.ceil(LONGEST_COPY / element.length);
+  for (let start = 0; start < result.byteLength; start += step) {
+    fillWith(byteRange(result, start, Math.min(start + step, result.byteLength)), element);
+    await yieldToEventLoop(job);
+  }
+}
 
 /** Reads a selection, given the stored chunks that touch it. The caller spends the result's size. */
 export async function decodeChunks(
@@ -35,17 +43,7 @@ export async function decodeChunks(
 ): Promise<Bytes> {
   const { type, filters, fill } = layout;
   job.checkAborted();
-  const place = placer(layout, ranges);
-  const boxes = new Map<StoredChunk, Box>();
-  const offsets = new Set<number>();
-  let covered = 0;
-  for (const chunk of stored) {
-    const box = place(chunk.index);
-    if (!box) continue;
-    boxes.set(chunk, box);
-    if (offsets.add(box.to).size < boxes.size) throw damagedChunk('is listed twice');
-    covered += bytesIn(box);
-  }
+  const { boxes, covered } = await placeChunks(layout, ranges, stored, job);
   const wanted = [...boxes.keys()];
   const chunkBytes = wanted.length > 0 ? checkChunks(layout, wanted, job) : 1;
   const batches = batchesOf(wanted, source, chunkBytes);
@@ -53,7 +51,7 @@ export async function decodeChunks(
   const hasGaps = covered < result.byteLength;
   if (fill?.some((byte) => byte !== 0)) {
     if (fill.length !== type.size) throw damagedChunk('has a fill value of the wrong size');
-    if (hasGaps) fillWith(result, fill);
+    if (hasGaps) await fillInTurns(result, fill, job);
   }
 
   /** The stretch of the result that a batch can be read straight into, if there is one. */
@@ -62,6 +60,7 @@ export async function decodeChunks(
     const fits = filters.length === 0 && !other && run === chunkBytes && chunk.size === run;
     return fits ? byteRange(result, to, to + run) : undefined;
   };
+  await yieldToEventLoop(job);
   const copies = batches.length > 0 && !slotOf(batches[0]);
   const pages = copies && !hasGaps ? prefault(result, codecs) : undefined;
   const readBuffer = laneBuffers();

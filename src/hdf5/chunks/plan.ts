@@ -1,3 +1,4 @@
+import { yieldToEventLoop } from '../../common/event-loop.ts';
 import type { Job } from '../../common/job.ts';
 import type { Source } from '../../storage/storage.ts';
 import type { DataType } from '../datatype.ts';
@@ -5,7 +6,7 @@ import type { StoredFilter } from '../engine.ts';
 import { damagedChunk, MAX_CHUNK_BYTES } from '../filters/filter.ts';
 import { homeOf } from '../filters/support.ts';
 import { elementCount, type Range, rangeLength } from '../node.ts';
-import { type Axis, type Box, boxOf, stridesOf } from './box.ts';
+import { type Axis, type Box, boxOf, bytesIn, stridesOf } from './box.ts';
 import { checkExtent, widestGap } from './reads.ts';
 
 const LOCAL_BATCH_BYTES = 256 * 1024;
@@ -61,6 +62,28 @@ export function placer(
     }
     return boxOf(from, to, type.size, axes);
   };
+}
+
+/** The copy out of each chunk that the selection touches, and the bytes of all those copies. */
+export async function placeChunks(
+  layout: ChunkedLayout,
+  ranges: readonly Range[],
+  stored: readonly StoredChunk[],
+  job: Job,
+): Promise<{ boxes: Map<StoredChunk, Box>; covered: number }> {
+  const place = placer(layout, ranges);
+  const boxes = new Map<StoredChunk, Box>();
+  const offsets = new Set<number>();
+  let covered = 0;
+  for (const chunk of stored) {
+    const box = place(chunk.index);
+    if (!box) continue;
+    boxes.set(chunk, box);
+    if (offsets.add(box.to).size < boxes.size) throw damagedChunk('is listed twice');
+    covered += bytesIn(box);
+    if (boxes.size % 256 === 0) await yieldToEventLoop(job);
+  }
+  return { boxes, covered };
 }
 
 /** The bytes in a chunk. Refuses chunks that take far more memory or work than the dataset shows. */

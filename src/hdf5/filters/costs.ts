@@ -2,6 +2,8 @@
 
 import type { StoredFilter } from '../engine.ts';
 import {
+  BITGROOM,
+  BITROUND,
   BITSHUFFLE,
   BLOSC,
   BLOSC_CODECS,
@@ -10,6 +12,7 @@ import {
   GZIP,
   LZ4,
   LZF,
+  SCALEOFFSET,
   SHUFFLE,
   ZSTD,
 } from './names.ts';
@@ -29,6 +32,8 @@ function costOf({ id, parameters }: StoredFilter, direction: Direction, isLarge:
   switch (id) {
     case SHUFFLE:
     case FLETCHER32:
+    case BITGROOM:
+    case BITROUND:
       return 0.05;
     // The slow part of deflating is the platform's work, on threads of its own.
     case GZIP:
@@ -46,6 +51,8 @@ function costOf({ id, parameters }: StoredFilter, direction: Direction, isLarge:
       if (codec === BLOSC_CODECS.zlib) return 1.2;
       return encodes ? 0.8 : 0.25;
     }
+    case SCALEOFFSET:
+      return encodes ? 20 : 8;
     case BZIP2:
       return encodes ? 200 : 80;
     default:

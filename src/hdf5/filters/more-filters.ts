@@ -6,7 +6,20 @@ import { lz4 } from './formats/lz4.ts';
 import { lzf } from './formats/lzf.ts';
 import { scaleoffset } from './formats/scaleoffset.ts';
 import { zstd } from './formats/zstd.ts';
-import { BITSHUFFLE, BLOSC, FLETCHER32, LZ4, LZF, SCALEOFFSET, ZSTD } from './names.ts';
+import {
+  BITGROOM,
+  BITROUND,
+  BITSHUFFLE,
+  BLOSC,
+  FLETCHER32,
+  LZ4,
+  LZF,
+  SCALEOFFSET,
+  ZSTD,
+} from './names.ts';
+
+/** These two round numbers as they are written, and leave ordinary floats. */
+const rounding: Filter = { bound: (length) => length, decode: (bytes) => bytes };
 
 /** Our filters but for gzip and shuffle. */
 export const FILTERS: Readonly<Record<number, Filter>> = {
@@ -17,4 +30,6 @@ export const FILTERS: Readonly<Record<number, Filter>> = {
   [LZ4]: lz4,
   [BITSHUFFLE]: bitshuffle,
   [ZSTD]: zstd,
+  [BITGROOM]: rounding,
+  [BITROUND]: rounding,
 };

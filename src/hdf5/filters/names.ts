@@ -14,6 +14,8 @@ export const LZ4 = 32004;
 export const BITSHUFFLE = 32008;
 export const ZFP = 32013;
 export const ZSTD = 32015;
+export const BITGROOM = 32022;
+export const BITROUND = 32023;
 export const BLOSC2 = 32026;
 
 export const DEFAULT_GZIP_LEVEL = 4;
@@ -52,8 +54,8 @@ const NAMES: Readonly<Record<number, string>> = {
   32019: 'jpeg',
   32020: 'vbz',
   32021: 'fapec',
-  32022: 'bitgroom',
-  32023: 'bitround',
+  [BITGROOM]: 'bitgroom',
+  [BITROUND]: 'bitround',
   32024: 'sz3',
   32025: 'delta-rice',
   [BLOSC2]: 'blosc2',

@@ -5,6 +5,8 @@ import type { StoredFilter } from '../engine.ts';
 import { type Chunking, elementCount } from '../node.ts';
 import { scalingParameters } from './formats/scaleoffset-parameters.ts';
 import {
+  BITGROOM,
+  BITROUND,
   BITSHUFFLE,
   BLOSC,
   BLOSC_CODECS,
@@ -116,7 +118,7 @@ export function pipelineFor(chunking: Chunking, type: DataType): PipelineFilter[
 export function canEncode(filters: readonly StoredFilter[]): boolean {
   const fits = ({ id }: StoredFilter, place: number): boolean =>
     homeOf(id) !== undefined &&
-    id !== BITSHUFFLE &&
+    ![BITSHUFFLE, BITGROOM, BITROUND].includes(id) &&
     (place === 0 || ![SCALEOFFSET, NBIT, ZFP].includes(id));
   return filters.every(fits);
 }

@@ -1,5 +1,7 @@
 import type { OpenOptions } from '../engine.ts';
 import {
+  BITGROOM,
+  BITROUND,
   BITSHUFFLE,
   BLOSC,
   BLOSC2,
@@ -29,6 +31,8 @@ const HOMES: Readonly<Record<number, Home>> = {
   [FLETCHER32]: 'javascript',
   [SCALEOFFSET]: 'javascript',
   [LZF]: 'javascript',
+  [BITGROOM]: 'javascript',
+  [BITROUND]: 'javascript',
   [BLOSC]: 'kernels',
   [LZ4]: 'kernels',
   [BITSHUFFLE]: 'kernels',

@@ -60,6 +60,7 @@ export async function createFileSink(realPath: string, options: FileSinkOptions)
   };
 
   return {
+    copies: true,
     write(parts) {
       const offset = size;
       size += lengthOf(parts);

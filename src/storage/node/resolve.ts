@@ -150,6 +150,7 @@ async function openPathSink(
     const file = await createFileSink(realPath, { mode, fsync, check: () => job.checkAborted() });
     const sink = gzip ? gzip.gzipSink(file, job, temporaryFor(realPath)) : file;
     return {
+      copies: sink.copies,
       write: (parts) => sink.write(parts),
       finish: (head) => sink.finish(head).finally(release),
       abort: () => sink.abort().finally(release),

@@ -77,7 +77,7 @@ export async function writeFile(
   if (base > LARGEST_USER_BLOCK) throw unsupported('user blocks of more than 512 KiB');
   // Addresses count from the superblock, so the user block lies before 0. Negating would make -0,
   // and with it every address a boxed float.
-  const stream = new Stream(0 - base, (parts) => sink.write(parts), job);
+  const stream = new Stream(0 - base, (parts) => sink.write(parts), job, sink.copies);
   stream.out.reserve(base + HEAD_SIZE);
   const { addresses } = await writeNodes([root], [], stream, codecs, job);
   await stream.flush();
