@@ -1,4 +1,5 @@
 // npm run fuzz -- [cases] [first]. A case's number is its seed, so `-- 1 N` repeats case N.
+// Every fourth case imports a file of another format, and the others read an HDF5 file.
 // The cases run in a child, so that a hang or a crash is a finding and not the end of the run.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
@@ -18,9 +19,12 @@ async function runCases(): Promise<void> {
   const { makeForeignSamples, makeSamples } = await import('./fuzz/samples.ts');
   const { runCase } = await import('./fuzz/case.ts');
   const samples = [...(await makeSamples()), ...(await makeForeignSamples())];
+  const { makeImportSamples, runImportCase } = await import('./fuzz/imports.ts');
+  const imports = await makeImportSamples();
   writeSync(1, 'ready\n');
   for (let number = first; number < first + count; number++) {
-    const outcome = await runCase(samples, number).catch((error: Error) => {
+    const running = number % 4 === 3 ? runImportCase(imports, number) : runCase(samples, number);
+    const outcome = await running.catch((error: Error) => {
       console.error(error.message);
       return 'FAULT';
     });

@@ -20,7 +20,12 @@ import { type NodeInput, type NodeOutput, openSink } from './storage/node/resolv
 export type { Transaction } from './core/commit/transaction.ts';
 export type { WritableStore } from './core/commit/writable-store.ts';
 export type { RepackOptions } from './core/repack/repack.ts';
-export type { ExportOptions, ImportOptions } from './exchange/options.ts';
+export type {
+  ExportFormat,
+  ExportOptions,
+  ImportFormat,
+  ImportOptions,
+} from './exchange/options.ts';
 export { type DiscoveredLoader, discoverLoaders } from './node/discover.ts';
 export type { DumpedVariables, LoadedVariables } from './node/variables.ts';
 export * from './shared-api.ts';
@@ -121,8 +126,9 @@ export async function repack(
 
 /**
  * Writes a value in the format that the name ends in. A folder (`out/`), `.zip`, `.tar` or `.tar.gz`
- * holds any value as JSON and .npy files. `.npy`, `.npz`, `.json` and `.csv` hold what they can, and
- * warn of each change. Do not change the contents of its arrays until the promise settles.
+ * holds any value as JSON and .npy files. NumPy's formats, JSON, JSON Lines, CSV, TSV, Parquet,
+ * downfile, richfile and antipickle hold what they can, and warn of each change.
+ * Do not change the contents of its arrays until the promise settles.
  */
 export async function exportValue(
   value: unknown,
@@ -133,7 +139,10 @@ export async function exportValue(
   return (await import('./exchange/export.ts')).exportTo(nodeRuntime, value, output, options);
 }
 
-/** Reads the folder or archive of an export, or a `.npy`, `.npz` or `.json` file from any program. */
+/**
+ * Reads any format that `exportValue` writes, and Feather, pickles and the weights in a `.keras`
+ * file. The content tells the format, or else the ending of the name.
+ */
 export async function importValue(
   source: string | URL,
   options: ImportOptions = {},

@@ -12,9 +12,12 @@ const FOREIGN_MUTATIONS = [flipBit, overwriteFields, forgeFields, forgeFields, f
 const READING = { engine: 'direct', limits: { bytes: 2 ** 27 }, onWarning(): void {} } as const;
 
 /** The code of a proper failure. Any other is thrown on, also one that is only wrapped as ours. */
-function codeOf(error: unknown): string {
+export function codeOf(error: unknown): string {
   if (!(error instanceof HickleError)) throw error;
   for (let cause = error.cause; cause instanceof Error; cause = cause.cause) {
+    // The readers of Parquet and Arrow fail in their own ways, which we report as DAMAGED.
+    if (/node_modules\/(hyparquet|@uwdata\/flechette)\//.test(cause.stack?.split('\n')[1] ?? ''))
+      break;
     if (/call stack|Cannot read prop|is not (a function|iterable)/.test(cause.message)) throw cause;
   }
   return error.code;

@@ -58,7 +58,7 @@ function chunkShape(text: string): number[] | true {
   throw new InvalidArgumentError('It must be auto, or a length for each axis, such as 64,64.');
 }
 
-function collect(text: string, earlier: string[] = []): string[] {
+export function collect(text: string, earlier: string[] = []): string[] {
   return [...earlier, text];
 }
 
@@ -70,13 +70,17 @@ export function addLimitFlags(command: Command): Command {
     .option('--max-depth <levels>', 'levels of nesting (default: 1000)', wholeNumber);
 }
 
+export function addRemoteFlags(command: Command): Command {
+  return command
+    .optionsGroup('Reading:')
+    .option('--header <name: value>', 'send this with HTTP requests (repeatable)', collect)
+    .option('--anonymous', 'read a public S3 bucket without credentials');
+}
+
 /** How to reach a file and the bytes in it. */
 export function addSourceFlags(command: Command): Command {
-  command
-    .optionsGroup('Reading:')
+  addRemoteFlags(command)
     .option('--external-folder <dir>', 'let the file link to other files in this folder')
-    .option('--header <name: value>', 'send this with HTTP requests (repeatable)', collect)
-    .option('--anonymous', 'read a public S3 bucket without credentials')
     .option('--plugin <name=file>', 'use this h5wasm filter plugin (repeatable)', collect);
   return addLimitFlags(command);
 }

@@ -1,9 +1,12 @@
 import { existsSync } from 'node:fs';
 import { Command, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
+import { EXPORT_FORMATS, IMPORT_FORMATS } from '../exchange/options.ts';
+import { addTextFlags, formatFlag } from './exchange-flags.ts';
 import {
   addLimitFlags,
   addReadFlags,
+  addRemoteFlags,
   addSourceFlags,
   addWriteFlags,
   amount,
@@ -96,10 +99,15 @@ function addConversions(program: Command): void {
     .command('export')
     .description('write a value in a format that needs no HDF5')
     .argument('<file>', FILE)
-    .argument('<out>', 'a folder (out/), .zip, .tar, .npy, .npz, .json or .csv')
+    .argument('<out>', 'a folder (out/), or a file such as .zip, .npz, .json, .csv or .parquet')
     .option('--at <location>', 'export only this part')
+    .option('-s, --slice <selection>', 'part of an array or table, as in NumPy: 0,10:20,::2')
+    .addOption(formatFlag(EXPORT_FORMATS, 'the ending of <out>'))
     .option('-f, --force', 'replace the output if it exists')
-    .addHelpText('after', examples('export run.h5 run/', 'export run.h5 loss.csv --at loss'))
+    .addHelpText(
+      'after',
+      examples('export run.h5 run/', 'export run.h5 loss.csv --at loss --slice=-100:'),
+    )
     .action(async (file, target, flags) =>
       (await import('./commands/export.ts')).exportFile(file, target, flags),
     );
@@ -109,13 +117,18 @@ function addConversions(program: Command): void {
   const importer = program
     .command('import')
     .description('make a hickle file from another format')
-    .argument('<in>', 'a folder, .zip, .tar, .npy, .npz or .json')
+    .argument('<in>', 'a path or URL: CSV, JSON, NumPy, Parquet, a pickle, an export and more')
     .argument('<file>', 'a path or an s3:// URL')
     .option('--path <group>', 'the HDF5 group of the entry')
+    .addOption(formatFlag(IMPORT_FORMATS, 'the content or ending of <in>'))
     .addOption(append.conflicts('force'))
     .addHelpText(
       'after',
-      examples('import run/ run.h5 -c gzip', 'import seven.npz log.h5 --append --path epoch-7'),
+      examples(
+        'import data.csv data.h5 -c gzip',
+        'import run/ run.h5',
+        'import seven.npz log.h5 --append --path epoch-7',
+      ),
     )
     .action(async (source, file, flags) =>
       (await import('./commands/import.ts')).importFile(source, file, flags),
@@ -127,7 +140,7 @@ function addConversions(program: Command): void {
       wholeNumber,
     )
     .option('--pack', 'store lists of records or strings by column');
-  addLimitFlags(importer);
+  addLimitFlags(addRemoteFlags(addTextFlags(importer)));
 }
 
 function addView(program: Command): void {

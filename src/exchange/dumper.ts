@@ -1,7 +1,10 @@
 import type { Job } from '../common/job.ts';
+import { loadersFor, type Runtime } from '../core/config/runtime.ts';
 import { Dumper, type DumpSettings } from '../core/dump/dumper.ts';
 import { InlinedObjects } from '../core/dump/inlined-objects.ts';
+import type { Loader } from '../core/loader/loader.ts';
 import type { LoaderManager } from '../core/loader/manager.ts';
+import { npyLoader } from './tree/vocabulary.ts';
 
 /** A dump that keeps everything, and shapes nothing for HDF5's sake. */
 export function plainSettings(loaders: LoaderManager, job: Job): DumpSettings {
@@ -10,4 +13,9 @@ export function plainSettings(loaders: LoaderManager, job: Job): DumpSettings {
 
 export function newDumper(loaders: LoaderManager, job: Job): Dumper {
   return new Dumper(plainSettings(loaders, job), new InlinedObjects());
+}
+
+/** The loaders of the call, with NDArrays going to .npy files. */
+export function treeLoaders(runtime: Runtime<never>, own?: readonly Loader[]): LoaderManager {
+  return loadersFor({ ...runtime, builtins: [npyLoader as Loader, ...runtime.builtins] }, own);
 }

@@ -1,7 +1,9 @@
-import { type Bytes, byteRange } from '../common/bytes.ts';
-import { HickleError } from '../common/errors.ts';
+import { allocateBytes, type Bytes, byteRange, NO_BYTES } from '../common/bytes.ts';
+import { HickleError, hasCode, messageOf } from '../common/errors.ts';
 import type { Job } from '../common/job.ts';
-import { quote } from '../common/text.ts';
+import { printable, quote } from '../common/text.ts';
+import type { PickleContext } from '../pickle/numpy-array.ts';
+import { bytesSource } from '../storage/bytes.ts';
 import type { Sink, Source } from '../storage/storage.ts';
 
 /** A file to write. Its name is a safe relative path with `/` between the parts. */
@@ -17,6 +19,8 @@ export interface InFile {
   readonly size: number;
   /** Exactly `size` bytes, or an error. Checksums are tested after the last chunk. */
   chunks(): AsyncIterable<Uint8Array>;
+  /** Its first bytes, for a file that can give them without a whole chunk. */
+  head?(): Promise<Uint8Array>;
 }
 
 /** The regular file at a relative path, if there is one. */
@@ -25,6 +29,7 @@ export type FindFile = (name: string) => Promise<InFile | undefined>;
 /** Below this, waiting for another thread costs more than the work. */
 export const SMALL: number = 2 ** 16;
 const PIECE = 8 * 2 ** 20;
+const HEAD_BYTES = 1024;
 
 export function sizeOf(parts: readonly Bytes[]): number {
   return parts.reduce((sum, part) => sum + part.byteLength, 0);
@@ -51,6 +56,29 @@ export function damaged(name: string, fault: string, cause?: unknown): HickleErr
   return new HickleError('DAMAGED', `${quote(name)} ${fault}`, { cause });
 }
 
+/** Runs a decoder whose failures do not name the file yet. One that is not ours means damage. */
+export function inFile<T>({ name }: InFile, decode: () => T): T {
+  try {
+    return decode();
+  } catch (cause) {
+    throw failureIn(name, cause);
+  }
+}
+
+export function failureIn(name: string, cause: unknown): HickleError {
+  if (hasCode(cause, 'ABORTED', 'MISSING_PACKAGE')) return cause;
+  const code = cause instanceof HickleError ? cause.code : 'DAMAGED';
+  return new HickleError(code, `${quote(name)}: ${printable(messageOf(cause))}`, { cause });
+}
+
+/** For a decoder whose warnings do not name the file yet. */
+export function contextFor({ name }: InFile, job: Job): PickleContext {
+  return {
+    job,
+    warn: (code, message, once) => job.warn(code, `${quote(name)}: ${message}`, '', once),
+  };
+}
+
 export function truncated(name: string): HickleError {
   return new HickleError('TRUNCATED', `${quote(name)} ends too early. Copy or download it again.`);
 }
@@ -69,12 +97,32 @@ export function fileIn(source: Source, name: string, offset: number, size: numbe
   return {
     name,
     size,
+    head: () => readRange(source, offset, Math.min(size, HEAD_BYTES)),
     async *chunks(): AsyncGenerator<Uint8Array> {
       for (let at = 0; at < size; at += PIECE) {
         yield await readRange(source, offset + at, Math.min(PIECE, size - at));
       }
     },
   };
+}
+
+/** Bytes in memory, as a file. */
+export function fileOf(bytes: Uint8Array, name: string): InFile {
+  return fileIn(bytesSource(bytes), name, 0, bytes.length);
+}
+
+/** Enough of a file's start to tell its format and encoding. */
+export async function headOf(file: InFile): Promise<Uint8Array> {
+  if (file.head) return file.head();
+  for await (const chunk of file.chunks()) return chunk.subarray(0, HEAD_BYTES);
+  return NO_BYTES;
+}
+
+/** All bytes of a file, counted against the limits first. */
+export async function readBytes(file: InFile, job: Job): Promise<Uint8Array> {
+  job.spendBytes(file.size);
+  const reader = new FileReader(file, job);
+  return byteRange(await reader.whole(() => reader.fill(allocateBytes(file.size))));
 }
 
 /** Takes a file's bytes from the front, in pieces of the caller's choice. */

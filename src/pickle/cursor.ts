@@ -25,6 +25,10 @@ export class Cursor {
     this.#job = job;
   }
 
+  get offset(): number {
+    return this.#at;
+  }
+
   fail(fault: string): never {
     const message = `The pickle is damaged at byte ${this.#at}: ${fault}. Save the value again.`;
     throw new HickleError('DAMAGED', message);

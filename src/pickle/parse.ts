@@ -7,6 +7,8 @@ import { Call, isKind, type Kind, type Py, PyObject } from './graph.ts';
 export interface Parsed {
   readonly root: Py;
   readonly protocol: number;
+  /** The bytes up to its STOP. Another pickle may follow them. */
+  readonly length: number;
 }
 
 const HIGHEST_PROTOCOL = 5;
@@ -160,7 +162,7 @@ export function parsePickle(bytes: Uint8Array, job: Job): Parsed {
   for (;;) {
     const opcode = String.fromCharCode(cursor.unsigned(1));
     // Python also ignores what follows STOP, such as the padding of a fixed-width string.
-    if (opcode === '.') return { root: pop(), protocol };
+    if (opcode === '.') return { root: pop(), protocol, length: cursor.offset };
     job.spendNodes(1);
     const pushed = step(opcode);
     if (pushed !== undefined) stack.push(pushed);

@@ -29,8 +29,12 @@ class Conversion implements Rebuilding {
 
   constructor(bytes: Uint8Array, job: Job) {
     this.job = job;
-    this.#bytes = bytes;
     this.#parsed = parsePickle(bytes, job);
+    this.#bytes = bytes.subarray(0, this.#parsed.length);
+  }
+
+  get length(): number {
+    return this.#parsed.length;
   }
 
   run(): unknown {
@@ -120,11 +124,16 @@ class Conversion implements Rebuilding {
 
 /** The value in a pickle of protocol 0 to 5. Nothing that it names is imported or called. */
 export function unpickle(bytes: Uint8Array, context: PickleContext): unknown {
+  // A copy, since recovered values keep it.
+  return unpickleFirst(new Uint8Array(bytes), context)[0];
+}
+
+/** The first of several pickles, and its length. The bytes must not change afterwards. */
+export function unpickleFirst(bytes: Uint8Array, context: PickleContext): [unknown, number] {
   let conversion: Conversion;
   let value: unknown;
   try {
-    // A copy, since recovered values keep it.
-    conversion = new Conversion(new Uint8Array(bytes), context.job);
+    conversion = new Conversion(bytes, context.job);
     value = conversion.run();
   } catch (cause) {
     if (cause instanceof HickleError) throw cause;
@@ -133,5 +142,5 @@ export function unpickle(bytes: Uint8Array, context: PickleContext): unknown {
     throw new HickleError('LIMIT_EXCEEDED', message, { cause });
   }
   for (const [once, [code, message]] of conversion.warnings) context.warn(code, message, once);
-  return value;
+  return [value, conversion.length];
 }

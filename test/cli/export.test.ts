@@ -59,10 +59,20 @@ test('the enum names of a field are reported, and their loss in an export too', 
 test('an index and a column of one name get different headers', async () => {
   const table = new Table({ index: new NDArray([1]) }, { index: new NDArray([8]) });
   const { path } = await exported(await save(table), '.csv');
-  expect(readFileSync(path, 'utf8')).toBe('index_,index\r\n8,1\r\n');
+  expect(readFileSync(path, 'utf8')).toBe('index_,index\r\n8.0,1.0\r\n');
 });
 
 test('a value of several arrays is refused as such by .npy', async () => {
   const masked = new MaskedArray(new NDArray([1]), new NDArray([true]));
   await expect(exported(await save(masked), '.npy')).rejects.toThrow(/masked array is several/);
+});
+
+test('--slice takes part of an array or a table, and --format names the format', async () => {
+  const grid = new NDArray(Int8Array.of(1, 2, 3, 4, 5, 6), [2, 3]);
+  const file = await save({ grid, table: new Table({ a: Int8Array.of(7, 8, 9) }) });
+  const text = async (...flags) =>
+    readFileSync((await exported(file, '.txt', '--format', 'tsv', ...flags)).path, 'utf8');
+  expect(await text('--at', 'grid', '--slice', '::-1, 1:')).toBe('5\t6\r\n2\t3\r\n');
+  expect(await text('--at', 'table', '--slice=-2:')).toBe('a\r\n8\r\n9\r\n');
+  await expect(text('--slice', '0')).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' });
 });

@@ -3,11 +3,10 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Complex, importValue, MaskedArray, NDArray, Table } from '../../src/index.ts';
 import { assertSame } from '../support/same.ts';
-import { expectFailure, workspace } from './support.ts';
+import { expectFailure, placesOf, workspace } from './support.ts';
 
 const { written, exported, again } = workspace();
 const parsed = (content, options) => importValue(written('.json', content), options);
-const placesOf = (warnings) => warnings.map(({ code, path }) => `${code} ${path}`);
 
 describe('importing JSON', () => {
   const text = '{\n"é世🌍": [1, 2.5],\n"big": -9007199254740993\n}';
@@ -67,6 +66,22 @@ describe('importing JSON', () => {
     [Buffer.from('\n"caf\xe9"', 'latin1'), /UTF-8 at line 2, column 5/],
   ])('%j is refused', (content, message) => expectFailure(parsed(content), 'DAMAGED', message));
 
+  test('an export keeps whole floats and the order of keys', async () => {
+    const json = '{"b":1.0,"2":[1,2.0,3e2,{"z":1,"1":2}],"1":-0.0}';
+    const { path, warnings } = await exported(await parsed(json), '.json');
+    expect(readFileSync(path, 'utf8').replace(/\s/g, '')).toBe(json.replace('3e2', '300.0'));
+    expect(warnings).toEqual([]);
+  });
+
+  test.each([
+    ['1.0', /whole float/],
+    ['[0.10000000000000000001]', /more digits than a float/],
+  ])('%s gives a warning', async (json, message) => {
+    const messages = [];
+    await parsed(json, { onWarning: (warning) => messages.push(warning.message) });
+    expect(messages).toEqual([expect.stringMatching(message)]);
+  });
+
   test('deep nesting', () => expectFailure(parsed('['.repeat(1e6)), 'LIMIT_EXCEEDED'));
 });
 
@@ -105,51 +120,6 @@ describe('exporting JSON', () => {
     list.push({ list });
     await expectFailure(exported(list, '.json'), 'UNSUPPORTED_VALUE', /^\[0\]\.list: .*itself/);
   });
-});
-
-describe('CSV', () => {
-  const lines = async (value) => {
-    const { path, warnings } = await exported(value, '.csv');
-    return [readFileSync(path, 'utf8').split('\r\n').slice(0, -1), placesOf(warnings)];
-  };
-
-  test.each([
-    [Int8Array.of(-1, 2), ['-1', '2']],
-    [new NDArray([1n, 2n ** 62n], [1, 2]), ['1,4611686018427387904']],
-    [
-      [
-        [1, 'a"b'],
-        [null, 'c,\nd'],
-      ],
-      ['1,"a""b"', ',"c,\nd"'],
-    ],
-    [
-      [{ a: 1 }, { b: true, constructor: '' }],
-      ['a,b,constructor', '1,,', ',true,""'],
-    ],
-    [new MaskedArray([1, 2], [1, 0]), ['""', '2']],
-    [
-      new Table({ z: [new Complex(-1, 2)] }, { index: [new Date(0)], indexName: 't' }),
-      ['t,z', '1970-01-01T00:00:00.000Z,(-1+2j)'],
-    ],
-    [{ x: [1], y: ['-2.5'] }, ['x,y', '1,-2.5']],
-  ])('%o', async (value, expected) => expect(await lines(value)).toEqual([expected, []]));
-
-  test('formulas stay text', async () => {
-    const cells = ['=1+1', '+1', '-1+1', '@a', '\t=1', ' =1', '\uff1d1', 'a;=1', -1];
-    expect(await lines({ '=A1': cells })).toEqual([
-      ["'=A1", "'=1+1", "'+1", "'-1+1", "'@a", `"'\t=1"`, "' =1", "'\uff1d1", '"a;=1"', '-1'],
-      ['INEXACT ["=A1"]'],
-    ]);
-  });
-
-  test.each([
-    [7],
-    [new NDArray([1], [1, 1, 1])],
-    [[[1], [1, 2]]],
-    [[{ a: {} }]],
-    [{ a: [1], b: [] }],
-  ])('%o is refused', (value) => expectFailure(exported(value, '.csv'), 'UNSUPPORTED_VALUE'));
 });
 
 describe('NumPy’s formats', () => {

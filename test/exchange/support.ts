@@ -1,6 +1,8 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
+import { Job } from '../../src/common/job.ts';
+import { writeZip } from '../../src/exchange/archive/zip-write.ts';
 import { exportValue, importValue } from '../../src/index.ts';
 import { scratchFolder } from '../support/tools.ts';
 
@@ -23,8 +25,25 @@ export function workspace() {
   };
   const again = async (value, ending = '.zip', options = {}) =>
     importValue((await exported(value, ending, options)).path, { onWarning() {}, ...options });
-  return { folder, fresh, written, exported, again };
+  const imported = async (path, options = {}) => {
+    const warnings = [];
+    const value = await importValue(path, { onWarning: (w) => warnings.push(w), ...options });
+    return { value, warnings };
+  };
+  /** A zip of these members, each a string or bytes. */
+  const zipped = async (members) => {
+    const files = Object.entries(members).map(([name, content]) => ({
+      name,
+      parts: [Buffer.from(content)],
+    }));
+    const chunks = [];
+    await writeZip(files, { write: async (parts) => chunks.push(...parts) }, new Job());
+    return written('.zip', Buffer.concat(chunks));
+  };
+  return { folder, fresh, written, exported, again, imported, zipped };
 }
+
+export const placesOf = (warnings) => warnings.map(({ code, path }) => `${code} ${path}`);
 
 export async function expectFailure(promise, code, message = /./) {
   await expect(promise).rejects.toMatchObject({

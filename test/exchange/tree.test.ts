@@ -226,7 +226,7 @@ describe('the target', () => {
       /force/,
     );
     await expectFailure(exportValue(1, fresh('/a/b/')), 'NOT_FOUND');
-    await expectFailure(importValue(fresh('.csv')), 'INVALID_ARGUMENT', /CSV/);
+    await expectFailure(exportValue(1, fresh('.pkl')), 'INVALID_ARGUMENT', /only imported/);
     await expectFailure(importValue(fresh('.zip')), 'NOT_FOUND');
     await expectFailure(importValue(7), 'INVALID_ARGUMENT');
   });

@@ -1,6 +1,8 @@
-import { existsSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, rmSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
+import { decodeLz4Frames } from '../../src/exchange/columnar/lz4.ts';
 import {
   Complex,
   exportValue,
@@ -190,5 +192,67 @@ test('an export imports after NumPy edits it and zip or tar pack it again', asyn
   run('tar', ['cf', 'link.tar', 'out'], { cwd: folder });
   for (const name of ['link.zip', 'link.tar']) {
     await expect(importValue(at(name))).rejects.toThrow(/no regular file "w\.npy"/);
+  }
+});
+
+test('a zip with names in CP437 or a program in front, and each form of sparse tar', async () => {
+  // More runs than a GNU header and its first extension hold.
+  const größe = new Float64Array(30 * 2048).map((_, i) => (i % 2048 === 600 ? i : 0));
+  await exportValue({ größe }, at('holes/'));
+  python(
+    `
+import os, sys, zipfile
+os.chdir(sys.argv[1])
+class Legacy(zipfile.ZipInfo):
+    def _encodeFilenameFlags(self): return self.filename.encode('cp437'), self.flag_bits
+with zipfile.ZipFile('cp437.zip', 'w') as file:
+    for name in os.listdir('holes'): file.writestr(Legacy(name), open('holes/' + name, 'rb').read())
+open('prefixed.zip', 'wb').write(b'#!/bin/sh\\n' + open('cp437.zip', 'rb').read())`,
+    folder,
+  );
+  const forms = [
+    ['--format=gnu'],
+    ...['0.0', '0.1', '1.0'].map((v) => ['--format=pax', `--sparse-version=${v}`]),
+  ];
+  run('fallocate', ['--dig-holes', at('holes/größe.npy')]);
+  for (const [i, flags] of forms.entries()) {
+    run('tar', ['--sparse', ...flags, '-cf', `sparse${i}.tar`, 'holes'], { cwd: folder });
+    expect(statSync(at(`sparse${i}.tar`)).size).toBeLessThan(größe.byteLength / 2);
+  }
+  for (const name of ['cp437.zip', 'prefixed.zip', ...forms.map((_, i) => `sparse${i}.tar`)]) {
+    assertSame(await importValue(at(name)), { größe });
+  }
+});
+
+test('LZ4 frames with linked blocks, as pandas writes them into Feather', () => {
+  const noise = createHash('shake128', { outputLength: 70_000 }).digest();
+  const plain = Buffer.concat([noise, Buffer.from('0123456789 abc'.repeat(20_000))]);
+  writeFileSync(at('plain'), plain);
+  for (const options of ['store_size=False', 'content_checksum=True, block_checksum=True']) {
+    const code = `import sys, lz4.frame; print(lz4.frame.compress(open(sys.argv[1], 'rb').read(), ${options}).hex())`;
+    const frame = Buffer.from(python(code, at('plain')).trim(), 'hex');
+    expect(plain.equals(decodeLz4Frames(frame, plain.length))).toBe(true);
+  }
+});
+
+test('what pandas saves as CSV, JSON Lines and a pickle is one Table', async () => {
+  python(
+    `
+import os, sys, pandas as pd
+os.chdir(sys.argv[1])
+frame = pd.DataFrame({'n': [1, 2**62], 'x': [0.5, None], 'text': ['007', 'é;"']})
+frame.to_csv('frame.csv.zip', index=False)
+frame.to_csv('frame.csv', index=False, sep=';', decimal=',', encoding='utf-16')
+frame.to_json('frame.jsonl.gz', orient='records', lines=True)
+frame.to_pickle('frame.pkl')`,
+    folder,
+  );
+  const expected = new Table({
+    n: new NDArray([1n, 2n ** 62n]),
+    x: new NDArray([0.5, Number.NaN]),
+    text: new NDArray(['007', 'é;"']),
+  });
+  for (const name of ['frame.csv.zip', 'frame.csv', 'frame.jsonl.gz', 'frame.pkl']) {
+    expect((await importValue(at(name))).columns).toEqual(expected.columns);
   }
 });

@@ -1,11 +1,13 @@
+import type { ImportFormat } from '../../exchange/options.ts';
 import { dump, importValue } from '../../index.ts';
-import type { LimitFlags, WriteFlags } from '../flags.ts';
+import type { TextFlags } from '../exchange-flags.ts';
+import type { ReadFlags, WriteFlags } from '../flags.ts';
 import { abortOnInterrupt } from '../interrupt.ts';
 import { progressBar } from '../progress.ts';
-import { jobOptions, misuse, writeOptions } from '../settings.ts';
+import { jobOptions, misuse, readOptions, writeOptions } from '../settings.ts';
 
-interface ImportFlags extends LimitFlags, WriteFlags {
-  path?: string;
+interface ImportFlags extends ReadFlags, TextFlags, WriteFlags {
+  format?: ImportFormat;
   append?: boolean;
   scaleoffset?: number;
   pack?: boolean;
@@ -14,8 +16,13 @@ interface ImportFlags extends LimitFlags, WriteFlags {
 export async function importFile(source: string, file: string, flags: ImportFlags): Promise<void> {
   const { path, append, compression, scaleoffset, pack } = flags;
   if (append && path === undefined) throw misuse('--append needs --path, to name the new entry.');
+  const { format, encoding, delimiter, decimal, dateOrder, headerLine, missing } = flags;
+  const { headers, s3 } = readOptions(flags);
   const value = await importValue(source, {
     ...jobOptions(flags),
+    ...{ format, headers, s3 },
+    ...{ encoding, delimiter, decimal, dateOrder, headerLine, missing },
+    textColumns: flags.textColumn,
     onProgress: progressBar('Reading'),
   });
   await dump(value, file, {

@@ -17,15 +17,19 @@ export const LOOKALIKES: readonly (readonly [start: (head: string) => boolean, v
       (head) =>
         (head[0] === '\x80' && head[1] >= '\x02' && head[1] <= '\x05') ||
         /^\([dl]p\d+\n/.test(head),
-      'is a Python pickle. If you trust it, load it in Python and save it with hickle.dump.',
+      'is a Python pickle. Use "hickle import" or importValue, which run none of its code.',
     ],
     [
       (head) => head.startsWith('PK\x03\x04') || head.startsWith('PK\x05\x06'),
-      'is a zip archive, as .npz and PyTorch files are. Unzip it, or use "hickle import" for .npz.',
+      'is a zip archive, as .npz and .keras files are. Use "hickle import", or unzip it.',
     ],
     [
       (head) => head.startsWith('\x1f\x8b'),
       'is gzipped, so nothing can be added to it. Unzip it first.',
+    ],
+    [
+      (head) => head.startsWith('PAR1') || head.startsWith('ARROW1'),
+      'is a Parquet or Feather file. Use "hickle import".',
     ],
     [(head) => head.startsWith('\x93NUMPY'), 'is a NumPy .npy file. Use "hickle import".'],
     [

@@ -2,7 +2,7 @@ import { pipeline, Readable } from 'node:stream';
 import { createInflateRaw, inflateRawSync } from 'node:zlib';
 import { HickleError } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
-import { decodeText, quote } from '../../common/text.ts';
+import { decodeUtf8, quote } from '../../common/text.ts';
 import type { Source } from '../../storage/storage.ts';
 import { damaged, fileIn, type InFile, readRange, SMALL, truncated } from '../files.ts';
 import { crc32 } from './crc32.ts';
@@ -24,12 +24,22 @@ const LOCAL_SIZE = 30;
 /** Deflate cannot shrink data by more. */
 const MAX_RATIO = 1032;
 const FILE_TYPE = 0o170000;
+const ZIP64_FIELD = 1;
+const UNICODE_PATH_FIELD = 0x7075;
+/** The upper half of code page 437, which APPNOTE.TXT prescribes for names that are not UTF-8. */
+const CP437 =
+  'ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐' +
+  '└┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u00a0';
 
 function wide(bytes: Buffer, at: number): number {
   return Number(bytes.readBigUInt64LE(at));
 }
 
-async function findDirectory(source: Source, name: string): Promise<[at: number, size: number]> {
+/** `shift` is the length of what was put in front of the archive, which its offsets do not count. */
+async function findDirectory(
+  source: Source,
+  name: string,
+): Promise<[at: number, size: number, shift: number]> {
   const length = Math.min(source.size, 0xffff + END_SIZE + 20);
   const tail = await readRange(source, source.size - length, length);
   let at = length - END_SIZE;
@@ -39,25 +49,40 @@ async function findDirectory(source: Source, name: string): Promise<[at: number,
     throw isCut ? truncated(name) : damaged(name, 'is not a zip archive.');
   }
   if (at < 20 || tail.readUInt32LE(at - 20) !== SIGNATURES.locator64) {
-    return [tail.readUInt32LE(at + 16), tail.readUInt32LE(at + 12)];
+    const [start, size] = [tail.readUInt32LE(at + 16), tail.readUInt32LE(at + 12)];
+    const shift = Math.max(0, source.size - length + at - size - start);
+    return [start + shift, size, shift];
   }
   const end = await readRange(source, wide(tail, at - 12), 56);
   if (end.readUInt32LE(0) !== SIGNATURES.end64) throw damaged(name, 'has a bad zip64 record.');
-  return [wide(end, 48), wide(end, 40)];
+  return [wide(end, 48), wide(end, 40), 0];
+}
+
+function extraField(extra: Buffer, id: number): Buffer | undefined {
+  for (let at = 0; at + 4 <= extra.length; at += 4 + extra.readUInt16LE(at + 2)) {
+    if (extra.readUInt16LE(at) === id)
+      return extra.subarray(at + 4, at + 4 + extra.readUInt16LE(at + 2));
+  }
+  return undefined;
+}
+
+/** Many programs write UTF-8 without the flag for it, so the bytes decide. */
+function nameOf(bytes: Buffer, extra: Buffer): string {
+  const field = extraField(extra, UNICODE_PATH_FIELD);
+  const isCurrent = field && field.length > 5 && field.readUInt32LE(1) === crc32(bytes, 0);
+  const letterOf = (byte: number): string => CP437[byte - 0x80] ?? String.fromCharCode(byte);
+  return decodeUtf8(isCurrent ? field.subarray(5) : bytes) ?? Array.from(bytes, letterOf).join('');
 }
 
 /** The size, stored size and offset of a member. Those that overflow follow in the zip64 field. */
 function extentOf(header: Buffer, extra: Buffer): number[] {
+  const numbers = extraField(extra, ZIP64_FIELD);
   let at = 0;
-  while (at + 4 <= extra.length && extra.readUInt16LE(at) !== 1) {
-    at += 4 + extra.readUInt16LE(at + 2);
-  }
-  at -= 4;
   return [24, 20, 42].map((field) => {
     const narrow = header.readUInt32LE(field);
-    if (narrow !== IN_ZIP64 || at + 16 > extra.length) return narrow;
+    if (narrow !== IN_ZIP64 || !numbers || at + 8 > numbers.length) return narrow;
     at += 8;
-    return wide(extra, at);
+    return wide(numbers, at - 8);
   });
 }
 
@@ -112,7 +137,7 @@ function memberOf(source: Source, entry: Entry): InFile {
 
 /** The regular files of a zip archive, without links, folders and macOS's metadata. */
 export async function readZip(source: Source, name: string, job: Job): Promise<InFile[]> {
-  const [start, length] = await findDirectory(source, name);
+  const [start, length, shift] = await findDirectory(source, name);
   if (length >= 2 ** 31) throw damaged(name, `claims a directory of ${length} bytes.`);
   job.spendBytes(length);
   const directory = await readRange(source, start, length);
@@ -127,13 +152,15 @@ export async function readZip(source: Source, name: string, job: Job): Promise<I
     const nameEnd = CENTRAL_SIZE + header.readUInt16LE(28);
     const extraEnd = nameEnd + header.readUInt16LE(30);
     at += extraEnd + header.readUInt16LE(32);
-    const member = decodeText(header.subarray(CENTRAL_SIZE, nameEnd));
-    const [size, storedSize, offset] = extentOf(header, header.subarray(nameEnd, extraEnd));
+    const extra = header.subarray(nameEnd, extraEnd);
+    const member = nameOf(header.subarray(CENTRAL_SIZE, nameEnd), extra);
+    const [size, storedSize, position] = extentOf(header, extra);
+    const offset = position + shift;
     // Members that share their bytes make the worst zip bombs.
     stored += storedSize;
     if (stored > source.size) throw damaged(name, 'has members that overlap, or is cut short.');
     const isLink = (header.readUInt16LE(40) & FILE_TYPE) === 0o120000;
-    if (isLink || /^__MACOSX\/|\/$/.test(member)) continue;
+    if (isLink || /^__MACOSX\/|[/\\]$/.test(member)) continue;
     const [method, crc] = [header.readUInt16LE(10), header.readUInt32LE(16)];
     const isEncrypted = (header[8] & 1) === 1;
     members.push(

@@ -3,8 +3,10 @@ import { HickleError } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import { quote } from '../../common/text.ts';
 import { checkArrayLength } from '../../core/arrays/decode.ts';
-import { setField } from '../../values/plain.ts';
-import { lineAndColumn } from './text.ts';
+import { noteFloat, noteKeyOrder } from '../../values/member-forms.ts';
+import { isPythonInt, setField } from '../../values/plain.ts';
+import { Float, isRounded } from '../floats.ts';
+import { lineAndColumn } from '../text.ts';
 
 export type JsonObject = Record<string, unknown>;
 
@@ -16,6 +18,8 @@ export interface ParseOptions {
   readonly strict?: boolean;
   /** Gets each object that has a key starting with `$`, with the offset of that key. */
   readonly tagged?: Map<JsonObject, number>;
+  /** The line of its file on which the text starts. */
+  readonly firstLine?: number;
 }
 
 const NUMBER = /-?(?:0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?/y;
@@ -35,6 +39,9 @@ class Parser {
   readonly #options: ParseOptions;
   #at = 0;
   #warnings = 0;
+  #isWholeFloat = false;
+  /** The keys of each open object that has one starting with a digit. */
+  #orders: Map<object, string[]> | undefined;
 
   constructor(text: string, options: ParseOptions) {
     this.#text = text;
@@ -56,18 +63,30 @@ class Parser {
       if (Array.isArray(parent)) checkArrayLength(parent.push(value));
       else if (parent) setField(parent, key, value);
       else root = value;
+      if (this.#isWholeFloat) {
+        if (parent) noteFloat(parent, Array.isArray(parent) ? parent.length - 1 : key);
+        else root = new Float(value as number);
+        this.#isWholeFloat = false;
+      }
       if (child) {
         this.#at++;
         job.checkDepth(open.push(child));
         if (this.#peek() !== (first === '{' ? '}' : ']')) continue;
       }
       while (open.length > 0 && !this.#take(',')) {
-        const end = Array.isArray(open.pop()) ? ']' : '}';
+        const closed = open.pop() as JsonObject | unknown[];
+        const end = Array.isArray(closed) ? ']' : '}';
         if (!this.#take(end)) throw this.#unexpected(`"," or "${end}"`);
+        const order = this.#orders?.get(closed);
+        if (order) noteKeyOrder(closed, order);
+        this.#orders?.delete(closed);
       }
     } while (open.length > 0);
-    if (this.#peek() !== undefined) throw this.#unexpected('the end of the file after one value');
-    return root;
+    const next = this.#peek();
+    if (next === undefined) return root;
+    const isAnother = (next === '{' || next === '[') && this.#options.firstLine === undefined;
+    const advice = isAnother ? " If it is JSON Lines, set the option format to 'jsonl'." : '';
+    throw this.#unexpected('the end after one value', advice);
   }
 
   #peek(): string | undefined {
@@ -89,6 +108,10 @@ class Parser {
     const key = this.#string();
     if (Object.hasOwn(parent, key)) {
       this.#doubt(`The key ${quote(key)} is there twice.`, 'The last one was kept.', start);
+    } else if (this.#orders?.has(parent)) this.#orders.get(parent)?.push(key);
+    else if (key[0] <= '9' && key[0] >= '0') {
+      this.#orders ??= new Map();
+      this.#orders.set(parent, [...Object.keys(parent), key]);
     }
     const { tagged } = this.#options;
     if (key[0] === '$' && tagged?.has(parent) === false) tagged.set(parent, start);
@@ -138,7 +161,10 @@ class Parser {
     }
     if (!Number.isFinite(number) || (number === 0 && /^[-0.]*[1-9]/.test(digits))) {
       this.#doubt(`${quote(digits)} is outside the range of a float.`, `It is ${number}.`, start);
+    } else if (!this.#options.strict && isRounded(digits, number)) {
+      this.#doubt(`${quote(digits)} has more digits than a float.`, `It is ${number}.`, start);
     }
+    this.#isWholeFloat = isPythonInt(number);
     return number;
   }
 
@@ -146,25 +172,34 @@ class Parser {
     if (this.#options.strict) throw this.#error(fault, offset);
     if (++this.#warnings > MAX_WARNINGS) return;
     const more = this.#warnings === MAX_WARNINGS ? ' Later cases are not listed.' : '';
-    this.#options.job.warn('INEXACT', `${this.#place(offset)}: ${fault} ${outcome}${more}`);
+    const { job, firstLine } = this.#options;
+    // Each of many lines has a parser of its own, so these are counted by kind.
+    const once = firstLine === undefined ? undefined : fault.replace(/".*"/, '');
+    job.warn('INEXACT', `${this.#place(offset)}: ${fault} ${outcome}${more}`, '', once);
   }
 
   #place(offset: number): string {
-    return `${quote(this.#options.name)}, ${lineAndColumn(this.#text, offset)}`;
+    const { name, firstLine } = this.#options;
+    return `${quote(name)}, ${lineAndColumn(this.#text, offset, firstLine)}`;
   }
 
   #error(fault: string, offset: number): HickleError {
     return new HickleError('DAMAGED', `${this.#place(offset)}: ${fault}`);
   }
 
-  #unexpected(expected: string): HickleError {
+  #unexpected(expected: string, advice = ''): HickleError {
     const rest = this.#text.slice(this.#at, this.#at + 20).split(/[\r\n]/)[0];
-    const found = rest ? `found ${quote(rest)}` : 'the file ends';
-    return this.#error(`Expected ${expected}, but ${found}.`, this.#at);
+    const found = rest
+      ? `found ${quote(rest)}`
+      : `the ${this.#options.firstLine ? 'line' : 'file'} ends`;
+    return this.#error(`Expected ${expected}, but ${found}.${advice}`, this.#at);
   }
 }
 
-/** JSON with Python's NaN and Infinity. An integer outside the safe range is a bigint. */
+/**
+ * JSON with Python's NaN and Infinity. An integer outside the safe range is a bigint. A whole float
+ * is noted on its container; as the whole text it is a `Float`.
+ */
 export function parseJson(text: string, options: ParseOptions): unknown {
   return new Parser(text, options).run();
 }

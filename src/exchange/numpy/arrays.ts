@@ -1,5 +1,5 @@
 // A whole value as one .npy file, or as the members of a .npz file.
-import { HickleError, locate } from '../../common/errors.ts';
+import { type HickleError, locate } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import { quote } from '../../common/text.ts';
 import { stepInto } from '../../common/value-path.ts';
@@ -10,12 +10,14 @@ import { elementCount } from '../../hdf5/node.ts';
 import { Complex } from '../../values/complex.ts';
 import { dtypeOfTypedArray, isNumericDtype, type TypedArray } from '../../values/dtype.ts';
 import { MaskedArray } from '../../values/masked-array.ts';
+import { keysInOrder, noteKeyOrder } from '../../values/member-forms.ts';
 import { NDArray } from '../../values/ndarray.ts';
 import { builtinClassOf, isPlainObject, setField } from '../../values/plain.ts';
 import { SparseMatrix } from '../../values/sparse-matrix.ts';
 import { Table } from '../../values/table.ts';
 import { hasFieldEnums } from '../enums.ts';
-import { damaged, type InFile, type OutFile } from '../files.ts';
+import type { InFile, OutFile } from '../files.ts';
+import { unsupported } from '../table/grid.ts';
 import { readNpy } from './read.ts';
 import { encodeNpy, type Npy } from './write.ts';
 
@@ -23,10 +25,6 @@ const MAX_RANK = 32;
 const MAX_NAME = 1000;
 // What would leave the folder, or confuse a terminal, when the archive is unzipped.
 const UNSAFE = /^\/|(?<=^|\/)\.\.(?=\/)|[\\:\p{Cc}\p{Surrogate}]/gu;
-
-function unsupported(fault: string): HickleError {
-  return new HickleError('UNSUPPORTED_VALUE', `${fault} A folder or .zip holds any value.`);
-}
 
 /** Nested lists of equal length as one array; any other value as one element. */
 function stack(value: unknown, job: Job): NDArray {
@@ -114,7 +112,7 @@ function isSimpleList(value: unknown, { data }: NDArray): boolean {
 
 function entriesOf(value: unknown): [unknown, unknown][] | undefined {
   if (builtinClassOf(value) === 'Map') return [...(value as Map<unknown, unknown>)];
-  return isPlainObject(value) ? Object.entries(value) : undefined;
+  return isPlainObject(value) ? keysInOrder(value).map((key) => [key, value[key]]) : undefined;
 }
 
 /** As `np.savez` does, this names arrays that come without names `arr_0`, `arr_1` and so on. */
@@ -163,14 +161,18 @@ export function npzFiles(value: unknown, job: Job): OutFile[] {
 /** Each array under its name. Names are only ever keys, never paths. */
 export async function readNpz(members: readonly InFile[], job: Job): Promise<object> {
   const arrays = {};
+  const keys: string[] = [];
   for (const member of members) {
     if (!member.name.endsWith('.npy')) {
       job.warn('SKIPPED', `${quote(member.name)} is not a .npy file. It was left out.`);
       continue;
     }
     const key = member.name.slice(0, -'.npy'.length);
-    if (Object.hasOwn(arrays, key)) throw damaged(member.name, 'is in the archive twice.');
+    if (Object.hasOwn(arrays, key)) {
+      job.warn('INEXACT', `${quote(member.name)} is in the archive twice. The last one was kept.`);
+    } else keys.push(key);
     setField(arrays, key, await readNpy(member, job));
   }
+  noteKeyOrder(arrays, keys);
   return arrays;
 }

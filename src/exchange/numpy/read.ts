@@ -7,11 +7,11 @@ import { compoundType, type DataType } from '../../hdf5/datatype.ts';
 import { elementCount } from '../../hdf5/node.ts';
 import { arrayFromBytes, type PickleContext } from '../../pickle/numpy-array.ts';
 import { type NumpyType, numberTypeOf } from '../../pickle/numpy-dtype.ts';
-import { unpickle } from '../../pickle/unpickle.ts';
+import { unpickleFirst } from '../../pickle/unpickle.ts';
 import { decodeNumbers, numericDtypeOf } from '../../values/decode-numbers.ts';
 import { NDArray } from '../../values/ndarray.ts';
 import { transpose } from '../../values/slicing.ts';
-import { damaged, FileReader, type InFile, truncated } from '../files.ts';
+import { contextFor, damaged, FileReader, type InFile, inFile, truncated } from '../files.ts';
 import { MAGIC, MAX_HEADER_BYTES, type NpyHeader, parseHeader } from './header.ts';
 
 function hasKind(type: NumpyType, kind: string): boolean {
@@ -29,10 +29,15 @@ function numberFieldsOf({ fields = [] }: NumpyType): DataType {
   return compoundType(members);
 }
 
-async function readHeader(file: InFile, reader: FileReader): Promise<[NpyHeader, size: number]> {
-  const start = await reader.fill(Buffer.alloc(Math.min(file.size, 8)));
+async function readHeader(
+  file: InFile,
+  reader: FileReader,
+  left: number,
+): Promise<[NpyHeader, size: number]> {
+  const start = await reader.fill(Buffer.alloc(Math.min(left, 8)));
   if (!MAGIC.equals(start.subarray(0, 6))) {
-    const hint = start.includes('PK') ? ' It looks like a .npz file: rename it.' : '';
+    if (left < file.size) throw damaged(file.name, `has ${left} bytes after its array.`);
+    const hint = start.includes('PK') ? ' It looks like a .npz file.' : '';
     throw damaged(file.name, `is not a NumPy .npy file.${hint}`);
   }
   if (start[6] > 3) {
@@ -51,7 +56,13 @@ async function readHeader(file: InFile, reader: FileReader): Promise<[NpyHeader,
 function decode(bytes: Bytes, header: NpyHeader, context: PickleContext): NDArray {
   const { type, shape, fortranOrder } = header;
   if (hasKind(type, 'O')) {
-    const array = unpickle(byteRange(bytes), context);
+    const [array, length] = unpickleFirst(byteRange(bytes), context);
+    if (length < bytes.byteLength) {
+      throw new HickleError(
+        'UNSUPPORTED',
+        'It holds more than one array, after one of objects. Save them with numpy.savez.',
+      );
+    }
     if (array instanceof NDArray) return array;
     throw new HickleError('DAMAGED', 'Its pickle does not hold a NumPy array.');
   }
@@ -74,25 +85,34 @@ function decode(bytes: Bytes, header: NpyHeader, context: PickleContext): NDArra
   return transpose(stored, stored.order);
 }
 
-/** The array in a .npy file. The pickle of an object array is read as data, and never run. */
-export async function readNpy(file: InFile, job: Job): Promise<NDArray> {
+/**
+ * The arrays in a .npy file: several if `np.save` was called on it more than once. The pickle of an
+ * object array is read as data, and never run.
+ */
+export async function readNpyArrays(file: InFile, job: Job): Promise<NDArray[]> {
   const reader = new FileReader(file, job);
-  const [header, bytes] = await reader.whole(async () => {
-    const [header, headerSize] = await readHeader(file, reader);
-    const size = file.size - headerSize;
-    const needed = hasKind(header.type, 'O') ? size : elementCount(header.shape) * header.type.size;
-    if (!(size >= needed)) throw truncated(file.name);
-    if (size > needed) throw damaged(file.name, `has ${size - needed} bytes after its array.`);
-    job.spendNodes(1);
-    job.spendBytes(size);
-    return [header, await reader.fill(allocateBytes(size))] as const;
+  const stored: [NpyHeader, Bytes][] = [];
+  await reader.whole(async () => {
+    let left = file.size;
+    do {
+      const [header, headerSize] = await readHeader(file, reader, left);
+      left -= headerSize;
+      const size = hasKind(header.type, 'O') ? left : elementCount(header.shape) * header.type.size;
+      if (!(left >= size)) throw truncated(file.name);
+      job.spendNodes(1);
+      job.spendBytes(size);
+      stored.push([header, await reader.fill(allocateBytes(size))]);
+      left -= size;
+    } while (left > 0);
   });
-  const warn: PickleContext['warn'] = (code, message, once) =>
-    job.warn(code, `${quote(file.name)}: ${message}`, '', once);
-  try {
-    return decode(bytes, header, { job, warn });
-  } catch (cause) {
-    if (!(cause instanceof HickleError) || cause.code === 'ABORTED') throw cause;
-    throw new HickleError(cause.code, `${quote(file.name)}: ${cause.message}`, { cause });
-  }
+  const context = contextFor(file, job);
+  return stored.map(([header, bytes]) => inFile(file, () => decode(bytes, header, context)));
+}
+
+/** The one array in a .npy file. */
+export async function readNpy(file: InFile, job: Job): Promise<NDArray> {
+  const arrays = await readNpyArrays(file, job);
+  if (arrays.length === 1) return arrays[0];
+  const message = `${quote(file.name)} holds more than one array. Save one in it, or import it alone.`;
+  throw new HickleError('UNSUPPORTED', message);
 }

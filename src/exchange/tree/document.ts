@@ -5,8 +5,8 @@ import type { NDArray } from '../../values/ndarray.ts';
 import { isPlainObject } from '../../values/plain.ts';
 import { damaged, type FindFile, type InFile } from '../files.ts';
 import { type JsonObject, parseJson } from '../json/parse.ts';
-import { lineAndColumn, readText } from '../json/text.ts';
 import { readNpy } from '../numpy/read.ts';
+import { lineAndColumn, readText } from '../text.ts';
 import { staysInside } from './names.ts';
 import { DOCUMENT, FILE_TAGS, VERSION, VERSION_KEY } from './vocabulary.ts';
 
@@ -98,26 +98,4 @@ export async function readArrays(
     }
   }
   return arrays;
-}
-
-/** Finds the files of the export in an archive, in whichever folder it was packed. */
-export function filesInArchive(members: readonly InFile[], name: string): FindFile {
-  const tidy = (path: string): string =>
-    path
-      .normalize()
-      .split(/[/\\]/)
-      .filter((part) => part !== '.')
-      .join('/');
-  const byName = new Map<string, InFile>();
-  for (const member of members) {
-    const path = tidy(member.name);
-    if (byName.has(path)) throw damaged(name, `has two members named ${quote(path)}.`);
-    if (staysInside(path)) byName.set(path, member);
-  }
-  const documents = [...byName.keys()].filter((path) => path.split('/').at(-1) === DOCUMENT);
-  if (documents.length > 1 && !byName.has(DOCUMENT)) {
-    throw damaged(name, 'holds several exports. Unpack it, and import one of its folders.');
-  }
-  const top = documents.length === 1 ? documents[0].slice(0, -DOCUMENT.length) : '';
-  return async (path) => byName.get(top + tidy(path));
 }

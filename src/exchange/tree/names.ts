@@ -2,7 +2,7 @@ import { NO_STEP, type PathStep } from '../../common/value-path.ts';
 
 const MAX_FOLDERS = 5;
 const MAX_PART_BYTES = 32;
-const WINDOWS_DEVICE = /^(con|prn|aux|nul|com.|lpt.)$/iu;
+export const WINDOWS_DEVICE = /^(con|prn|aux|nul|com.|lpt.)$/iu;
 
 /** A key as part of a path that every file system takes. It has no dot, so `.npy` ends no folder. */
 function partFor(key: unknown): string {

@@ -1,0 +1,86 @@
+import type { FileMetaData } from 'hyparquet';
+import { HickleError } from '../../common/errors.ts';
+import type { Job } from '../../common/job.ts';
+import { decodeLatin1, quote } from '../../common/text.ts';
+import type { Table } from '../../values/table.ts';
+import { contextFor, failureIn, type InFile, readBytes, truncated } from '../files.ts';
+import { loadParquetReader, type ParquetReader } from '../packages.ts';
+import { type NamedColumn, pandasMetadata, tableOf } from './pandas.ts';
+import { checkPages, parquetCodecs } from './parquet-pages.ts';
+import { parquetParsers, parquetType } from './parquet-types.ts';
+import { readColumn } from './values.ts';
+
+async function decode(
+  bytes: Uint8Array,
+  file: InFile,
+  parquet: ParquetReader,
+  job: Job,
+): Promise<Table> {
+  const context = contextFor(file, job);
+  const buffer = bytes.buffer as ArrayBuffer;
+  const metadata: FileMetaData = parquet.parquetMetadata(buffer, { geoparquet: false });
+  checkPages(metadata, bytes, parquet, job);
+  const rows = metadata.row_groups.reduce((sum, group) => sum + Number(group.num_rows), 0);
+  const pandas = pandasMetadata(
+    new Map(metadata.key_value_metadata?.map(({ key, value }) => [key, value])),
+  );
+  const numpyTypes = new Map(
+    pandas.columns.map(({ field_name, numpy_type }) => [field_name, numpy_type]),
+  );
+  const options = {
+    file: buffer,
+    metadata,
+    utf8: false,
+    compressors: await parquetCodecs(metadata),
+    parsers: parquetParsers(file.name, context),
+  };
+  const trees = parquet.parquetSchema(metadata).children;
+  if (new Set(trees.map(({ element }) => element.name)).size < trees.length) {
+    throw new HickleError('UNSUPPORTED', 'Two of its columns have one name.');
+  }
+  const columns: NamedColumn[] = [];
+  for (const tree of trees) {
+    const { name } = tree.element;
+    const type = parquetType(tree, numpyTypes.get(name), context);
+    const column = await readColumn(type, rows, context, async (set) => {
+      let rowStart = 0;
+      // One group at a time, since hyparquet holds what it decodes in Arrays.
+      for (const group of metadata.row_groups) {
+        const rowEnd = rowStart + Number(group.num_rows);
+        const chunks: ArrayLike<unknown>[] = [];
+        // A failure inside onChunk would be an unhandled rejection.
+        const onChunk = ({ columnData }: { columnData: ArrayLike<unknown> }): unknown =>
+          chunks.push(columnData);
+        if (rowEnd > rowStart)
+          await parquet.parquetRead({ ...options, columns: [name], rowStart, rowEnd, onChunk });
+        if (chunks.reduce((sum, { length }) => sum + length, rowStart) !== rowEnd) {
+          throw new HickleError('DAMAGED', `The column ${quote(name)} has a wrong number of rows.`);
+        }
+        for (const chunk of chunks)
+          for (let at = 0; at < chunk.length; at++) set(rowStart++, chunk[at]);
+      }
+    });
+    columns.push([name, column]);
+  }
+  return tableOf(columns, rows, pandas, job);
+}
+
+export async function readParquet(file: InFile, job: Job): Promise<Table> {
+  const parquet = await loadParquetReader();
+  const bytes = await readBytes(file, job);
+  const [start, end] = [bytes.subarray(0, 4), bytes.subarray(-4)].map(decodeLatin1);
+  if (start === 'PAR1' && (end !== start || bytes.length < 12)) throw truncated(file.name);
+  try {
+    if (start === 'PARE') throw new HickleError('UNSUPPORTED', 'It is encrypted.');
+    return await decode(bytes, file, parquet, job);
+  } catch (cause) {
+    const isUnsupported =
+      cause instanceof Error &&
+      !(cause instanceof HickleError) &&
+      /not supported|unsupported/.test(cause.message);
+    throw failureIn(
+      file.name,
+      isUnsupported ? new HickleError('UNSUPPORTED', cause.message, { cause }) : cause,
+    );
+  }
+}

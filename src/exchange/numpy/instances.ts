@@ -1,0 +1,22 @@
+import { dtypeOfTypedArray, isNumericDtype, type TypedArray } from '../../values/dtype.ts';
+import { NDArray } from '../../values/ndarray.ts';
+import type { Visit } from '../simplify.ts';
+import { hasMetadata } from '../table/grid.ts';
+import { encodeNpy, type Npy } from './write.ts';
+
+/** An NDArray, or a TypedArray as one, for a format that keeps arrays in .npy files. */
+export function arrayIn<T>(value: object, { lacks }: Visit<T>): NDArray | undefined {
+  if (dtypeOfTypedArray(value)) return new NDArray(value as TypedArray);
+  if (!(value instanceof NDArray)) return undefined;
+  if (hasMetadata(value)) lacks('attrs or enum names for an array. They were left out.');
+  return value;
+}
+
+/** The .npy file of an array, if NumPy holds its elements exactly and without a pickle. */
+export function exactNpy<T>(value: object, visit: Visit<T>): Npy['parts'] | undefined {
+  const array = arrayIn(value, visit);
+  const npy = array && encodeNpy(array);
+  if (!npy || (!npy.exact && !isNumericDtype(array.dtype))) return undefined;
+  if (!npy.exact) visit.lacks('float16 that holds these values. They were written as float32.');
+  return npy.parts;
+}

@@ -1,0 +1,57 @@
+// The optional packages. Each import() stands in a try block of its own, which is how a bundler
+// knows that the package may be absent.
+import { HickleError, messageOf } from '../common/errors.ts';
+import { printable } from '../common/text.ts';
+import { errnoOf } from '../storage/node/disk.ts';
+
+function missing(use: string, name: string, cause: unknown): HickleError {
+  const isAbsent = /MODULE_NOT_FOUND$/.test(errnoOf(cause) ?? '');
+  const state = isAbsent ? 'is not installed' : `failed to load (${printable(messageOf(cause))})`;
+  const message = `${use} needs the package ${name}, which ${state}. Run: npm install ${name}`;
+  return new HickleError('MISSING_PACKAGE', message, { cause });
+}
+
+export type ParquetReader = typeof import('hyparquet') & typeof import('hyparquet/src/thrift.js');
+export type Arrow = typeof import('@uwdata/flechette');
+
+export async function loadParquetReader(): Promise<ParquetReader> {
+  try {
+    return { ...(await import('hyparquet')), ...(await import('hyparquet/src/thrift.js')) };
+  } catch (cause) {
+    throw missing('Reading Parquet', 'hyparquet', cause);
+  }
+}
+
+export async function loadParquetWriter(): Promise<typeof import('hyparquet-writer')> {
+  try {
+    return await import('hyparquet-writer');
+  } catch (cause) {
+    throw missing('Writing Parquet', 'hyparquet-writer', cause);
+  }
+}
+
+export async function loadArrow(): Promise<Arrow> {
+  try {
+    return await import('@uwdata/flechette');
+  } catch (cause) {
+    throw missing('Feather', '@uwdata/flechette', cause);
+  }
+}
+
+export async function loadSqlite(): Promise<import('sql.js').Sqlite> {
+  try {
+    return await (await import('sql.js')).default();
+  } catch (cause) {
+    throw missing('SQLite', 'sql.js', cause);
+  }
+}
+
+/** For a package that only some values need: the failure to load it waits for the first use. */
+export function whenUsed<T>(loading: Promise<T>): Promise<() => T> {
+  return loading.then(
+    (loaded) => () => loaded,
+    (error: unknown) => () => {
+      throw error;
+    },
+  );
+}
