@@ -99,7 +99,7 @@ export function addWriteFlags(command: Command): Command {
     .option('-f, --force', 'replace the output if it exists')
     .option('--lock-timeout <seconds>', 'wait for another writer (default: 60)', amount)
     .optionsGroup('Storage:')
-    .addOption(compression.choices([...COMPRESSIONS.filter((name) => !name.includes(':')), 'none']))
+    .addOption(compression.choices([...COMPRESSIONS, 'none']))
     .option('--level <number>', "the compressor's effort", wholeNumber)
     .option('--shuffle', 'group bytes before compressing (on with gzip and lzf)')
     .option('--no-shuffle', 'do not shuffle')
