@@ -33,12 +33,21 @@ export function dumps(
   return writeBytes(browserRuntime, value, options);
 }
 
-/** Loads a hickle file as its value, or any other HDF5 file as a tree of objects and NDArrays. */
+/**
+ * Loads a hickle file as its value, or any other HDF5 file as a tree of objects and NDArrays.
+ * Nothing checks that it is a `T`; a schema does.
+ */
+export function load<T = unknown>(
+  source: BrowserInput,
+  options?: LoadOptions<undefined>,
+): Promise<NoInfer<T>>;
+/** Loads a value, checked and typed by a schema. */
 export function load<S extends Schema | undefined = undefined>(
   source: BrowserInput,
-  options: LoadOptions<S> = {},
-): Promise<Loaded<S>> {
-  return loadFile(browserRuntime, source, options) as Promise<Loaded<S>>;
+  options?: LoadOptions<S>,
+): Promise<Loaded<S>>;
+export function load(source: BrowserInput, options: LoadOptions = {}): Promise<unknown> {
+  return loadFile(browserRuntime, source, options);
 }
 
 /** Opens any HDF5 file for reading a part at a time. Close the Store when you are done. */

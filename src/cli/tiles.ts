@@ -1,4 +1,4 @@
-import { type Slab, slabsOf } from '../hdf5/chunks/slabs.ts';
+import { type Slab, slabRanges, slabsOf } from '../hdf5/chunks/slabs.ts';
 import { elementCount, type Range } from '../hdf5/node.ts';
 import type { Info } from '../values/info.ts';
 
@@ -43,12 +43,8 @@ export function* tilesOf(selection: readonly Range[], tiling: Tiling): Generator
     yield { first: [], count: [], ranges: [] };
     return;
   }
-  for (const { first, count } of slabsOf(selection, tiling.chunks, tiling.elements)) {
-    const ranges = selection.map(({ start, step }, axis) => {
-      const from = start + first[axis] * step;
-      return { start: from, stop: from + (count[axis] - 1) * step + 1, step };
-    });
-    yield { first, count, ranges };
+  for (const slab of slabsOf(selection, tiling.chunks, tiling.elements)) {
+    yield { ...slab, ranges: slabRanges(selection, slab) };
   }
 }
 

@@ -68,6 +68,13 @@ export interface Reader {
   readTree(id: number, options: { followReferences: boolean }, job: Job): Promise<Node>;
   /** One range per axis, so none for a scalar. The result keeps the rank. */
   readSlice(id: number, ranges: readonly Range[], job: Job): Promise<Values>;
+  /** The same of one field of records, for an engine that can leave the others out. */
+  readField?(
+    id: number,
+    ranges: readonly Range[],
+    field: readonly number[],
+    job: Job,
+  ): Promise<Values>;
   /** Frees the engine's resources. The source stays open. */
   close(): Promise<void>;
 }

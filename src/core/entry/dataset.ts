@@ -19,10 +19,10 @@ import { isSequence } from '../format/children.ts';
 import { ATTR, isFormatAttribute } from '../format/names.ts';
 import { PY_BYTES, PY_NDARRAY, PY_STR } from '../format/python-types.ts';
 import { extraAttribute, extraReference } from '../format/references.ts';
-import { datasetItem, storageInfo } from '../items/dataset-item.ts';
+import { arrayMembers, datasetItem, storageInfo } from '../items/dataset-item.ts';
 import { type Item, type Members, NO_MEMBERS } from '../items/item.ts';
 import { numberedMembers } from '../items/members.ts';
-import { rowMembers, valueItem } from '../items/value-item.ts';
+import { valueItem } from '../items/value-item.ts';
 import type { StoredValue } from './types.ts';
 
 /** `info` loads a value of up to this size to say what it is, unless it is an array. */
@@ -87,7 +87,7 @@ function arrayItem(object: DatasetObject, stored: StoredValue, empty: unknown): 
     }),
     attrs: valueItem(empty, stored.base.path, context.job).attrs,
     array: async () => array,
-    members: async () => (isPlain ? rowMembers(array, context.job) : undefined),
+    members: async () => (isPlain ? arrayMembers(context, object, array) : undefined),
   };
 }
 

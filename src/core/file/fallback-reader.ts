@@ -58,6 +58,10 @@ export async function openWithFallback(
       route(id, (reader) => reader.readTree(id, options, job), job.checkpoint()),
     readSlice: (id, ranges, job) =>
       route(id, (reader) => reader.readSlice(id, ranges, job), job.checkpoint()),
+    async readField(id, ranges, field, job) {
+      const { readField } = await import('../../hdf5/fields.ts');
+      return route(id, (reader) => readField(reader, id, ranges, field, job), job.checkpoint());
+    },
     async close(): Promise<void> {
       await first.close();
       await (await second?.catch(() => undefined))?.close();

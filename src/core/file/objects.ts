@@ -12,6 +12,8 @@ export interface DatasetObject extends ObjectBase {
   readonly kind: 'dataset';
   readonly type: DataType;
   readonly shape: Shape;
+  /** Set where it stands for one field of the dataset's records, which has the `type`. */
+  readonly field?: readonly number[];
 }
 
 /** A group, dataset or committed datatype, without its links or data. */

@@ -12,6 +12,8 @@ export interface ReadContext {
   readonly values: Map<unknown, unknown>;
   /** How many levels the walk is below the item that was asked for. */
   depth: number;
+  /** Whether `info` finds `storedBytes`, for which it reads the whole index of an array's chunks. */
+  needsStoredSizes: boolean;
   /** The item for an object that is not inside an entry, by the first format that knows it. */
   item(id: number, path: string): Promise<Item>;
   /** How to decode elements at `path`. References get their paths in `nameReferences`. */

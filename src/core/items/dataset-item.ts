@@ -1,5 +1,5 @@
 import { NO_BYTES } from '../../common/bytes.ts';
-import { type DataType, isFlat } from '../../hdf5/datatype.ts';
+import { type CompoundType, type DataType, isFlat } from '../../hdf5/datatype.ts';
 import type { Values } from '../../hdf5/node.ts';
 import { elementCount, type Range } from '../../hdf5/node.ts';
 import { scalarAt } from '../../values/columns.ts';
@@ -12,31 +12,34 @@ import { fieldEnumsOf } from '../arrays/field-enums.ts';
 import type { DatasetObject, FileObject } from '../file/objects.ts';
 import { decodeAttributes, decodeRaw, staysArray } from './attrs.ts';
 import type { ReadContext } from './context.ts';
-import { type Item, NO_MEMBERS } from './item.ts';
+import { type Item, type Members, NO_MEMBERS } from './item.ts';
+import { fieldNamesOf, withFields } from './record-fields.ts';
 import { rowMembers } from './value-item.ts';
 
 /** How a dataset is stored. */
 export async function storageInfo(
   context: ReadContext,
-  { id }: DatasetObject,
+  { id, type, field }: DatasetObject,
 ): Promise<Partial<Info>> {
   const { file } = context.objects;
   const header = await file.header(id, context.job);
   if (header.kind !== 'dataset') return {};
-  const { type, shape, chunks, filters } = header;
-  const storedBytes = await file.reader.storedSize(id, context.job);
+  const { shape, chunks, filters } = header;
+  const isMeasured = context.needsStoredSizes && !field;
+  const storedBytes = isMeasured ? await file.reader.storedSize(id, context.job) : undefined;
+  const fields = fieldNamesOf(type);
   const fieldEnums = fieldEnumsOf(type);
   return {
     bytes: elementCount(shape) * type.size,
     ...(storedBytes !== undefined && { storedBytes }),
     ...(chunks && { chunks: [...chunks] }),
     filters: filters.map(({ name }) => name),
-    ...(type.class === 'compound' &&
-      dtypeOf(type) === 'record' && { fields: type.members.map(({ name }) => name) }),
+    ...(fields.length > 0 && { fields }),
     ...(fieldEnums && { fieldEnums }),
   };
 }
 
+/** It goes by the type of the values, which may be those of one field of the dataset. */
 type Decode = (values: Values) => NDArray;
 
 /** An array of this type without elements. */
@@ -62,6 +65,19 @@ function scalarTypeName(type: DataType): string {
         : 'Buffer';
   }
   return dtype === 'record' ? 'Object' : dtype;
+}
+
+/** The elements in these ranges, or all. */
+async function storedValues(
+  { objects, job }: ReadContext,
+  object: DatasetObject,
+  ranges?: readonly Range[],
+): Promise<Values> {
+  const { id, field } = object;
+  if (!field) return ranges ? objects.slice(object, ranges) : objects.dataset(id);
+  const all = ranges ?? (object.shape as number[]).map(wholeRange);
+  if (all.some(({ start, stop }) => start === stop)) return objects.slice(object, all);
+  return (await import('../../hdf5/fields.ts')).readField(objects.file.reader, id, all, field, job);
 }
 
 /** A plain dataset, whose slices are NDArrays. */
@@ -90,7 +106,6 @@ export function decodedDataset(
   path: string,
   { attrs, decode }: { readonly attrs: Item['attrs']; readonly decode?: Decode },
 ): DatasetItem {
-  const { objects } = context;
   const shape = decode
     ? [...(object.shape ?? [0]), ...emptyArray(object.type, decode).shape.slice(1)]
     : shapeOf(object.type, object.shape);
@@ -99,9 +114,7 @@ export function decodedDataset(
     object.shape !== null && (decode ? shape.length > 0 : rank > 0 || staysArray(object));
 
   async function elements(ranges?: readonly Range[]): Promise<NDArray> {
-    const values = ranges
-      ? await objects.slice(object, ranges.slice(0, rank))
-      : await objects.dataset(object.id);
+    const values = await storedValues(context, object, ranges?.slice(0, rank));
     const array = decode ? decode(values) : decodeArray(values, context.decoding(path));
     if (!ranges || ranges.length === rank) return array;
     // HDF5 cannot select inside the elements of an array type.
@@ -111,7 +124,7 @@ export function decodedDataset(
     );
   }
   async function value(): Promise<unknown> {
-    const values = await objects.dataset(object.id);
+    const values = await storedValues(context, object);
     if (decode && !isArray) return scalarAt(decode(values), 0);
     const decoded = decode ? decode(values) : decodeRaw(values, context.decoding(path));
     if (decoded instanceof NDArray) decoded.attrs = await attrs();
@@ -136,7 +149,7 @@ export function decodedDataset(
   const isRecord = !isArray && object.shape !== null && dtypeOf(object.type) === 'record';
   return {
     path,
-    identity: object.id,
+    identity: object.field ? undefined : object.id,
     shape,
     elements,
     info,
@@ -144,8 +157,23 @@ export function decodedDataset(
     value,
     array: async () => (object.shape === null ? undefined : array),
     members: async () =>
-      isRecord ? undefined : isArray ? rowMembers(array, context.job) : NO_MEMBERS,
+      isRecord ? undefined : !isArray ? NO_MEMBERS : arrayMembers(context, object, array, decode),
   };
+}
+
+/** The rows of a stored array, and the fields of its records. */
+export function arrayMembers(
+  context: ReadContext,
+  object: DatasetObject,
+  array: LazyArray,
+  decode?: Decode,
+): Members {
+  const { type, field = [] } = object;
+  return withFields(rowMembers(array, context.job), fieldNamesOf(type), (position, path) => {
+    const own = { attrs: [], type: (type as CompoundType).members[position].type };
+    const part = { ...object, ...own, field: [...field, position] };
+    return decodedDataset(context, part, path, { attrs: async () => ({}), decode });
+  });
 }
 
 /** A committed type loads as an NDArray of that type without elements. */

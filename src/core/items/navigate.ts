@@ -71,19 +71,37 @@ export async function arrayAt(item: Item, context: ReadContext): Promise<LazyArr
   throw new HickleError('INVALID_ARGUMENT', message);
 }
 
-export async function memberAt(item: Item, step: unknown, context: ReadContext): Promise<Member> {
+/** Whether a step may name a field of records that the item itself cannot read alone. */
+async function mayBeField(item: Item, step: unknown): Promise<boolean> {
+  if (typeof step !== 'string' || !(await item.array?.())) return false;
+  const { dtype, fields } = await item.info();
+  return dtype === 'record' && (fields?.includes(step) ?? true);
+}
+
+/** The member that a step names, or else the members that were searched. */
+export async function searchMembers(
+  item: Item,
+  step: unknown,
+  context: ReadContext,
+): Promise<{ member?: Member; source?: Members }> {
   const neighbour = await item.entry?.neighbours.find(step);
-  if (neighbour) return neighbour;
+  if (neighbour) return { member: neighbour };
   let source = await item.members?.();
-  let member = await source?.find(step);
-  if (!member && (!source || source.incomplete)) {
-    source = await loadedMembers(item, context);
-    member = await source.find(step);
-  }
+  const member = await source?.find(step);
+  if (member) return { member };
+  if (source && !source.incomplete && !(await mayBeField(item, step))) return { source };
+  source = await loadedMembers(item, context);
+  return { member: await source.find(step), source };
+}
+
+export async function memberAt(item: Item, step: unknown, context: ReadContext): Promise<Member> {
+  const { member, source } = await searchMembers(item, step, context);
   if (member) return member;
   const listing = await listWithNeighbours(item, source as Members, KEYS_IN_MESSAGE);
-  const { type, shape } = await item.info();
+  const { type, shape, dtype, fields } = await item.info();
   const what = printable(shape ? `${type} of shape [${shape}]` : type);
-  const message = `There is no ${nameOf(step)} in this ${what}. ${describeKeys(listing)}`;
-  throw new HickleError('NOT_FOUND', message);
+  const named =
+    dtype === 'record' && listing.count === 0 && fields?.map((key) => ({ key }) as Member);
+  const there = describeKeys(named ? { members: named, count: named.length } : listing);
+  throw new HickleError('NOT_FOUND', `There is no ${nameOf(step)} in this ${what}. ${there}`);
 }

@@ -7,6 +7,7 @@ import { readSelection } from '../../values/read-selection.ts';
 import { valueInfo } from '../../values/value-info.ts';
 import { type Item, type Member, type Members, NO_MEMBERS } from './item.ts';
 import { listedMembers, numberedMembers } from './members.ts';
+import { loadedField, withFields } from './record-fields.ts';
 
 function keyedValuesOf(value: object): KeyedValues {
   if (value instanceof Map) return value;
@@ -37,7 +38,12 @@ function membersOf(value: unknown, job: Job): Members {
     return numberedMembers(items.length, async (index, path) => valueItem(items[index], path, job));
   }
   const array = asSliceable(value);
-  if (array instanceof NDArray) return rowMembers(loadedArray(array), job);
+  if (array instanceof NDArray) {
+    const { fields = [] } = valueInfo(array);
+    return withFields(rowMembers(loadedArray(array), job), fields, (position, path) =>
+      valueItem(loadedField(array, fields[position]), path, job),
+    );
+  }
   const unlisted = Array.from(valueClassOf(value)?.unlisted?.(value) ?? [], member);
   return listedMembers(Array.from(keyedValuesOf(value), member), unlisted);
 }

@@ -14,6 +14,7 @@ export class CallState implements ReadContext {
   readonly objects: ObjectCache;
   readonly values: Map<unknown, unknown> = new Map();
   depth = 0;
+  needsStoredSizes = true;
   readonly #formats: readonly Format[];
   #unnamed: { reference: HDF5Reference; id: number; path: string }[] = [];
 

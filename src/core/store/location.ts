@@ -1,11 +1,11 @@
-import { HickleError, locate } from '../../common/errors.ts';
+import { HickleError, hasCode, locate } from '../../common/errors.ts';
 import { quote } from '../../common/text.ts';
 import { stepInto } from '../../common/value-path.ts';
 import { HDF5Reference } from '../../values/reference.ts';
 import { splitGroupPath } from '../file/group-path.ts';
 import type { ReadContext } from '../items/context.ts';
 import type { Item, Member } from '../items/item.ts';
-import { describeKeys, memberAt } from '../items/navigate.ts';
+import { describeKeys, memberAt, searchMembers } from '../items/navigate.ts';
 
 /** Where a value is in a file: `'a/b/0'`, the keys as `['a', 'b', 0]`, or a reference from that file. */
 export type Location = string | readonly unknown[] | HDF5Reference;
@@ -66,5 +66,28 @@ export async function itemAt(
     return item;
   } catch (error) {
     throw locate(error, path, 'DAMAGED');
+  }
+}
+
+/** Whether a location leads to something. Unlike a failing `itemAt`, it lists no keys. */
+export async function leadsToItem(
+  context: ReadContext,
+  root: Item,
+  location: unknown,
+): Promise<boolean> {
+  let item = root;
+  try {
+    if (location instanceof HDF5Reference) return Boolean(await targetOf(context, location));
+    for (const step of stepsOf(location)) {
+      context.job.checkAborted();
+      const { member } = await searchMembers(item, step, context);
+      if (!member) return false;
+      item = await member.open(stepInto(item.path, member.key));
+    }
+    return true;
+  } catch (error) {
+    // A link that leads nowhere.
+    if (hasCode(error, 'NOT_FOUND')) return false;
+    throw locate(error, item.path, 'DAMAGED');
   }
 }

@@ -1,5 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
+import type { Dtype } from '../../values/dtype.ts';
 import type { Info } from '../../values/info.ts';
 import type { Sliced } from '../../values/lazy-array.ts';
 import type { NDArray } from '../../values/ndarray.ts';
@@ -12,7 +13,7 @@ import { arrayAt, keysOf } from '../items/navigate.ts';
 import type { Outline } from '../items/outline.ts';
 import { decodeWithSchema, type Loaded, type Schema } from '../schema/check.ts';
 import type { Block } from './blocks.ts';
-import { type Location, stepsOf } from './location.ts';
+import { type Location, leadsToItem, stepsOf } from './location.ts';
 import {
   BLOCK_RULES,
   type BlockOptions,
@@ -59,6 +60,15 @@ export class Store implements AsyncDisposable {
     return this.session.read(location, this.session.job(options), keysOf);
   }
 
+  /** Whether there is something at a location. A link that leads nowhere does not count. */
+  async has(location: Location, options: CallOptions = {}): Promise<boolean> {
+    checkOptions(options, CALL_RULES, 'has');
+    return this.session.read('', this.session.job({ ...QUIET, ...options }), (root, context) => {
+      context.needsStoredSizes = false;
+      return leadsToItem(context, root, location);
+    });
+  }
+
   /** What is at a location: its kind, type, shape and storage. It reads no array data. */
   async info(location: Location = '', options: CallOptions = {}): Promise<Info> {
     checkOptions(options, CALL_RULES, 'info');
@@ -75,11 +85,17 @@ export class Store implements AsyncDisposable {
     return this.session.read(location, this.session.job(options), (item) => item.attrs());
   }
 
-  /** The value at a location, as `load` would give it. */
-  async get<S extends Schema | undefined = undefined>(
+  /** The value at a location, as `load` would give it. Nothing checks that it is a `T`. */
+  get<T = unknown>(location?: Location, options?: GetOptions): Promise<NoInfer<T>>;
+  /** The value at a location, checked and typed by a schema. */
+  get<S extends Schema | undefined = undefined>(
+    location?: Location,
+    options?: GetOptions<S>,
+  ): Promise<Loaded<S>>;
+  async get(
     location: Location = '',
-    options: GetOptions<S> = {},
-  ): Promise<Loaded<S>> {
+    options: GetOptions<Schema | undefined> = {},
+  ): Promise<unknown> {
     checkOptions(options, GET_RULES, 'get');
     const { schema } = options;
     const [value, path] = await this.session.read(
@@ -87,25 +103,35 @@ export class Store implements AsyncDisposable {
       this.session.job(options),
       async (item) => [await item.value(), item.path] as const,
     );
-    return (schema ? await decodeWithSchema(schema, value, path) : value) as Loaded<S>;
+    return schema ? decodeWithSchema(schema, value, path) : value;
   }
 
   /**
-   * Part of an array, as in NumPy: for each axis an index, `[start, stop, step?]` or null. The
-   * result is an NDArray, except that a MaskedArray, Quantity or Table gives one of its own kind.
+   * Part of an array, as in NumPy: for each axis an index, `[start, stop, step?]`, `{ indices }` or
+   * null, or `'...'` for several. The result is an NDArray, except that a MaskedArray, Quantity or
+   * Table gives one of its own kind. Nothing checks that it is a `T`.
    */
-  async slice<T extends Sliced = NDArray>(
+  slice<T extends Sliced = NDArray>(
+    location: Location,
+    selection: readonly Selector[],
+    options?: CallOptions,
+  ): Promise<T>;
+  /** The same, typed by the dtype that you expect, as in `slice<'float32'>`. Nothing checks it. */
+  slice<D extends Dtype>(
+    location: Location,
+    selection: readonly Selector[],
+    options?: CallOptions,
+  ): Promise<NDArray<D>>;
+  async slice(
     location: Location,
     selection: readonly Selector[],
     options: CallOptions = {},
-  ): Promise<T> {
+  ): Promise<Sliced> {
     checkOptions(options, CALL_RULES, 'slice');
-    return this.session.read(
-      location,
-      this.session.job(options),
-      async (item, context) =>
-        (await readSelection(await arrayAt(item, context), selection, context.job)) as T,
-    );
+    return this.session.read(location, this.session.job(options), async (item, context) => {
+      context.needsStoredSizes = false;
+      return readSelection(await arrayAt(item, context), selection, context.job);
+    });
   }
 
   /** Goes through an array along axis 0, holding one block of rows at a time. */

@@ -46,6 +46,14 @@ export function* slabsOf(
   }
 }
 
+/** Where a slab of a selection lies in the whole array. */
+export function slabRanges(selection: readonly Range[], { first, count }: Slab): Range[] {
+  return selection.map(({ start, step }, axis) => {
+    const from = start + first[axis] * step;
+    return { start: from, stop: from + (count[axis] - 1) * step + 1, step };
+  });
+}
+
 /** The extent of a slab in the dataset: whole chunks, with the last axes filled first. */
 function tileOf(
   ranges: readonly Range[],

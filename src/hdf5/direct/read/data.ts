@@ -12,6 +12,7 @@ import { cursorOver } from '../io/cursor.ts';
 import { unsupported } from '../io/errors.ts';
 import { NO_ADDRESS } from '../io/numbers.ts';
 import { chunkedSize, chunksOf } from './chunks.ts';
+import type { Decoder } from './decoder.ts';
 import type { StoredDataset } from './object.ts';
 
 /** Data up to this size usually lies among the headers, in a block that is cached anyway. */
@@ -62,14 +63,27 @@ export async function readData(
   ranges: readonly Range[],
   codecs: Codecs,
 ): Promise<Data> {
-  const { decoder, type } = dataset;
-  const bytes = await readBytes(dataset, ranges, codecs);
+  return decodeElements(dataset.decoder, dataset.type, await readBytes(dataset, ranges, codecs));
+}
+
+export async function decodeElements(
+  decoder: Decoder,
+  type: DataType,
+  bytes: Bytes,
+): Promise<Data> {
   if (isFlat(type)) return bytes;
   const count = bytes.byteLength / type.size;
   return decoder.run(() => readElements(cursorOver(byteRange(bytes)), type, count, decoder));
 }
 
-async function readBytes(
+/** Where the data lies in the source, if it is in one piece of which any part can be read alone. */
+export function plainAddress({ decoder, layout, type, space }: StoredDataset): number | undefined {
+  const { sealed, base } = decoder.file;
+  if (layout.class !== CONTIGUOUS || layout.address === NO_ADDRESS) return undefined;
+  return sealed && isGuarded(type, space.shape) ? undefined : base + layout.address;
+}
+
+export async function readBytes(
   dataset: StoredDataset,
   ranges: readonly Range[],
   codecs: Codecs,
@@ -94,9 +108,8 @@ async function readBytes(
     );
   }
   const nearby = await decoder.run(() => nearbyBytes(dataset));
-  if (!nearby && layout.class === CONTIGUOUS && layout.address !== NO_ADDRESS) {
-    return readContiguous({ type, shape }, ranges, file.base + layout.address, source, job);
-  }
+  const address = nearby ? undefined : plainAddress(dataset);
+  if (address !== undefined) return readContiguous({ type, shape }, ranges, address, source, job);
   const bytes = nearby
     ? sliceBytes(nearby, size, shape, ranges)
     : allocateBytes(elementCount(ranges.map(rangeLength)) * size);

@@ -117,6 +117,8 @@ export async function openReader(
       }),
     readSlice: (id, ranges, job) =>
       settled(job, async () => readSlice(await objectAt(id, job), ranges, codecs)),
+    readField: (id, ranges, path, job) =>
+      settled(job, async () => readSlice(await objectAt(id, job), ranges, codecs, path)),
     async close() {
       file.blocks.clear();
     },
@@ -136,6 +138,7 @@ async function readSlice(
   dataset: StoredObject,
   ranges: readonly Range[],
   codecs: Codecs,
+  field?: readonly number[],
 ): Promise<Values> {
   if (!isDataset(dataset)) throw invalid('Only a dataset can be sliced.');
   const whole = dataset.space.shape;
@@ -148,6 +151,7 @@ async function readSlice(
   if (ranges.length !== (whole?.length ?? 0) || !ranges.every(fits)) {
     throw invalid(`The selection does not fit a dataset of shape [${whole ?? ''}].`);
   }
+  if (field) return (await import('./field.ts')).readField(dataset, ranges, field, codecs);
   const shape = whole && ranges.map(rangeLength);
   spendData(dataset, shape?.includes(0) ? 0 : elementCount(shape));
   return { type: dataset.type, shape, data: await readData(dataset, ranges, codecs) };

@@ -1,0 +1,59 @@
+// One field of a dataset of records, without holding the records.
+import { allocateBytes, type Bytes } from '../../../common/bytes.ts';
+import { readContiguous } from '../../chunks/contiguous.ts';
+import { elementRange, forEachRun, SLAB_BYTES, slabRanges, slabsOf } from '../../chunks/slabs.ts';
+import { cutFromRecords, type FieldPath, fieldAt } from '../../fields.ts';
+import type { Codecs } from '../../filters/codecs.ts';
+import { elementCount, type Range, rangeLength, type Values } from '../../node.ts';
+import { CHUNKED } from '../format/layout.ts';
+import { decodeElements, plainAddress, readBytes, spendData } from './data.ts';
+import type { StoredDataset } from './object.ts';
+
+const BYTE = { class: 'opaque', size: 1, tag: '' } as const;
+
+async function cutFromSlabs(
+  dataset: StoredDataset,
+  ranges: readonly Range[],
+  bytes: Range,
+  codecs: Codecs,
+): Promise<Bytes> {
+  const { layout, type } = dataset;
+  const [lengths, size] = [ranges.map(rangeLength), rangeLength(bytes)];
+  const result = allocateBytes(elementCount(lengths) * size);
+  const chunks = layout.class === CHUNKED ? layout.chunks : undefined;
+  for (const slab of slabsOf(ranges, chunks, chunks ? SLAB_BYTES / type.size : Infinity)) {
+    const records = await readBytes(dataset, slabRanges(ranges, slab), codecs);
+    const part = cutFromRecords(records, type.size, bytes);
+    forEachRun(slab, lengths, (inWhole, inSlab, length) =>
+      elementRange(result, size, inWhole, length).set(elementRange(part, size, inSlab, length)),
+    );
+  }
+  return result;
+}
+
+/** The ranges must fit the dataset, which has one axis or more. */
+export async function readField(
+  dataset: StoredDataset,
+  ranges: readonly Range[],
+  path: FieldPath,
+  codecs: Codecs,
+): Promise<Values> {
+  const { decoder, space, type: record } = dataset;
+  const { type, bytes } = fieldAt(record, path);
+  const shape = ranges.map(rangeLength);
+  const address = plainAddress(dataset);
+  // Whole chunks are decoded, so all their bytes count against the limit.
+  spendData(address === undefined ? dataset : { ...dataset, type }, elementCount(shape));
+  const stored =
+    address === undefined
+      ? await cutFromSlabs(dataset, ranges, bytes, codecs)
+      : await readContiguous(
+          // The bytes of a record are one more axis to select on.
+          { type: BYTE, shape: [...(space.shape as number[]), record.size] },
+          [...ranges, bytes],
+          address,
+          decoder.file.blocks.source,
+          decoder.job,
+        );
+  return { type, shape, data: await decodeElements(decoder, type, stored) };
+}
