@@ -61,12 +61,21 @@ export function dumps(
   return writeBytes(nodeRuntime, value, pinOptions(options));
 }
 
-/** Loads a hickle file as its value, or any other HDF5 file as a tree of objects and NDArrays. */
+/**
+ * Loads a hickle file as its value, or any other HDF5 file as a tree of objects and NDArrays.
+ * Nothing checks that it is a `T`; a schema does.
+ */
+export function load<T = unknown>(
+  source: NodeInput,
+  options?: LoadOptions<undefined>,
+): Promise<NoInfer<T>>;
+/** Loads a value, checked and typed by a schema. */
 export function load<S extends Schema | undefined = undefined>(
   source: NodeInput,
-  options: LoadOptions<S> = {},
-): Promise<Loaded<S>> {
-  return loadFile(nodeRuntime, pinPath(source), pinOptions(options)) as Promise<Loaded<S>>;
+  options?: LoadOptions<S>,
+): Promise<Loaded<S>>;
+export function load(source: NodeInput, options: LoadOptions = {}): Promise<unknown> {
+  return loadFile(nodeRuntime, pinPath(source), pinOptions(options));
 }
 
 /**
