@@ -1,4 +1,5 @@
 import { defineLoader, type Loader } from '../src/core/loader/loader.ts';
+import { prepareUnpickler } from '../src/pickle/unpickler.ts';
 import { getOrigin, setOrigin } from '../src/values/origin.ts';
 import { isExactly } from '../src/values/plain.ts';
 import { RecoveredDataset, RecoveredGroup } from '../src/values/recovered.ts';
@@ -14,6 +15,8 @@ export const recoveryLoader: Loader = defineLoader<Recovered>({
     const origin = getOrigin(value);
     return origin ? describeAgain(value, origin, context) : describeStandalone(value);
   },
+  // A recovered group keeps its children's pickles, which a dump reads again.
+  prepare: prepareUnpickler,
   load: recoverDataset,
   container: RecoveryContainer,
   restore: (value, extra) => setOrigin(value, { ...getOrigin(value), extra }),

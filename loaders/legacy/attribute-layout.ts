@@ -114,7 +114,7 @@ export function loadTagged(
   entry: GroupNode,
   rules: GenerationRules,
   settings: EntrySettings,
-): unknown {
+): Promise<unknown> {
   const reading = new TagReader(rules, settings.job);
   const root = reading.value(linksByName(entry), rules.valueLink);
   return loadLegacy(root, reading.tags, (group) => reading.members(group), settings);

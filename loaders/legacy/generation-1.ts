@@ -143,7 +143,7 @@ export const generation1: Generation = {
     group.has('type') &&
     group.has('data') &&
     (group.attrs.length === 0 || numberAttribute(group, 'VERSION') === 1),
-  load(entry, settings): unknown {
+  async load(entry, settings): Promise<unknown> {
     const links = linksByName(entry);
     const [data, label] = [links.get('data'), links.get('type')];
     // A tag that cannot be read says nothing about whose file this is.

@@ -109,7 +109,7 @@ function generation(number: number, versionType: 'number' | 'string'): Generatio
     number,
     valueLink: rules.valueLink,
     recognises: (group) => typeof versionOf(group) === versionType,
-    load(entry, settings): unknown {
+    load(entry, settings): Promise<unknown> {
       const value = linkedNode(entry, rules.valueLink);
       if (value?.kind === 'unreadable') throw value.error;
       if (!value || tagOn(value) === undefined) throw new NotAnEntry();

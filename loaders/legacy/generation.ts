@@ -35,5 +35,5 @@ export interface Generation {
   readonly valueLink: string;
   recognises(group: EntryProbe): boolean;
   /** The value of an entry that was read whole, with references followed. */
-  load(entry: GroupNode, settings: EntrySettings): unknown;
+  load(entry: GroupNode, settings: EntrySettings): Promise<unknown>;
 }

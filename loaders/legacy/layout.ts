@@ -70,7 +70,7 @@ export function loadLegacy(
   tags: Tags,
   membersOf: (group: StoredGroup) => TaggedChild[],
   settings: EntrySettings,
-): unknown {
+): Promise<unknown> {
   const childrenOf = (group: StoredGroup, view: Viewer): Child[] => {
     const members =
       group.tag.baseType === 'ndarray_masked'

@@ -6,7 +6,7 @@ import { PY_PICKLE } from '../../src/core/format/python-types.ts';
 import { encodeAttributes } from '../../src/core/loader/description.ts';
 import type { Description, DumpContext } from '../../src/core/loader/loader.ts';
 import type { Attribute, Values } from '../../src/hdf5/node.ts';
-import { unpickle } from '../../src/pickle/unpickle.ts';
+import { unpickleNow } from '../../src/pickle/unpickler.ts';
 import { isNumericDtype } from '../../src/values/dtype.ts';
 import { NDArray } from '../../src/values/ndarray.ts';
 import { type MemberOrigin, type Origin, setOrigin } from '../../src/values/origin.ts';
@@ -27,7 +27,7 @@ function refuse(value: Recovered, whyUnwritable: string): never {
 }
 
 function reread(pickle: Uint8Array, { job }: DumpContext): unknown {
-  return unpickle(pickle, { job, warn: () => undefined });
+  return unpickleNow(pickle, { job, warn: () => undefined });
 }
 
 /** Attributes that were not changed keep their HDF5 types. */

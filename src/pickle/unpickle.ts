@@ -12,6 +12,7 @@ import { makerOf, nameOf, shortName } from './names.ts';
 import type { PickleContext } from './numpy-array.ts';
 import { OBJECT_COST, type Parsed, parsePickle } from './parse.ts';
 import { recoverCall } from './recover.ts';
+import { setUnpickler } from './unpickler.ts';
 import { writePickle } from './write.ts';
 
 /** No known value is laid out deeper than this, apart from the containers in it. */
@@ -127,6 +128,8 @@ export function unpickle(bytes: Uint8Array, context: PickleContext): unknown {
   // A copy, since recovered values keep it.
   return unpickleFirst(new Uint8Array(bytes), context)[0];
 }
+
+setUnpickler(unpickle);
 
 /** The first of several pickles, and its length. The bytes must not change afterwards. */
 export function unpickleFirst(bytes: Uint8Array, context: PickleContext): [unknown, number] {

@@ -1,18 +1,17 @@
-import * as z from 'zod/mini';
 import { HickleError } from '../../common/errors.ts';
 import { quote } from '../../common/text.ts';
 import { COMPRESSIONS } from '../../hdf5/node.ts';
 import type { WriteOptions } from './options.ts';
 
-/** An option's schema, with what to say when a value does not match it. */
-type Rule = readonly [schema: z.ZodMiniType, expected: string];
+/** An option's test, with what to say when a value fails it. */
+type Rule = readonly [test: Test, expected: string];
 export type Rules = Readonly<Record<string, Rule>>;
 
 type Test = (value: unknown) => boolean;
 
-// zod's own objects, unions and number checks would add 4 KB to a browser's gzipped download.
+// Plain functions, since building a zod schema for each option would slow every start.
 export function rule(test: Test, expected: string): Rule {
-  return [z.custom(test), expected];
+  return [test, expected];
 }
 
 export function isWholeFrom(least: number, value: unknown): boolean {
@@ -115,8 +114,8 @@ export const OPEN_RULES: Rules = {
   mode: oneOf('r', 'a'),
 };
 
-function invalid(message: string, cause?: unknown): HickleError {
-  return new HickleError('INVALID_ARGUMENT', message, { cause });
+function invalid(message: string): HickleError {
+  return new HickleError('INVALID_ARGUMENT', message);
 }
 
 /** Refuses an unknown option or a wrong value. `call` names the function, for the message. */
@@ -129,9 +128,10 @@ export function checkOptions(options: unknown, rules: Rules, call: string): void
       const known = Object.keys(rules).sort().join(', ');
       throw invalid(`${call} has no option ${quote(name)}. It has: ${known}.`);
     }
-    const [schema, expected] = rules[name];
-    const error = value === undefined ? undefined : z.safeParse(schema, value).error;
-    if (error) throw invalid(`The option ${name} of ${call} must be ${expected}.`, error);
+    const [test, expected] = rules[name];
+    if (value !== undefined && !test(value)) {
+      throw invalid(`The option ${name} of ${call} must be ${expected}.`);
+    }
   }
   checkFilters(options);
 }

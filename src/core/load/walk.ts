@@ -54,6 +54,8 @@ class Walk implements LoaderContext {
   /** Groups being loaded whose containers have no `begin`, so that a cycle cannot lead to them. */
   readonly #unfinished = new Map<Node, Loader>();
   #frame: Frame | undefined;
+  /** The node whose loader is importing its code. */
+  #paused: { stored: View; tag: Tag; prepared: Promise<unknown> } | undefined;
 
   constructor(layout: Layout, { job, path = '', reference }: WalkSettings) {
     this.job = job;
@@ -72,14 +74,27 @@ class Walk implements LoaderContext {
     this.job.warn(code, message, this.path, once);
   }
 
-  run(root: Node): unknown {
+  /** The value is in a list, so that one with a `then` of its own is not awaited here. */
+  async run(root: Node): Promise<[unknown]> {
     try {
-      let value = this.#enter(this.#view(root, NO_STEP));
-      while (this.#frame) value = this.#step(this.#frame, value);
-      return value;
+      let value = this.#walk(this.#enter(this.#view(root, NO_STEP)));
+      while (this.#paused) {
+        const { stored, tag, prepared } = this.#paused;
+        this.#paused = undefined;
+        await prepared;
+        value = this.#walk(this.#enter(stored, tag));
+      }
+      return [value];
     } catch (error) {
       throw locate(error, this.path, 'LOADER_FAILED');
     }
+  }
+
+  /** Goes on until the value is whole or a loader has to be waited for. */
+  #walk(delivered: unknown): unknown {
+    let value = delivered;
+    while (this.#frame && !this.#paused) value = this.#step(this.#frame, value);
+    return value;
   }
 
   readonly #view: Viewer = (link, key) => {
@@ -98,7 +113,7 @@ class Walk implements LoaderContext {
     }
   };
 
-  /** The value of a node, or LATER after pushing a frame for it. */
+  /** The value of a node, or LATER after pushing a frame for it or pausing at it. */
   #enter(stored: View, retag?: Tag): unknown {
     const { node } = stored;
     const known = this.#values.get(node);
@@ -106,6 +121,11 @@ class Walk implements LoaderContext {
     checkHeapRoom(VALUE_BYTES);
     const tag = retag ?? stored.tag;
     const loader = tag === UNREADABLE.tag ? UNREADABLE.loader : this.#reader(tag, stored);
+    const prepared = loader.prepare?.();
+    if (prepared) {
+      this.#paused = { stored, tag, prepared };
+      return LATER;
+    }
     if (stored.kind === 'dataset') {
       const value = loader.load?.(stored, this);
       if (typeof value === 'object' || stored.node.shape?.length) this.#values.set(node, value);
@@ -193,8 +213,12 @@ function targetOf({ node }: Reference): Node {
 }
 
 /** The value of a node that was read with its references followed. */
-export function loadNode(node: Node, layout: Layout, settings: WalkSettings): unknown {
-  const value = new Walk(layout, settings).run(node);
+export async function loadNode(
+  node: Node,
+  layout: Layout,
+  settings: WalkSettings,
+): Promise<unknown> {
+  const [value] = await new Walk(layout, settings).run(node);
   // A hole that is loaded without its Array reads as undefined, as it would in the Array.
   return value === HOLE ? undefined : value;
 }

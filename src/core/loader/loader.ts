@@ -103,9 +103,14 @@ export interface Loader<T = unknown> {
    * undefined, the Store goes by how the node is laid out.
    */
   lazy?(node: EntryNode): Promise<Item | undefined>;
+  /**
+   * @internal Imports code that `load` or `container` needs and that start-up should not pay for.
+   * It is called before each node, and gives undefined once the code is there.
+   */
+  prepare?(): Promise<unknown> | undefined;
 }
 
-const FUNCTIONS = ['test', 'create', 'load', 'container', 'restore', 'lazy'] as const;
+const FUNCTIONS = ['test', 'create', 'load', 'container', 'restore', 'lazy', 'prepare'] as const;
 const PARTS = new Set<string>([...FUNCTIONS, 'name', 'aliases', 'baseTypes', 'memoise']);
 
 function faultOf(loader: Loader): string | undefined {

@@ -27,7 +27,7 @@ export async function readTree(
   const root = buildNodes(document, arrays, dumper);
   try {
     const layout = currentLayout({ attrs: [] }, dumper.references.table, { loaders, job });
-    return loadNode(root, layout, { job });
+    return await loadNode(root, layout, { job });
   } catch (error) {
     throw document.blame(error);
   }
