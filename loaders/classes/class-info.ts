@@ -1,4 +1,4 @@
-import { builtinClassOf } from '../../src/values/plain.ts';
+import { builtinNameOf, ERROR_CLASS, ownValue } from '../../src/values/builtin-class.ts';
 
 /** What the prototype chain of an instance says about its state. */
 export interface ClassInfo {
@@ -12,20 +12,15 @@ export interface ClassInfo {
   readonly hasPrivate: boolean;
 }
 
-const ERROR_CLASS = /^(Eval|Range|Reference|Syntax|Type|URI|Aggregate)?Error$/;
-
-function ownValue(owner: object, key: string | symbol): unknown {
-  return Object.getOwnPropertyDescriptor(owner, key)?.value;
-}
-
-/**
- * The name of the platform class that a prototype belongs to, or ''. Node writes many of its
- * classes in JavaScript, but gives them the read-only tag that the web's standards ask for.
- */
+/** The name of the platform class that a prototype belongs to, or ''. */
 function platformClassOf(prototype: object): string {
-  const tag = Object.getOwnPropertyDescriptor(prototype, Symbol.toStringTag);
-  const isTagged = typeof tag?.value === 'string' && !tag.writable && tag.configurable;
-  return builtinClassOf(Object.create(prototype)) || (isTagged ? tag.value : '');
+  const maker = ownValue(prototype, 'constructor');
+  // The class of a native add-on has no tag, and keeps its state out of sight.
+  const isNative =
+    typeof maker === 'function' &&
+    maker.prototype === prototype &&
+    /\{\s*\[native code\]\s*\}\s*$/.test(Function.prototype.toString.call(maker));
+  return builtinNameOf(prototype) || (isNative ? maker.name : '');
 }
 
 /** Only the source of a class tells that it has private members. */

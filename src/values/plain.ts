@@ -1,3 +1,7 @@
+import { builtinClassOf } from './builtin-class.ts';
+
+export { builtinClassOf };
+
 /** Stands for a missing index between the Array loader and the hole loader. */
 export const HOLE: unique symbol = Symbol('hole');
 
@@ -36,31 +40,6 @@ export function toBinary(bytes: Uint8Array): Uint8Array {
 
 export function isBuffer(value: unknown): value is Uint8Array {
   return globalThis.Buffer?.isBuffer(value) ?? false;
-}
-
-const builtinNames = new WeakMap<object, string>();
-
-/**
- * The name of the built-in class that made `value`, or '' for any other class, subclasses included.
- * It goes by name and not `instanceof`, so that values from a vm context or an iframe count.
- */
-export function builtinClassOf(value: unknown): string {
-  if (typeof value !== 'object' || value === null) return '';
-  const prototype: object | null = Object.getPrototypeOf(value);
-  if (prototype === Object.prototype) return 'Object';
-  if (prototype === Array.prototype) return 'Array';
-  if (prototype === null) return '';
-  let name = builtinNames.get(prototype);
-  if (name === undefined) {
-    const maker: unknown = Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
-    const isBuiltin =
-      typeof maker === 'function' &&
-      maker.prototype === prototype &&
-      /\{\s*\[native code\]\s*\}\s*$/.test(Function.prototype.toString.call(maker));
-    name = isBuiltin ? maker.name : '';
-    builtinNames.set(prototype, name);
-  }
-  return name;
 }
 
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
