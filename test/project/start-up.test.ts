@@ -11,7 +11,6 @@ function startUp(entry) {
     format: 'esm',
     platform: 'node',
     packages: 'external',
-    external: ['*/generated/*'],
   }).metafile;
   const modules = new Set([entry]);
   for (const module of modules) {
@@ -23,7 +22,7 @@ function startUp(entry) {
 }
 
 const RARELY_USED =
-  /pickle\/(unpickle|known\/)|storage\/(remote\/|node\/s3|range-cache)|^src\/(cli|exchange|hdf5\/wasm)\/|zod\/mini/;
+  /pickle\/(unpickle\.ts|known\/)|storage\/(remote\/|node\/s3|range-cache)|^src\/(cli|exchange|hdf5\/wasm)\/|zod\/mini/;
 
 test.each(['src/index.ts', 'src/browser.ts'])('%s starts without what is rarely used', (entry) => {
   const modules = startUp(entry);
