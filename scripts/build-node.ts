@@ -1,11 +1,13 @@
+import { writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { build, type ChunkingContext } from 'rolldown';
+import { build, type ChunkingContext, type OutputOptions, type Plugin } from 'rolldown';
+import { sharedBinaries } from './shared-binaries.ts';
 
 const LIBRARY = resolve('src/index.ts');
 
-/** The modules that importing the library runs. */
-function startUpModules(context: ChunkingContext): Set<string> {
-  const modules = new Set([LIBRARY]);
+/** The modules that importing a library runs. */
+function startUpModules(entry: string, context: ChunkingContext): Set<string> {
+  const modules = new Set([entry]);
   for (const id of modules) {
     for (const imported of context.getModuleInfo(id)?.importedIds ?? []) modules.add(imported);
   }
@@ -13,23 +15,72 @@ function startUpModules(context: ChunkingContext): Set<string> {
 }
 
 /**
- * Bundles the library and the command. Node takes about a millisecond for each file, so all that
- * start-up needs is one chunk; left alone, a bundler cuts it into dozens that lazy chunks share.
+ * Each file takes Node about a millisecond, and a page a request, so all that start-up needs is one
+ * chunk; left alone, a bundler cuts it into dozens that lazy chunks share.
  */
-export async function buildForNode(external: readonly string[]): Promise<void> {
+export function outputFor(entry: string): OutputOptions {
   let startUp: Set<string> | undefined;
   const name = (id: string, context: ChunkingContext): string | null => {
-    startUp ??= startUpModules(context);
+    startUp ??= startUpModules(entry, context);
     return startUp.has(id) ? 'library' : null;
   };
-  await build({
-    input: { index: LIBRARY, cli: 'src/cli/main.ts' },
+  return {
+    // Annotations tell users' bundlers what they can drop, and which import to leave alone.
+    comments: { legal: false, jsdoc: false, annotation: true },
+    codeSplitting: { groups: [{ name, debugName: 'library' }] },
+  };
+}
+
+/** Jest cannot run `import()`. It stays only for packages that may have no CommonJS form. */
+const requireForImport: Plugin = {
+  name: 'require-for-import',
+  renderChunk: (code) =>
+    code.replace(
+      /\bimport\(("(?:node:|@aws-sdk\/)[^"]+")\)/g,
+      'Promise.resolve().then(() => require($1))',
+    ),
+};
+
+/**
+ * A Node that can `require` an ES module gets only that build. An older one gets only the CommonJS
+ * build, also through `import` and for the command, so that each class exists once.
+ */
+function writeEntries(names: readonly string[]): void {
+  const wrapper = `import library from './index.cjs';
+
+export const { ${names.join(', ')} } = library;
+`;
+  const command = `#!/usr/bin/env node
+const { features, versions } = process;
+import(features.require_module || versions.deno || versions.bun ? './main.js' : './main.cjs');
+`;
+  writeFileSync('dist/from-commonjs.js', wrapper);
+  writeFileSync('dist/cli.js', command, { mode: 0o755 });
+}
+
+/** Bundles the library and the command, as ES modules and as CommonJS. */
+export async function buildForNode(external: (name: string) => boolean): Promise<void> {
+  const input = { index: LIBRARY, main: 'src/cli/main.ts' };
+  const { output } = await build({
+    input,
     platform: 'node',
-    external: [...external],
+    external,
+    plugins: [sharedBinaries('./browser')],
+    output: { ...outputFor(LIBRARY), dir: 'dist' },
+  });
+  await build({
+    input,
+    platform: 'node',
+    external,
+    plugins: [requireForImport],
     output: {
+      ...outputFor(LIBRARY),
       dir: 'dist',
-      comments: false,
-      codeSplitting: { groups: [{ name, debugName: 'library' }] },
+      format: 'cjs',
+      entryFileNames: '[name].cjs',
+      chunkFileNames: '[name]-[hash].cjs',
     },
   });
+  const index = output.find(({ fileName }) => fileName === 'index.js');
+  writeEntries(index?.type === 'chunk' ? index.exports : []);
 }

@@ -1,9 +1,9 @@
 import { execFileSync } from 'node:child_process';
-import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { build } from 'esbuild';
 import generateBinaries from './binaries/generate.ts';
+import { buildForBrowser } from './build-browser.ts';
 import { buildForNode } from './build-node.ts';
 import { buildViewer } from './build-viewer.ts';
 import { copyPlugins } from './copy-plugins.ts';
@@ -24,25 +24,18 @@ function emitTypes(): void {
     const file = join('dist/types', name);
     writeFileSync(file, readFileSync(file, 'utf8').replace(/(['"]\.[^'"]*)\.ts(['"])/g, '$1.js$2'));
   }
+  // An ES module can take its types from CommonJS and not the reverse, and both must have the same.
+  writeFileSync('dist/types/package.json', '{ "type": "commonjs" }\n');
+  for (const entry of ['index', 'browser']) {
+    writeFileSync(`dist/${entry}.d.ts`, `export * from './types/src/${entry}.js';\n`);
+  }
 }
 
 await generateBinaries();
 rmSync('dist', { recursive: true, force: true });
-await buildForNode(external);
-await build({
-  bundle: true,
-  splitting: true,
-  format: 'esm',
-  target: 'es2023',
-  logLevel: 'warning',
-  platform: 'browser',
-  entryPoints: { index: 'src/browser.ts' },
-  outdir: 'dist/browser',
-  // The page's bundler shares zod with the page, and drops the parts that neither uses.
-  external: ['zod'],
-});
+await buildForNode((id) => external.some((name) => id === name || id.startsWith(`${name}/`)));
+await buildForBrowser();
 await buildViewer();
-chmodSync('dist/cli.js', 0o755);
 emitTypes();
 await copyPlugins('dist');
 cpSync(join(dirname(require.resolve('zod/package.json')), 'LICENSE'), 'dist/LICENSE-zod');

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { CommanderError } from 'commander';
 import { explain } from './explain.ts';
 import { endIfInterrupted } from './interrupt.ts';
@@ -22,10 +21,7 @@ process.on('uncaughtException', (error) => {
   fail(error);
   process.exit();
 });
-try {
-  await runProgram(process.argv.slice(2));
-  clearStatus();
-} catch (error) {
+runProgram(process.argv.slice(2)).then(clearStatus, (error: unknown) => {
   endIfInterrupted();
   fail(error);
-}
+});

@@ -20,7 +20,9 @@ function originOf({ package: name, file }: LoaderFile): string {
 
 async function importLoaders(source: LoaderFile): Promise<DiscoveredLoader[]> {
   try {
-    const module = await import(/* @vite-ignore */ pathToFileURL(source.file).href);
+    const module = await import(
+      /* webpackIgnore: true */ /* @vite-ignore */ pathToFileURL(source.file).href
+    );
     // A CommonJS module's exports arrive as the default.
     const inner = module.default;
     const exported: unknown = module.loaders ?? inner?.loaders ?? inner?.default ?? inner;

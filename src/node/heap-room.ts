@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import { builtin, environment } from '../common/node-system.ts';
 
 /** The heap's limit includes the young generation, which holds nothing for long. */
 const YOUNG_BYTES = 48 * 2 ** 20;
@@ -7,8 +7,8 @@ const LEAST_MARGIN = 64 * 2 ** 20;
 /** The share of the heap that may be taken after one forced collection before the next. */
 const BETWEEN_COLLECTIONS = 0.04;
 
-// Most calls never get here, and need not pay for loading these modules.
-const load = (name: string): unknown => createRequire(import.meta.url)(name);
+// Most calls never get here, and need not pay for loading this module.
+
 let v8: typeof import('node:v8') | undefined;
 let capacity: number | undefined;
 let collectGarbage: (() => void) | undefined;
@@ -17,7 +17,7 @@ let survivors = 0;
 
 /** Node's gauge for `checkHeapRoom`. */
 export function heapRoom(wanted: number, share: number): number {
-  v8 ??= load('node:v8') as typeof import('node:v8');
+  v8 ??= builtin('node:v8');
   const { heap_size_limit: limit, used_heap_size: used } = v8.getHeapStatistics();
   capacity ??= oldSpaceSetting() ?? Math.max(limit - YOUNG_BYTES, limit / 4);
   const usable = Math.min(share * capacity, capacity - Math.min(LEAST_MARGIN, capacity / 5));
@@ -35,8 +35,8 @@ export function heapRoom(wanted: number, share: number): number {
 
 /** Newer versions of Node have a larger young generation, so the setting is the surer figure. */
 function oldSpaceSetting(): number | undefined {
-  const { resourceLimits } = load('node:worker_threads') as typeof import('node:worker_threads');
-  const flags = `${process.env.NODE_OPTIONS} ${process.execArgv.join(' ')}`;
+  const { resourceLimits } = builtin('node:worker_threads');
+  const flags = `${environment('NODE_OPTIONS')} ${process.execArgv.join(' ')}`;
   const given = [...flags.matchAll(/--max[-_]old[-_]space[-_]size=(\d+)/g)].at(-1)?.[1];
   const bytes = Number(given ?? resourceLimits?.maxOldGenerationSizeMb) * 2 ** 20;
   return bytes > 0 && bytes < (v8?.getHeapStatistics().heap_size_limit ?? 0) ? bytes : undefined;
@@ -44,7 +44,7 @@ function oldSpaceSetting(): number | undefined {
 
 /** V8 hands out its collector only to a context that is made while the flag is set. */
 function collectorOf({ setFlagsFromString }: typeof import('node:v8')): () => void {
-  const { runInNewContext } = load('node:vm') as typeof import('node:vm');
+  const { runInNewContext } = builtin('node:vm');
   const exposed = (): (() => void) | undefined => runInNewContext('globalThis.gc');
   try {
     const given = exposed();

@@ -1,6 +1,7 @@
-import { builtinModules, createRequire } from 'node:module';
+import { builtinModules } from 'node:module';
 import { join } from 'node:path';
 import { types } from 'node:util';
+import { requireFrom } from '../common/node-system.ts';
 import { descriptorIn, type Scope } from './variables-scope.ts';
 
 // The globals of Node and its REPL that can enumerate, as a user's variables do. No other does.
@@ -31,7 +32,7 @@ export function isOverwritten(name: string, { value }: PropertyDescriptor): bool
 
 /** Tells a module from data. Only modules that are loaded already are looked at. */
 export function moduleTest(scope: Scope): (value: unknown) => boolean {
-  const require = createRequire(join(process.cwd(), 'index.js'));
+  const require = requireFrom(join(process.cwd(), 'index.js'));
   const modules = new Set<unknown>([process, console, globalThis, scope.global, scope.holder]);
   const loaded = new Set<string>(Reflect.get(process, 'moduleLoadList'));
   for (const name of builtinModules) {

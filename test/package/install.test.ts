@@ -34,7 +34,8 @@ test('installs without a warning, and with few dependencies', () => {
   expect(installLog).not.toMatch(/warn (?!install-scripts)/i);
   const installed = readdirSync(join(project, 'node_modules')).filter((name) => name[0] !== '.');
   const { dependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
-  expect(installed).toEqual([...Object.keys(dependencies), 'hickle-ts'].sort());
+  const folders = Object.keys(dependencies).map((name) => name.split('/')[0]);
+  expect(installed).toEqual([...folders, 'hickle-ts'].sort());
   expect(existsSync(join(project, 'node_modules/hickle-ts/node_modules'))).toBe(false);
 });
 
@@ -68,7 +69,9 @@ test('starts h5wasm only when a call needs it', () => {
 
 test('passes publint and arethetypeswrong', () => {
   expect(run(tool('publint'), ['run', tarball(), '--strict'])).toContain('All good');
-  expect(run(tool('attw'), [tarball(), '--profile', 'esm-only'])).toContain('hickle-ts');
+  expect(
+    run(tool('attw'), [tarball(), '--profile', 'node16', '--exclude-entrypoints', 'browser']),
+  ).toContain('hickle-ts');
 });
 
 test('has types that compile in a strict project, its own declarations included', () => {

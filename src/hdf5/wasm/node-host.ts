@@ -8,7 +8,8 @@ import {
   writeSync,
 } from 'node:fs';
 import { realpath } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+
+import { temporaryFolder } from '../../common/node-system.ts';
 import { diskError } from '../../storage/node/disk-error.ts';
 import { openFileSource } from '../../storage/node/file-source.ts';
 import { temporaryPath } from '../../storage/node/temporary.ts';
@@ -51,7 +52,7 @@ function openWritable(path: string, flags: string): WritableFile {
 }
 
 function temporaryFile(): WritableFile {
-  const path = temporaryPath(tmpdir());
+  const path = temporaryPath(temporaryFolder());
   const file = openWritable(path, 'wx+');
   unlinkSync(path);
   return file;

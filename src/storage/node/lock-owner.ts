@@ -1,4 +1,4 @@
-import { hostname } from 'node:os';
+import { builtin, isAllowed } from '../../common/node-system.ts';
 import { attempt, disk, errnoOf } from './disk.ts';
 
 /** The thread that made an entry in a lock. `thread` and `started` are 0 where /proc is missing. */
@@ -26,10 +26,15 @@ export function shortHash(text: string): string {
 
 export function thisOwner(): Owner {
   if (self) return self;
+  if (!isAllowed('sys', { kind: 'hostname' }) || !isAllowed('run')) {
+    // A writer that cannot ask after others takes them all to be elsewhere, and goes by heartbeats.
+    self = { host: shortHash(crypto.randomUUID()), pid: process.pid, thread: 0, started: 0 };
+    return self;
+  }
   const link = (path: string): string => attempt(() => disk.readlinkSync(path)) ?? '';
   const boot = attempt(() => disk.readFileSync('/proc/sys/kernel/random/boot_id', 'latin1'));
   const spaces = [link('/proc/self/ns/pid'), link('/proc/self/ns/time')];
-  const host = shortHash([hostname(), boot, ...spaces].join());
+  const host = shortHash([builtin('node:os').hostname(), boot, ...spaces].join());
   const [pid, , thread] = link('/proc/thread-self').split('/').map(Number);
   // A /proc that numbers us differently belongs to another namespace.
   const started = pid === process.pid ? attempt(() => readThread(pid, thread).started) : undefined;

@@ -1,4 +1,4 @@
-import { tmpdir } from 'node:os';
+import { temporaryFolder } from '../../common/node-system.ts';
 import { bytesSource, joinParts } from '../bytes.ts';
 import { layHead, lengthOf } from '../parts.ts';
 import type { Chunks } from '../platform.ts';
@@ -19,7 +19,7 @@ export class Spool {
   #written = 0;
   #fd: number | undefined;
 
-  constructor(path: string = temporaryPath(tmpdir())) {
+  constructor(path: string = temporaryPath(temporaryFolder())) {
     this.#path = path;
   }
 

@@ -1,6 +1,7 @@
 import { constants, type Stats } from 'node:fs';
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
 import { HickleError } from '../../common/errors.ts';
+import { isAllowed } from '../../common/node-system.ts';
 import { quote } from '../../common/text.ts';
 import { invalid } from '../resolve-shared.ts';
 import { disk } from './disk.ts';
@@ -45,7 +46,9 @@ export function checkWritable(path: string, stats: Stats): void {
     throw new HickleError('PERMISSION_DENIED', message);
   }
   try {
-    disk.accessSync(path, constants.W_OK);
+    // Deno's `access` needs permission to learn the user's id.
+    if (isAllowed('sys')) disk.accessSync(path, constants.W_OK);
+    else disk.closeSync(disk.openSync(path, 'r+'));
   } catch (error) {
     throw diskError(error, 'write', path);
   }
