@@ -5,7 +5,7 @@ import { gunzipSync } from 'node:zlib';
 import { Job } from '../../src/common/job.ts';
 import { writeTar } from '../../src/exchange/archive/tar-write.ts';
 import { readZip } from '../../src/exchange/archive/zip-read.ts';
-import { readBytes } from '../../src/exchange/files.ts';
+import { inMemory, type OutFile, readBytes } from '../../src/exchange/files.ts';
 import { importFrom } from '../../src/exchange/import.ts';
 import { nodeRuntime } from '../../src/node-wiring.ts';
 import { bytesSource } from '../../src/storage/bytes.ts';
@@ -38,15 +38,11 @@ const MUTATIONS = [flipBit, cut, overwriteFields, overwriteFields, insertSyntax]
 /** The same members without a zip's checksums, so that damage reaches their parsers. */
 async function asTar(zip: Buffer): Promise<Buffer> {
   const job = new Job();
-  const files = [];
+  const files: OutFile[] = [];
   for (const member of await readZip(bytesSource(zip), 'zip', job)) {
     files.push({ name: member.name, parts: [await readBytes(member, job)] });
   }
-  const parts: Uint8Array[] = [];
-  const ignore = async (): Promise<void> => {};
-  const write = async (more: readonly Uint8Array[]): Promise<void> => void parts.push(...more);
-  await writeTar(files, { write, finish: ignore, abort: ignore }, job);
-  return Buffer.concat(parts);
+  return Buffer.concat(await inMemory((sink) => writeTar(files, sink, job)));
 }
 
 export async function makeImportSamples(): Promise<Sample[]> {

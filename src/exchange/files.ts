@@ -51,6 +51,14 @@ export async function writeParts(sink: Sink, parts: readonly Bytes[], job: Job):
   }
 }
 
+/** The bytes that a writer gives its sink. */
+export async function inMemory(write: (sink: Sink) => Promise<void>): Promise<Uint8Array[]> {
+  const parts: Uint8Array[] = [];
+  const ignore = async (): Promise<void> => {};
+  await write({ write: async (more) => void parts.push(...more), finish: ignore, abort: ignore });
+  return parts;
+}
+
 /** `fault` continues a sentence that starts with the name of the file. */
 export function damaged(name: string, fault: string, cause?: unknown): HickleError {
   return new HickleError('DAMAGED', `${quote(name)} ${fault}`, { cause });

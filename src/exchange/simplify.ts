@@ -15,6 +15,7 @@ import { MaskedArray } from '../values/masked-array.ts';
 import { keysInOrder, wasFloat } from '../values/member-forms.ts';
 import { NDArray } from '../values/ndarray.ts';
 import { builtinClassOf, isPlainObject } from '../values/plain.ts';
+import { Table } from '../values/table.ts';
 import { newDumper } from './dumper.ts';
 import { Float } from './floats.ts';
 
@@ -157,6 +158,7 @@ export class Simplifier<T> {
         ? this.#keyed(value as Set<unknown>, visit)
         : target.instance?.(value, visit);
     if (own !== undefined) return own;
+    if (value instanceof Table && value.index) visit.lacks('index for a Table. It was left out.');
     const content = this.#standIn(value);
     if (!isPart) {
       const name = printable(String(value.constructor?.name ?? 'null-prototype Object'));

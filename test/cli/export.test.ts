@@ -17,8 +17,9 @@ const exported = async (file, ending, ...flags) => {
 const records = (type) => decodeArray({ type, shape: [1], data: new Uint8Array(type.size) });
 
 test('each place whose attributes are left out is named, and no array that keeps them', async () => {
-  const { stderr } = await exported(fixture('foreign/cells.h5ad'), '.zip');
-  expect(stderr).toMatch(/obs\/\w+: Its HDF5 attributes, such as "ordered", were left out/);
+  const { stderr, path } = await exported(fixture('foreign/cells.h5ad'), '.zip');
+  expect((await importValue(path)).obs.columns.type.attrs).toEqual({ ordered: false });
+  expect(stderr).not.toContain('obs/');
   const plain = await exported(fixture('foreign/plain.h5'), '.zip');
   expect(plain.stderr).toContain('/: Its HDF5 attributes, such as "title"');
   expect(plain.stderr).not.toContain('grid: Its');
@@ -75,4 +76,12 @@ test('--slice takes part of an array or a table, and --format names the format',
   expect(await text('--at', 'grid', '--slice', '::-1, 1:')).toBe('5\t6\r\n2\t3\r\n');
   expect(await text('--at', 'table', '--slice=-2:')).toBe('a\r\n8\r\n9\r\n');
   await expect(text('--slice', '0')).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' });
+});
+
+test('attributes that h5py put inside an entry are named, unless an array keeps them', async () => {
+  const file = fixture('exchange/annotated.h5');
+  const places = async (...flags) =>
+    (await exported(file, '.zip', ...flags)).stderr.match(/\S+(?=: Its HDF5)/g);
+  expect(await places('--at', 'model/count')).toEqual(['model/count']);
+  expect((await places()).sort()).toEqual(['model', 'model/items/0', 'model/name']);
 });

@@ -146,6 +146,25 @@ describe('NumPy’s formats', () => {
     expect(placesOf((await exported({ a }, '.npz')).warnings)).toEqual(['INEXACT a']);
   });
 
+  test('fields and columns keep their order', async () => {
+    const table = new Table([
+      ['b', ['x']],
+      ['2', Int8Array.of(1)],
+    ]);
+    const first = await exported(table, '.npy');
+    const second = await exported(await importValue(first.path), '.npy');
+    expect(readFileSync(second.path, 'latin1')).toContain("[('b', '<U1'), ('2', '|i1')]");
+    const { path } = await exported(await again(table, '.npz'), '.csv');
+    expect(readFileSync(path, 'utf8')).toBe('b,2\r\nx,1\r\n');
+  });
+
+  test.each([
+    ['.npz', { a: {} }, 'SKIPPED a'],
+    ['.npy', new Table({ a: new NDArray([1], [1], { attrs: { unit: 'm' } }) }), 'INEXACT '],
+  ])('what %s leaves out of %o is reported', async (ending, value, place) => {
+    expect(placesOf((await exported(value, ending)).warnings)).toContain(place);
+  });
+
   test('names in a .npz file cannot leave a folder', async () => {
     const value = { '../x': 1, '/y': 2, '_/x': 3, n: { m: 4 }, ['__proto__']: 5 };
     const back = await again(value, '.npz');

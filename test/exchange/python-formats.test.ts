@@ -141,7 +141,7 @@ describe('richfile', () => {
   });
 
   test.each(['.richfile', '.zip', '.tar', '.db'])('an export to %s', async (ending) => {
-    const { sparse, frame, ...rest } = expected;
+    const { frame, ...rest } = expected;
     const value = { ...rest, a: { con: 1, CON: 2, A: 3, a: 4, '../x': 5, '': 6 } };
     const { path, warnings } = await exported(value, ending, { format: 'richfile' });
     assertSame(await importValue(path), value);

@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
 import { Job } from '../../src/common/job.ts';
 import { writeZip } from '../../src/exchange/archive/zip-write.ts';
+import { inMemory } from '../../src/exchange/files.ts';
 import { exportValue, importValue } from '../../src/index.ts';
 import { scratchFolder } from '../support/tools.ts';
 
@@ -36,9 +37,10 @@ export function workspace() {
       name,
       parts: [Buffer.from(content)],
     }));
-    const chunks = [];
-    await writeZip(files, { write: async (parts) => chunks.push(...parts) }, new Job());
-    return written('.zip', Buffer.concat(chunks));
+    return written(
+      '.zip',
+      Buffer.concat(await inMemory((sink) => writeZip(files, sink, new Job()))),
+    );
   };
   return { folder, fresh, written, exported, again, imported, zipped };
 }

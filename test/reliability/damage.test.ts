@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { expect, test } from 'vitest';
 import { runCase } from '../../scripts/fuzz/case.ts';
+import { makeImportSamples, runImportCase } from '../../scripts/fuzz/imports.ts';
 import { appendedFile, makeSamples } from '../../scripts/fuzz/samples.ts';
 import { dumps, HickleError, load, NDArray } from '../../src/index.ts';
 
@@ -11,6 +12,13 @@ test('mutated files give a value or one of our errors', async () => {
   expect([...outcomes]).toEqual(
     expect.arrayContaining(['same value', 'other value', 'DAMAGED', 'TRUNCATED']),
   );
+});
+
+test('so do mutated files of other formats', async () => {
+  const samples = await makeImportSamples();
+  const outcomes = new Set();
+  for (let number = 0; number < 100; number++) outcomes.add(await runImportCase(samples, number));
+  expect([...outcomes]).toEqual(expect.arrayContaining(['imported', 'DAMAGED', 'TRUNCATED']));
 });
 
 /** All eight bits of each byte with EVERY_BIT=1. Else a sample, thinner in the runs of zeros. */

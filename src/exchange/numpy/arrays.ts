@@ -17,7 +17,7 @@ import { SparseMatrix } from '../../values/sparse-matrix.ts';
 import { Table } from '../../values/table.ts';
 import { hasFieldEnums } from '../enums.ts';
 import type { InFile, OutFile } from '../files.ts';
-import { unsupported } from '../table/grid.ts';
+import { hasMetadata, unsupported } from '../table/grid.ts';
 import { readNpy } from './read.ts';
 import { encodeNpy, type Npy } from './write.ts';
 
@@ -48,7 +48,9 @@ function stack(value: unknown, job: Job): NDArray {
 /** A record for each row, whose fields keep the dtypes of the columns. */
 function recordsOf(table: Table): NDArray {
   const records = new NDArray(table.toRows(), undefined, { dtype: 'record' });
-  const types = Object.entries(table.columns).flatMap(([name, column]) => {
+  if (records.size > 0) noteKeyOrder(records.data[0], table.columnNames);
+  const types = table.columnNames.flatMap((name) => {
+    const column = table.columns[name];
     const dtype = 'dtype' in column ? column.dtype : dtypeOfTypedArray(column);
     return dtype && isNumericDtype(dtype) ? [[name, STORED_DTYPES[dtype].type] as const] : [];
   });
@@ -88,6 +90,13 @@ export function npyOf(value: unknown, job: Job, path = ''): Npy['parts'] {
       );
     }
     warnOfMetadata(value, path, job);
+    if (value instanceof Table && hasMetadata(value.columns)) {
+      job.warn(
+        'INEXACT',
+        'A .npy file has no place for the attrs or enum names of its columns.',
+        path,
+      );
+    }
     const { data } = array;
     const isCut = Array.isArray(data) && data.some((item) => /\0$/.test(textIn(item)));
     if (isCut) job.warn('INEXACT', 'NumPy drops the NUL characters that end a string.', path);
@@ -139,7 +148,8 @@ export function npzFiles(value: unknown, job: Job): OutFile[] {
       const inner = entriesOf(item);
       if (inner) {
         const message = 'A .npz file is flat, so nested keys were joined with "/".';
-        job.warn('INEXACT', message, path, message);
+        if (inner.length > 0) job.warn('INEXACT', message, path, message);
+        else job.warn('SKIPPED', 'A .npz file has no place for an empty object.', path);
         add(inner, `${wanted}/`, path, depth + 1);
         continue;
       }

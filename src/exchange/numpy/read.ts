@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { allocateBytes, type Bytes, byteRange } from '../../common/bytes.ts';
 import { HickleError } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
@@ -9,7 +10,9 @@ import { arrayFromBytes, type PickleContext } from '../../pickle/numpy-array.ts'
 import { type NumpyType, numberTypeOf } from '../../pickle/numpy-dtype.ts';
 import { unpickleFirst } from '../../pickle/unpickle.ts';
 import { decodeNumbers, numericDtypeOf } from '../../values/decode-numbers.ts';
+import { noteKeyOrder } from '../../values/member-forms.ts';
 import { NDArray } from '../../values/ndarray.ts';
+import { isPlainObject } from '../../values/plain.ts';
 import { transpose } from '../../values/slicing.ts';
 import { contextFor, damaged, FileReader, type InFile, inFile, truncated } from '../files.ts';
 import { MAGIC, MAX_HEADER_BYTES, type NpyHeader, parseHeader } from './header.ts';
@@ -27,6 +30,16 @@ function numberFieldsOf({ fields = [] }: NumpyType): DataType {
     return own && shape.length === 0 ? [[name, own] as const] : [];
   });
   return compoundType(members);
+}
+
+/** An export takes the order of the fields from the first record. */
+function noteFieldOrder(record: unknown, { fields }: NumpyType): void {
+  if (!fields || !isPlainObject(record)) return;
+  noteKeyOrder(
+    record,
+    fields.map(({ name }) => name),
+  );
+  for (const { name, type } of fields) noteFieldOrder(record[name], type);
 }
 
 async function readHeader(
@@ -72,7 +85,13 @@ function decode(bytes: Bytes, header: NpyHeader, context: PickleContext): NDArra
     // These bytes were counted before they were read, and are about to be counted again.
     context.job.spendBytes(-bytes.byteLength);
     const array = arrayFromBytes(byteRange(bytes), type, shape, fortranOrder, context);
-    if (type.fields && array.size > 0) storedTypes.set(array, numberFieldsOf(type));
+    if (type.fields && array.size > 0) {
+      storedTypes.set(array, numberFieldsOf(type));
+      noteFieldOrder(array.data[0], type);
+    }
+    if (type.kind === 'S' && !isUtf8(byteRange(bytes))) {
+      context.warn('INEXACT', 'Bytes that are not UTF-8 were read as Latin-1.');
+    }
     return array;
   }
   // Numbers take over the buffer, which may be longer than a Uint8Array can be.

@@ -9,6 +9,7 @@ import { arrayFromBytes } from '../../pickle/numpy-array.ts';
 import { type NumpyField, type NumpyType, parseDtype } from '../../pickle/numpy-dtype.ts';
 import { numericDtypeOf } from '../../values/decode-numbers.ts';
 import { type Dtype, isNumericDtype, type NumericDtype } from '../../values/dtype.ts';
+import { keysInOrder } from '../../values/member-forms.ts';
 import { elementAt, NDArray } from '../../values/ndarray.ts';
 import { checkShape, inferDtype } from '../../values/ndarray-input.ts';
 import { builtinClassOf, isPlainObject, isPythonInt } from '../../values/plain.ts';
@@ -136,15 +137,19 @@ function encodeRecords(
   depth: number,
 ): Elements | undefined {
   const members = hint?.class === 'compound' ? hint.members : [];
-  const names = Object.keys(records[0]);
-  if (!records.every((record) => isDeepStrictEqual(Object.keys(record), names))) return undefined;
+  const keys = Object.keys(records[0]);
+  if (!records.every((record) => isDeepStrictEqual(Object.keys(record), keys))) return undefined;
+  const stored = members.map(({ name }) => name);
+  const names = isDeepStrictEqual(stored.toSorted(), keys.toSorted())
+    ? stored
+    : keysInOrder(records[0]);
   const fields: NumpyField[] = [];
   const columns: Uint8Array[] = [];
   let size = 0;
   for (const name of names) {
     const cells = records.map((record) => record[name]);
-    const stored = members.find((member) => member.name === name)?.type;
-    const field = name === '' ? undefined : encodeField(cells, stored, objects, depth);
+    const type = members.find((member) => member.name === name)?.type;
+    const field = name === '' ? undefined : encodeField(cells, type, objects, depth);
     if (!field) return undefined;
     fields.push({ name, offset: size, type: field.type, shape: field.shape });
     columns.push(byteRange(field.bytes));

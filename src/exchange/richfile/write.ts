@@ -1,10 +1,13 @@
 import { HickleError } from '../../common/errors.ts';
-import type { Job } from '../../common/job.ts';
+import { Job } from '../../common/job.ts';
 import type { LoaderManager } from '../../core/loader/manager.ts';
 import { isBuffer, isPythonInt } from '../../values/plain.ts';
-import type { OutFile } from '../files.ts';
+import { SparseMatrix } from '../../values/sparse-matrix.ts';
+import { writeZip } from '../archive/zip-write.ts';
+import { inMemory, type OutFile } from '../files.ts';
 import { Float } from '../floats.ts';
 import { fields, type Json, jsonLine, writeJson } from '../json/write.ts';
+import { npzFiles } from '../numpy/arrays.ts';
 import { exactNpy } from '../numpy/instances.ts';
 import { type Lazy, resolved, type Scalar, Simplifier, type Target } from '../simplify.ts';
 import { WINDOWS_DEVICE } from '../tree/names.ts';
@@ -15,6 +18,8 @@ export const METADATA = '.metadata.richfile';
 interface Element {
   readonly type: string;
   readonly parts?: OutFile['parts'];
+  /** The arrays of a .npz file. */
+  readonly arrays?: object;
   readonly items?: Lazy<Element>[];
   readonly name?: string;
 }
@@ -22,6 +27,11 @@ interface Element {
 // richfile refuses versions outside the ranges that it supports.
 const PYTHON = { library: 'python', version: '3.11.0' };
 const NUMPY = { library: 'numpy', version: '1.26.0' };
+const SCIPY = { library: 'scipy', version: '1.11.0' };
+const FILE_TYPES: Readonly<Record<string, [ending: string, typeof PYTHON] | undefined>> = {
+  numpy_array: ['npy', NUMPY],
+  scipy_sparse_array: ['npz', SCIPY],
+};
 const RICHFILE_VERSION = '0.6.3';
 
 function typeOf(value: Scalar): string {
@@ -62,6 +72,10 @@ const RICHFILE: Target<Element> = {
   },
   instance(value, visit): Element | undefined {
     if (isBuffer(value)) visit.lacks('bytes. They were written as an array.');
+    if (value instanceof SparseMatrix) {
+      const { format, shape, data, indices, indptr } = value;
+      return { type: 'scipy_sparse_array', arrays: { format, shape, data, indices, indptr } };
+    }
     const parts = exactNpy(value, visit);
     return parts && { type: 'numpy_array', parts };
   },
@@ -74,7 +88,11 @@ function stemOf({ name = '' }: Element, index: number, taken: Set<string>): stri
 }
 
 /** The files of a richfile: a folder for each container, and a file for each other value. */
-export function richfileFiles(value: unknown, loaders: LoaderManager, job: Job): OutFile[] {
+export async function richfileFiles(
+  value: unknown,
+  loaders: LoaderManager,
+  job: Job,
+): Promise<OutFile[]> {
   const root = resolved(new Simplifier(RICHFILE, loaders, job).convert(value));
   if (!root.items) {
     throw new HickleError(
@@ -92,11 +110,14 @@ export function richfileFiles(value: unknown, loaders: LoaderManager, job: Job):
     const inner: typeof folders = [];
     for (const [index, item] of items.entries()) {
       const element = resolved(item);
-      const isArray = element.type === 'numpy_array';
+      const [ending, library] = FILE_TYPES[element.type] ?? ['json', PYTHON];
       const stem = type === 'dict_item' ? ['key', 'value'][index] : stemOf(element, index, taken);
-      const name = `${stem}.${element.items ? element.type : isArray ? 'npy' : 'json'}`;
-      elements.set(name, fields({ type: element.type, ...(isArray ? NUMPY : PYTHON), index }));
-      if (element.parts) files.push({ name: path + name, parts: element.parts });
+      const name = `${stem}.${element.items ? element.type : ending}`;
+      elements.set(name, fields({ type: element.type, ...library, index }));
+      const parts = element.arrays
+        ? await inMemory((sink) => writeZip(npzFiles(element.arrays, job), sink, new Job()))
+        : element.parts;
+      if (parts) files.push({ name: path + name, parts });
       else inner.push([`${path}${name}/`, element]);
     }
     // In this order, a warning names the first of its places.
