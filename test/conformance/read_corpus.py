@@ -2,7 +2,10 @@
 import hashlib
 import json
 import os
+import shutil
+import subprocess
 import sys
+import tempfile
 
 import h5py
 
@@ -60,9 +63,15 @@ def objects_of(path):
 
 def file_of(path):
     try:
-        return objects_of(path)
-    except OSError:
-        return None
+        return {"objects": objects_of(path)}
+    except OSError as error:
+        if "already open for write" not in str(error):
+            return {}
+    # libhdf5 refuses a file that a writer has left open, until its mark is cleared.
+    with tempfile.TemporaryDirectory() as folder:
+        copy = shutil.copyfile(path, os.path.join(folder, "copy.h5"))
+        subprocess.run(["h5clear", "-s", copy], check=True)
+        return {"objects": objects_of(copy), "isLeftOpen": True}
 
 
 json.dump([file_of(path) for path in sys.argv[1:]], sys.stdout)
