@@ -84,7 +84,12 @@ export interface OpenOptions {
   readonly externalFolder?: string;
   /** Filter plugins from the caller, by name: the bytes of each `.so` file, or its URL. */
   readonly plugins?: Readonly<Record<string, Uint8Array | URL | string>>;
+  /** For the direct engine: who reads the objects of a tree that it cannot. */
+  readonly fallback?: Fallback;
 }
+
+/** Opens the file with another engine. `reason` is the `UNSUPPORTED` error that calls for it. */
+export type Fallback = (reason: HickleError) => Promise<Reader>;
 
 export interface WriteOptions extends Pick<OpenOptions, 'plugins'> {
   readonly userBlock?: Uint8Array;

@@ -8,6 +8,12 @@ export class HDF5Reference {
   /** For a region reference, the blocks of the target that it selects. */
   declare readonly region?: readonly RegionBlock[];
 
+  /**
+   * Where `path` is null: the place of the target in the file that the reference was read from,
+   * by which a Store on that file finds it. It is not saved with the reference.
+   */
+  declare readonly address?: number;
+
   constructor(path: string | null, region?: readonly RegionBlock[]) {
     this.path = path;
     if (region) this.region = region;

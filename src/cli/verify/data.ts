@@ -1,9 +1,9 @@
 import type { HickleError } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import type { OpenFile } from '../../core/file/open-file.ts';
-import { isFlat } from '../../hdf5/datatype.ts';
+import { hasReferences, isFlat } from '../../hdf5/datatype.ts';
 import type { DatasetHeader, Reader } from '../../hdf5/engine.ts';
-import { byteSize, elementCount, type Range } from '../../hdf5/node.ts';
+import { byteSize, elementCount, type Range, type Values } from '../../hdf5/node.ts';
 import { wholeRange } from '../../values/slicing.ts';
 import { faultOf, isDamage } from '../faults.ts';
 import { progressBar } from '../progress.ts';
@@ -43,12 +43,15 @@ async function faultsIn(
   header: DatasetHeader,
   job: Job,
   advance: (bytes: number) => void,
+  follow: (values: Values) => Promise<void>,
 ): Promise<DataFault[]> {
   const { id, type, shape, chunks } = header;
   async function attempt(ranges: readonly Range[]): Promise<HickleError | undefined> {
     const undo = job.checkpoint();
     try {
-      return void (await reader.readSlice(id, ranges, job));
+      const values = await reader.readSlice(id, ranges, job);
+      if (hasReferences(type)) await follow(values);
+      return undefined;
     } catch (error) {
       return faultOf(error);
     } finally {
@@ -92,12 +95,15 @@ export async function readAllData(
   let done = 0;
   const advance = (bytes: number): void => {
     done += bytes;
-    report({ done, total });
+    report({ done, total: Math.max(done, total) });
   };
+  // The list grows where references lead to datasets that no link does.
   for (const { route, bytes } of survey.datasets) {
     const undo = job.checkpoint();
     const header = (await reader.header(route.id as number, job)) as DatasetHeader;
-    const faults = await faultsIn(reader, header, job, advance);
+    const faults = await faultsIn(reader, header, job, advance, (values) =>
+      survey.follow([values], route),
+    );
     undo();
     survey.faults.push(...faults.map((fault) => ({ ...fault, route })));
     if (faults.length > 0 || bytes === 0) continue;

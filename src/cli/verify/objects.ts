@@ -3,7 +3,8 @@ import type { Job } from '../../common/job.ts';
 import { quote } from '../../common/text.ts';
 import { ATTR } from '../../core/format/names.ts';
 import type { Header, Reader } from '../../hdf5/engine.ts';
-import { byteSize } from '../../hdf5/node.ts';
+import { byteSize, type Data } from '../../hdf5/node.ts';
+import { danglingReference, referencesIn } from '../../hdf5/references.ts';
 import { faultOf } from '../faults.ts';
 import { progressCount } from '../progress.ts';
 
@@ -31,6 +32,8 @@ export interface Survey {
   readonly datasets: { readonly route: Route; readonly bytes: number }[];
   /** The bytes of data under each object; infinite where a reference may lead to more. */
   readonly weights: Map<number, number>;
+  /** Adds the objects that no link leads to, but a reference in this data of `route` does. */
+  follow(holders: readonly { readonly data: Data }[], route: Route): Promise<void>;
 }
 
 function attributeFaults({ attrs }: Header, route: Route): ObjectFault[] {
@@ -43,9 +46,37 @@ function attributeFaults({ attrs }: Header, route: Route): ObjectFault[] {
 
 /** Reads the header, attributes and links of every object, hickle's own tables included. */
 export async function surveyObjects(reader: Reader, job: Job): Promise<Survey> {
-  const survey: Survey = { faults: [], datasets: [], weights: new Map() };
+  const survey: Survey = { faults: [], datasets: [], weights: new Map(), follow };
   const { faults, datasets, weights } = survey;
   const count = progressCount('Verifying', 'object');
+
+  const targets: Route[] = [];
+
+  function noteReferences(holders: readonly { readonly data: Data }[], parent: Route): void {
+    // The references of a hickle entry are checked with its values.
+    for (const { id } of parent.isHickle ? [] : referencesIn(holders)) {
+      if (!weights.has(id as number)) targets.push({ parent, name: `@${id}`, id });
+    }
+  }
+
+  async function visitTargets(): Promise<void> {
+    for (let route = targets.pop(); route; route = targets.pop()) {
+      const id = route.id as number;
+      if (weights.has(id)) continue;
+      const undo = job.checkpoint();
+      const failure = await reader.header(id, job).then(() => undefined, faultOf);
+      undo();
+      if (failure?.code === 'DAMAGED') {
+        weights.set(id, 0);
+        faults.push({ route, error: danglingReference(failure) });
+      } else await visit(id, route, 0);
+    }
+  }
+
+  function follow(holders: readonly { readonly data: Data }[], route: Route): Promise<void> {
+    noteReferences(holders, route);
+    return visitTargets();
+  }
 
   async function weighGroup(id: number, route: Route, depth: number): Promise<number> {
     let weight = 0;
@@ -66,6 +97,7 @@ export async function surveyObjects(reader: Reader, job: Job): Promise<Survey> {
     faults.push(...attributeFaults(header, route));
     route.isHickle ||= has(ATTR.hickleVersion);
     route.isList = has(ATTR.itemCount);
+    noteReferences(header.attrs, route);
     if (header.kind === 'group') return weighGroup(id, route, depth);
     if (header.kind === 'datatype') return 0;
     datasets.push({ route, bytes: byteSize(header) });
@@ -87,5 +119,6 @@ export async function surveyObjects(reader: Reader, job: Job): Promise<Survey> {
   }
 
   await visit(reader.rootId, { name: '', id: reader.rootId }, 0);
+  await visitTargets();
   return survey;
 }

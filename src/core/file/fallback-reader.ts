@@ -1,7 +1,5 @@
-import { type HickleError, hasCode } from '../../common/errors.ts';
-import type { Reader } from '../../hdf5/engine.ts';
-
-type Fallback = (reason: HickleError) => Promise<Reader>;
+import { hasCode } from '../../common/errors.ts';
+import type { Fallback, Reader } from '../../hdf5/engine.ts';
 
 /**
  * A reader that asks a second one, opened on first need, about each object that has a structure

@@ -34,7 +34,7 @@ export async function openReader(
   const direct = await runtime.directEngine();
   if (options.engine === 'direct') return direct.open(source, options, job);
   return openWithFallback(
-    (fallback) => direct.open(source, { ...options, fallback } as EngineOptions, job),
+    (fallback) => direct.open(source, { ...options, fallback }, job),
     async (reason) => {
       const cause = reason instanceof UnsupportedFeature ? reason.feature : undefined;
       await source.toLocal?.(cause && `only h5wasm reads ${cause}, and only from a whole file`);

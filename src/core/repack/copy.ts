@@ -1,5 +1,5 @@
 import { type Bytes, NO_BYTES } from '../../common/bytes.ts';
-import { HickleError, locate } from '../../common/errors.ts';
+import { hasCode, locate } from '../../common/errors.ts';
 import { Job } from '../../common/job.ts';
 import { stepInto } from '../../common/value-path.ts';
 import { wholeRanges } from '../../hdf5/chunks/slabs.ts';
@@ -15,9 +15,12 @@ import {
   type Link,
   type Node,
   type Reference,
+  type Values,
 } from '../../hdf5/node.ts';
+import { danglingReference } from '../../hdf5/references.ts';
 import { idOf } from '../file/objects.ts';
 import type { ReadContext } from '../items/context.ts';
+import { withClassicReferences } from './classic-references.ts';
 import { chunkingOfCopy, type StorageChange } from './storage.ts';
 
 // Larger data stays in the source until the writer asks for it.
@@ -58,15 +61,32 @@ export class FileCopy {
 
   async root(): Promise<GroupNode> {
     const root = (await this.#node(this.#context.objects.rootId, '')) as GroupNode;
-    // Both lists grow while they are gone through.
-    for (const { node, id, path } of this.#groups) await this.#fill(node, id, path);
+    await this.#fillGroups();
+    // The list grows while it is gone through.
     for (const { reference, path } of this.#references) {
-      reference.node = this.#nodes.get(reference.id as number);
-      if (reference.node) continue;
-      const message = 'No link leads to the target of a reference here, so it cannot be copied.';
-      throw new HickleError('UNSUPPORTED', message, { path });
+      const id = reference.id as number;
+      reference.node = this.#nodes.get(id) ?? (await this.#unlinked(id, stepInto(path, `@${id}`)));
     }
     return root;
+  }
+
+  async #fillGroups(): Promise<void> {
+    // Filling a group adds its subgroups to the list.
+    for (const { node, id, path } of this.#groups) await this.#fill(node, id, path);
+    this.#groups.length = 0;
+  }
+
+  async #unlinked(id: number, path: string): Promise<Node> {
+    try {
+      await this.#context.objects.header(id).catch((cause: unknown) => {
+        throw hasCode(cause, 'DAMAGED') ? danglingReference(cause) : cause;
+      });
+      const node = await this.#node(id, path);
+      await this.#fillGroups();
+      return node;
+    } catch (error) {
+      throw locate(error, path, 'DAMAGED');
+    }
   }
 
   async #fill(group: GroupNode, id: number, path: string): Promise<void> {
@@ -111,9 +131,19 @@ export class FileCopy {
 
   #attribute(attribute: Attribute, path: string): Attribute {
     if (attribute.error) throw attribute.error;
-    this.needsLibhdf5 ||= isBeyondDirect(attribute.type);
-    const data = this.#relink(attribute.data, path);
-    return data === attribute.data ? attribute : { ...attribute, data };
+    return isFlat(attribute.type) || attribute.type.class === 'vlen-string'
+      ? this.#noted(attribute)
+      : { ...attribute, ...this.#copied(attribute, path) };
+  }
+
+  #copied(values: Values, path: string): Pick<Values, 'type' | 'data'> {
+    const type = withClassicReferences(values);
+    return this.#noted({ type, data: this.#relink(values.data, path) });
+  }
+
+  #noted<T extends Pick<Values, 'type'>>(values: T): T {
+    this.needsLibhdf5 ||= isBeyondDirect(values.type);
+    return values;
   }
 
   /** The data with references of its own, which get their targets once all nodes exist. */
@@ -137,14 +167,18 @@ export class FileCopy {
     this.needsLibhdf5 ||= isBeyondDirect(type);
     this.compressions.add(chunking?.compression);
     const base = { kind: 'dataset', attrs, type, shape, chunking, fill } as const;
-    if (shape === null) return { ...base, data: isFlat(type) ? NO_BYTES : [] };
+    if (shape === null)
+      return {
+        ...base,
+        ...this.#copied({ type, shape, data: isFlat(type) ? NO_BYTES : [] }, path),
+      };
     const axes = wholeRanges(shape);
     if (
       !isFlat(type) ||
       shape.length === 0 ||
       elementCount(shape) * type.size <= READ_AT_ONCE_BYTES
     ) {
-      return { ...base, data: this.#relink((await objects.slice(header, axes)).data, path) };
+      return { ...base, ...this.#copied(await objects.slice(header, axes), path) };
     }
     const readRows = async (start: number, stop: number): Promise<Bytes> => {
       // The limit is on what is held at one time, and the writer reports the progress.

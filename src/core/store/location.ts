@@ -1,6 +1,7 @@
 import { HickleError, hasCode, locate } from '../../common/errors.ts';
 import { quote } from '../../common/text.ts';
 import { stepInto } from '../../common/value-path.ts';
+import { danglingReference } from '../../hdf5/references.ts';
 import { HDF5Reference } from '../../values/reference.ts';
 import { splitGroupPath } from '../file/group-path.ts';
 import type { ReadContext } from '../items/context.ts';
@@ -37,11 +38,23 @@ async function objectAt(context: ReadContext, path: string | undefined): Promise
   return id;
 }
 
-async function targetOf(context: ReadContext, { path, region }: HDF5Reference): Promise<Item> {
-  if (path === null)
-    throw new HickleError('NOT_FOUND', 'No link leads to the target of this reference.');
-  const id = await objectAt(context, path);
-  const valuePath = splitGroupPath(path).reduce<string>(stepInto, '');
+/** The id of a target that no link leads to. */
+async function unlinkedTarget(context: ReadContext, address: number | undefined): Promise<number> {
+  if (address === undefined) {
+    const message = 'No link leads to the target of this reference. Read it from its file again.';
+    throw new HickleError('NOT_FOUND', message);
+  }
+  try {
+    return (await context.objects.header(address)).id;
+  } catch (cause) {
+    throw hasCode(cause, 'DAMAGED') ? danglingReference(cause) : cause;
+  }
+}
+
+async function targetOf(context: ReadContext, reference: HDF5Reference): Promise<Item> {
+  const { path, region, address } = reference;
+  const id = await (path === null ? unlinkedTarget(context, address) : objectAt(context, path));
+  const valuePath = splitGroupPath(path ?? `@${id}`).reduce<string>(stepInto, '');
   if (!region) return context.item(id, valuePath);
   return (await import('../items/region-item.ts')).regionItem(context, id, region, valuePath);
 }

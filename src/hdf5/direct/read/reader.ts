@@ -15,7 +15,6 @@ import { Decoder } from './decoder.ts';
 import { reopened, withExtension } from './file.ts';
 import { findLink, listLinks, resolveLink } from './group.ts';
 import { headerOf, isDataset, readObject, type StoredObject } from './object.ts';
-import type { Fallback } from './other-engine.ts';
 import { readTree } from './tree.ts';
 
 const LOCAL_BLOCK = 16 * 1024;
@@ -35,14 +34,14 @@ export async function openReader(
   source: Source,
   platform: Codecs,
   job: Job,
-  options?: OpenOptions & { readonly fallback?: Fallback },
+  options: OpenOptions,
 ): Promise<Reader> {
   job.checkAborted();
   const codecs = withPlugins(platform, options);
   const remoteBlock = source.readCached ? CACHED_BLOCK : REMOTE_BLOCK;
   const opened = await openFile(source, source.readSync ? LOCAL_BLOCK : remoteBlock);
-  const fallback = options?.fallback;
-  const allowsExternal = !options || options.externalFolder !== undefined;
+  const fallback = options.fallback;
+  const allowsExternal = options.externalFolder !== undefined;
   let file = await withExtension({ ...opened, allowsExternal }, job);
   // A job that looks at one object after another should not parse their common heaps for each.
   const decoders = new WeakMap<Job, Decoder>();

@@ -3,10 +3,11 @@ import { type HickleError, hasCode } from '../../../common/errors.ts';
 import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import type { Job } from '../../../common/job.ts';
 import type { DataType } from '../../datatype.ts';
-import type { StoredLink } from '../../engine.ts';
+import type { Fallback, StoredLink } from '../../engine.ts';
 import type { Codecs } from '../../filters/codecs.ts';
 import { isItemError } from '../../item-errors.ts';
 import type { DatasetNode, GroupNode, Link, Node, Reference } from '../../node.ts';
+import { referencesIn } from '../../references.ts';
 import type { LinkRecord } from '../format/link.ts';
 import { isObjectHeader } from '../format/object-header.ts';
 import { unsupported } from '../io/errors.ts';
@@ -17,7 +18,7 @@ import { readNearbyData, spendData } from './data.ts';
 import { Decoder } from './decoder.ts';
 import { listLinks, resolveLink } from './group.ts';
 import { attributesOf, isDataset, readObject, type StoredObject } from './object.ts';
-import { type Fallback, readOneObject, referencesOf } from './other-engine.ts';
+import { readOneObject } from './other-engine.ts';
 
 /** Steps whose missing blocks are fetched in one round. */
 const BATCH = 1024;
@@ -199,7 +200,8 @@ class TreeWalk {
           read.links[i] = this.#linkFrom(links[i]);
         });
       }
-      for (const reference of followReferences ? referencesOf(read) : []) {
+      const holders = read.kind === 'dataset' ? [...read.attrs, read] : read.attrs;
+      for (const reference of followReferences ? referencesIn(holders) : []) {
         this.#references.push(reference);
       }
       replace(node, read);

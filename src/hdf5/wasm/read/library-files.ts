@@ -12,6 +12,9 @@ import type { WasmHost } from '../host.ts';
 import { objectInfo, openAddress } from '../objects.ts';
 import { TypeTable } from '../types/table.ts';
 import { snapshotOf } from './local.ts';
+import { hasSwmrWriter } from './superblock.ts';
+
+const SWMR_READ = 0x40;
 
 /** A file in libhdf5's table. Each has a folder of its own there, so that names cannot collide. */
 export interface Mount extends VirtualFile {
@@ -90,7 +93,13 @@ export class LibraryFiles {
   file(mount: Mount): Hid {
     const { library } = this;
     if (mount.open?.generation !== library.generation) {
-      const id = library.ok(library.c.H5Fopen(library.put(mount.folder + FILE_NAME), 0, DEFAULT));
+      const id = library.ok(
+        library.c.H5Fopen(
+          library.put(mount.folder + FILE_NAME),
+          hasSwmrWriter(mount) ? SWMR_READ : 0,
+          DEFAULT,
+        ),
+      );
       mount.open = { id, generation: library.generation };
     }
     return mount.open.id;

@@ -1,5 +1,4 @@
 import type { VirtualFile } from '../../libhdf5/system.ts';
-import type { Mount } from './library-files.ts';
 
 export const LONGEST_SUPERBLOCK = 100;
 const SIGNATURE = [0x89, 0x48, 0x44, 0x46, 0x0d, 0x0a, 0x1a, 0x0a];
@@ -18,6 +17,9 @@ export function findBase(file: VirtualFile): number {
   return 0;
 }
 
+/** A file that remembers the length of its user block. */
+type Mount = VirtualFile & { base?: number };
+
 export function baseOf(mount: Mount): number {
   mount.base ??= findBase(mount);
   return mount.base;
@@ -27,6 +29,12 @@ export function baseOf(mount: Mount): number {
 export function addressSize(mount: Mount): number {
   const head = bytesAt(mount, baseOf(mount), 14);
   return head[head[8] < 2 ? 13 : 9];
+}
+
+/** Whether a SWMR writer has the file open, or has died. */
+export function hasSwmrWriter(mount: Mount): boolean {
+  const head = bytesAt(mount, baseOf(mount), 12);
+  return head[8] === 3 && (head[11] & 4) !== 0;
 }
 
 /** Whether the object header at `address` records the order in which attributes were made. */
