@@ -13,7 +13,7 @@ const directEngine: Engine = {
 };
 
 export const browserRuntime: Runtime<BrowserInput> = {
-  ...commonParts,
+  ...commonParts(() => import('../loaders/conventions/index.ts')),
   openSource,
   directEngine: async () => directEngine,
   wasmEngine: lazily(async () => {

@@ -1,3 +1,4 @@
+import * as conventions from '../loaders/conventions/index.ts';
 import { setBareArrayProbe } from './common/bare-array.ts';
 import { setHeapGauge } from './common/heap.ts';
 import type { Runtime } from './core/config/runtime.ts';
@@ -21,7 +22,7 @@ setHeapGauge(heapRoom);
 setBareArrayProbe(showsNoFields);
 
 export const nodeRuntime: NodeRuntime = {
-  ...commonParts,
+  ...commonParts(conventions),
   openSource,
   directEngine: lazily(async () => createDirectEngine(nodeCodecs)),
   wasmEngine: lazily(async () => {

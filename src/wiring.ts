@@ -57,24 +57,32 @@ export function lazily<T>(make: () => Promise<T>): () => Promise<T> {
   };
 }
 
-const conventions = lazily(() => import('../loaders/conventions/index.ts'));
+type Conventions = typeof import('../loaders/conventions/index.ts');
 
-/** Other tools' conventions, whose code a file of hickle entries never needs. */
-function conventionsFormat(options: ReadOptions): Format {
-  return {
-    item: async (context, object, path) =>
-      (await conventions()).conventionalItem(context, object, path, options),
-  };
-}
+/** The marks of other tools' conventions, or where start-up must be small, the way to load them. */
+type ConventionSource = Conventions | (() => Promise<Conventions>);
 
 /** The parts that are the same in Node and in a browser. */
-export const commonParts: Omit<Runtime, 'directEngine' | 'wasmEngine' | 'openSource'> = {
-  builtins: builtinLoaders,
-  recovery: recoveryLoader,
-  registry,
-  formats: (loaders, options) => [
-    currentFormat(loaders),
-    legacyFormat(loaders),
-    ...(options.raw ? [] : [conventionsFormat(options)]),
-  ],
-};
+export function commonParts(
+  source: ConventionSource,
+): Omit<Runtime, 'directEngine' | 'wasmEngine' | 'openSource'> {
+  let conventions = source;
+  const conventionsFormat = (options: ReadOptions): Format => ({
+    declines: (context, object) =>
+      typeof conventions !== 'function' && conventions.followsNone(context, object),
+    async item(context, object, path) {
+      if (typeof conventions === 'function') conventions = await conventions();
+      return conventions.conventionalItem(context, object, path, options);
+    },
+  });
+  return {
+    builtins: builtinLoaders,
+    recovery: recoveryLoader,
+    registry,
+    formats: (loaders, options) => [
+      currentFormat(loaders),
+      legacyFormat(loaders),
+      ...(options.raw ? [] : [conventionsFormat(options)]),
+    ],
+  };
+}

@@ -23,11 +23,14 @@ export interface FileMarks {
   readonly userBlock: Uint8Array;
 }
 
+/** An answer, or where that takes reading, the function that reads it. */
+export type Verdict = boolean | (() => Promise<boolean>);
+
 /** Another tool's way to lay out its values in HDF5. */
 export interface Convention {
   readonly name: string;
   /** Whether the object, or its file, says that it follows the convention. */
-  matches(object: FileObject, file: FileMarks, context: ReadContext): boolean | Promise<boolean>;
+  matches(object: FileObject, file: FileMarks, context: ReadContext): Verdict;
   /** Loads the code, which a file without the convention never needs. */
   decoder(): Promise<Decoder>;
 }

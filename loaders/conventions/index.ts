@@ -7,7 +7,7 @@ import { rawItem } from '../../src/core/items/group-item.ts';
 import type { Item } from '../../src/core/items/item.ts';
 import type { DataType } from '../../src/hdf5/datatype.ts';
 import { type Convention, type ConventionOptions, conventionItem } from './format.ts';
-import { isNetcdf, undecidedGroup } from './netcdf/recognise.ts';
+import { isDecidedAgainst, isNetcdf, undecidedGroup } from './netcdf/recognise.ts';
 
 function hasAny({ attrs }: HasAttributes, ...names: string[]): boolean {
   return attrs.some(({ name }) => names.includes(name));
@@ -73,7 +73,7 @@ const CONVENTIONS: readonly Convention[] = [
       object.kind === 'dataset' &&
       object.type.class === 'compound' &&
       object.shape?.length === 1 &&
-      isOldAnnotation(context, object),
+      (() => isOldAnnotation(context, object)),
     decoder: async () => (await import('./anndata/records.ts')).decodeOldAnnData,
   },
   {
@@ -97,6 +97,16 @@ const CONVENTIONS: readonly Convention[] = [
   NETCDF,
 ];
 
+/** Whether what has been read already shows that an object follows no convention. */
+export function followsNone(context: ReadContext, object: FileObject): boolean {
+  const { objects } = context;
+  const root = objects.known(objects.rootId);
+  const userBlock = objects.file.knownUserBlock;
+  if (!root || !userBlock || (object.kind === 'group' && !isDecidedAgainst(context))) return false;
+  const file = { root, userBlock };
+  return CONVENTIONS.every(({ matches }) => matches(object, file, context) === false);
+}
+
 /** The item by the first convention that matches an object, if one does or may yet prove to. */
 export async function conventionalItem(
   context: ReadContext,
@@ -113,7 +123,7 @@ export async function conventionalItem(
     conventionItem(context, object, path, convention, options);
   for (const convention of CONVENTIONS) {
     const matches = convention.matches(object, file, context);
-    if (matches && (await matches)) return itemBy(convention);
+    if (typeof matches === 'function' ? await matches() : matches) return itemBy(convention);
   }
   if (object.kind !== 'group') return undefined;
   return undecidedGroup(context, rawItem(context, object, path), () => itemBy(NETCDF));

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { conventions } from '../../loaders/conventions/index.ts';
+import * as conventionFormat from '../../loaders/conventions/format.ts';
 import * as legacy from '../../loaders/legacy/entry-item.ts';
 import { dump, dumps, load, MaskedArray, NDArray, Table } from '../../src/index.ts';
 import { nodeRuntime } from '../../src/node-wiring.ts';
@@ -76,7 +76,7 @@ test('a current file needs neither h5wasm nor the code for old files and convent
   const parts = [
     [legacy, 'legacyItem'],
     [nodeRuntime, 'wasmEngine'],
-    ...conventions.map((each) => [each, 'decoder']),
+    [conventionFormat, 'conventionItem'],
   ];
   const spies = parts.map(([owner, name]) => vi.spyOn(owner, name));
   for (const path of ['/', 'type/data']) {

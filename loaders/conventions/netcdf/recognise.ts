@@ -10,6 +10,7 @@ import { linkMember, linkNameOf } from '../../../src/core/items/group-item.ts';
 import { deferredItem, type Item, type Members, NO_MEMBERS } from '../../../src/core/items/item.ts';
 import type { StoredLink } from '../../../src/hdf5/engine.ts';
 import { findAttribute, type Reference } from '../../../src/hdf5/node.ts';
+import type { Verdict } from '../format.ts';
 
 /** How many objects are looked at. */
 const SAMPLE_SIZE = 8;
@@ -103,18 +104,20 @@ async function isOldFile(context: ReadContext): Promise<boolean> {
 }
 
 /** Whether an object is known to be netCDF's. For a group of an older file, see `undecidedGroup`. */
-export async function isNetcdf(
-  context: ReadContext,
-  object: FileObject,
-  root: FileObject,
-): Promise<boolean> {
+export function isNetcdf(context: ReadContext, object: FileObject, root: FileObject): Verdict {
   if (findAttribute(root, '_NCProperties') || findAttribute(root, '_nc3_strict')) return true;
   if (/\b(CF-\d|COARDS\b)/.test(textAttribute(root, 'Conventions') ?? '')) return true;
   if (object.kind !== 'dataset') return false;
-  if (answers.get(context.objects.file) || (await isMarked(context, object))) return true;
+  if (answers.get(context.objects.file) || hasOwnMark(object)) return true;
   // A variable has dimensions unless it is a scalar.
   const mayBeScalar = object.shape?.length === 0 && hasListedPacking(object);
-  return (mayBeScalar || hasScales(object)) && isOldFile(context);
+  if (!mayBeScalar && !hasScales(object)) return false;
+  return async () => (await isMarked(context, object)) || isOldFile(context);
+}
+
+/** Whether the file has been found not to be an older one of netCDF. */
+export function isDecidedAgainst({ objects }: ReadContext): boolean {
+  return answers.get(objects.file) === false;
 }
 
 /** A group that is `decoded` if the file proves to be netCDF. A path through it does not ask. */

@@ -184,7 +184,10 @@ export function decodeArray(values: Values, options: ArrayOptions = {}): NDArray
   checkArrayLength(length, heapBytesOf(type));
   const source = ArrayBuffer.isView(data) ? asUint8(data) : data;
   const latin1Before = latin1Strings;
-  const items = Array.from({ length }, (_, i) => decodeElement(type, source, i, options));
+  const items =
+    type.class === 'vlen-string'
+      ? (data as readonly string[]).slice()
+      : Array.from({ length }, (_, i) => decodeElement(type, source, i, options));
   const array = new NDArray(items, shape, { dtype: dtypeOf(type) });
   storedTypes.set(array, type);
   if (latin1Strings > latin1Before && source instanceof Uint8Array) {

@@ -106,6 +106,7 @@ async function valueOfEntry(
 /** hickle 5. The item for the group of an entry stands for the entry's value. */
 export function currentFormat(loaders: LoaderManager): Format {
   return {
+    declines: (_, group) => group.kind !== 'group' || !isCurrentEntry(group),
     async item(context, group, path) {
       if (group.kind !== 'group' || !isCurrentEntry(group)) return undefined;
       const value = deferredItem(path, () => valueOfEntry(context, group, path, loaders));

@@ -5,6 +5,7 @@ import { isFlat } from '../../hdf5/datatype.ts';
 import type { StoredLink } from '../../hdf5/engine.ts';
 import {
   type DatasetNode,
+  type GroupNode,
   type Link,
   type Node,
   type Range,
@@ -16,12 +17,20 @@ import type { FileCache } from './file-cache.ts';
 import { linkReferences } from './link-references.ts';
 import type { DatasetObject, FileObject } from './objects.ts';
 
+/** Of two links with one name, which only a damaged group has, the first is found. */
+function byName(links: readonly StoredLink[]): Map<string, StoredLink> {
+  const found = new Map<string, StoredLink>();
+  for (const link of links) if (!found.has(link.name)) found.set(link.name, link);
+  return found;
+}
+
 /** A file's objects for one call. Those that `tree` has read come from memory, others from the file. */
 export class ObjectCache {
   readonly file: FileCache;
   readonly rootId: number;
   readonly #job: Job;
   readonly #nodes = new Map<number, Node>();
+  readonly #listings = new Map<number, ReadonlyMap<string, StoredLink>>();
   readonly #unreadable = new Map<unknown, UnreadableNode>();
 
   constructor(file: FileCache, job: Job) {
@@ -30,10 +39,30 @@ export class ObjectCache {
     this.#job = job;
   }
 
-  async header(id: number): Promise<FileObject> {
+  /** The node of an object that `tree` has read. */
+  nodeOf(id: number): Node | undefined {
+    return this.#nodes.get(id);
+  }
+
+  /** The object, where it needs no read and has not failed. */
+  known(id: number): FileObject | undefined {
     const node = this.#nodes.get(id);
+    if (!node) return this.file.knownObject(id);
+    return node.kind === 'unreadable' ? undefined : (node as FileObject);
+  }
+
+  /** All links of a group by name, where they need no read. */
+  knownLinks(id: number): ReadonlyMap<string, StoredLink> | undefined {
+    const node = this.#nodes.get(id);
+    if (node?.kind !== 'group') return this.file.knownLinks(id);
+    return this.#listings.get(id) ?? this.#listing(node);
+  }
+
+  async header(id: number): Promise<FileObject> {
+    const known = this.known(id);
+    if (known) return known;
+    const node = this.#nodes.get(id) as UnreadableNode | undefined;
     if (!node) return this.file.header(id, this.#job);
-    if (node.kind !== 'unreadable') return node as FileObject;
     const { attrs, type, shape } = node;
     if (!type || shape === undefined) throw this.#failure(node);
     return { kind: 'dataset', id, attrs, type, shape };
@@ -41,15 +70,15 @@ export class ObjectCache {
 
   async links(id: number): Promise<StoredLink[]> {
     const node = this.#nodes.get(id);
-    if (node?.kind !== 'group') return this.file.reader.links(id, this.#job);
-    return node.links.map((link) => this.#storedLink(link));
+    if (node?.kind === 'group') return node.links.map((link) => this.#storedLink(link));
+    const links = await this.file.reader.links(id, this.#job);
+    this.file.rememberLinks(id, links.length, () => byName(links));
+    return links;
   }
 
   async link(id: number, name: string): Promise<StoredLink | undefined> {
-    const node = this.#nodes.get(id);
-    if (node?.kind !== 'group') return this.file.reader.link(id, name, this.#job);
-    const link = node.links.find((candidate) => candidate.name === name);
-    return link && this.#storedLink(link);
+    const links = this.knownLinks(id);
+    return links ? links.get(name) : this.file.link(id, name, this.#job);
   }
 
   /** Reads an object and all beneath it, and keeps them for the rest of the call. */
@@ -58,12 +87,18 @@ export class ObjectCache {
     if (known) return known;
     const root = await this.file.reader.readTree(id, { followReferences: false }, this.#job);
     this.#nodes.set(id, root);
+    if (root.kind === 'group') this.#listing(root);
     const groups = [root];
     for (let group = groups.pop(); group?.kind === 'group'; group = groups.pop()) {
+      this.file.rememberObject({ kind: 'group', id: group.id as number, attrs: group.attrs });
       for (const { node } of group.links) {
         if (node.id === undefined || this.#nodes.has(node.id)) continue;
         this.#nodes.set(node.id, node);
         if (node.kind === 'group') groups.push(node);
+        if (node.kind === 'dataset') {
+          const { kind, attrs, type, shape } = node;
+          this.file.rememberObject({ kind, id: node.id, attrs, type, shape });
+        }
       }
     }
     return root;
@@ -110,6 +145,13 @@ export class ObjectCache {
   #failure(node: UnreadableNode): HickleError {
     this.#unreadable.set(node.error, node);
     return node.error;
+  }
+
+  #listing(group: GroupNode): ReadonlyMap<string, StoredLink> {
+    const links = byName(group.links.map((link) => this.#storedLink(link)));
+    this.#listings.set(group.id as number, links);
+    this.file.rememberLinks(group.id as number, links.size, () => links);
+    return links;
   }
 
   #storedLink({ name, node, symlink }: Link): StoredLink {

@@ -16,6 +16,8 @@ export interface ReadContext {
   needsStoredSizes: boolean;
   /** The item for an object that is not inside an entry, by the first format that knows it. */
   item(id: number, path: string): Promise<Item>;
+  /** Whether what has been read already shows that no format knows an object. */
+  isRaw(object: FileObject): boolean;
   /** How to decode elements at `path`. References get their paths in `nameReferences`. */
   decoding(path: string): Required<DecodeOptions>;
   /** Finds the path of each reference that was decoded since the last time. */
@@ -24,6 +26,8 @@ export interface ReadContext {
 
 /** A way in which some writer lays out values in HDF5: hickle 5, hickle 1 to 4, MATLAB and so on. */
 export interface Format {
+  /** Whether what has been read already shows that `item` would give undefined. */
+  declines(context: ReadContext, object: FileObject): boolean;
   /** The item for a group or dataset, or undefined when the object is not in this format. */
   item(context: ReadContext, object: FileObject, path: string): Promise<Item | undefined>;
 }

@@ -11,6 +11,7 @@ import type { ReadContext } from './context.ts';
 import { datasetItem, datatypeItem } from './dataset-item.ts';
 import type { EntryGroup, Item, Member, Members } from './item.ts';
 import { textOfKey } from './members.ts';
+import { rawTreeValue } from './raw-tree.ts';
 import { recovered } from './recover.ts';
 
 export function linkMember(context: ReadContext, link: StoredLink): Member {
@@ -60,6 +61,24 @@ async function isRecoverable(
   return !item?.entry && !findAttribute(root, ATTR.format);
 }
 
+/** The RecoveredDataset for a member that failed, where it may have one. Else it throws. */
+async function failedMember(
+  context: ReadContext,
+  item: Item | undefined,
+  error: unknown,
+  path: string,
+): Promise<unknown> {
+  if (!(await isRecoverable(context, item, error))) throw locate(error, path, 'DAMAGED');
+  const unreadable = context.objects.unreadableNodeOf(error);
+  const attrs = unreadable && !item?.entry ? decodeAttributes(context, unreadable, path) : {};
+  const reason = locate(error, '', 'DAMAGED').message;
+  return recovered(
+    { reason, type: unreadable?.type, raw: unreadable?.raw, attrs },
+    context.job,
+    path,
+  );
+}
+
 async function warnOfNeighbours(context: ReadContext, { entry, path }: Item): Promise<void> {
   const { members = [] } = (await entry?.neighbours.list(1)) ?? {};
   if (members.length === 0) return;
@@ -91,15 +110,7 @@ export async function memberValue(
     if (item.entry) await warnOfNeighbours(context, item);
     return value;
   } catch (error) {
-    if (!(await isRecoverable(context, item, error))) throw locate(error, path, 'DAMAGED');
-    const unreadable = context.objects.unreadableNodeOf(error);
-    const attrs = unreadable && !item?.entry ? decodeAttributes(context, unreadable, path) : {};
-    const reason = locate(error, '', 'DAMAGED').message;
-    return recovered(
-      { reason, type: unreadable?.type, raw: unreadable?.raw, attrs },
-      context.job,
-      path,
-    );
+    return await failedMember(context, item, error, path);
   } finally {
     context.depth--;
   }
@@ -125,6 +136,15 @@ export function groupItem(
   async function value(): Promise<unknown> {
     const node = readsOneByOne ? undefined : await context.objects.tree(group.id);
     if (node?.kind === 'unreadable') throw node.error;
+    if (node?.kind === 'group' && !options.members) {
+      return rawTreeValue(context, node, path, {
+        async load(id, name, groupPath) {
+          const link = (await context.objects.link(id, name)) as StoredLink;
+          return memberValue(context, linkMember(context, link), groupPath);
+        },
+        recover: (error, memberPath) => failedMember(context, undefined, error, memberPath),
+      });
+    }
     const fields = {};
     context.values.set(group.id, fields);
     for (const member of (await members.list(Number.POSITIVE_INFINITY)).members) {

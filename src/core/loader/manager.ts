@@ -44,30 +44,37 @@ function byAlias(loaders: readonly Loader[], name: string): Loader | undefined {
 /** The loaders of one call, in the order that they are tried. */
 export class LoaderManager {
   readonly all: readonly Loader[];
-  /** Those that can store values. */
-  readonly creators: readonly Loader[];
-  readonly #builtins: ReadonlySet<Loader>;
+  readonly #builtins: readonly Loader[];
+  // Made on first use, since each call of a Store has a manager and most need neither.
+  #builtinSet: ReadonlySet<Loader> | undefined;
+  #creators: readonly Loader[] | undefined;
   readonly #recovery: Loader;
   readonly #forGroups = new Map<Tag, Loader>();
   readonly #forDatasets = new Map<Tag, Loader>();
 
   /** The user's loaders come before the built-in ones. `recovery` reads what no other does. */
   constructor(own: readonly Loader[], builtins: readonly Loader[], recovery: Loader) {
-    this.all = [...own, ...builtins];
-    this.#builtins = new Set(builtins);
-    this.creators = [...this.all, recovery].filter((loader) => loader.test);
+    this.all = own.length > 0 ? [...own, ...builtins] : builtins;
+    this.#builtins = builtins;
     this.#recovery = recovery;
+  }
+
+  /** Those that can store values. */
+  get creators(): readonly Loader[] {
+    this.#creators ??= [...this.all, this.#recovery].filter((loader) => loader.test);
+    return this.#creators;
   }
 
   /** The same, with other loaders in front. */
   withFirst(loaders: readonly Loader[]): LoaderManager {
     const own = this.all.filter((loader) => !this.isBuiltin(loader));
-    return new LoaderManager([...loaders, ...own], [...this.#builtins], this.#recovery);
+    return new LoaderManager([...loaders, ...own], this.#builtins, this.#recovery);
   }
 
   /** Whether a loader is ours. Its name cannot tell, since a user's loader may have any name. */
   isBuiltin(loader: Loader): boolean {
-    return this.#builtins.has(loader) || loader === this.#recovery;
+    this.#builtinSet ??= new Set(this.#builtins);
+    return this.#builtinSet.has(loader) || loader === this.#recovery;
   }
 
   isRecovery(loader: Loader): boolean {

@@ -4,6 +4,7 @@ import { HDF5Reference, type RegionBlock } from '../../values/reference.ts';
 import type { DecodeOptions } from '../arrays/decode.ts';
 import type { FileCache } from '../file/file-cache.ts';
 import { ObjectCache } from '../file/object-cache.ts';
+import type { FileObject } from '../file/objects.ts';
 import type { Format, ReadContext } from '../items/context.ts';
 import { rawItem } from '../items/group-item.ts';
 import type { Item } from '../items/item.ts';
@@ -25,12 +26,20 @@ export class CallState implements ReadContext {
   }
 
   async item(id: number, path: string): Promise<Item> {
-    const object = await this.objects.header(id);
+    const object = this.objects.known(id) ?? (await this.objects.header(id));
+    if (this.isRaw(object)) return rawItem(this, object, path);
     for (const format of object.kind === 'datatype' ? [] : this.#formats) {
       const item = await format.item(this, object, path);
       if (item) return item;
     }
     return rawItem(this, object, path);
+  }
+
+  isRaw(object: FileObject): boolean {
+    if (this.objects.file.isKnownRaw(object.id)) return true;
+    if (!this.#formats.every((format) => format.declines(this, object))) return false;
+    this.objects.file.rememberRaw(object.id);
+    return true;
   }
 
   decoding(path: string): Required<DecodeOptions> {
@@ -56,7 +65,10 @@ export class CallState implements ReadContext {
       const target = await this.objects.pathOf(id);
       if (target !== undefined) Object.assign(reference, { path: target });
       else {
-        const message = 'No link leads to the target of a reference here, so its path is null.';
+        Object.defineProperty(reference, 'address', { value: id });
+        const message =
+          'No link leads to the target of a reference here, so its path is null. ' +
+          'A Store on this file can still read the target.';
         this.job.warn('INEXACT', message, path, `reference ${path}`);
       }
     }
