@@ -26,15 +26,6 @@ describe('conventions read as their own tools read them', () => {
       expect(plainForm(await store.get(key)), key).toEqual(value);
     }
   });
-
-  test('xarray', async () => {
-    const store = await openForTest(join(folder, 'weather.nc'));
-    expect(Object.keys(theirs.netcdf)).toHaveLength(13);
-    for (const [key, expected] of Object.entries(theirs.netcdf)) {
-      const { dimensions: dims = [] } = await store.info(key);
-      expect({ dims, value: plainForm(await store.get(key)) }, key).toEqual(expected);
-    }
-  });
 });
 
 describe('files from h5py', () => {

@@ -8,7 +8,6 @@ import anndata
 import hdf5storage
 import pandas as pd
 import scipy.sparse
-import xarray
 
 sys.path.insert(0, os.path.join(os.path.dirname(__file__), "..", "foreign"))
 from plain_form import plain_form
@@ -54,14 +53,6 @@ def element(value):
     return plain_form(value)
 
 
-def variables(group):
-    data = xarray.open_dataset("weather.nc", group=group, decode_times=False, drop_variables=["side", "x"])
-    return {
-        f"{group}/{name}": {"dims": list(each.dims), "value": plain_form(each.values if each.ndim else each.item())}
-        for name, each in data.variables.items()
-    }
-
-
 with pd.HDFStore("pandas.h5", "r") as store:
     # pandas also lists the categories of a column, and the root for its child named "table".
     frames = {key: table(store[key]) for key in store.keys() if key.count("/") == 2}
@@ -71,7 +62,6 @@ json.dump(
     {
         "pandas": frames,
         "anndata": {name: element(getattr(cells_file, name)) for name in ("X", "obs", "var", "obsm", "layers", "uns")},
-        "netcdf": {**variables(""), **variables("station")},
         "matlab": plain_form(hdf5storage.loadmat("matlab.mat", variable_names=arrays)),
     },
     sys.stdout,

@@ -4,7 +4,7 @@ import { referenceIn, textAttribute } from '../../../src/core/arrays/attributes.
 import type { FileObject } from '../../../src/core/file/objects.ts';
 import { decodeAttributes } from '../../../src/core/items/attrs.ts';
 import type { ReadContext } from '../../../src/core/items/context.ts';
-import { datasetItem, decodedDataset } from '../../../src/core/items/dataset-item.ts';
+import { datasetItem } from '../../../src/core/items/dataset-item.ts';
 import { groupItem } from '../../../src/core/items/group-item.ts';
 import type { Item } from '../../../src/core/items/item.ts';
 import { sparseItem } from '../../../src/core/items/sparse-item.ts';
@@ -13,7 +13,7 @@ import { findAttribute } from '../../../src/hdf5/node.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
 import type { Decoder } from '../format.ts';
 import { withOtherLinks } from '../items.ts';
-import { datasetIn, findObject, malformed, numbersIn, unsupported } from '../support.ts';
+import { findObject, malformed, numbersIn, unsupported } from '../support.ts';
 import { categoricalItem, nullableItem } from './arrays.ts';
 
 function isEncodingAttribute(name: string): boolean {
@@ -42,22 +42,50 @@ function userAttributes(
     );
 }
 
-/** A part of an element, which is an element itself. */
-async function elementIn(
+/** Links can make an array a part of itself, and real ones nest less deeply than this. */
+const MAX_NESTING = 4;
+
+/** A column, or a part of another array. */
+async function arrayIn(
   context: ReadContext,
   group: FileObject,
   name: string,
   path: string,
+  nesting = 0,
 ): Promise<Item> {
-  const object = await findObject(context, group, name);
-  try {
-    // Links can make an element a part of itself.
-    context.job.checkDepth(++context.depth);
-    context.job.spendNodes(16);
-    return await elementItem(context, object ?? malformed(`It has no part ${quote(name)}.`), path);
-  } finally {
-    context.depth--;
+  const object =
+    (await findObject(context, group, name)) ?? malformed(`It has no part ${quote(name)}.`);
+  return arrayItem(context, object, path, nesting);
+}
+
+async function arrayItem(
+  context: ReadContext,
+  object: FileObject,
+  path: string,
+  nesting = 0,
+): Promise<Item> {
+  if (object.kind === 'dataset') {
+    const dataset = datasetItem(context, object, path, isEncodingAttribute);
+    // In anndata 0.7, a categorical is its codes, with a reference to the categories.
+    const target = referenceIn(findAttribute(object, 'categories'))?.id;
+    const labels = target ? await context.objects.header(target) : undefined;
+    if (labels?.kind !== 'dataset') return dataset;
+    const attrs = userAttributes(context, object, path, 'categories');
+    return categoricalItem(context, dataset, datasetItem(context, labels, path), attrs);
   }
+  const encoding = encodingOf(object);
+  const isNullable = encoding.startsWith('nullable-');
+  if (!isNullable && encoding !== 'categorical')
+    unsupported(`Its encoding ${quote(encoding)} is not known.`);
+  if (nesting > MAX_NESTING) malformed('Its parts are nested too deeply.');
+  const names = isNullable ? ['values', 'mask'] : ['codes', 'categories'];
+  const item = await (isNullable ? nullableItem : categoricalItem)(
+    context,
+    await arrayIn(context, object, names[0], path, nesting + 1),
+    await arrayIn(context, object, names[1], path, nesting + 1),
+    userAttributes(context, object, path, 'na-value'),
+  );
+  return withOtherLinks(context, item, object, (name) => names.includes(name));
 }
 
 async function frameItem(context: ReadContext, group: FileObject, path: string): Promise<Item> {
@@ -66,7 +94,7 @@ async function frameItem(context: ReadContext, group: FileObject, path: string):
   if (typeof indexName !== 'string' || !names.every((name) => typeof name === 'string')) {
     malformed('It does not name its index and its columns.');
   }
-  const opener = (name: string) => (place: string) => elementIn(context, group, name, place);
+  const opener = (name: string) => (place: string) => arrayIn(context, group, name, place);
   const index = opener(indexName);
   const { length = 0 } = await (await index(path)).info();
   const layout = {
@@ -90,8 +118,7 @@ async function matrixItem(
   path: string,
 ): Promise<Item> {
   const { shape, h5sparse_shape: oldShape } = decodeAttributes(context, group, path);
-  const part = async (name: string): Promise<Item> =>
-    elementItem(context, await datasetIn(context, group, name), path);
+  const part = async (name: string): Promise<Item> => arrayIn(context, group, name, path);
   const base = { path, attrs: userAttributes(context, group, path, 'shape') };
   const matrix = sparseItem(context, base, format, numbersIn(shape ?? oldShape), {
     data: await part('data'),
@@ -101,45 +128,12 @@ async function matrixItem(
   return withOtherLinks(context, matrix, group, (name) => MATRIX_PARTS.includes(name));
 }
 
-async function elementItem(context: ReadContext, object: FileObject, path: string): Promise<Item> {
-  if (object.kind === 'dataset') {
-    const dataset = decodedDataset(context, object, path, {
-      attrs: userAttributes(context, object, path),
-    });
-    // In anndata 0.7, a categorical is its codes, with a reference to the categories.
-    const target = referenceIn(findAttribute(object, 'categories'))?.id;
-    const labels = target ? await context.objects.header(target) : undefined;
-    if (labels?.kind !== 'dataset') return dataset;
-    const attrs = userAttributes(context, object, path, 'categories');
-    return categoricalItem(context, dataset, datasetItem(context, labels, path), attrs);
-  }
+export const decodeAnnData: Decoder = async (context, object, path) => {
   const encoding = encodingOf(object);
-  const attrs = userAttributes(context, object, path, 'na-value');
-  const part = (name: string): Promise<Item> => elementIn(context, object, name, path);
+  if (object.kind !== 'group') return arrayItem(context, object, path);
   if (encoding === 'csr_matrix') return matrixItem(context, object, 'csr', path);
   if (encoding === 'csc_matrix') return matrixItem(context, object, 'csc', path);
   if (encoding === 'dataframe') return frameItem(context, object, path);
-  if (encoding === 'categorical') {
-    const item = await categoricalItem(
-      context,
-      await part('codes'),
-      await part('categories'),
-      attrs,
-    );
-    return withOtherLinks(
-      context,
-      item,
-      object,
-      (name) => name === 'codes' || name === 'categories',
-    );
-  }
-  if (encoding.startsWith('nullable-')) {
-    const item = await nullableItem(context, await part('values'), await part('mask'), attrs);
-    return withOtherLinks(context, item, object, (name) => name === 'values' || name === 'mask');
-  }
-  if (!['anndata', 'dict', 'raw'].includes(encoding))
-    unsupported(`Its encoding ${quote(encoding)} is not known.`);
+  if (!['anndata', 'dict', 'raw'].includes(encoding)) return arrayItem(context, object, path);
   return groupItem(context, object, path, { hiddenAttribute: isEncodingAttribute });
-}
-
-export const decodeAnnData: Decoder = elementItem;
+};

@@ -76,28 +76,38 @@ export function fieldsItem(
   };
 }
 
-async function objectItem(context: ReadContext, id: number, path: string): Promise<Item> {
-  if (id === 0) return valueItem(null, path, context.job);
+async function decodeObject(context: ReadContext, id: number, path: string): Promise<Item> {
   const subsystem = await subsystemOf(context, path);
   const className = subsystem.className(subsystem.object(id).classId);
   const base = { path, identity: `MATLAB object ${id}`, attrs: async () => ({}) };
-  // Decoding opens the objects inside this one, which a file can make go round in a circle.
+  const parts = await propertiesOf(context, subsystem, id, path);
   try {
+    const decode = DECODERS.get(className);
+    if (!decode) return fieldsItem(context, base, className, parts);
+    return await decode(context, new Fields(context, parts, path), base.identity);
+  } catch (error) {
+    if (!hasCode(error, 'DAMAGED', 'UNSUPPORTED')) throw error;
+    return fieldsItem(context, base, className, parts, ` ${messageOf(error)}`);
+  }
+}
+
+/** The objects met while one is decoded. Without it, each that is shared would double the work. */
+const innerItems = new WeakMap<ReadContext, Map<number, Item>>();
+
+async function objectItem(context: ReadContext, id: number, path: string): Promise<Item> {
+  if (id === 0) return valueItem(null, path, context.job);
+  const outer = innerItems.get(context);
+  const items = outer ?? new Map<number, Item>();
+  innerItems.set(context, items);
+  try {
+    // Decoding opens the objects inside this one, which a file can make go round in a circle.
     context.job.checkDepth(++context.depth);
-    const parts = await propertiesOf(context, subsystem, id, path);
-    try {
-      const item = await DECODERS.get(className)?.(
-        context,
-        new Fields(context, parts, path),
-        base.identity,
-      );
-      return item ?? fieldsItem(context, base, className, parts);
-    } catch (error) {
-      if (!hasCode(error, 'DAMAGED', 'UNSUPPORTED')) throw error;
-      return fieldsItem(context, base, className, parts, ` ${messageOf(error)}`);
-    }
+    const item = items.get(id) ?? (await decodeObject(context, id, path));
+    items.set(id, item);
+    return item;
   } finally {
     context.depth--;
+    if (!outer) innerItems.delete(context);
   }
 }
 

@@ -66,6 +66,7 @@ async function columnsOf(
     const labels = inner.some((member) => member.key === 'index')
       ? undefined
       : await parts?.find('index');
+    context.job.spendNodes(16 * inner.length);
     for (const member of labels ? [labels, ...inner] : inner)
       columns.push({ ...member, key: `${key}.${member.key}` });
   }
