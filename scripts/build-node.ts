@@ -27,6 +27,8 @@ export function outputFor(entry: string): OutputOptions {
   return {
     // Annotations tell users' bundlers what they can drop, and which import to leave alone.
     comments: { legal: false, jsdoc: false, annotation: true },
+    // One other character would make the engine decode all of a file, and keep it at twice the size.
+    charset: 'ascii',
     codeSplitting: { groups: [{ name, debugName: 'library' }] },
   };
 }

@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 
 interface Builtins {
+  'node:fs': typeof import('node:fs');
   'node:os': typeof import('node:os');
   'node:util': typeof import('node:util');
   'node:v8': typeof import('node:v8');
@@ -19,7 +20,10 @@ export function requireFrom(file: string): NodeJS.Require {
   return Reflect.apply(createRequire, undefined, [file]);
 }
 
-/** A module of Node, loaded without waiting. It needs no `import.meta`, which bundles may lack. */
+/**
+ * A module of Node, loaded without waiting. It needs no `import.meta`, which bundles may lack. Unlike
+ * an import, it leaves the module's lazy parts alone, such as all of Node's streams behind `fs`.
+ */
 export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name] {
   return (process.getBuiltinModule?.(name) ??
     requireFrom(process.execPath)(name)) as Builtins[Name];

@@ -2,8 +2,9 @@ import { pathToFileURL } from 'node:url';
 import { HickleError, hasCode, messageOf } from '../common/errors.ts';
 import { printable } from '../common/text.ts';
 import { defineLoader, type Loader } from '../core/loader/loader.ts';
+import { pinPath } from '../storage/node/location.ts';
 import { registerAll } from '../wiring.ts';
-import { type LoaderFile, loaderFiles } from './discover-packages.ts';
+import type { LoaderFile } from './discover-packages.ts';
 
 /** A loader that `discoverLoaders` registered. */
 export interface DiscoveredLoader {
@@ -46,8 +47,10 @@ async function importLoaders(source: LoaderFile): Promise<DiscoveredLoader[]> {
 export async function discoverLoaders(
   folder: string | URL = process.cwd(),
 ): Promise<DiscoveredLoader[]> {
+  const start = pinPath(folder);
+  const { loaderFiles } = await import('./discover-packages.ts');
   const found: DiscoveredLoader[] = [];
-  for (const source of await loaderFiles(folder)) found.push(...(await importLoaders(source)));
+  for (const source of await loaderFiles(start)) found.push(...(await importLoaders(source)));
   registerAll(found.map((each) => [each.loader, originOf(each)]));
   return found;
 }

@@ -1,6 +1,6 @@
-import { availableParallelism } from 'node:os';
 import type * as Zlib from 'node:zlib';
 import { byteRange } from '../../common/bytes.ts';
+import { builtin } from '../../common/node-system.ts';
 import type { Codecs, Strategy } from './codecs.ts';
 
 // Below these sizes the trip to the thread pool costs more than the work.
@@ -48,7 +48,7 @@ let concurrency: number | undefined;
 /** Node's zlib, on libuv's thread pool. */
 export const nodeCodecs: Codecs = {
   get cores(): number {
-    cores ??= availableParallelism();
+    cores ??= builtin('node:os').availableParallelism();
     return cores;
   },
 

@@ -1,5 +1,9 @@
-import fs from 'node:fs';
-import { promisify } from 'node:util';
+import { builtin } from '../../common/node-system.ts';
+
+const fs: typeof import('node:fs') = builtin('node:fs');
+const { promisify } = builtin('node:util');
+
+export const constants: typeof fs.constants = fs.constants;
 
 /**
  * Every call that storage makes to the file system, in one object so that tests can make any of

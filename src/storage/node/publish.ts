@@ -1,8 +1,7 @@
-import { constants } from 'node:fs';
 import { HickleError } from '../../common/errors.ts';
 import { quote } from '../../common/text.ts';
 import { alreadyExists } from '../resolve-shared.ts';
-import { attempt, disk, errnoOf } from './disk.ts';
+import { attempt, constants, disk, errnoOf } from './disk.ts';
 import { diskError } from './disk-error.ts';
 import { openAs, readersOf } from './file-source.ts';
 import { checkStillHeld, temporaryFor } from './lock.ts';

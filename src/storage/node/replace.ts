@@ -1,6 +1,5 @@
-import { constants } from 'node:fs';
 import type { StorageOptions } from '../options.ts';
-import { attempt, disk } from './disk.ts';
+import { attempt, constants, disk } from './disk.ts';
 import { diskError } from './disk-error.ts';
 import { temporaryFor } from './lock.ts';
 import { publish } from './publish.ts';

@@ -1,10 +1,10 @@
-import { constants, type Stats } from 'node:fs';
+import type { Stats } from 'node:fs';
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
 import { HickleError } from '../../common/errors.ts';
 import { isAllowed } from '../../common/node-system.ts';
 import { quote } from '../../common/text.ts';
 import { invalid } from '../resolve-shared.ts';
-import { disk } from './disk.ts';
+import { constants, disk } from './disk.ts';
 import { diskError, folderError } from './disk-error.ts';
 
 const MOST_LINKS = 40;
