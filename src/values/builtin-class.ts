@@ -12,16 +12,23 @@ const OWN_MEMBERS = new Map<unknown, string>([
 
 export const ERROR_CLASS: RegExp = /^(Eval|Range|Reference|Syntax|Type|URI|Aggregate)?Error$/;
 
+function intrinsicsAreFrozen(): boolean {
+  return !Object.isExtensible(Object.prototype);
+}
+
 export function ownValue(owner: unknown, key: string | symbol): unknown {
-  return Object.getOwnPropertyDescriptor(Object(owner), key)?.value;
+  const property = Object.getOwnPropertyDescriptor(Object(owner), key);
+  // `node --frozen-intrinsics` turns the members of built-in prototypes into getters, which keep
+  // the value where it can be read without running them.
+  return property?.get && intrinsicsAreFrozen() ? ownValue(property.get, 'value') : property?.value;
 }
 
 /** The language and the web's standards give their classes a read-only tag. */
 function tagOf(prototype: object | null): string | undefined {
   const tag = Object.getOwnPropertyDescriptor(Object(prototype), Symbol.toStringTag);
-  return typeof tag?.value === 'string' && !tag.writable && tag.configurable
-    ? tag.value
-    : undefined;
+  const name = ownValue(prototype, Symbol.toStringTag);
+  const isStandard = !tag?.writable && (tag?.configurable || intrinsicsAreFrozen());
+  return typeof name === 'string' && isStandard ? name : undefined;
 }
 
 function isBuiltinNamed(prototype: object, name: string): boolean {

@@ -148,10 +148,10 @@ test('what cannot be committed is refused before anything is written', async () 
   const root = group({ fixed: floats(3), log: growable(1) });
   root.links.push({ name: 'loop', node: root, symlink: { path: '/loop' } });
   const file = await fileOf(root);
-  const zstd = growable(4, { compression: 'zstd' });
+  const regions = dataset({ class: 'reference', size: 12, region: true }, [0], []);
   const refusals = [
     ['UNSUPPORTED', () => update(file, ['loop'], { a: scalar(1) })],
-    ['UNSUPPORTED', () => update(file, [], { big: floats(3e6), zstd })],
+    ['UNSUPPORTED', () => update(file, [], { big: floats(3e6), regions })],
     ['INVALID_ARGUMENT', () => update(file, ['fixed', 'inner'], { a: scalar(1) })],
     ['INVALID_ARGUMENT', () => update(file, [], { 'a/b': scalar(1) })],
     ['INVALID_ARGUMENT', () => extend(file, [], [1], ramp(1))],

@@ -7,6 +7,7 @@ import { fixture, run } from '../support/tools.ts';
 
 // Prints what it could not read or write. The dump at level 17 is work for a worker.
 const PROGRAM = `
+import { isDeepStrictEqual } from 'node:util';
 import { dumps, load } from 'hickle-ts';
 const failures = {};
 const attempt = async (name, work) => {
@@ -24,6 +25,10 @@ for (const [compression, level] of [['gzip'], ['lzf'], ['blosc:lz4'], ['zstd', 1
     return Buffer.from(back.buffer).equals(Buffer.from(value.buffer));
   });
 }
+await attempt('built-in types', async () => {
+  const all = [new Map([[1, new Set([/a/g])]]), new TypeError('a'), new ArrayBuffer(2), Object(1)];
+  return isDeepStrictEqual(await load(await dumps(all)), all);
+});
 await attempt('libhdf5', async () => isRight(await load('filters.h5', { path: 'lzf', engine: 'wasm' })));
 console.log(JSON.stringify(failures));`;
 
