@@ -34,7 +34,7 @@ export async function fillCopy(
     const { decoder, type, space, layout, fill } = object;
     const base = { ...common, kind: 'dataset', type, shape: space.shape, fill } as const;
     const isChunked = layout.class === layouts.CHUNKED;
-    if (layout.class === layouts.COMPACT || (!isChunked && layouts.isGuarded(type, space.shape))) {
+    if (!isChunked && layouts.isGuarded(type, space.shape)) {
       const data = references ?? (await decoder.run(() => readNearbyData(object)));
       copy = { ...base, data: data ?? NO_BYTES };
     } else {

@@ -115,11 +115,8 @@ async function overwrite(
 ): Promise<ChangedData> {
   const { decoder, layout, type, space, filters } = dataset;
   let released = isFlat(type) ? 0 : await heapBytesIn(dataset, patch.ranges, output.codecs);
-  if (layout.class !== layouts.CHUNKED) {
-    const isSmall = layout.class === layouts.COMPACT;
-    if (isSmall || layouts.isGuarded(type, space.shape)) {
-      return { overwrites: [], released, putStorage: wholeStorage(dataset, patch) };
-    }
+  if (layout.class !== layouts.CHUNKED && layouts.isGuarded(type, space.shape)) {
+    return { overwrites: [], released, putStorage: wholeStorage(dataset, patch) };
   }
   const chunks = chunksFor(dataset, false);
   const old =
@@ -206,14 +203,9 @@ function wholeStorage(dataset: StoredDataset, patch: Patch): ChangedData['putSto
       bytes,
     );
     putSpace(messages, space);
-    putFillValue(messages, layout.class, dataset.fill);
-    if (layout.class === layouts.COMPACT) {
-      layouts.beginCompactLayout(messages, bytes.length);
-      messages.put(bytes);
-    } else {
-      layouts.putContiguousLayout(messages, out.begin(), bytes.length);
-      out.put(bytes);
-      out.checksum();
-    }
+    putFillValue(messages, layouts.CONTIGUOUS, dataset.fill);
+    layouts.putContiguousLayout(messages, out.begin(), bytes.length);
+    out.put(bytes);
+    out.checksum();
   };
 }

@@ -3,7 +3,7 @@ import { Job } from '../../../common/job.ts';
 import { isFlat } from '../../datatype.ts';
 import type { Codecs } from '../../filters/codecs.ts';
 import { type Attribute, type Data, elementCount, type Range, rangeLength } from '../../node.ts';
-import { CHUNKED, COMPACT } from '../format/layout.ts';
+import { CHUNKED } from '../format/layout.ts';
 import { readData, spendData, storedSize, wholeRanges } from '../read/data.ts';
 import { Decoder } from '../read/decoder.ts';
 import type { StoredDataset } from '../read/object.ts';
@@ -12,7 +12,7 @@ import type { StoredDataset } from '../read/object.ts';
 const HEAP_OBJECT_BYTES = 20;
 const MESSAGE_BYTES = 40;
 /** An object's header, without its links, attributes and data. */
-export const HEADER_BYTES = 80;
+export const HEADER_BYTES = 100;
 /** So many strings or records are held at one time. */
 const SLAB_ELEMENTS = 2 ** 14;
 
@@ -72,9 +72,9 @@ export async function heapBytesIn(
 
 export async function dataBytes(dataset: StoredDataset, codecs: Codecs): Promise<number> {
   const { layout, type } = dataset;
-  if (layout.class === COMPACT && isFlat(type)) return layout.data.length;
+  if (layout.class !== CHUNKED && isFlat(type)) return dataset.space.count * type.size;
   // An index has at least one node.
-  const index = layout.class === CHUNKED ? 512 : 0;
+  const index = layout.class === CHUNKED ? (layout.index.kind === 'btree1' ? 2100 : 512) : 0;
   const heap = isFlat(type) ? 0 : await heapBytesIn(dataset, wholeRanges(dataset), codecs);
   return index + heap + ((await storedSize(dataset)) ?? 0);
 }

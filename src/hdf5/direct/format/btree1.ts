@@ -1,8 +1,9 @@
-// HDF5 File Format Specification, III.A.1 "Version 1 B-trees". Only read.
+// HDF5 File Format Specification, III.A.1 "Version 1 B-trees". A node has no checksum, so ours follows it.
 import type { Cursor } from '../io/cursor.ts';
 import { damaged } from '../io/errors.ts';
 import type { Input } from '../io/input.ts';
-import { signature } from '../io/numbers.ts';
+import { NO_ADDRESS, signature } from '../io/numbers.ts';
+import type { Output } from '../io/output.ts';
 
 const NODE = /* @__PURE__ */ signature('TREE');
 const NODE_PREFIX = 24;
@@ -19,13 +20,18 @@ export interface Btree1Scan {
   visit(address: number, key: Cursor): void;
 }
 
+function chunkNodeSize(keySize: number): number {
+  return NODE_PREFIX + CHUNK_ENTRIES * (keySize + 8) + keySize;
+}
+
 /** In key order. It recurses on the level of a node, which is one byte and falls at each step. */
 export function scanBtree1(input: Input, root: number, scan: Btree1Scan): void {
   const { keySize } = scan;
   let seen: Set<number> | undefined;
   const enter = (address: number, expectedLevel?: number): void => {
     // Asking for a whole node at once spares a remote source a second request, and a guess.
-    const usualSize = NODE_PREFIX + CHUNK_ENTRIES * (keySize + 8) + keySize;
+    const usualSize = chunkNodeSize(keySize);
+    if (input.file.sealed) input.guarded(address, usualSize, 'a node of an index');
     const isWhole =
       scan.type === 1 && expectedLevel !== undefined && input.contains(address, usualSize);
     const prefix = input.at(address, isWhole ? usualSize : NODE_PREFIX);
@@ -48,4 +54,41 @@ export function scanBtree1(input: Input, root: number, scan: Btree1Scan): void {
     });
   };
   enter(root);
+}
+
+/**
+ * Writes a whole index of chunks, and returns the address of its root. `putKey` writes the key
+ * before a chunk, or for `chunks.length` the key after the last.
+ */
+export function putChunkBtree1(
+  out: Output,
+  chunks: readonly { readonly address: number }[],
+  keySize: number,
+  putKey: (place: number) => void,
+): number {
+  const size = chunkNodeSize(keySize);
+  let children = chunks.map(({ address }, first) => ({ address, first }));
+  for (let level = 0; level === 0 || children.length > 1; level++) {
+    const below = children;
+    const length = Math.ceil(below.length / CHUNK_ENTRIES);
+    children = Array.from({ length }, (_, place) => {
+      const [start, stop] = [place, place + 1].map((i) => Math.floor((below.length * i) / length));
+      const address = out.begin();
+      out.u32(NODE);
+      out.u16(1 | (level << 8));
+      out.u16(stop - start);
+      out.u64(place > 0 ? address - size - 4 : NO_ADDRESS);
+      out.u64(place < length - 1 ? address + size + 4 : NO_ADDRESS);
+      for (const child of below.slice(start, stop)) {
+        putKey(child.first);
+        out.u64(child.address);
+      }
+      putKey(below[stop]?.first ?? chunks.length);
+      // libhdf5 reads and writes whole nodes.
+      out.reserve(address + size - out.address);
+      out.checksum();
+      return { address, first: below[start].first };
+    });
+  }
+  return children[0].address;
 }

@@ -1,6 +1,6 @@
 // HDF5 File Format Specification, VII "Types of Indexes for Dataset Chunks", and the records of
-// types 10 and 11 in III.A.2. The version 2 B-tree is written for every shape: it has checksums,
-// and no node points back at its parent, so a commit can copy one path of it.
+// types 10 and 11 in III.A.2. A commit can copy one path of a version 2 B-tree, since no node
+// points at its parent or its siblings. The version 1 B-tree is the one that every reader knows.
 import { checkHeapRoom } from '../../../common/heap.ts';
 import { elementCount, type Range } from '../../node.ts';
 import type { Cursor } from '../io/cursor.ts';
@@ -8,7 +8,7 @@ import { damaged, unsupported } from '../io/errors.ts';
 import type { Input } from '../io/input.ts';
 import { NO_ADDRESS, widthOf } from '../io/numbers.ts';
 import type { Output } from '../io/output.ts';
-import { scanBtree1 } from './btree1.ts';
+import { putChunkBtree1, scanBtree1 } from './btree1.ts';
 import { readTreeHeader, scanTree, type TreeFormat, treeFormat } from './btree2.ts';
 import { ChunkSelection, compareIndices } from './chunk-selection.ts';
 import type { ChunkedLayout } from './layout.ts';
@@ -125,4 +125,21 @@ export function findChunks(
     });
   }
   return found;
+}
+
+/** Writes a version 1 B-tree of one or more chunks, and returns its address. */
+export function putEarlyIndex(
+  out: Output,
+  { chunks, elementSize }: Pick<ChunkedLayout, 'chunks' | 'elementSize'>,
+  stored: readonly StoredChunk[],
+): number {
+  return putChunkBtree1(out, stored, 16 + 8 * chunks.length, (place) => {
+    // The last key is the far corner of the last chunk. An element's bytes count as one more axis.
+    const past = Number(place === stored.length);
+    const { size, filterMask, index } = stored[place - past];
+    out.u32(past ? 0 : size);
+    out.u32(past ? 0 : filterMask);
+    for (const [axis, length] of chunks.entries()) out.u64((index[axis] + past) * length);
+    out.u64(past * elementSize);
+  });
 }

@@ -1,6 +1,7 @@
 // HDF5 File Format Specification, IV.A.2.i "The Data Layout Message".
 import { type DataType, isFlat } from '../../datatype.ts';
 import type { Shape } from '../../node.ts';
+import { elementCount } from '../../node.ts';
 import type { Cursor } from '../io/cursor.ts';
 import { damaged } from '../io/errors.ts';
 import { widthOf } from '../io/numbers.ts';
@@ -12,6 +13,7 @@ export const COMPACT = 0;
 export const CONTIGUOUS = 1;
 export const CHUNKED = 2;
 export const VIRTUAL = 3;
+/** Unchunked data of up to this size lies right after its header, and has a checksum. */
 export const LARGEST_COMPACT = 4096;
 
 /** A dataset's only chunk needs no index, and implicit chunks lie end to end without one. */
@@ -123,18 +125,18 @@ function chunked(address: number, lengths: number[], index: ChunkIndex): Chunked
   return { class: CHUNKED, address, chunks: lengths, elementSize, index };
 }
 
-/** Such data cannot have the fletcher32 filter, so our checksum follows it when contiguous. */
+/** Whether our checksum follows contiguous data: it is small, or cannot have the fletcher32 filter. */
 export function isGuarded(type: DataType, shape: Shape): boolean {
-  return shape?.length === 0 || !isFlat(type);
+  return elementCount(shape) * type.size <= LARGEST_COMPACT || shape?.length === 0 || !isFlat(type);
 }
 
-export const COMPACT_PREFIX: number = MESSAGE_PREFIX + 4;
+export const EMPTY_LAYOUT_SIZE: number = MESSAGE_PREFIX + 4;
 export const CONTIGUOUS_SIZE: number = MESSAGE_PREFIX + 18;
 
-/** The data follows. */
-export function beginCompactLayout(out: Output, size: number): void {
-  beginMessage(out, LAYOUT, 4 + size);
-  out.u32(3 | (COMPACT << 8) | (size << 16));
+/** For a dataset without elements. Others are never compact, since jsfive cannot read that layout. */
+export function putEmptyLayout(out: Output): void {
+  beginMessage(out, LAYOUT, 4);
+  out.u32(3 | (COMPACT << 8));
 }
 
 export function putContiguousLayout(out: Output, address: number, size: number): void {
@@ -148,6 +150,13 @@ export function putChunkedLayout(out: Output, layout: ChunkedLayout): void {
   const { index } = layout;
   const filtered = index.kind === 'single' ? index.filtered : undefined;
   const lengths = [...layout.chunks, layout.elementSize];
+  if (index.kind === 'btree1') {
+    beginMessage(out, LAYOUT, 11 + 4 * lengths.length);
+    out.put(Uint8Array.of(3, CHUNKED, lengths.length));
+    out.u64(layout.address);
+    for (const length of lengths) out.u32(length);
+    return;
+  }
   const width = widthOf(Math.max(...lengths));
   const indexBytes = index.kind === 'btree2' ? 6 : filtered ? 12 : 0;
   beginMessage(out, LAYOUT, 14 + lengths.length * width + indexBytes);

@@ -20,7 +20,8 @@ export async function writeArrays(
   const contiguous: ArrayPlan[] = [];
   for (const array of arrays) {
     const { plan, node, size } = array;
-    if (plan.layoutClass === COMPACT) plan.data = size > 0 ? await fetchAll(node, size) : NO_BYTES;
+    if (plan.layoutClass === COMPACT) plan.data = NO_BYTES;
+    else if (plan.nearbyBytes > 0) plan.data = await fetchAll(node, size);
     // Guarded data can hold references, so it waits until the headers have their addresses.
     else if (plan.layoutClass === CHUNKED) job.expect(node.isBlank ? 0 : size);
     else if (!isGuarded(node.type, node.shape)) {

@@ -5,11 +5,21 @@ import { type DataType, isFlat } from '../../datatype.ts';
 import type { Codecs } from '../../filters/codecs.ts';
 import { type Chunking, type Data, type DatasetNode, maxShapeOf } from '../../node.ts';
 import { putTree } from '../format/btree2.ts';
-import { chunkFormat, putChunkRecord, type StoredChunk } from '../format/chunk-index.ts';
+import {
+  chunkFormat,
+  putChunkRecord,
+  putEarlyIndex,
+  type StoredChunk,
+} from '../format/chunk-index.ts';
 import { setElements } from '../format/elements.ts';
 import { putFilters } from '../format/filters.ts';
 import { GlobalHeapWriter } from '../format/global-heap.ts';
-import { CHUNKED, type ChunkedLayout, putChunkedLayout } from '../format/layout.ts';
+import {
+  CHUNKED,
+  type ChunkedLayout,
+  LARGEST_COMPACT,
+  putChunkedLayout,
+} from '../format/layout.ts';
 import { FILTERS, putMessage } from '../format/object-header.ts';
 import { unsupported } from '../io/errors.ts';
 import { NO_ADDRESS } from '../io/numbers.ts';
@@ -102,10 +112,14 @@ export function putChunkIndex(
   const { chunks } = node.chunking as Chunking;
   const layout = { class: CHUNKED, chunks, elementSize: node.type.size } as const;
   const format = chunkFormat(chunks, node.type.size, isFiltered);
-  const isWhole = chunks.every((length, axis) => length === node.shape?.[axis]);
-  if (isWhole && stored.length === 1 && !maxShapeOf(node)) {
-    const filtered = isFiltered ? stored[0] : undefined;
-    return { ...layout, address: stored[0].address, index: { kind: 'single', filtered } };
+  if (stored.length > 0 && !maxShapeOf(node)) {
+    const isWhole = chunks.every((length, axis) => length === node.shape?.[axis]);
+    // The smallest version 1 B-tree would take more than compressing so little can save.
+    if (isWhole && format.chunkBytes <= LARGEST_COMPACT) {
+      const filtered = isFiltered ? stored[0] : undefined;
+      return { ...layout, address: stored[0].address, index: { kind: 'single', filtered } };
+    }
+    return { ...layout, address: putEarlyIndex(out, layout, stored), index: { kind: 'btree1' } };
   }
   const address =
     stored.length > 0

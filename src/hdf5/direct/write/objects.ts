@@ -13,7 +13,7 @@ import { dataspaceSize, putDataspace } from '../format/dataspace.ts';
 import { type ElementWriter, setElements } from '../format/elements.ts';
 import { putFillValue } from '../format/fill-value.ts';
 import { GlobalHeapWriter } from '../format/global-heap.ts';
-import { beginCompactLayout, CHUNKED, COMPACT, putContiguousLayout } from '../format/layout.ts';
+import { CHUNKED, COMPACT, putContiguousLayout, putEmptyLayout } from '../format/layout.ts';
 import { type LinkRecord, putGroupMessages, putLinkMessage } from '../format/link.ts';
 import { type EncodedAttribute, putDenseAttributes, putDenseLinks } from '../format/name-index.ts';
 import * as header from '../format/object-header.ts';
@@ -54,7 +54,14 @@ export class ObjectWriter implements ElementWriter {
     if (node.attrs.length > 0) this.#putAttributes(plan, node.attrs.length);
     if (isPinned(plan)) header.putLinkCount(out, Math.max(plan.linkCount, 1));
     out.checksum();
-    if (out.address !== plan.address + header.headerSize(plan.messageBytes)) {
+    let end = plan.address + header.headerSize(plan.messageBytes);
+    if (plan.nearbyBytes > 0) {
+      out.begin();
+      this.#putData(out, (node as DatasetNode).type, plan.data, plan.nearbyBytes);
+      out.checksum();
+      end += plan.nearbyBytes + 4;
+    }
+    if (out.address !== end) {
       throw invalid('A value changed its size while it was being saved.');
     }
   }
@@ -93,8 +100,9 @@ export class ObjectWriter implements ElementWriter {
     this.#putType(type);
     putFillValue(out, layoutClass, node.fill);
     if (layoutClass === COMPACT) {
-      beginCompactLayout(out, size);
-      this.#putData(out, type, plan.data, size);
+      putEmptyLayout(out);
+    } else if (plan.nearbyBytes > 0) {
+      putContiguousLayout(out, plan.address + header.headerSize(plan.messageBytes), size);
     } else if (plan.storageMessages.length > 0) {
       out.put(plan.storageMessages);
     } else {

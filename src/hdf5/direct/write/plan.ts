@@ -18,9 +18,9 @@ import { fillValueSize } from '../format/fill-value.ts';
 import {
   CHUNKED,
   COMPACT,
-  COMPACT_PREFIX,
   CONTIGUOUS,
   CONTIGUOUS_SIZE,
+  EMPTY_LAYOUT_SIZE,
   LARGEST_COMPACT,
 } from '../format/layout.ts';
 import { GROUP_MESSAGES_SIZE, linkSize } from '../format/link.ts';
@@ -48,6 +48,8 @@ export interface Plan {
   layoutClass: number;
   data: Data;
   dataAddress: number;
+  /** The size of data that is small enough to follow the header, without its checksum. */
+  nearbyBytes: number;
   /** The filter and layout messages of a chunked or copied dataset, once its data is written. */
   storageMessages: Uint8Array;
 }
@@ -126,6 +128,7 @@ export class Graph {
         layoutClass: COMPACT,
         data: NO_BYTES,
         dataAddress: NO_ADDRESS,
+        nearbyBytes: 0,
         storageMessages: NO_BYTES,
       };
       if (!isLone) this.#byNode.set(node, plan);
@@ -174,7 +177,7 @@ export class Graph {
     for (const plan of this.plans) {
       plan.messageBytes += plan.storageMessages.length + (isPinned(plan) ? LINK_COUNT_SIZE : 0);
       plan.address = address;
-      address += headerSize(plan.messageBytes);
+      address += headerSize(plan.messageBytes) + (plan.nearbyBytes > 0 ? plan.nearbyBytes + 4 : 0);
     }
     return address;
   }
@@ -233,17 +236,19 @@ export class Graph {
     const space = dataspaceSize(shape, !!chunking && !!maxShapeOf(node));
     const common = MESSAGE_PREFIX + space + fillValueSize(node.fill);
     if (chunking) plan.layoutClass = CHUNKED;
-    else if (size > LARGEST_COMPACT) plan.layoutClass = CONTIGUOUS;
+    else if (size > 0) plan.layoutClass = CONTIGUOUS;
     if ('putStorage' in node) {
       this.copies.push(plan);
       return common;
     }
     if (!readRows && !node.isBlank) surveyElements(type, data, count, this.#refer);
     plan.data = data;
-    if (readRows || plan.layoutClass !== COMPACT) {
+    const isSmall = !chunking && size <= LARGEST_COMPACT;
+    if (isSmall) plan.nearbyBytes = size;
+    if (readRows || !isSmall) {
       this.arrays.push({ plan, node, size, filters: chunking ? pipelineFor(chunking, type) : [] });
     }
-    const layout = plan.layoutClass === COMPACT ? COMPACT_PREFIX + size : CONTIGUOUS_SIZE;
+    const layout = plan.layoutClass === COMPACT ? EMPTY_LAYOUT_SIZE : CONTIGUOUS_SIZE;
     return common + (chunking ? 0 : layout);
   }
 }
