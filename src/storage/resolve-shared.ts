@@ -74,6 +74,11 @@ export async function openShared(
   return undefined;
 }
 
+/** Gives a source that was made from another, or from a reply, the version of that. */
+export function withVersion(source: Source, version: string | undefined): Source {
+  return Object.defineProperty(source, 'version', { value: version, enumerable: true });
+}
+
 /** `source`, or its content if it starts as gzip does. On failure it is closed. */
 export async function expandIfGzipped(
   source: Source,
@@ -88,7 +93,7 @@ export async function expandIfGzipped(
     if (keep) return source;
     const { gunzipSource } = await import('./gunzip.ts');
     const local = await source.toLocal?.('a gzipped file cannot be read in parts');
-    return await gunzipSource(local ?? source, platform, job);
+    return withVersion(await gunzipSource(local ?? source, platform, job), source.version);
   } finally {
     if (!keep) await source.close?.();
   }

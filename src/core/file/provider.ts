@@ -1,4 +1,5 @@
 import type { Job } from '../../common/job.ts';
+import type { Source } from '../../storage/storage.ts';
 import type { OpenFile } from './open-file.ts';
 
 /** Lends a Store's calls the open file, and opens it afresh after `refresh`. */
@@ -9,6 +10,7 @@ export class FileProvider {
   #current: OpenFile | undefined;
   #opening: Promise<unknown> | undefined;
   #version = 0;
+  #reopening: Promise<unknown> = Promise.resolve();
 
   constructor(open: (job: Job) => Promise<OpenFile>) {
     this.#open = open;
@@ -38,6 +40,32 @@ export class FileProvider {
     if (old) await this.#closeIfUnused(old);
   }
 
+  /** As `refresh`, but opens the file at once, and tells whether it has changed. A failure changes nothing. */
+  reopen(job: Job): Promise<boolean> {
+    // One at a time, so that an older state never takes the place of a newer.
+    const reopened = this.#reopening.then(() => this.#reopen(job));
+    this.#reopening = reopened.catch(() => {});
+    return reopened;
+  }
+
+  async #reopen(job: Job): Promise<boolean> {
+    const version = this.#version;
+    const file = await this.#open(job);
+    const old = this.#current;
+    const isSame =
+      old?.reader.rootId === file.reader.rootId && stateOf(old.source) === stateOf(file.source);
+    // Without a version, a source can look the same and not be, so the new one is used in any case.
+    if (version !== this.#version || (isSame && file.source.version !== undefined)) {
+      await file.close();
+      return version !== this.#version;
+    }
+    this.#holders.set(file, 0);
+    this.#current = file;
+    this.#version++;
+    if (old) await this.#closeIfUnused(old);
+    return !isSame;
+  }
+
   /** Closes every file, held or not. */
   async close(): Promise<void> {
     const files = [...this.#holders.keys()];
@@ -65,4 +93,8 @@ export class FileProvider {
     this.#holders.delete(file);
     await file.close();
   }
+}
+
+function stateOf({ version, size }: Source): string | number {
+  return version ?? size;
 }

@@ -1,5 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
+import { abortable } from '../../storage/waiting.ts';
 import type { Dtype } from '../../values/dtype.ts';
 import type { Info } from '../../values/info.ts';
 import type { Sliced } from '../../values/lazy-array.ts';
@@ -162,6 +163,22 @@ export class Store implements AsyncDisposable {
     const job = this.session.job({ ...QUIET, ...options });
     return this.session.read(location, job, async (item, context) =>
       (await import('../items/outline.ts')).outlineOf(item, depth, context),
+    );
+  }
+
+  /**
+   * Moves to the file's latest state, also when the file was replaced or is remote. Resolves to
+   * false when the file has not changed. Running calls finish on the state that they began with.
+   */
+  async refresh(options: CallOptions = {}): Promise<boolean> {
+    checkOptions(options, CALL_RULES, 'refresh');
+    const { session } = this;
+    const job = session.job(options);
+    job.checkAborted();
+    // A remote source keeps the job that opened it, so that must not be the one of this call.
+    return abortable(
+      session.track(() => session.files.reopen(session.job({}))),
+      job,
     );
   }
 

@@ -4,7 +4,9 @@ import { bytesSource } from '../bytes.ts';
 import { cachedSource } from '../cached-source.ts';
 import { FIRST_BLOCK } from '../download-warning.ts';
 import { type Chunks, checkSpoolSize, type Platform } from '../platform.ts';
+import { withVersion } from '../resolve-shared.ts';
 import type { Source } from '../storage.ts';
+import type { Version } from './remote.ts';
 import { checkVersion, type Remote } from './remote.ts';
 import { type Attempt, PassingFailure, Retrier } from './retry.ts';
 import {
@@ -30,10 +32,14 @@ export async function openRemote(remote: Remote, platform: Platform, job: Job): 
     if (!found) return await download(connection);
     if ('read' in found) return found;
     ranged = true;
-    return rangedSource(connection, found);
+    return versioned(rangedSource(connection, found), found);
   } finally {
     if (!ranged) remote.close?.();
   }
+}
+
+function versioned(source: Source, { size, etag, modified }: Version): Source {
+  return (etag ?? modified) ? withVersion(source, `${size} ${etag} ${modified}`) : source;
 }
 
 /** Asks for the first block. That gives the whole file, or its size, or no use of ranges. */
@@ -43,7 +49,8 @@ async function probe(
 ): Promise<Source | RangedFile | undefined> {
   const { remote } = connection;
   const reply = await attempt.watch(remote.get({ start: 0, end: FIRST_BLOCK }, attempt));
-  if (reply && reply.start === undefined) return spoolWhole(connection, reply, attempt);
+  if (reply && reply.start === undefined)
+    return versioned(await spoolWhole(connection, reply, attempt), reply);
   if (reply?.start !== 0) return undefined;
   const block = new Uint8Array(FIRST_BLOCK);
   let filled = 0;
@@ -51,7 +58,7 @@ async function probe(
     filled += count;
   });
   const firstBlock = block.subarray(0, filled);
-  if (filled === reply.size) return bytesSource(firstBlock, remote.name);
+  if (filled === reply.size) return versioned(bytesSource(firstBlock, remote.name), reply);
   const version =
     reply.size === undefined && remote.head ? await attempt.watch(remote.head(attempt)) : reply;
   if (version?.size === undefined || version.size < filled) return undefined;
