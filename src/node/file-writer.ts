@@ -35,7 +35,14 @@ export class LocalWriter implements FileWriter {
   }
 
   commit(changes: readonly Change[], job: Job): Promise<void> {
-    return this.#locked(job, async (path) => {
+    return withWriteLock(this.#path, this.#options, job, (path) =>
+      this.commitLocked(path, changes, job),
+    );
+  }
+
+  /** For a caller that holds the lock. `path` has its links followed. */
+  async commitLocked(path: string, changes: readonly Change[], job: Job): Promise<void> {
+    try {
       let file = await openMutableFile(path, this.#options);
       if (!file?.size) {
         await file?.close();
@@ -44,13 +51,15 @@ export class LocalWriter implements FileWriter {
       }
       if (file && (await this.#inPlace(file, changes, job))) return;
       await commitThroughCopy(path, changes, this.#options, job);
-    });
+    } catch (error) {
+      throw locate(error, '', 'IO');
+    }
   }
 
   async finish(job: Job): Promise<void> {
     if (this.#grown === 0) return;
     try {
-      await this.#locked(job, async (path) => {
+      await withWriteLock(this.#path, this.#options, job, async (path) => {
         const file = await openMutableFile(path, this.#options);
         if (file) await this.#inPlace(file, [finishArrays(this.#extended.values())], job, true);
       });
@@ -59,14 +68,6 @@ export class LocalWriter implements FileWriter {
         'SKIPPED',
         `All is saved, but the file was not tidied on closing. ${messageOf(error)}`,
       );
-    }
-  }
-
-  async #locked(job: Job, work: (realPath: string) => Promise<void>): Promise<void> {
-    try {
-      await withWriteLock(this.#path, this.#options, job, work);
-    } catch (error) {
-      throw locate(error, '', 'IO');
     }
   }
 
@@ -173,3 +174,7 @@ export class LocalWriter implements FileWriter {
     }
   }
 }
+
+// For src/node/commit.ts, which loads all that commits need with one import.
+export { addEntry, ensureGroup } from '../core/commit/entries.ts';
+export { WritableStore } from '../core/commit/writable-store.ts';

@@ -72,7 +72,7 @@ test(
   async () => {
     const snapshots = [];
     let leftovers = 0;
-    for (const job of ['append', 'repack', 'replace']) {
+    for (const job of ['append', 'compact', 'repack', 'replace']) {
       const file = newFile();
       let acknowledged = {};
       for (let round = 0; round < ROUNDS; round++) {
@@ -98,12 +98,18 @@ for file, job, acknowledged in json.loads(sys.argv[1]):
             continue
         assert list(hickle.load(f, name + '/latest')) in ([last] * 3000, [last + 1] * 3000)
         assert list(hickle.load(f, name + '/loss')) in (list(range(last + 1)), list(range(last + 2)))
+        done = hickle.load(f, name + '/loss')[-1]
+        assert hickle.load(f, name + '/latest')[0] == done
+        if job == 'compact':
+            cube, note = f[name + '/cube/data'], hickle.load(f, name + '/notes')[-1]
+            assert cube.attrs['round'] == cube[int(done) % 4, 7] == note['round'] == done
+            assert note['text'].decode() == 'é' * int(done)
         for round in range(last + 1):
             assert hickle.load(f, f'{name}/e{round}') == dict(round=round, text='é' * round)
   print('whole')`,
       JSON.stringify(snapshots),
     );
-    expect(printed).toBe('whole\n'.repeat(3 * ROUNDS));
+    expect(printed).toBe('whole\n'.repeat(4 * ROUNDS));
   },
   60_000 * ROUNDS,
 );

@@ -1,6 +1,6 @@
 // The entries that `extend` and `create` start. The dumper makes them, so they load as any array does.
 
-import { type DataType, isFlat, TEXT } from '../../hdf5/datatype.ts';
+import { type DataType, TEXT } from '../../hdf5/datatype.ts';
 import type { DatasetNode, GroupNode, Values } from '../../hdf5/node.ts';
 import { numericDtypeOf } from '../../values/decode-numbers.ts';
 import { dtypeOfTypedArray, isNumericDtype } from '../../values/dtype.ts';
@@ -68,11 +68,7 @@ export function growableEntry(
     }));
   }
   const node = reshapeEntry(entry, place, (node) => ({
-    chunking: chunkingFor(
-      { ...node, type: isFlat(type) ? node.type : { class: 'opaque', size: type.size, tag: '' } },
-      storage,
-      true,
-    ),
+    chunking: chunkingFor(node, storage, true),
   }));
   return { entry, node };
 }

@@ -1,5 +1,5 @@
 import { chooseChunks } from '../../hdf5/chunks/shape.ts';
-import { isFlat } from '../../hdf5/datatype.ts';
+import { hasReferences, isFlat } from '../../hdf5/datatype.ts';
 import type { DatasetHeader, StoredFilter } from '../../hdf5/engine.ts';
 import { BLOSC_CODECS } from '../../hdf5/filters/names.ts';
 import {
@@ -37,7 +37,7 @@ export function chunkingFor(
   growable = false,
 ): Chunking | undefined {
   if (!growable && !wantsChunks(choice)) return undefined;
-  if (!shape?.length || !isFlat(type)) return undefined;
+  if (!shape?.length || (growable ? hasReferences(type) : !isFlat(type))) return undefined;
   if (!growable && elementCount(shape) * type.size <= TINY_BYTES) return undefined;
 
   const asked = choice.chunks === true || type.class === 'string' ? undefined : choice.chunks;

@@ -16,7 +16,7 @@ export type { WasmHost };
 
 export interface WasmEngine extends Engine {
   /** Changes the local file at `path` in place. After a failure the file is of no use. */
-  edit(path: string, edits: Edit | readonly Edit[], options: WriteOptions, job: Job): Promise<void>;
+  edit(path: string, edits: readonly Edit[], options: WriteOptions, job: Job): Promise<void>;
 }
 
 /** The engine that runs libhdf5. It starts on first use. */
@@ -54,7 +54,7 @@ export function createWasmEngine(host: WasmHost): WasmEngine {
     async edit(path, edits, { plugins }, job) {
       if (!host.disk) throw new HickleError('UNSUPPORTED', 'Changing a file in place needs Node.');
       const addresses = new Map<Node, number>();
-      for (const edit of [edits].flat()) {
+      for (const edit of edits) {
         job.checkAborted();
         // libhdf5 filters every chunk that it writes.
         if (edit.kind === 'finish') continue;
