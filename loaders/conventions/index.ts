@@ -6,6 +6,7 @@ import type { ReadContext } from '../../src/core/items/context.ts';
 import { rawItem } from '../../src/core/items/group-item.ts';
 import type { Item } from '../../src/core/items/item.ts';
 import type { DataType } from '../../src/hdf5/datatype.ts';
+import { contains } from '../../src/hdf5/datatype.ts';
 import { type Convention, type ConventionOptions, conventionItem } from './format.ts';
 import { isDecidedAgainst, isNetcdf, undecidedGroup } from './netcdf/recognise.ts';
 
@@ -13,15 +14,10 @@ function hasAny({ attrs }: HasAttributes, ...names: string[]): boolean {
   return attrs.some(({ name }) => names.includes(name));
 }
 
-function someType(type: DataType, test: (type: DataType) => boolean): boolean {
-  if (type.class === 'compound') return type.members.some((member) => someType(member.type, test));
-  return 'base' in type ? someType(type.base, test) : test(type);
-}
-
 /** Whether the elements or attributes of an object have such a type, at any depth. */
 function hasType(object: FileObject, test: (type: DataType) => boolean): boolean {
-  if (object.kind === 'dataset' && someType(object.type, test)) return true;
-  return object.attrs.some(({ type }) => someType(type, test));
+  if (object.kind === 'dataset' && contains(object.type, test)) return true;
+  return object.attrs.some(({ type }) => contains(type, test));
 }
 
 const annotations = new WeakMap<ReadContext, unknown[]>();

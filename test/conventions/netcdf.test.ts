@@ -30,6 +30,8 @@ describe('missing and packed values', () => {
     ['unscaled', 'int16', [1, 2, 3, 4]],
     ['packed_range', 'float64', [NaN, 10, 60, NaN]],
     ['unpacked_range', 'float64', [0, 0.25, 0.5, 0.75]],
+    ['float_range', 'float64', [0, 0.5, 1, NaN]],
+    ['grades', 'string', ['a', '', 'b', '']],
     ['unsigned', 'uint16', [1, null, 65530, 65529]],
     ['bad_factor', 'float32', [1, 2, NaN, 4]],
     ['cloud', 'uint8', [0, 1, null, 1]],
@@ -72,9 +74,10 @@ describe('missing and packed values', () => {
     expect([await attrsOf('latin'), await attrsOf('ragged')]).toEqual([{}, {}]);
   });
 
-  test('an attribute that is not applied is named', () => {
+  test('an attribute that is not applied, or is in doubt, is named', () => {
     expect(warnings).toEqual([
       expect.stringMatching(/^unpacked_range: .*"valid_range"/),
+      expect.stringMatching(/^float_range: .*packed integers/),
       expect.stringMatching(/^bad_factor: .*"scale_factor"/),
     ]);
   });
@@ -130,6 +133,7 @@ describe('decodeTimes', () => {
     ['proleptic', ['0001-01-01T00:00', '0001-01-02T00:00', '1970-01-01T00:00']],
     ['zoned', ['1992-10-08T21:15:42.5', '1992-10-08T21:16:42.5', '1992-10-08T21:17:42.5']],
     ['packed', ['2020-01-01T00:00', '2020-01-01T12:00', '2020-01-02T00:00']],
+    ['finest', ['2020-09-13T12:26:40.123', '1970-01-01T00:00', '1969-12-31T23:59:59.999']],
     ['fine', ['2020-09-13T12:26:40.123', '1970-01-01T00:00', '1969-12-31T23:59:59.999']],
   ])('gives Dates for %s', async (name, texts) => {
     const store = await openFixture('times.nc', { decodeTimes: true });
@@ -155,6 +159,7 @@ describe('decodeTimes', () => {
     expect([file.model.get(1), file.monthly.get(1), file.elapsed.get(1)]).toEqual([30, 1, 1]);
     expect(file.model.attrs).toMatchObject({ calendar: '360_day', units: 'days since 2020-01-01' });
     expect(warnings).toEqual([
+      expect.stringMatching(/^finest: .*whole milliseconds/),
       expect.stringMatching(/^model: .*"360_day"/),
       expect.stringMatching(/^monthly: .*"months"/),
     ]);

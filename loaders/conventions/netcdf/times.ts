@@ -2,7 +2,7 @@
 import { textAttribute } from '../../../src/core/arrays/attributes.ts';
 import type { DatasetObject, FileObject } from '../../../src/core/file/objects.ts';
 import type { ReadContext } from '../../../src/core/items/context.ts';
-import { NOT_A_TIME } from '../../../src/pickle/numpy-time.ts';
+import { dateReader, NOT_A_TIME, TIME_CUT } from '../../../src/pickle/numpy-time.ts';
 import { MaskedArray } from '../../../src/values/masked-array.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
 import { datesOf } from '../dates.ts';
@@ -11,6 +11,11 @@ import { itemsOf } from './coding.ts';
 import { groupsAbove } from './dimensions.ts';
 import { readableHeader } from './recognise.ts';
 import { VALUE_ATTRIBUTES } from './unpack.ts';
+
+const FINE_UNITS = new Map([
+  [1e-3, 'us'],
+  [1e-6, 'ns'],
+]);
 
 /** The variable whose cells `object` bounds. It gives them their units and calendar. */
 async function coordinateOf(
@@ -50,10 +55,15 @@ export function asDates(
 ): NDArray {
   const { data, shape, dtype } = values instanceof MaskedArray ? values.data : values;
   const mask = values instanceof MaskedArray ? values.mask.data : undefined;
-  // xarray stores NumPy's NaT as it is.
-  const milliseconds = Float64Array.from(data as ArrayLike<number | bigint>, (count, at) =>
-    mask?.[at] || count === NOT_A_TIME ? Number.NaN : Number(count) * unit,
-  );
+  const fineUnit = dtype.includes('int') && FINE_UNITS.get(unit);
+  // A float cannot hold every count of so fine a unit, so these are cut as integers.
+  const readFine =
+    fineUnit && dateReader(fineUnit, () => context.job.warn('INEXACT', TIME_CUT, path, TIME_CUT));
+  const milliseconds = Float64Array.from(data as ArrayLike<number | bigint>, (count, at) => {
+    // xarray stores NumPy's NaT as it is.
+    if (mask?.[at] || count === NOT_A_TIME) return Number.NaN;
+    return readFine ? Number(readFine(BigInt(count))) : Number(count) * unit;
+  });
   const precision = dtype === 'float32' ? 2 ** -23 : Number.EPSILON;
   return datesOf(context, new NDArray(milliseconds, shape), path, { epoch, precision });
 }

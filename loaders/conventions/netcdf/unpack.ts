@@ -64,7 +64,7 @@ export function unpack(
 }
 
 const USED_UP = ['_FillValue', 'missing_value', 'scale_factor', 'add_offset', '_Unsigned'];
-const LIMITS = ['valid_range', 'valid_min', 'valid_max'];
+export const LIMITS: readonly string[] = ['valid_range', 'valid_min', 'valid_max'];
 /** The attributes that hold values of their variable. */
 export const VALUE_ATTRIBUTES: readonly string[] = [...LIMITS, 'actual_range', 'flag_values'];
 const OPPOSITES = new Map([

@@ -8,8 +8,9 @@ import type { MaskedArray } from '../../../src/values/masked-array.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
 import type { ConventionOptions } from '../format.ts';
 import { type Coding, codingOf, isReal } from './coding.ts';
+import { isCharacters } from './dimensions.ts';
 import { asDates, dateAttributes, timeScaleFor } from './times.ts';
-import { unpack, unpackedAttributes } from './unpack.ts';
+import { LIMITS, unpack, unpackedAttributes } from './unpack.ts';
 
 type Attributes = Record<string, unknown>;
 
@@ -20,6 +21,8 @@ export interface Conversion {
 }
 
 const ROUNDED = 'Integers past 2^53 were rounded to float64. Pass raw: true to get them exactly.';
+const DOUBTFUL_LIMITS =
+  'Its valid range is of floats, but was applied to the packed integers, as netCDF4 does. Pass raw: true to get what it masks.';
 
 /** netCDF4 scales the rows of a ragged variable, but masks nothing in them. */
 function raggedConversion(object: DatasetObject, given: Attributes): Conversion | undefined {
@@ -39,6 +42,28 @@ function raggedConversion(object: DatasetObject, given: Attributes): Conversion 
   };
 }
 
+/** A missing character is the empty string, as it is under netCDF's default fill. */
+function characterConversion(object: DatasetObject, given: Attributes): Conversion | undefined {
+  const { _FillValue: fill, ...others } = given;
+  if (!isCharacters(object.type) || typeof fill !== 'string') return undefined;
+  return {
+    dtype: 'string',
+    values({ data, shape }) {
+      const texts = (data as string[]).map((text) => (text === fill ? '' : text));
+      return new NDArray(texts, shape, { dtype: 'string' });
+    },
+    attrs: () => others,
+  };
+}
+
+/** Limits that are floats, on packed integers, were likely meant for the unpacked values. */
+function hasDoubtfulLimits(object: DatasetObject, { packing, ignored }: Coding): boolean {
+  if (!packing || object.type.class !== 'integer') return false;
+  return object.attrs.some(
+    ({ name, type }) => LIMITS.includes(name) && type.class === 'float' && !ignored.includes(name),
+  );
+}
+
 /** `none` is an array of the variable's type without elements, and `given` are its attributes. */
 export async function conversionFor(
   context: ReadContext,
@@ -50,7 +75,8 @@ export async function conversionFor(
 ): Promise<Conversion> {
   if (!isReal(none.dtype)) {
     return (
-      raggedConversion(object, given) ?? {
+      raggedConversion(object, given) ??
+      characterConversion(object, given) ?? {
         dtype: none.dtype,
         values: (stored) => stored,
         attrs: () => given,
@@ -72,6 +98,7 @@ export async function conversionFor(
     values(stored) {
       for (const name of coding.ignored)
         warn(`Its attribute ${quote(name)} does not suit its type, and was not applied.`);
+      if (hasDoubtfulLimits(object, coding)) warn(DOUBTFUL_LIMITS);
       if (typeof times === 'string') warn(`${times} Its times were left as numbers.`);
       const values = unpack(stored, coding, () => warn(ROUNDED));
       return scale ? asDates(context, values, scale, path) : values;
