@@ -1,9 +1,21 @@
 import { writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { build, type ChunkingContext, type OutputOptions, type Plugin } from 'rolldown';
+import {
+  build,
+  type ChunkingContext,
+  type CodeSplittingGroup,
+  type OutputOptions,
+  type Plugin,
+} from 'rolldown';
 import { sharedBinaries } from './shared-binaries.ts';
 
 const LIBRARY = resolve('src/index.ts');
+
+/** A page fetches only the filters that it uses. Node is quicker with all of them in one file. */
+const FILTERS: CodeSplittingGroup = {
+  name: 'filters',
+  test: /hdf5[\\/]filters[\\/](?!threads)|generated[\\/]index/,
+};
 
 /** The modules that importing a library runs. */
 function startUpModules(entry: string, context: ChunkingContext): Set<string> {
@@ -18,7 +30,7 @@ function startUpModules(entry: string, context: ChunkingContext): Set<string> {
  * Each file takes Node about a millisecond, and a page a request, so all that start-up needs is one
  * chunk; left alone, a bundler cuts it into dozens that lazy chunks share.
  */
-export function outputFor(entry: string): OutputOptions {
+export function outputFor(entry: string, groups: CodeSplittingGroup[] = []): OutputOptions {
   let startUp: Set<string> | undefined;
   const name = (id: string, context: ChunkingContext): string | null => {
     startUp ??= startUpModules(entry, context);
@@ -29,7 +41,7 @@ export function outputFor(entry: string): OutputOptions {
     comments: { legal: false, jsdoc: false, annotation: true },
     // One other character would make the engine decode all of a file, and keep it at twice the size.
     charset: 'ascii',
-    codeSplitting: { groups: [{ name, debugName: 'library' }] },
+    codeSplitting: { groups: [{ name, debugName: 'library' }, ...groups] },
   };
 }
 
@@ -63,20 +75,24 @@ import(features.require_module || versions.deno || versions.bun ? './main.js' : 
 /** Bundles the library and the command, as ES modules and as CommonJS. */
 export async function buildForNode(external: (name: string) => boolean): Promise<void> {
   const input = { index: LIBRARY, main: 'src/cli/main.ts' };
+  // The lazy imports inside `FILTERS` are there for the browser's sake.
+  const checks = { ineffectiveDynamicImport: false };
   const { output } = await build({
     input,
     platform: 'node',
     external,
+    checks,
     plugins: [sharedBinaries('./browser')],
-    output: { ...outputFor(LIBRARY), dir: 'dist' },
+    output: { ...outputFor(LIBRARY, [FILTERS]), dir: 'dist' },
   });
   await build({
     input,
     platform: 'node',
     external,
+    checks,
     plugins: [requireForImport],
     output: {
-      ...outputFor(LIBRARY),
+      ...outputFor(LIBRARY, [FILTERS]),
       dir: 'dist',
       format: 'cjs',
       entryFileNames: '[name].cjs',

@@ -2,12 +2,14 @@
 import { createRequire } from 'node:module';
 
 interface Builtins {
+  'node:crypto': typeof import('node:crypto');
   'node:fs': typeof import('node:fs');
   'node:os': typeof import('node:os');
   'node:util': typeof import('node:util');
   'node:v8': typeof import('node:v8');
   'node:vm': typeof import('node:vm');
   'node:worker_threads': typeof import('node:worker_threads');
+  'node:zlib': typeof import('node:zlib');
 }
 
 interface DenoGlobal {
