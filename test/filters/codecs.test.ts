@@ -153,6 +153,31 @@ test.each(COMPRESSIONS)('%s gets the parameters that libhdf5 gives it', async (c
   }
 });
 
+test('blosc blocks may not share a stream', async () => {
+  const words = (...numbers) => byteRange(Uint32Array.from(numbers));
+  // Three blocks of 100 bytes, which all start at byte 28.
+  const header = words(0x01100102, 300, 100, 132, 28, 28, 28, 100);
+  const filter = { id: BLOSC, name: '', parameters: [] };
+  await expect(read(oneChunk(filter, Buffer.concat([header, noise(100)]), 300))).rejects.toEqual(
+    damaged,
+  );
+  header.set(words(100), 4);
+  expect(
+    same(await read(oneChunk(filter, Buffer.concat([header, noise(100)]), 100)), noise(100)),
+  ).toBe(true);
+});
+
+test('jobs that run at once do not disturb each other', async () => {
+  const jobs = Object.values(signals(40_000)).flatMap((data, i) =>
+    ['gzip', 'lzf', 'zstd', 'blosc:zstd'].map(async (compression) => {
+      const chunking = { chunks: [9000 + i], compression, shuffle: true, fletcher32: true };
+      const file = await write({ type: typeOf('<f4'), shape: [40_000], data }, chunking);
+      return same(await read(file), data);
+    }),
+  );
+  expect(new Set(await Promise.all(jobs))).toEqual(new Set([true]));
+});
+
 test('a mutated chunk gives an error of ours or a result of the right size', async () => {
   const random = seeded(3);
   const below = (n) => Math.floor(random() * n);

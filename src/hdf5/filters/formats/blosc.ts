@@ -40,6 +40,7 @@ function decode(bytes: Uint8Array, step: DecodeStep): Uint8Array {
   const blockSize = word(8);
   if (size === 0 || blockSize === 0) throw invalidData('blosc');
   const shuffled = step.scratch(Math.min(blockSize, result.length));
+  let unread = bytes.length;
   for (let start = 0; start < result.length; start += blockSize) {
     const block = result.subarray(start, start + blockSize);
     const count = Math.floor(block.length / size);
@@ -52,6 +53,9 @@ function decode(bytes: Uint8Array, step: DecodeStep): Uint8Array {
     let at = word(HEADER_SIZE + 4 * (start / blockSize));
     for (let done = 0; done < block.length; done += length) {
       const from = part(at + 4, word(at));
+      // Blocks that shared one long stream would take time with the square of the chunk's size.
+      unread -= from.length;
+      if (unread < 0) throw invalidData('blosc');
       const to = planes.subarray(done, done + length);
       let written = length;
       if (from.length === length) to.set(from);
