@@ -25,7 +25,7 @@ export function legacyFormat(loaders: LoaderManager): Format {
       if (group.kind !== 'group') return true;
       const root = objects.known(objects.rootId);
       if (!root || isMarked(group, root)) return false;
-      return !mayBeUnmarked(root) || objects.knownLinks(group.id)?.has('type') === false;
+      return !mayBeUnmarked(root) || objects.lacksLink(group.id, 'type');
     },
     async item(context, group, path) {
       if (group.kind !== 'group') return undefined;

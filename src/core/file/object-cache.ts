@@ -51,11 +51,11 @@ export class ObjectCache {
     return node.kind === 'unreadable' ? undefined : (node as FileObject);
   }
 
-  /** All links of a group by name, where they need no read. */
-  knownLinks(id: number): ReadonlyMap<string, StoredLink> | undefined {
+  /** Whether a group is known, without a read, to have no link of this name. */
+  lacksLink(id: number, name: string): boolean {
     const node = this.#nodes.get(id);
-    if (node?.kind !== 'group') return this.file.knownLinks(id);
-    return this.#listings.get(id) ?? this.#listing(node);
+    if (node?.kind === 'group') return !node.links.some((link) => link.name === name);
+    return this.file.knownLinks(id)?.has(name) === false;
   }
 
   async header(id: number): Promise<FileObject> {
@@ -77,7 +77,11 @@ export class ObjectCache {
   }
 
   async link(id: number, name: string): Promise<StoredLink | undefined> {
-    const links = this.knownLinks(id);
+    const node = this.#nodes.get(id);
+    const links =
+      node?.kind === 'group'
+        ? (this.#listings.get(id) ?? this.#listing(node))
+        : this.file.knownLinks(id);
     return links ? links.get(name) : this.file.link(id, name, this.#job);
   }
 

@@ -29,9 +29,10 @@ export class CallState implements ReadContext {
     const object = this.objects.known(id) ?? (await this.objects.header(id));
     if (this.isRaw(object)) return rawItem(this, object, path);
     for (const format of object.kind === 'datatype' ? [] : this.#formats) {
-      const item = await format.item(this, object, path);
+      const item = !format.declines(this, object) && (await format.item(this, object, path));
       if (item) return item;
     }
+    this.objects.file.rememberRaw(id);
     return rawItem(this, object, path);
   }
 

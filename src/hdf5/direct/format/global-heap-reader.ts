@@ -17,11 +17,12 @@ export interface Collection {
 
 export class GlobalHeapReader {
   readonly #input: Input;
-  readonly #collections = new Map<number, Collection>();
+  readonly #collections: Map<number, Collection>;
   /** The one buffer of `borrow`, and the collections that have passed through it. */
   #lent: { buffer: Cursor; starts: number[]; addresses: Set<number> } | undefined;
 
-  constructor(input: Input) {
+  constructor(input: Input, collections: Map<number, Collection>) {
+    this.#collections = collections;
     this.#input = input;
   }
 

@@ -9,7 +9,7 @@ import { type AttributeHead, attributeHeadSize, readAttributeHead } from '../for
 import { type Dataspace, readDataspace } from '../format/dataspace.ts';
 import { readDatatype } from '../format/datatype.ts';
 import { type ElementReader, OBJECT_BYTES, readElements } from '../format/elements.ts';
-import { GlobalHeapReader } from '../format/global-heap-reader.ts';
+import { type Collection, GlobalHeapReader } from '../format/global-heap-reader.ts';
 import { readText } from '../format/heap-strings.ts';
 import type { Cursor } from '../io/cursor.ts';
 import { Input, type OpenFile } from '../io/input.ts';
@@ -28,38 +28,55 @@ async function loadReferences(): Promise<void> {
 
 /** Attributes that differ only in their data. */
 interface AttributeKind extends AttributeHead {
-  readonly decoder: Decoder;
+  /** The one that is reading such an attribute at present. */
+  decoder: Decoder;
   readonly size: number;
   /** Keyed by its text, since each has a place of its own in the heap. */
   readonly isText: boolean;
   readonly known: Interner<Attribute>;
 }
 
+/** What has been decoded. Calls that do not follow references can share it. */
+export class Decoded {
+  readonly collections: Map<number, Collection> = new Map();
+  readonly noAttributes: AttributeList = new AttributeList();
+  readonly types: Interner<DataType> = new Interner();
+  readonly spaces: Interner<Dataspace> = new Interner();
+  readonly kinds: Interner<AttributeKind> = new Interner();
+}
+
 /** One call's input, which decodes each distinct datatype, dataspace and attribute once. */
 export class Decoder extends Input implements ElementReader {
-  readonly heap: GlobalHeapReader = new GlobalHeapReader(this);
-  readonly noAttributes: AttributeList = new AttributeList();
-  readonly #types = new Interner<DataType>();
-  readonly #spaces = new Interner<Dataspace>();
-  readonly #kinds = new Interner<AttributeKind>();
+  readonly heap: GlobalHeapReader;
+  readonly noAttributes: AttributeList;
+  readonly #decoded: Decoded;
   readonly #references = new Map<number, Reference>();
   readonly #onReference: ((reference: Reference) => void) | undefined;
 
-  constructor(file: OpenFile, job: Job, onReference?: (reference: Reference) => void) {
+  constructor(
+    file: OpenFile,
+    job: Job,
+    onReference?: (reference: Reference) => void,
+    decoded: Decoded = new Decoded(),
+  ) {
     super(file, job);
+    this.heap = new GlobalHeapReader(this, decoded.collections);
+    this.noAttributes = decoded.noAttributes;
+    this.#decoded = decoded;
     this.#onReference = onReference;
   }
 
   datatype(message: Cursor): DataType {
-    return this.#types.get(message, message.left, readDatatype, undefined);
+    return this.#decoded.types.get(message, message.left, readDatatype, undefined);
   }
 
   dataspace(message: Cursor): Dataspace {
-    return this.#spaces.get(message, message.left, readDataspace, undefined);
+    return this.#decoded.spaces.get(message, message.left, readDataspace, undefined);
   }
 
   attribute(message: Cursor): Attribute {
-    const kind = this.#kinds.get(message, attributeHeadSize(message), readKind, this);
+    const kind = this.#decoded.kinds.get(message, attributeHeadSize(message), readKind, this);
+    kind.decoder = this;
     try {
       if (!kind.isText) return kind.known.get(message, kind.size, readAttribute, kind);
       const text = this.heap.read(message, 1);

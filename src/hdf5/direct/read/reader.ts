@@ -11,7 +11,7 @@ import { Blocks } from '../io/blocks.ts';
 import { invalid, unsupported } from '../io/errors.ts';
 import type { OpenFile } from '../io/input.ts';
 import { readData, spendData, storedSize } from './data.ts';
-import { Decoder } from './decoder.ts';
+import { Decoded, Decoder } from './decoder.ts';
 import { reopened, withExtension } from './file.ts';
 import { findLink, listLinks, resolveLink } from './group.ts';
 import { headerOf, isDataset, readObject, type StoredObject } from './object.ts';
@@ -24,6 +24,8 @@ const CACHED_BLOCK = 1024;
 const LARGEST_USER_BLOCK = 2 ** 31;
 /** How often a call on a file that is being written starts again before it reports damage. */
 const MOST_RETRIES = 6;
+/** This bounds the memory that is held by what calls share. */
+const CALLS_PER_CACHE = 2048;
 
 export async function openFile(source: Source, blockSize: number): Promise<OpenFile & Superblock> {
   const superblock = await readSuperblock(source);
@@ -43,11 +45,12 @@ export async function openReader(
   const fallback = options.fallback;
   const allowsExternal = options.externalFolder !== undefined;
   let file = await withExtension({ ...opened, allowsExternal }, job);
-  // A job that looks at one object after another should not parse their common heaps for each.
-  const decoders = new WeakMap<Job, Decoder>();
+  // Calls that look at one object after another should not parse their common heaps for each.
+  let decoded = new Decoded();
+  let uses = 0;
   const decoderFor = (job: Job): Decoder => {
-    if (decoders.get(job)?.file !== file) decoders.set(job, new Decoder(file, job));
-    return decoders.get(job) as Decoder;
+    if (++uses % CALLS_PER_CACHE === 0) decoded = new Decoded();
+    return new Decoder(file, job, undefined, decoded);
   };
 
   /** A read can overlap a write, or meet a cached block that the writer has changed since. */
@@ -62,6 +65,7 @@ export async function openReader(
       undo();
       await new Promise((resolve) => setTimeout(resolve, retries));
       file = reopened(file);
+      decoded = new Decoded();
     }
     return call(true);
   }
@@ -71,8 +75,11 @@ export async function openReader(
     const decoder = decoderFor(job);
     return decoder.run(() => step(readObject(decoder, id, false)));
   };
-  const objectAt = (id: number, job: Job): Promise<StoredObject> =>
-    inspect(id, job, (object) => object);
+  // The heaps that hold a dataset's strings can be large, so no other call keeps them.
+  const objectAt = (id: number, job: Job): Promise<StoredObject> => {
+    const decoder = new Decoder(file, job);
+    return decoder.run(() => readObject(decoder, id, false));
+  };
 
   return {
     rootId: file.root,
@@ -120,6 +127,7 @@ export async function openReader(
       settled(job, async () => readSlice(await objectAt(id, job), ranges, codecs, path)),
     async close() {
       file.blocks.clear();
+      decoded = new Decoded();
     },
   };
 }
