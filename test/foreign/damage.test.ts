@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { HickleError, load } from '../../src/index.ts';
@@ -31,3 +32,19 @@ test.each(['plain.h5', 'matlab.mat', 'weather.nc', 'cells.h5ad'])(
     }
   },
 );
+
+test('a lost text attribute fails a hickle file, and never changes its value', async () => {
+  const bytes = readFileSync(fixture('legacy', 'v4.0.4-dict.hkl'));
+  const right = await load(bytes);
+  const heap = Buffer.alloc(8);
+  heap.writeUInt32LE(bytes.indexOf('GCOL'));
+  const outcomes = new Set();
+  // After the address of its heap, an element has the index of its text.
+  for (let at = bytes.indexOf(heap); at > 0; at = bytes.indexOf(heap, at + 1)) {
+    bytes[at + 10] ^= 1;
+    const outcome = load(bytes).then((value) => isDeepStrictEqual(value, right));
+    outcomes.add(await outcome.catch(({ code }) => code));
+    bytes[at + 10] ^= 1;
+  }
+  expect([...outcomes].sort()).toEqual(['DAMAGED', true]);
+});

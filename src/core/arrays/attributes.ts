@@ -87,6 +87,8 @@ export function attributeValues(value: unknown): Values | undefined {
 /** The element of a scalar or one-element attribute; undefined when missing or anything else. */
 export function scalarAttribute(node: HasAttributes, name: string): unknown {
   const attribute = findAttribute(node, name);
+  // Taken for a missing one, a damaged attribute could change a value in silence.
+  if (attribute?.error?.code === 'DAMAGED') throw attribute.error;
   if (!attribute || attribute.error || elementCount(attribute.shape) !== 1) return undefined;
   return decodeElement(attribute.type, attribute.data, 0, KEEP_REFERENCES);
 }

@@ -1,3 +1,4 @@
+import { hasCode } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import type { Reference } from '../../hdf5/node.ts';
 import { HDF5Reference, type RegionBlock } from '../../values/reference.ts';
@@ -38,7 +39,13 @@ export class CallState implements ReadContext {
 
   isRaw(object: FileObject): boolean {
     if (this.objects.file.isKnownRaw(object.id)) return true;
-    if (!this.#formats.every((format) => format.declines(this, object))) return false;
+    try {
+      if (!this.#formats.every((format) => format.declines(this, object))) return false;
+    } catch (error) {
+      // A mark is damaged. Making the object's item reports that with its path.
+      if (hasCode(error, 'DAMAGED')) return false;
+      throw error;
+    }
     this.objects.file.rememberRaw(object.id);
     return true;
   }

@@ -1,5 +1,5 @@
 import { NO_BYTES } from '../../../common/bytes.ts';
-import { type HickleError, hasCode } from '../../../common/errors.ts';
+import type { HickleError } from '../../../common/errors.ts';
 import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import type { Job } from '../../../common/job.ts';
 import type { DataType } from '../../datatype.ts';
@@ -13,12 +13,11 @@ import { isObjectHeader } from '../format/object-header.ts';
 import { unsupported } from '../io/errors.ts';
 import type { OpenFile } from '../io/input.ts';
 import { type Load, loadArrays } from './arrays.ts';
-import { rawChunks } from './chunks.ts';
 import { readNearbyData, spendData } from './data.ts';
 import { Decoder } from './decoder.ts';
+import { type Failure, settle } from './failures.ts';
 import { listLinks, resolveLink } from './group.ts';
 import { attributesOf, isDataset, readObject, type StoredObject } from './object.ts';
-import { readOneObject } from './other-engine.ts';
 
 /** Steps whose missing blocks are fetched in one round. */
 const BATCH = 1024;
@@ -36,13 +35,6 @@ interface OpenGroup {
   readonly node: GroupNode;
   readonly stored: StoredObject;
   links: readonly LinkRecord[] | undefined;
-}
-
-/** A node whose content could not be read. It is changed in place, since links lead to it. */
-interface Failure {
-  readonly node: Node;
-  readonly error: HickleError;
-  readonly stored?: StoredObject;
 }
 
 /** A walk in breadth-first order: all metadata and small data first, and then the arrays. */
@@ -178,43 +170,18 @@ class TreeWalk {
     this.#failures.push({ node, error, stored });
   };
 
-  async #settle({ node, error, stored }: Failure): Promise<void> {
-    const { fallback, followReferences } = this.#options;
-    const id = node.id as number;
-    if (!fallback || !hasCode(error, 'UNSUPPORTED')) {
-      const attrs = stored ? attributesOf(stored) : [];
-      const remains = stored &&
-        isDataset(stored) && {
-          type: stored.type,
-          shape: stored.space.shape,
-          raw: await rawChunks(stored),
-        };
-      return replace(node, { kind: 'unreadable', id, attrs, error, ...remains });
-    }
-    const other = await fallback(error);
-    try {
-      const { node: read, links } = await readOneObject(other, id, this.#decoder.job);
-      this.#decoder.job.spendNodes(links.length);
-      if (read.kind === 'group') {
-        await this.#drain([...links.keys()], (i) => {
-          read.links[i] = this.#linkFrom(links[i]);
-        });
-      }
-      const holders = read.kind === 'dataset' ? [...read.attrs, read] : read.attrs;
-      for (const reference of followReferences ? referencesIn(holders) : []) {
-        this.#references.push(reference);
-      }
-      replace(node, read);
-    } catch (error) {
-      if (!isItemError(error)) throw error;
-      replace(node, { kind: 'unreadable', id, attrs: [], error });
-    }
+  async #settle(failure: Failure): Promise<void> {
+    const { node } = failure;
+    const { job } = this.#decoder;
+    const links = await settle(failure, this.#options.fallback, job);
+    job.spendNodes(links.length);
+    await this.#drain([...links.keys()], (i) => {
+      (node as GroupNode).links[i] = this.#linkFrom(links[i]);
+    });
+    if (!this.#options.followReferences) return;
+    const holders = node.kind === 'dataset' ? [...node.attrs, node] : node.attrs;
+    for (const reference of referencesIn(holders)) this.#references.push(reference);
   }
-}
-
-function replace(node: Node, content: Node): void {
-  for (const key of Object.keys(node)) Reflect.deleteProperty(node, key);
-  Object.assign(node, content);
 }
 
 export function readTree(
