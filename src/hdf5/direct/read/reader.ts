@@ -18,7 +18,7 @@ import { headerOf, isDataset, readObject, type StoredObject } from './object.ts'
 import { readTree } from './tree.ts';
 
 const LOCAL_BLOCK = 16 * 1024;
-const REMOTE_BLOCK = 1024;
+const REMOTE_BLOCK = 64 * 1024;
 /** For a source with a cache of its own, which decides how much to fetch around a small read. */
 const CACHED_BLOCK = 1024;
 const LARGEST_USER_BLOCK = 2 ** 31;
