@@ -3,13 +3,35 @@ import type { Job } from '../common/job.ts';
 /** The longest delay that a timer takes; a longer one fires at once. */
 export const LONGEST_DELAY = 2 ** 31 - 1;
 
+const watchers = new WeakMap<AbortSignal, { stops: Set<() => void>; listener(): void }>();
+
+/**
+ * Calls `stop` when `signal` aborts, until the returned function is called. One listener serves all
+ * who share a signal: Node warns about a signal that has many.
+ */
+export function onAbort(signal: AbortSignal | undefined, stop: () => void): () => void {
+  if (!signal) return () => {};
+  const watcher = watchers.get(signal) ?? {
+    stops: new Set(),
+    listener(): void {
+      for (const each of watcher.stops) each();
+    },
+  };
+  watchers.set(signal, watcher);
+  if (watcher.stops.size === 0) signal.addEventListener('abort', watcher.listener);
+  watcher.stops.add(stop);
+  return () => {
+    watcher.stops.delete(stop);
+    if (watcher.stops.size === 0) signal.removeEventListener('abort', watcher.listener);
+  };
+}
+
 /** Settles as `work` does, or rejects with the signal's reason as soon as it aborts. */
 export function raceSignal<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
   return new Promise((resolve, reject) => {
     const stop = (): void => reject(signal.reason);
     if (signal.aborted) stop();
-    signal.addEventListener('abort', stop, { once: true });
-    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', stop));
+    work.then(resolve, reject).finally(onAbort(signal, stop));
   });
 }
 

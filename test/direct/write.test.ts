@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { Job } from '../../src/common/job.ts';
 import { FLOAT64, OBJECT_REFERENCE, TEXT, UINT8 } from '../../src/hdf5/datatype.ts';
 import { checksum } from '../../src/hdf5/direct/io/checksum.ts';
+import { openSource } from '../../src/storage/node/resolve.ts';
 import { everyKind } from './samples.ts';
 import {
   attr,
@@ -91,7 +92,9 @@ test('arrays reach the sink in few writes with no copy, and come back in their o
   expect(root.links.every(({ node }) => buffers.has(node.data.buffer))).toBe(true);
   const bytes = await write(root);
   const far = remote(bytes);
-  for (const back of [await read(bytes), await read(far)]) {
+  // Opened as any slow source is, with the cache that reads ahead.
+  const cached = await openSource(far, {}, new Job());
+  for (const back of [await read(bytes), await read(cached)]) {
     expect(flatten(back)).toEqual(flatten(root));
     for (const { node } of back.links) expect(node.data.buffer.byteLength).toBe(4096 * 8);
   }

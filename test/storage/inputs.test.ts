@@ -1,3 +1,4 @@
+import { getEventListeners } from 'node:events';
 import fs from 'node:fs';
 import { dirname } from 'node:path';
 import { PassThrough } from 'node:stream';
@@ -193,4 +194,16 @@ test.each([
   [new Uint8Array(), /path of a local file/],
 ])("mode 'a' refuses %o with the reason", (output, reason) => {
   expect(() => node.localPathOf(output)).toThrow(reason);
+});
+
+test('many reads of a source of your own share one listener on the signal', async () => {
+  const controller = new AbortController();
+  let started = 0;
+  const read = (offset) => offset > 0 && new Promise(() => started++);
+  const source = await node.openSource({ size: 2 ** 30, read }, {}, new Job(controller));
+  const reads = Array.from({ length: 20 }, (_, i) => readRange(source, (i + 1) * 2 ** 20, 9));
+  await vi.waitFor(() => expect(started).toBe(20));
+  expect(getEventListeners(controller.signal, 'abort')).toHaveLength(1);
+  controller.abort();
+  await Promise.all(reads.map((reading) => fails(reading, 'ABORTED')));
 });

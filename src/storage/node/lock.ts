@@ -4,7 +4,7 @@ import { yieldToEventLoop } from '../../common/event-loop.ts';
 import type { Job } from '../../common/job.ts';
 import { quote } from '../../common/text.ts';
 import type { StorageOptions } from '../options.ts';
-import { LONGEST_DELAY } from '../waiting.ts';
+import { LONGEST_DELAY, onAbort } from '../waiting.ts';
 import { diskError } from './disk-error.ts';
 import { Claim, heartbeat } from './lock-folder.ts';
 import { thisOwner } from './lock-owner.ts';
@@ -35,7 +35,6 @@ interface Waiter {
 }
 
 const lines = new Map<string, Line>();
-const waitersBySignal = new WeakMap<AbortSignal, Set<Waiter>>();
 
 /** Runs `work` while no other writer, in this process or another, has the file. */
 export async function withWriteLock<T>(
@@ -114,29 +113,16 @@ function firstOf(line: Line): Waiter | undefined {
 }
 
 function sleep(waiter: Waiter, delay: number, signal: AbortSignal | undefined): Promise<void> {
-  const sleepers = signal && sleepersOf(signal);
   return new Promise((resolve) => {
     waiter.wake = () => {
       waiter.wake = undefined;
       clearTimeout(timer);
-      sleepers?.delete(waiter);
+      unwatch();
       resolve();
     };
     const timer = setTimeout(waiter.wake, delay);
-    sleepers?.add(waiter);
+    const unwatch = onAbort(signal, waiter.wake);
   });
-}
-
-/** One listener serves all who share a signal: Node warns about a signal that has many. */
-function sleepersOf(signal: AbortSignal): Set<Waiter> {
-  const known = waitersBySignal.get(signal);
-  if (known) return known;
-  const sleepers = new Set<Waiter>();
-  waitersBySignal.set(signal, sleepers);
-  signal.addEventListener('abort', () => {
-    for (const waiter of sleepers) waiter.wake?.();
-  });
-  return sleepers;
 }
 
 function timedOut(path: string, timeout: number, claim: Claim | undefined): HickleError {

@@ -2,7 +2,7 @@ import { HickleError, messageOf } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import { printable, quote } from '../../common/text.ts';
 import type { Chunks } from '../platform.ts';
-import { gate, pause, raceSignal } from '../waiting.ts';
+import { gate, onAbort, pause, raceSignal } from '../waiting.ts';
 import type { Try } from './remote.ts';
 
 /** How long a remote read keeps trying. Times are in milliseconds. */
@@ -115,26 +115,21 @@ export class Retrier {
 
   close(): void {
     this.#closed = true;
-    this.#endAll();
+    for (const attempt of this.#running) attempt.end();
   }
 
   async #within<T>(attempt: Attempt, task: (attempt: Attempt) => Promise<T>): Promise<T> {
     this.#checkWanted();
-    // One listener serves all attempts: Node warns about a signal that has many.
-    if (this.#running.size === 0) this.#job.signal?.addEventListener('abort', this.#endAll);
+    const unwatch = onAbort(this.#job.signal, () => attempt.end());
     this.#running.add(attempt);
     try {
       return await task(attempt);
     } finally {
       attempt.end();
       this.#running.delete(attempt);
-      if (this.#running.size === 0) this.#job.signal?.removeEventListener('abort', this.#endAll);
+      unwatch();
     }
   }
-
-  readonly #endAll = (): void => {
-    for (const attempt of this.#running) attempt.end();
-  };
 
   #checkWanted(): void {
     this.#job.checkAborted();
