@@ -6,7 +6,6 @@ import { type Box, endOf } from './box.ts';
 import { runInLanes } from './lanes.ts';
 
 const PIECE_BYTES = 1024 * 1024;
-const SMALLEST_RESULT = 12 * PIECE_BYTES;
 /** Node has four threads for such work, and the chunks must be read too. */
 const MOST_LANES = 3;
 
@@ -20,7 +19,7 @@ export interface Prefault {
 /** The caller writes over every byte of `result`, or throws. */
 export function prefault(result: Bytes, { touchPages, cores }: Codecs): Prefault | undefined {
   const { byteLength } = result;
-  if (!touchPages || cores < 2 || byteLength < SMALLEST_RESULT) return undefined;
+  if (!touchPages || cores < 2) return undefined;
   const touching = new Map<number, Promise<void>>();
   /** The first byte that is neither touched nor claimed. */
   let next = 0;
