@@ -33,7 +33,7 @@ function partsOf(value) {
   return [...parts];
 }
 
-/** Each object outside hickle's entries, with its keys and its header. */
+/** Each object outside hickle's entries, with its keys, header and attributes. */
 async function objectsIn({ session }) {
   const found = new Map();
   async function visit(item, keys, context) {
@@ -42,7 +42,7 @@ async function objectsIn({ session }) {
     const whole =
       header.kind === 'dataset' &&
       (() => session.read(keys, session.job({}), (_, own) => own.objects.dataset(header.id)));
-    found.set(item.identity, { keys, header, whole });
+    found.set(item.identity, { keys, header, whole, attrs: await item.attrs() });
     if (header.kind !== 'group') return;
     for (const member of (await (await item.members()).list(Infinity)).members) {
       const inner = await member.open('').catch(() => undefined);
@@ -67,22 +67,23 @@ const OWN_ATTRIBUTES = {
   NumPy: /^dtype$/,
 };
 
-async function lostIn(name, { store, raw, objects, warnings }) {
+async function lostIn(name, { store: { session }, objects, warnings }) {
   const lost = [];
-  for (const { keys: stored } of objects) {
-    const attrs = await raw.attrs(stored);
+  const conventions = new Map();
+  const describe = async (item) => [await item.info(), await item.attrs()];
+  for (const { keys: stored, attrs } of objects) {
     if (attrs.NAME?.startsWith?.('This is a netCDF dimension')) continue;
     const keys = stored.map((key) => key.replace('_nc4_non_coord_', ''));
     const isNamed = (text) => warnings.some((message) => message.includes(`"${text}"`));
-    const info = await store.info(keys).catch(() => undefined);
+    const [info, kept] = await session.read(keys, session.job({}), describe).catch(() => []);
     if (!info) {
       const isOwn = name.includes('.mat') && MATLAB_PARTS.test(keys.join('/'));
       if (!isOwn && !isNamed(keys.at(-1))) lost.push(keys.join('/'));
       continue;
     }
-    const kept = await store.attrs(keys);
     // A column is decoded by the convention of its table.
-    const convention = info.convention ?? (await store.info(keys.slice(0, -1))).convention;
+    const convention = info.convention ?? conventions.get(String(keys.slice(0, -1)));
+    conventions.set(String(keys), convention);
     // A negative scale turns one limit into the other, and pandas' names are those of columns and indexes.
     if (attrs.scale_factor?.data?.[0] < 0) Object.assign(kept, { valid_min: kept.valid_max });
     if (attrs.pandas_type === 'series' || attrs.kind) kept.name ??= 'a label';
@@ -117,10 +118,9 @@ async function textUnder(objects, keys, encoding) {
 
 const checked = new Set();
 
-async function checkDeclarations({ store, raw, objects }) {
-  for (const { keys, header } of objects) {
+async function checkDeclarations({ store, objects }) {
+  for (const { keys, header, attrs } of objects) {
     const where = keys.join('/');
-    const attrs = await raw.attrs(keys);
     const check = async (kind, isDeclared, isUsed) => {
       if (!isDeclared) return;
       checked.add(kind);
@@ -173,7 +173,7 @@ test.each(names)('%s keeps the rules', async (name) => {
     const value = await store.get().catch((error) => {
       expect(error.code, error.message).toMatch(/^(LIMIT_EXCEEDED|MISSING_FILTER|UNSUPPORTED)$/);
     });
-    const file = { store, raw, objects: await objectsIn(raw), warnings };
+    const file = { store, objects: await objectsIn(raw), warnings };
     expect(await lostIn(name, file), 'nothing is lost').toEqual([]);
     await checkDeclarations(file);
     const reasons = partsOf(value).map((part) => part instanceof RecoveredDataset && part.reason);
