@@ -1,5 +1,6 @@
 import { builtinLoaders } from '../loaders/index.ts';
 import { legacyFormat } from '../loaders/legacy/format.ts';
+import { plainLayout } from '../loaders/plain/dumper.ts';
 import { recoveryLoader } from '../loaders/recovered.ts';
 import { printable } from './common/text.ts';
 import type { ReadOptions } from './core/config/options.ts';
@@ -79,6 +80,7 @@ export function commonParts(
     builtins: builtinLoaders,
     recovery: recoveryLoader,
     registry,
+    plain: plainLayout,
     formats: (loaders, options) => [
       currentFormat(loaders),
       legacyFormat(loaders),

@@ -4,6 +4,9 @@ import { isFatal } from '../../src/core/file/objects.ts';
 import type { ReadContext } from '../../src/core/items/context.ts';
 import { rawItem } from '../../src/core/items/group-item.ts';
 import type { Item } from '../../src/core/items/item.ts';
+import { originOf } from '../../src/core/items/origins.ts';
+import { getOrigin, setOrigin } from '../../src/values/origin.ts';
+import { isPlainObject } from '../../src/values/plain.ts';
 
 export interface ConventionOptions {
   readonly decodeTimes?: boolean;
@@ -67,12 +70,24 @@ export async function conventionItem(
     async () => undefined,
   );
   if (!item) return raw;
+  const value = async (): Promise<unknown> => {
+    const loaded = await item.value();
+    // The attributes that a convention uses up would be untrue of what it made.
+    const origin = object.kind === 'group' && isPlainObject(loaded) && getOrigin(loaded);
+    if (origin) setOrigin(loaded, { ...origin, attrValues: await item.attrs() });
+    return loaded;
+  };
   return {
     ...item,
     identity: object.id,
     info: () => orRaw(async () => ({ ...(await item.info()), convention: name }), raw.info),
     attrs: () => orRaw(item.attrs, raw.attrs),
-    value: () => orRaw(item.value, raw.value),
+    value: () => orRaw(value, raw.value),
+    origin: async () => ({
+      ...originOf(context, object, path, () => true),
+      attrs: object.attrs,
+      attrValues: await orRaw(item.attrs, raw.attrs),
+    }),
     members: () =>
       orRaw(
         async () => item.members?.(),

@@ -148,7 +148,8 @@ export const generation1: Generation = {
     const [data, label] = [links.get('data'), links.get('type')];
     // A tag that cannot be read says nothing about whose file this is.
     if (label?.kind === 'unreadable' && label.error.code === 'DAMAGED') throw label.error;
-    const tag = tagIn(label) ?? '';
+    // hickle wrote its tag as a list of one, so a scalar is some other writer's text.
+    const tag = (label?.kind === 'dataset' && label.shape?.length && tagIn(label)) || '';
     const isKnown = (data?.kind === 'group' ? GROUP_TAGS : DATASET_TAGS).has(tag);
     const mask = tag === 'masked' ? links.get('mask') : undefined;
     if (!data || !isKnown || links.size !== (mask ? 3 : 2)) throw new NotAnEntry();

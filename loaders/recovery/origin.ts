@@ -1,15 +1,15 @@
 import { decodeWtf8, quote } from '../../src/common/text.ts';
 import { asUint8, type DecodeOptions, decodeValue } from '../../src/core/arrays/decode.ts';
-import { hasReference } from '../../src/core/arrays/has-reference.ts';
 import { ATTR, DUMPER_ATTRIBUTES } from '../../src/core/format/names.ts';
 import type { Stored, StoredDataset } from '../../src/core/loader/stored.ts';
+import { hasReferences } from '../../src/hdf5/datatype.ts';
 import type { Attribute, Data, Element, Values } from '../../src/hdf5/node.ts';
 import type { Origin } from '../../src/values/origin.ts';
 import { toBinary } from '../../src/values/plain.ts';
 
 /** A reference means nothing outside its own file. */
 function isPortable({ type, error }: Attribute): boolean {
-  return !error && !hasReference(type);
+  return !error && !hasReferences(type);
 }
 
 function copyOf(data: Element): Element {
@@ -52,7 +52,7 @@ export function storedOriginOf({ tag, node }: Stored): Origin {
 export function datasetOriginOf(dataset: StoredDataset): Origin {
   const { type, shape, data } = dataset.node;
   const origin = storedOriginOf(dataset);
-  if (hasReference(type)) return { ...origin, whyUnwritable: 'it holds HDF5 references' };
+  if (hasReferences(type)) return { ...origin, whyUnwritable: 'it holds HDF5 references' };
   const isOwned = ArrayBuffer.isView(data) && data.byteLength === data.buffer.byteLength;
   return { ...origin, values: isOwned ? { type, shape, data } : detached(dataset.node) };
 }

@@ -104,12 +104,12 @@ function holds(type: DataType, value: unknown): boolean {
   }
 }
 
-function holdsAll(type: DataType | undefined, values: readonly unknown[]): type is DataType {
+export function holdsAll(type: DataType | undefined, values: readonly unknown[]): type is DataType {
   // findIndex visits holes, which every() skips.
   return type !== undefined && values.findIndex((value) => !holds(type, value)) < 0;
 }
 
-function textTypes(values: readonly unknown[]): DataType[] {
+export function textTypes(values: readonly unknown[]): DataType[] {
   let [width, total] = [1, 0];
   for (const value of values) {
     const length = typeof value === 'string' ? utf8Length(value) : 0;

@@ -19,6 +19,11 @@ const FILE = 'a path, or an http(s):// or s3:// URL';
 const LOCATION = 'keys joined by slashes, such as model/layers/0';
 const JSON_FLAG = ['--json', 'print JSON'] as const;
 
+function layoutFlag(): Option {
+  const help = 'plain writes ordinary HDF5, for readers without hickle';
+  return new Option('--layout <name>', help).choices(['hickle', 'plain']);
+}
+
 function examples(...lines: string[]): string {
   return `\nExamples:\n${lines.map((line) => `  hickle ${line}`).join('\n')}`;
 }
@@ -93,7 +98,7 @@ function addConversions(program: Command): void {
     .action(async (source, target, flags) =>
       (await import('./commands/repack.ts')).repack(source, target, flags),
     );
-  addSourceFlags(addWriteFlags(repack));
+  addSourceFlags(addWriteFlags(repack).addOption(layoutFlag()));
 
   const exporter = program
     .command('export')
@@ -134,6 +139,7 @@ function addConversions(program: Command): void {
       (await import('./commands/import.ts')).importFile(source, file, flags),
     );
   addWriteFlags(importer)
+    .addOption(layoutFlag())
     .option(
       '--scaleoffset <digits>',
       'lossy: decimal digits, or integer bits, to keep',

@@ -76,9 +76,8 @@ export class LocalWriter implements FileWriter {
     const [{ names, content, needsFile }] = changes;
     if (needsFile) throw new HickleError('NOT_FOUND', `There is no file ${quote(path)} any more.`);
     const whole = changes.length === 1 ? content : undefined;
-    const root = whole
-      ? fileWith(names, whole)
-      : fileWith([], { kind: 'group', attrs: [], links: [] });
+    const entry = whole ?? { kind: 'group', attrs: [], links: [] };
+    const root = await fileWith(whole ? names : [], entry, this.#options, job);
     const { fsync, plugins } = this.#options;
     const openSink = (): Promise<Sink> => createFileSink(path, { mode: 'w', fsync });
     await writeNodes(

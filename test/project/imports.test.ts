@@ -64,6 +64,7 @@ test("Node's built-ins stay in files that a browser never loads", () => {
 test('code outside the core keeps to the folders that are meant for it', () => {
   const doors = [
     [/^loaders\/legacy\//, /^(arrays|format|file|items|loader|load)\//],
+    [/^loaders\/plain\//, /^(arrays|format|items|loader|dump)\//],
     [/^loaders\/conventions\//, /^(arrays|file|items)\//],
     [/^loaders\//, /^(arrays|format|schema|items|loader)\//],
     [/^src\/cli\//, /^(format|file|items)\/|^(config\/options|store\/open)\.ts/],

@@ -1,6 +1,6 @@
 // netCDF-4: groups and variables, with HDF5 attributes and datasets that only keep its books.
-import { textAttribute } from '../../../src/core/arrays/attributes.ts';
 import type { FileObject } from '../../../src/core/file/objects.ts';
+import { isBareDimension, isScale, NON_COORDINATE } from '../../../src/core/file/scales.ts';
 import type { ReadContext } from '../../../src/core/items/context.ts';
 import { groupItem, linkMember, linkNameOf } from '../../../src/core/items/group-item.ts';
 import type { Member, Members } from '../../../src/core/items/item.ts';
@@ -10,11 +10,9 @@ import { narrowInteger, setField } from '../../../src/values/plain.ts';
 import { attributesWith } from '../elements.ts';
 import type { Decoder } from '../format.ts';
 import { unsupported } from '../support.ts';
-import { isBareDimension, readableHeader } from './recognise.ts';
+import { readableHeader } from './recognise.ts';
 import { TEXT_FIELDS, variableItem } from './variable.ts';
 
-/** In front of the name of a variable that shares it with a dimension, but is not its coordinate. */
-const PREFIX = '_nc4_non_coord_';
 const BOOKKEEPING = /^(_NCProperties|_nc3_strict|_Netcdf4\w+|(DIMENSION|REFERENCE)_LIST)$/;
 
 /** netCDF has no scalar attributes: a number is a list of one, and empty text has no data. */
@@ -24,7 +22,7 @@ function attributesOf(
   path: string,
 ): Record<string, unknown> {
   // On anything but a dimension scale, these two names are a user's.
-  const own = textAttribute(object, 'CLASS') === 'DIMENSION_SCALE' ? ['CLASS', 'NAME'] : [];
+  const own = isScale(object) ? ['CLASS', 'NAME'] : [];
   const isHidden = (name: string): boolean => BOOKKEEPING.test(name) || own.includes(name);
   const attrs = attributesWith(context, object, TEXT_FIELDS, path, isHidden);
   for (const { name, type } of object.attrs) {
@@ -43,7 +41,9 @@ function variableMembers(context: ReadContext, group: FileObject): Members {
     const object = await readableHeader(context, link.id);
     if (object && isBareDimension(object)) return undefined;
     if (isListing && object?.kind === 'datatype') return undefined;
-    const key = link.name.startsWith(PREFIX) ? link.name.slice(PREFIX.length) : link.name;
+    const key = link.name.startsWith(NON_COORDINATE)
+      ? link.name.slice(NON_COORDINATE.length)
+      : link.name;
     return { ...linkMember(context, link), key };
   }
   return {
@@ -59,7 +59,7 @@ function variableMembers(context: ReadContext, group: FileObject): Members {
       const name = linkNameOf(step);
       if (name === undefined) return undefined;
       const link =
-        (await context.objects.link(group.id, PREFIX + name)) ??
+        (await context.objects.link(group.id, NON_COORDINATE + name)) ??
         (await context.objects.link(group.id, name));
       return link && memberOf(link, false);
     },

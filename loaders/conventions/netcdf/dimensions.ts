@@ -3,10 +3,11 @@
 import { numberAttribute, textAttribute } from '../../../src/core/arrays/attributes.ts';
 import { decodeItems } from '../../../src/core/arrays/decode.ts';
 import type { DatasetObject, FileObject } from '../../../src/core/file/objects.ts';
+import { attachedScale, isBareDimension } from '../../../src/core/file/scales.ts';
 import type { ReadContext } from '../../../src/core/items/context.ts';
 import type { DataType } from '../../../src/hdf5/datatype.ts';
 import { findAttribute, type Reference } from '../../../src/hdf5/node.ts';
-import { attachedScale, isBareDimension, readableHeader } from './recognise.ts';
+import { readableHeader } from './recognise.ts';
 
 export interface Dimension {
   readonly name: string;

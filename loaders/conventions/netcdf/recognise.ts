@@ -3,13 +3,14 @@
 import { hasCode } from '../../../src/common/errors.ts';
 import { Job } from '../../../src/common/job.ts';
 import { textAttribute } from '../../../src/core/arrays/attributes.ts';
-import type { DatasetObject, FileObject } from '../../../src/core/file/objects.ts';
+import type { FileObject } from '../../../src/core/file/objects.ts';
 import { isFatal } from '../../../src/core/file/objects.ts';
+import { attachedScale, isBareDimension } from '../../../src/core/file/scales.ts';
 import type { ReadContext } from '../../../src/core/items/context.ts';
 import { linkMember, linkNameOf } from '../../../src/core/items/group-item.ts';
 import { deferredItem, type Item, type Members, NO_MEMBERS } from '../../../src/core/items/item.ts';
 import type { StoredLink } from '../../../src/hdf5/engine.ts';
-import { findAttribute, type Reference } from '../../../src/hdf5/node.ts';
+import { findAttribute } from '../../../src/hdf5/node.ts';
 import type { Verdict } from '../format.ts';
 
 /** How many objects are looked at. */
@@ -20,17 +21,6 @@ const MAX_LINKS = 2000;
 const PACKING = /^(_FillValue|missing_value|scale_factor|add_offset|valid_(range|min|max))$/;
 
 const answers = new WeakMap<object, boolean>();
-
-export function isBareDimension(object: FileObject): boolean {
-  return textAttribute(object, 'NAME')?.startsWith('This is a netCDF dimension but not') ?? false;
-}
-
-/** The id of the dimension scale on an axis. */
-export function attachedScale(variable: DatasetObject, axis: number): number | undefined {
-  const list = findAttribute(variable, 'DIMENSION_LIST');
-  if (list?.type.class !== 'vlen' || list.shape?.[0] !== variable.shape?.length) return undefined;
-  return (list.data as Reference[][])[axis]?.[0]?.id;
-}
 
 function hasScales(object: FileObject): boolean {
   return object.attrs.some(({ name }) => /^(DIMENSION|REFERENCE)_LIST$/.test(name));

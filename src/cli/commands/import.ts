@@ -1,3 +1,4 @@
+import type { DumpOptions } from '../../core/config/options.ts';
 import type { ImportFormat } from '../../exchange/options.ts';
 import { dump, importValue } from '../../index.ts';
 import type { TextFlags } from '../exchange-flags.ts';
@@ -11,10 +12,11 @@ interface ImportFlags extends ReadFlags, TextFlags, WriteFlags {
   append?: boolean;
   scaleoffset?: number;
   pack?: boolean;
+  layout?: DumpOptions['layout'];
 }
 
 export async function importFile(source: string, file: string, flags: ImportFlags): Promise<void> {
-  const { path, append, compression, scaleoffset, pack } = flags;
+  const { path, append, compression, scaleoffset, pack, layout } = flags;
   if (append && path === undefined) throw misuse('--append needs --path, to name the new entry.');
   const { format, encoding, delimiter, decimal, dateOrder, headerLine, missing } = flags;
   const { headers, s3 } = readOptions(flags);
@@ -33,6 +35,7 @@ export async function importFile(source: string, file: string, flags: ImportFlag
     path,
     scaleoffset,
     pack,
+    layout,
     signal: abortOnInterrupt(),
     onProgress: progressBar('Writing'),
   });

@@ -1,3 +1,4 @@
+import type { DumpOptions } from '../../core/config/options.ts';
 import { repack as repackFile } from '../../index.ts';
 import type { ReadFlags, WriteFlags } from '../flags.ts';
 import { abortOnInterrupt } from '../interrupt.ts';
@@ -7,12 +8,13 @@ import { readOptions, writeOptions } from '../settings.ts';
 export function repack(
   source: string,
   target: string,
-  flags: ReadFlags & WriteFlags,
+  flags: ReadFlags & WriteFlags & Pick<DumpOptions, 'layout'>,
 ): Promise<void> {
   return repackFile(source, target, {
     ...readOptions(flags),
     ...writeOptions(flags),
     compression: flags.compression,
+    layout: flags.layout,
     signal: abortOnInterrupt(),
     onProgress: progressBar('Repacking'),
   });

@@ -1,7 +1,7 @@
 import { HickleError } from '../../common/errors.ts';
 import { quote } from '../../common/text.ts';
 import type { Edit } from '../../hdf5/engine.ts';
-import type { GroupNode } from '../../hdf5/node.ts';
+import type { GroupNode, Node } from '../../hdf5/node.ts';
 import { type FileObject, idOf } from '../file/objects.ts';
 import { ENTRY_LINKS } from '../format/names.ts';
 import { CURRENT_GENERATION } from '../format/version.ts';
@@ -94,4 +94,9 @@ export async function findTarget(
   if (names.length === 0) return targetAt(context, parent);
   const link = await context.objects.link(parent, names[names.length - 1]);
   return link && targetAt(context, idOf(link));
+}
+
+export function linkEdit(names: readonly string[], node: Node | undefined): Edit {
+  const links = [{ name: names[names.length - 1], node }];
+  return { kind: 'update', path: names.slice(0, -1), attrs: [], links };
 }

@@ -6,10 +6,15 @@ import { elementCount, type GroupNode } from '../../hdf5/node.ts';
 import type { Complex } from '../../values/complex.ts';
 import { ARRAY_CLASSES, isNumericDtype, type NumericDtype } from '../../values/dtype.ts';
 import { NDArray } from '../../values/ndarray.ts';
-import { isPlainObject } from '../../values/plain.ts';
 import { asUint8 } from '../arrays/decode.ts';
 import { MAX_RANK } from '../arrays/encode.ts';
-import { FILTER_RULES, isWholeFrom, type Rules, rule } from '../config/check-options.ts';
+import {
+  ATTRS_RULES,
+  FILTER_RULES,
+  isWholeFrom,
+  type Rules,
+  rule,
+} from '../config/check-options.ts';
 import { chunkingFor, type StorageChoice } from '../dump/chunking.ts';
 import { refusal } from './change.ts';
 import { takeElements } from './elements.ts';
@@ -45,7 +50,7 @@ export const ARRAY_RULES: Rules = {
     `one of ${Object.keys(ARRAY_CLASSES).join(', ')}`,
   ),
   fill: rule(() => true, ''),
-  attrs: rule(isPlainObject, 'a plain object'),
+  ...ATTRS_RULES,
 };
 
 /** The entry of an array that has no stored element yet. */

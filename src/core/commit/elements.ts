@@ -194,14 +194,39 @@ function withAxes(base: DataType, shape: readonly number[]): DataType {
 
 /** The type with strings of any length in place of fixed ones; the same object if it has none. */
 export function withAnyText(type: DataType): DataType {
-  if (type.class === 'string') return TEXT;
+  return withTextFor(type, (part) => part.class === 'string');
+}
+
+function withTextFor(type: DataType, test: (part: DataType) => boolean): DataType {
+  if (test(type)) return TEXT;
   if (type.class === 'array') {
-    const base = withAnyText(type.base);
+    const base = withTextFor(type.base, test);
     return base === type.base ? type : withAxes(base, type.shape);
   }
   if (type.class !== 'compound') return type;
-  const fields = type.members.map(({ name, type }) => [name, withAnyText(type)] as const);
+  const fields = type.members.map(({ name, type }) => [name, withTextFor(type, test)] as const);
   return fields.every(([, field], i) => field === type.members[i].type)
     ? type
     : compoundType(fields);
+}
+
+function dateAsText(item: unknown): unknown {
+  if (item instanceof Date) {
+    if (Number.isNaN(item.getTime())) throw refusal('An invalid Date has no ISO text.');
+    return item.toISOString();
+  }
+  if (item instanceof NDArray) return withDatesAsText({ array: item }).array;
+  return isPlainObject(item)
+    ? Object.fromEntries(Object.entries(item).map(([name, field]) => [name, dateAsText(field)]))
+    : item;
+}
+
+/** The elements with each Date as its ISO text, as the plain layout has them. */
+export function withDatesAsText(elements: Elements): Elements {
+  const { array, type } = elements;
+  if (isNumericDtype(array.dtype)) return elements;
+  const texts = Object.assign(objectArray(itemsOf(array).map(dateAsText), array.shape), {
+    attrs: array.attrs,
+  });
+  return { ...elements, array: texts, type: type && withTextFor(type, (part) => part === DATE) };
 }

@@ -1,19 +1,27 @@
 import { quote } from '../../common/text.ts';
-import { floatType } from '../../hdf5/datatype.ts';
+import { contains, floatType } from '../../hdf5/datatype.ts';
 import type { Edit } from '../../hdf5/engine.ts';
 import { byteSize, type Values } from '../../hdf5/node.ts';
+import { DIMS_ATTRIBUTE } from '../../values/dims.ts';
 import { isNumericDtype } from '../../values/dtype.ts';
 import { narrowToHalves } from '../../values/float.ts';
 import { NDArray } from '../../values/ndarray.ts';
 import { sameValue } from '../../values/same-value.ts';
 import { shapeOf } from '../arrays/decode.ts';
 import { type StorageChoice, storedChoice } from '../dump/chunking.ts';
+import { isBareDimension } from '../file/scales.ts';
 import { VALUE_LINK } from '../format/names.ts';
 import type { ReadContext } from '../items/context.ts';
 import { attributeEdits } from './attrs.ts';
 import { type Change, findTarget, quotePath, refusal, type Target } from './change.ts';
-import { type ArrayData, type Elements, takeElements, withAnyText } from './elements.ts';
-import { entryEdit } from './entries.ts';
+import {
+  type ArrayData,
+  type Elements,
+  takeElements,
+  withAnyText,
+  withDatesAsText,
+} from './elements.ts';
+import { entryEdits } from './entries.ts';
 import { encodeAs } from './fit.ts';
 import { type KnownArrays, pathKey, type StoredArray } from './known-arrays.ts';
 import { arrayOf, type Located, locateObject } from './locate.ts';
@@ -30,6 +38,8 @@ export interface ExtendSettings {
   storage(): StorageChoice;
   readonly dump: Dump;
   readonly isRaw: boolean;
+  /** Given when a new array is to be a plain dataset, in which Dates are text. */
+  readonly dumpPlain?: Dump;
 }
 
 /** Refuses an array of numbers that has another dtype or enum than the stored one. */
@@ -58,6 +68,7 @@ export function extendEntry(
   rows: Rows,
   settings: ExtendSettings,
 ): Change {
+  const isPlain = settings.dumpPlain !== undefined;
   const elements = takeRows(rows);
   const { array } = elements;
   const hasAttrs = Object.keys(array.attrs).length > 0;
@@ -67,7 +78,8 @@ export function extendEntry(
 
   function append({ path, type, shape }: Pick<StoredArray, 'path' | 'type' | 'shape'>): Edit[] {
     if (array.shape[0] === 0) return [];
-    const data = encodeAs(type, elements, place);
+    const takesText = isPlain && !contains(type, (part) => part.class === 'opaque');
+    const data = encodeAs(type, takesText ? withDatesAsText(elements) : elements, place);
     return [{ kind: 'extend', path, rows: { type, shape: shape.with(0, array.shape[0]), data } }];
   }
 
@@ -100,9 +112,12 @@ export function extendEntry(
   }
 
   /** Attributes that the array lacks are added. One that differs would change what its old rows mean. */
-  async function newAttrs({ item }: Located): Promise<Record<string, unknown>> {
+  async function newAttrs({ item, entry }: Located): Promise<Record<string, unknown>> {
     const stored = hasAttrs ? await item.attrs() : {};
-    const given = Object.entries(array.attrs);
+    // A plain dataset has the names of its axes as dimension scales.
+    const given = Object.entries(array.attrs).filter(
+      ([name]) => entry || !isPlain || name !== DIMS_ATTRIBUTE,
+    );
     for (const [name, value] of given) {
       if (!Object.hasOwn(stored, name) || sameValue(stored[name], value)) continue;
       throw refusal(`The rows have another ${quote(name)} than ${place}. Change it with setAttrs.`);
@@ -128,16 +143,22 @@ export function extendEntry(
     const { entry, node } = growableEntry(content, storage, settings.dump, place, type);
     const shape = node.shape as readonly number[];
     return [
-      await entryEdit(context, names, entry, target),
+      ...(await entryEdits(context, names, entry, target)),
       ...append({ path: [...names, VALUE_LINK], type: node.type, shape }),
     ];
   }
 
   async function plan(context: ReadContext, known: KnownArrays): Promise<Edit[]> {
     const target = await findTarget(context, names);
-    if (!target) {
-      const { entry } = growableEntry(elements, settings.storage(), settings.dump, place);
-      return [await entryEdit(context, names, entry, target)];
+    if (!target || (isPlain && isBareDimension(target.object))) {
+      const first = isPlain ? withDatesAsText(elements) : elements;
+      const { entry } = growableEntry(
+        first,
+        settings.storage(),
+        settings.dumpPlain ?? settings.dump,
+        place,
+      );
+      return entryEdits(context, names, entry, target);
     }
     const located = await locateObject(context, names, [], place);
     const stored = await arrayOf(context, located, place, 'cannot grow', settings.isRaw);
@@ -159,7 +180,8 @@ export function extendEntry(
     return newTypeFor(stored) ? undefined : append(stored);
   }
 
-  return { names, plan, recall };
+  // A plain dataset that is new can change dimension scales anywhere.
+  return { names: isPlain ? [] : names, plan, recall };
 }
 
 /** For `close`: filters the last chunks of arrays that were extended, where those are still there. */

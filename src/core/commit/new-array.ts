@@ -13,6 +13,7 @@ import type { WriteOptions } from '../config/options.ts';
 import { chunkingFor, type StorageChoice } from '../dump/chunking.ts';
 import { linkedNode } from '../format/children.ts';
 import { ATTR, VALUE_LINK } from '../format/names.ts';
+import { isCurrentEntry } from '../format/version.ts';
 import { refusal } from './change.ts';
 import { type Elements, itemsOf, typeOf } from './elements.ts';
 import { encodeAs } from './fit.ts';
@@ -64,7 +65,7 @@ export function growableEntry(
     entry = dump(empty);
     reshapeEntry(entry, place, (node) => ({
       ...values,
-      attrs: [...node.attrs, ...bigintFields(array)],
+      attrs: [...node.attrs, ...(isCurrentEntry(entry) ? bigintFields(array) : [])],
     }));
   }
   const node = reshapeEntry(entry, place, (node) => ({

@@ -3,6 +3,7 @@ import { NDArray } from '../../values/ndarray.ts';
 import { isPlainObject } from '../../values/plain.ts';
 import type { Selector } from '../../values/selection.ts';
 import {
+  ATTRS_RULES,
   checkOptions,
   FILTER_RULES,
   type Rules,
@@ -33,6 +34,8 @@ export type EntryName = string | readonly (string | number)[];
 export interface ValueOptions extends WriteOptions {
   /** A zod schema that the value must match. */
   schema?: Schema;
+  /** HDF5 attributes for the entry's group or, in the plain layout, for the value's own object. */
+  attrs?: Record<string, unknown>;
 }
 
 /**
@@ -58,21 +61,26 @@ export class Transaction {
 
   /** Adds an entry, or replaces the one of that name. */
   set(name: EntryName, value: unknown, options: ValueOptions = {}): void {
-    const all = this.#options(options, { ...WRITE_RULES, ...SCHEMA_RULES }, 'set');
+    const all = this.#options(options, { ...WRITE_RULES, ...SCHEMA_RULES, ...ATTRS_RULES }, 'set');
     this.#add(setEntry(this.#namesOf(name), buildEntry(this.#runtime, value, all, this.#job)));
   }
 
   /** Grows an array along axis 0, and creates it on first use. */
   extend(name: EntryName, rows: Rows, options: FilterOptions = {}): void {
     const all = this.#options(options, FILTER_RULES, 'extend');
-    const settings = { storage: () => storageChoice(all), dump: this.#dump(all), isRaw: !!all.raw };
+    const settings = {
+      storage: () => storageChoice(all),
+      dump: this.#dump(all),
+      isRaw: !!all.raw,
+      dumpPlain: all.layout === 'plain' ? this.#dump(all, 'plain') : undefined,
+    };
     this.#add(extendEntry(this.#namesOf(name), rows, settings));
   }
 
   /** Removes an entry, or a group with all that is in it. */
   delete(name: EntryName, options: Record<never, never> = {}): void {
     this.#options(options, {}, 'delete');
-    this.#add(deleteLink(this.#namesOf(name)));
+    this.#add(deleteLink(this.#namesOf(name), this.#shared.layout === 'plain'));
   }
 
   /** Adds an array that takes no space until `write` fills it. */
@@ -80,7 +88,10 @@ export class Transaction {
     const all = this.#options(options, ARRAY_RULES, 'create');
     const names = this.#namesOf(name);
     this.#add(
-      addEntry(names, blankEntry(options, storageChoice(all), this.#dump(all), quotePath(names))),
+      addEntry(
+        names,
+        blankEntry(options, storageChoice(all), this.#dump(all, all.layout), quotePath(names)),
+      ),
     );
   }
 
@@ -130,8 +141,8 @@ export class Transaction {
     else throw refusal('This transaction is over. Make its changes before its function ends.');
   }
 
-  #dump({ loaders }: OpenOptions): Dump {
-    return (value) => buildEntry(this.#runtime, value, { loaders }, this.#job);
+  #dump({ loaders }: OpenOptions, layout?: OpenOptions['layout']): Dump {
+    return (value) => buildEntry(this.#runtime, value, { loaders, layout }, this.#job);
   }
 
   #namesOf(name: unknown): string[] {

@@ -1,6 +1,7 @@
 import { HickleError } from '../../common/errors.ts';
 import { quote } from '../../common/text.ts';
 import { COMPRESSIONS } from '../../hdf5/node.ts';
+import { isPlainObject } from '../../values/plain.ts';
 import type { WriteOptions } from './options.ts';
 
 /** An option's test, with what to say when a value fails it. */
@@ -83,10 +84,13 @@ export const FILTER_RULES: Rules = {
   ),
 };
 
+export const LAYOUT_RULES: Rules = { layout: oneOf('hickle', 'plain') };
+export const ATTRS_RULES: Rules = { attrs: rule(isPlainObject, 'a plain object') };
 export const SNAPSHOT_RULES: Rules = { snapshot: flag };
 export const WRITE_RULES: Rules = {
   ...FILTER_RULES,
   ...SNAPSHOT_RULES,
+  ...LAYOUT_RULES,
   pack: flag,
   skipUnsupported: flag,
 };
@@ -104,7 +108,12 @@ export const READ_RULES: Rules = {
   fetch: callback,
 };
 
-export const DUMPS_RULES: Rules = { ...COMMON_RULES, ...WRITE_RULES, ...SCHEMA_RULES };
+export const DUMPS_RULES: Rules = {
+  ...COMMON_RULES,
+  ...WRITE_RULES,
+  ...SCHEMA_RULES,
+  ...ATTRS_RULES,
+};
 export const DUMP_RULES: Rules = { ...DUMPS_RULES, ...DISK_RULES, mode: oneOf('w', 'x', 'a') };
 export const LOAD_RULES: Rules = { ...READ_RULES, ...SCHEMA_RULES };
 export const OPEN_RULES: Rules = {

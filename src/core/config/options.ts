@@ -39,6 +39,8 @@ export interface WriteOptions {
   scaleoffset?: number;
   /** The chunk shape for arrays of that rank, or true for a chosen one. */
   chunks?: readonly number[] | true;
+  /** `hickle` (default) loads back exactly. `plain` is ordinary HDF5, for readers without hickle. */
+  layout?: 'hickle' | 'plain';
   /** Stores uniform record lists and string lists by column. */
   pack?: boolean;
   /** Leaves out functions and other values that cannot be saved, with a warning each. */
@@ -51,6 +53,8 @@ export interface WriteOptions {
 export interface DumpsOptions extends CommonOptions, WriteOptions {
   /** A zod schema that the value must match. Its codecs are encoded. */
   schema?: Schema;
+  /** HDF5 attributes for the group at `path`. */
+  attrs?: Record<string, unknown>;
 }
 
 /** Options of `dump`. */

@@ -1,3 +1,4 @@
+import type { PlainLayout } from '../dump/plain-layout.ts';
 import type { Sources } from '../file/open-file.ts';
 import type { Format } from '../items/context.ts';
 import type { Loader } from '../loader/loader.ts';
@@ -9,6 +10,7 @@ export interface Runtime<Input = unknown> extends Sources<Input> {
   readonly builtins: readonly Loader[];
   readonly recovery: Loader;
   readonly registry: LoaderRegistry;
+  readonly plain: PlainLayout;
   /** The formats for one call, in the order that they are tried. */
   formats(loaders: LoaderManager, options: ReadOptions): readonly Format[];
 }

@@ -2,7 +2,7 @@ import { HickleError, locate, type Warning } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import { quote } from '../../common/text.ts';
 import { NO_STEP, type PathStep, pathOf } from '../../common/value-path.ts';
-import type { Attribute, DatasetNode, GroupNode, Node } from '../../hdf5/node.ts';
+import type { Attribute, DatasetNode, GroupNode, Node, Values } from '../../hdf5/node.ts';
 import { referenceValues } from '../arrays/attributes.ts';
 import { datasetOf } from '../arrays/encode.ts';
 import type { PythonType } from '../format/python-types.ts';
@@ -13,7 +13,8 @@ import type { Description, DumpContext, Loader } from '../loader/loader.ts';
 import type { LoaderManager } from '../loader/manager.ts';
 import { chunkingFor, type StorageChoice } from './chunking.ts';
 import { datasetForm } from './dataset.ts';
-import { type Children, childrenOf } from './group.ts';
+import type { ChildWriter } from './group.ts';
+import { childrenOf } from './group.ts';
 import type { InlinedObjects } from './inlined-objects.ts';
 import { attributesCost, dataCost, NODE_BYTES } from './load-cost.ts';
 import { PositionAttributes } from './positions.ts';
@@ -35,7 +36,7 @@ interface Frame extends PathStep {
   readonly parent: Frame | undefined;
   readonly depth: number;
   readonly node: Node;
-  children: Children | undefined;
+  children: ChildWriter | undefined;
   extra: unknown;
 }
 
@@ -105,7 +106,7 @@ export class Dumper implements DumpContext {
     this.job.spendNodes(1);
     this.job.spendBytes(NODE_BYTES);
     const stored = isObject ? this.references.recall(value) : undefined;
-    if (stored) return this.#refer(stored, position);
+    if (stored) return this.refer(stored, position);
 
     const { creators } = this.#settings.loaders;
     for (let i = 0; i < creators.length; i++) {
@@ -113,7 +114,7 @@ export class Dumper implements DumpContext {
       const description = loader.test?.(value) ? loader.create?.(value, this) : undefined;
       if (description === undefined || description === null) continue;
       if (!this.#settings.loaders.isBuiltin(loader)) checkDescription(loader, description);
-      const node = this.#build(loader, description, position);
+      const node = this.build(loader, description, position);
       if (isObject && loader.memoise !== false) this.references.remember(value, node);
       // Only an extra or the root lacks a position, and a reference may lead to those.
       else if (node.kind === 'dataset') node.isLone = position.length > 0;
@@ -142,13 +143,15 @@ export class Dumper implements DumpContext {
     return !hasLoader;
   }
 
-  #refer(target: Node, position: readonly Attribute[]): Node {
+  /** The node for a later use of an object that is stored as `target`. */
+  protected refer(target: Node, position: readonly Attribute[]): Node {
     const loader = this.#unfinished.get(target);
     if (!loader) return datasetOf(referenceValues(target), position);
     throw new HickleError('UNSUPPORTED_VALUE', cycleMessage(loader));
   }
 
-  #build(loader: Loader, description: Description, position: readonly Attribute[]): Node {
+  /** The node for what a loader described, with the attributes that hickle needs. */
+  protected build(loader: Loader, description: Description, position: readonly Attribute[]): Node {
     const { attrs, rawAttrs, extra, jsType = loader.name } = description;
     if (description.formatVersion) this.formatVersion = description.formatVersion;
     const children = childrenOf(description);
@@ -169,25 +172,31 @@ export class Dumper implements DumpContext {
       this.job.spendBytes(attributesCost(own));
       all = all.toSpliced(1 + position.length, 0, ...own);
     }
+    const node: Node = form
+      ? this.dataset(form.values, all, isBorrowed(description))
+      : { kind: 'group', attrs: all, links: [] };
+    if (children && !loader.container?.prototype.begin) this.#unfinished.set(node, loader);
+    if (children || extra !== undefined) this.descend(node, children, extra);
+    return node;
+  }
 
-    let node: Node;
-    if (form) {
-      const { data } = form.values;
-      // A view of a transferred buffer looks empty. Slicing the buffer throws, while the path is known.
-      if (ArrayBuffer.isView(data) && data.byteLength === 0) data.buffer.slice(0, 0);
-      this.job.spendBytes(dataCost(data));
-      node = datasetOf(form.values, all);
-      if (isBorrowed(description)) this.borrowers.push(node);
-      node.chunking = chunkingFor(form.values, this.#settings.storage);
-      if (extra === undefined) return node;
-    } else {
-      node = { kind: 'group', attrs: all, links: [] };
-      if (!loader.container?.prototype.begin) this.#unfinished.set(node, loader);
-    }
+  /** `borrows` says that the data may be a view of the caller's memory. */
+  protected dataset(values: Values, attrs: readonly Attribute[], borrows: boolean): DatasetNode {
+    const { data } = values;
+    // A view of a transferred buffer looks empty. Slicing the buffer throws, while the path is known.
+    if (ArrayBuffer.isView(data) && data.byteLength === 0) data.buffer.slice(0, 0);
+    this.job.spendBytes(dataCost(data));
+    const node = datasetOf(values, attrs);
+    if (borrows) this.borrowers.push(node);
+    node.chunking = chunkingFor(values, this.#settings.storage);
+    return node;
+  }
+
+  /** Makes a node's children, and then its extra, the next to be dumped. */
+  protected descend(node: Node, children: ChildWriter | undefined, extra?: unknown): void {
     const depth = (this.#frame?.depth ?? 0) + 1;
     this.job.checkDepth(depth);
     this.#frame = { parent: this.#frame, key: NO_STEP, depth, node, children, extra };
-    return node;
   }
 
   #step(frame: Frame): void {

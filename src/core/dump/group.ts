@@ -10,13 +10,16 @@ import type { Description } from '../loader/loader.ts';
 import type { Dumper } from './dumper.ts';
 import { textCost } from './load-cost.ts';
 
-/** The children of a group that is being dumped. */
-export interface Children {
+/** Dumps the children of a group, one at each step of the walk. */
+export interface ChildWriter {
+  /** Links one more child to the group and notes its key in `step`. False when none is left. */
+  storeNext(group: GroupNode, step: PathStep, dumper: Dumper): boolean;
+}
+
+interface Children extends ChildWriter {
   readonly python: PythonType | undefined;
   /** For a list, its `num_items`. */
   readonly count: number | undefined;
-  /** Links one more child to the group and notes its key in `step`. False when none is left. */
-  storeNext(group: GroupNode, step: PathStep, dumper: Dumper): boolean;
 }
 
 /** A skipped item is stored as undefined, so that later items keep their indices. */

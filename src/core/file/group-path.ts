@@ -1,6 +1,7 @@
 import { HickleError } from '../../common/errors.ts';
-import { hasLoneSurrogate, quote } from '../../common/text.ts';
-import type { GroupNode } from '../../hdf5/node.ts';
+import { quote } from '../../common/text.ts';
+import type { Node } from '../../hdf5/node.ts';
+import { isLinkName } from '../format/names.ts';
 
 /** The link names of the `path` option. As in HDF5, `.` and empty steps go nowhere. */
 export function splitGroupPath(path = '/'): string[] {
@@ -9,8 +10,7 @@ export function splitGroupPath(path = '/'): string[] {
 
 /** Refuses a name that a new HDF5 group cannot have. */
 export function checkGroupName(name: string): void {
-  const fits = name.length > 0 && name.length <= 255 && name !== '.';
-  if (fits && !/[/\0]/.test(name) && !hasLoneSurrogate(name)) return;
+  if (name.length <= 255 && isLinkName(name)) return;
   throw new HickleError(
     'INVALID_ARGUMENT',
     `${quote(name)} cannot name an entry. Use 1 to 255 characters, without "/" or NUL.`,
@@ -24,10 +24,10 @@ export function newGroupNames(path: string | undefined): string[] {
   return names;
 }
 
-/** `entry` beneath new plain groups, so that `names` lead to it. */
-export function nestUnder(names: readonly string[], entry: GroupNode): GroupNode {
-  return names.reduceRight<GroupNode>(
+/** `last` beneath new plain groups, so that `names` lead to it. */
+export function nestUnder(names: readonly string[], last: Node): Node {
+  return names.reduceRight<Node>(
     (node, name) => ({ kind: 'group', attrs: [], links: [{ name, node }] }),
-    entry,
+    last,
   );
 }

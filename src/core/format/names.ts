@@ -1,4 +1,5 @@
 // The names that hickle 5 gives to attributes and links, and those that we add (docs/format.md).
+import { hasLoneSurrogate } from '../../common/text.ts';
 
 export const ATTR = {
   /** On an entry: the release of hickle whose format it has. */
@@ -68,4 +69,9 @@ export function itemName(index: number): string {
 
 export function indexOfItemName(name: string): number | undefined {
   return /^data\d+$/.test(name) ? Number(name.slice(4)) : undefined;
+}
+
+/** Whether HDF5 can hold a link of this name. */
+export function isLinkName(name: string): boolean {
+  return name !== '' && name !== '.' && !/[/\0]/.test(name) && !hasLoneSurrogate(name);
 }

@@ -3,6 +3,8 @@ import { quote } from '../../common/text.ts';
 import { stepInto } from '../../common/value-path.ts';
 import type { StoredLink } from '../../hdf5/engine.ts';
 import { findAttribute } from '../../hdf5/node.ts';
+import type { MemberOrigin } from '../../values/origin.ts';
+import { setOrigin } from '../../values/origin.ts';
 import { setField } from '../../values/plain.ts';
 import { type FileObject, idOf, isFatal } from '../file/objects.ts';
 import { ATTR } from '../format/names.ts';
@@ -11,6 +13,7 @@ import type { ReadContext } from './context.ts';
 import { datasetItem, datatypeItem } from './dataset-item.ts';
 import type { EntryGroup, Item, Member, Members } from './item.ts';
 import { textOfKey } from './members.ts';
+import { originOf, rememberMember, scalarOrigin } from './origins.ts';
 import { rawTreeValue } from './raw-tree.ts';
 import { recovered } from './recover.ts';
 
@@ -91,26 +94,32 @@ async function warnOfNeighbours(context: ReadContext, { entry, path }: Item): Pr
 /**
  * Loads a member of the item at `parentPath`. An object with several links loads once, and one that
  * cannot be read gives a RecoveredDataset. Each level awaits first, so depth cannot fill the stack.
+ * `origins` gets what the parent must remember of the member.
  */
 export async function memberValue(
   context: ReadContext,
   member: Member,
   parentPath: string,
+  origins?: MemberOrigin[],
 ): Promise<unknown> {
   const path = stepInto(parentPath, member.key);
+  const link = { name: String(member.key), symlink: member.symlink };
   let item: Item | undefined;
   try {
     context.job.checkDepth(++context.depth);
     context.job.checkAborted();
     item = await member.open(path);
     const { identity } = item;
-    if (context.values.has(identity)) return context.values.get(identity);
-    const value = await item.value();
+    const isKnown = context.values.has(identity);
+    const value = isKnown ? context.values.get(identity) : await item.value();
     if (identity !== undefined) context.values.set(identity, value);
-    if (item.entry) await warnOfNeighbours(context, item);
+    if (item.entry && !isKnown) await warnOfNeighbours(context, item);
+    if (origins) rememberMember(origins, link, value, await scalarOrigin(context, item, value));
     return value;
   } catch (error) {
-    return await failedMember(context, item, error, path);
+    const value = await failedMember(context, item, error, path);
+    rememberMember(origins, link, value);
+    return value;
   } finally {
     context.depth--;
   }
@@ -137,18 +146,26 @@ export function groupItem(
     const node = readsOneByOne ? undefined : await context.objects.tree(group.id);
     if (node?.kind === 'unreadable') throw node.error;
     if (node?.kind === 'group' && !options.members) {
-      return rawTreeValue(context, node, path, {
-        async load(id, name, groupPath) {
-          const link = (await context.objects.link(id, name)) as StoredLink;
-          return memberValue(context, linkMember(context, link), groupPath);
+      return rawTreeValue(
+        context,
+        node,
+        path,
+        {
+          async load(id, name, groupPath, origins) {
+            const link = (await context.objects.link(id, name)) as StoredLink;
+            return memberValue(context, linkMember(context, link), groupPath, origins);
+          },
+          recover: (error, memberPath) => failedMember(context, undefined, error, memberPath),
         },
-        recover: (error, memberPath) => failedMember(context, undefined, error, memberPath),
-      });
+        hiddenAttribute,
+      );
     }
     const fields = {};
+    const origins: MemberOrigin[] = [];
     context.values.set(group.id, fields);
+    setOrigin(fields, { ...originOf(context, group, path, hiddenAttribute), members: origins });
     for (const member of (await members.list(Number.POSITIVE_INFINITY)).members) {
-      setField(fields, String(member.key), await memberValue(context, member, path));
+      setField(fields, String(member.key), await memberValue(context, member, path, origins));
     }
     return fields;
   }

@@ -1,6 +1,7 @@
 import type { Symlink } from '../../hdf5/node.ts';
 import type { Info } from '../../values/info.ts';
 import type { LazyArray } from '../../values/lazy-array.ts';
+import type { Origin } from '../../values/origin.ts';
 
 /** What one call finds at a location: an object of the file, or a part of a loaded value. */
 export interface Item {
@@ -12,6 +13,8 @@ export interface Item {
   readonly entry?: EntryGroup;
   /** For an item that forwards to another, as an entry does to its value: that item's identity. */
   innerIdentity?(): Promise<unknown>;
+  /** For a convention's scalar: how it was stored, with the attributes that suit its decoded value. */
+  origin?(): Promise<Origin>;
   info(): Promise<Info>;
   attrs(): Promise<Record<string, unknown>>;
   value(): Promise<unknown>;

@@ -3,21 +3,25 @@
 import { stepInto } from '../../common/value-path.ts';
 import type { DatasetNode, GroupNode } from '../../hdf5/node.ts';
 import { NDArray } from '../../values/ndarray.ts';
+import type { MemberOrigin } from '../../values/origin.ts';
+import { setOrigin } from '../../values/origin.ts';
 import { setField } from '../../values/plain.ts';
 import type { FileObject } from '../file/objects.ts';
 import { decodeAttributes, decodeRaw } from './attrs.ts';
 import type { ReadContext } from './context.ts';
+import { originOf, rememberArray, rememberMember } from './origins.ts';
 
 interface OpenGroup {
   readonly node: GroupNode;
   readonly fields: object;
   readonly path: string;
+  readonly members: MemberOrigin[];
   next: number;
 }
 
 /** What is done about the members that are not raw, or fail. */
 export interface OtherMembers {
-  load(group: number, name: string, groupPath: string): Promise<unknown>;
+  load(group: number, name: string, groupPath: string, members: MemberOrigin[]): Promise<unknown>;
   recover(error: unknown, path: string): Promise<unknown>;
 }
 
@@ -34,13 +38,17 @@ export async function rawTreeValue(
   top: GroupNode,
   topPath: string,
   others: OtherMembers,
+  hidden?: (name: string) => boolean,
 ): Promise<object> {
   const { job, objects, values, depth } = context;
   const stack: OpenGroup[] = [];
   const enter = (node: GroupNode, path: string): object => {
     const fields = {};
     values.set(node.id, fields);
-    stack.push({ node, fields, path, next: 0 });
+    const members: MemberOrigin[] = [];
+    const origin = originOf(context, node as FileObject, path, node === top ? hidden : undefined);
+    setOrigin(fields, { ...origin, members });
+    stack.push({ node, fields, path, members, next: 0 });
     return fields;
   };
   const result = enter(top, topPath);
@@ -60,7 +68,7 @@ export async function rawTreeValue(
       let value: unknown;
       if (!isRaw) {
         context.depth = depth + stack.length - 1;
-        value = await others.load(group.node.id as number, link.name, group.path);
+        value = await others.load(group.node.id as number, link.name, group.path, group.members);
       } else if (values.has(id)) value = values.get(id);
       else {
         const path = stepInto(group.path, link.name);
@@ -69,6 +77,13 @@ export async function rawTreeValue(
         } catch (error) {
           value = await others.recover(error, path);
         }
+      }
+      if (isRaw) {
+        const isScalar = node.kind === 'dataset' && !rememberArray(value, node as FileObject);
+        const origin = isScalar
+          ? originOf(context, node as FileObject, stepInto(group.path, link.name))
+          : undefined;
+        rememberMember(group.members, link, value, origin);
       }
       setField(group.fields, link.name, value);
     }

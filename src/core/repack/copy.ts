@@ -26,12 +26,12 @@ import { chunkingOfCopy, type StorageChange } from './storage.ts';
 // Larger data stays in the source until the writer asks for it.
 const READ_AT_ONCE_BYTES = 2 ** 16;
 
-/** Gives a group other content than it has, and says which of its links that replaces. */
+/** Gives what takes a group's place, and says which of the group's links that replaces. */
 export type Converter = (
   group: GroupNode,
   id: number,
   path: string,
-) => Promise<{ content: GroupNode; replaces(name: string): boolean } | undefined>;
+) => Promise<{ content: Node; replaces(name: string): boolean } | undefined>;
 
 function isBeyondDirect(type: DataType): boolean {
   return contains(
@@ -91,10 +91,9 @@ export class FileCopy {
 
   async #fill(group: GroupNode, id: number, path: string): Promise<void> {
     const converted = await this.#convert(group, id, path);
-    if (converted) {
-      group.attrs = converted.content.attrs;
-      group.links.push(...converted.content.links);
-    }
+    // Links and references already lead to this node, so it becomes the content.
+    if (converted) Object.assign(group, converted.content);
+    if (group.kind !== 'group') return;
     for (const link of await this.#context.objects.links(id)) {
       if (!converted?.replaces(link.name)) group.links.push(await this.#link(link, group, path));
     }

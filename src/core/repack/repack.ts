@@ -7,17 +7,20 @@ import {
   checkOptions,
   DISK_RULES,
   FILTER_RULES,
+  LAYOUT_RULES,
   oneOf,
   READ_RULES,
 } from '../config/check-options.ts';
 import type { DumpOptions, ReadOptions } from '../config/options.ts';
 import type { Runtime } from '../config/runtime.ts';
+import { ATTR } from '../format/names.ts';
 import type { ReadContext } from '../items/context.ts';
 import { sessionOn } from '../store/open.ts';
+import { addDimensionScales, hasNamedAxes } from '../write/dimension-scales.ts';
 import { buildEntry, writeNodes, writerFor } from '../write/write-file.ts';
 import { FileCopy } from './copy.ts';
 import { withChange } from './storage.ts';
-import { hasLegacyMarks, upgrader, withoutVersion } from './upgrade.ts';
+import { converterTo, hasLegacyMarks, withoutVersion } from './upgrade.ts';
 
 /** Options of `repack`. Each array keeps its filters and chunks, apart from those given here. */
 export interface RepackOptions
@@ -28,13 +31,21 @@ export interface RepackOptions
     > {
   /** The new compression, or `none` to remove it. */
   compression?: Compression | 'none';
+  /** `plain` turns hickle entries into ordinary HDF5, and `hickle` another tool's file into one entry. */
+  layout?: 'hickle' | 'plain';
   /** `w` replaces the target (default), `x` fails if it exists. */
   mode?: 'w' | 'x';
 }
 
 export function checkRepackOptions(options: RepackOptions): void {
   const { path: _path, raw: _raw, ...reading } = READ_RULES;
-  const rules = { ...reading, ...DISK_RULES, ...FILTER_RULES, mode: oneOf('w', 'x') };
+  const rules = {
+    ...reading,
+    ...DISK_RULES,
+    ...FILTER_RULES,
+    ...LAYOUT_RULES,
+    mode: oneOf('w', 'x'),
+  };
   const isNone = options?.compression === 'none';
   checkOptions(isNone ? { ...options, compression: undefined } : options, rules, 'repack');
 }
@@ -46,15 +57,20 @@ async function writeCopy(
   options: RepackOptions,
 ): Promise<void> {
   const { job, objects } = context;
+  const { layout } = options;
   const used = new Set<Compression | undefined>();
-  const convert = upgrader(context, (value, kept) => {
+  const convert = converterTo(layout, context, (value, { attrs, ...kept }) => {
     const storage = withChange(kept, options);
     used.add(storage.compression);
-    return buildEntry(runtime, value, { ...storage, loaders: options.loaders }, job);
+    return buildEntry(runtime, value, { ...storage, attrs, layout, loaders: options.loaders }, job);
   });
   const copy = new FileCopy(context, options, convert);
   const root = await copy.root();
   if (hasLegacyMarks(root)) root.attrs = withoutVersion(root.attrs);
+  if (layout === 'plain') {
+    root.attrs = root.attrs.filter(({ name }) => name !== ATTR.format);
+    if (hasNamedAxes(root)) addDimensionScales(root);
+  }
   const engines = [...used, ...copy.compressions].map((compression) =>
     writerFor({ engine: options.engine, compression, plugins: options.plugins }),
   );
@@ -77,7 +93,7 @@ export async function repackFile<Input>(
   job: Job,
 ): Promise<void> {
   const { compression: _compression, mode: _mode, ...reading } = options;
-  const session = sessionOn(runtime, source, { ...reading, raw: true });
+  const session = sessionOn(runtime, source, { ...reading, raw: options.layout !== 'hickle' });
   let head: Uint8Array = NO_BYTES;
   // The target may be the source, which Windows cannot replace until it is closed.
   const unfinished: Sink = {

@@ -1,0 +1,52 @@
+// Soft links and references name their targets by path, so they are resolved once all nodes exist.
+import { quote } from '../../src/common/text.ts';
+import type { Data, GroupNode, Node, Symlink } from '../../src/hdf5/node.ts';
+import { sameValue } from '../../src/values/same-value.ts';
+import type { PathReference } from './types.ts';
+
+/** A member that was loaded through a soft or external link, and was dumped as a plain link. */
+export interface FormerSymlink {
+  readonly group: GroupNode;
+  readonly name: string;
+  readonly symlink: Symlink;
+}
+
+function nodeAt(start: Node, path: string): Node | undefined {
+  let node: Node | undefined = start;
+  for (const name of path.split('/')) {
+    if (name === '' || name === '.') continue;
+    node = node?.kind === 'group' ? node.links.find((link) => link.name === name)?.node : undefined;
+  }
+  return node;
+}
+
+/** Makes a link soft again, if its path still leads to the same value. */
+export function restoreSoftLink(root: Node, { group, name, symlink }: FormerSymlink): void {
+  const at = group.links.findIndex((link) => link.name === name);
+  const { node } = group.links[at];
+  const target = nodeAt(symlink.path.startsWith('/') ? root : group, symlink.path);
+  // Each use of a scalar has a node of its own.
+  const isSame =
+    target === node || (node.kind === 'dataset' && !node.shape?.length && sameValue(target, node));
+  if (isSame) group.links[at] = { name, node, symlink };
+}
+
+/** Gives each reference in some data its target. One that has none is written as a null reference. */
+export function resolveReferences(root: Node, data: Data, warn: (message: string) => void): void {
+  if (ArrayBuffer.isView(data)) return;
+  for (const element of data) {
+    if (typeof element === 'string' || ArrayBuffer.isView(element)) continue;
+    if (Array.isArray(element)) {
+      resolveReferences(root, element, warn);
+      continue;
+    }
+    const reference = element as PathReference;
+    const { path } = reference;
+    if (path === undefined) continue;
+    reference.node = path === null ? undefined : nodeAt(root, path);
+    if (!reference.node)
+      warn(
+        `The value has nothing at ${quote(path ?? '')}, so a reference to it was written as null.`,
+      );
+  }
+}
