@@ -2,6 +2,7 @@ import { byteRange } from '../src/common/bytes.ts';
 import { defineLoader, type Loader } from '../src/core/loader/loader.ts';
 import type { StoredDataset } from '../src/core/loader/stored.ts';
 import { ARRAY_CLASSES, dtypeOfTypedArray, type TypedArray } from '../src/values/dtype.ts';
+import { NDArray } from '../src/values/ndarray.ts';
 import { builtinClassOf, isBuffer, toBinary } from '../src/values/plain.ts';
 
 function copyOf(dataset: StoredDataset): ArrayBuffer {
@@ -64,4 +65,24 @@ export const clampedArrayLoader: Loader<Uint8ClampedArray> = defineLoader<Uint8C
   test: (value) => builtinClassOf(value) === 'Uint8ClampedArray',
   create: (value) => ({ data: byteRange(value) }),
   load: (dataset) => new Uint8ClampedArray(readTypedArray(dataset).buffer),
+});
+
+/** Where the runtime lacks the class, it loads as an NDArray of float16. */
+export const float16ArrayLoader: Loader = defineLoader<unknown>({
+  name: 'js:Float16Array',
+  test: (value) => builtinClassOf(value) === 'Float16Array',
+  create: (value) => ({ data: new NDArray(value as Float32Array) }),
+  load(dataset, context) {
+    const array = dataset.array();
+    if (array.dtype !== 'float16' || array.shape.length !== 1)
+      throw dataset.mismatch('a Float16Array');
+    const Maker = Reflect.get(globalThis, 'Float16Array');
+    if (Maker) return new Maker(array.data);
+    context.warn(
+      'INEXACT',
+      'This runtime has no Float16Array, so it loads as an NDArray.',
+      'Float16Array',
+    );
+    return array;
+  },
 });

@@ -6,12 +6,15 @@ import {
   bufferLoader,
   clampedArrayLoader,
   dataViewLoader,
+  float16ArrayLoader,
   sharedBufferLoader,
   typedArrayLoader,
 } from './binary.ts';
+import { blobLoader } from './blob.ts';
 import { instanceLoader } from './classes/instance.ts';
 import { mapLoader, setLoader } from './collections.ts';
 import { dateLoader } from './date.ts';
+import { domExceptionLoader } from './dom-exception.ts';
 import { errorLoader } from './errors.ts';
 import { ndarrayLoader } from './ndarray.ts';
 import { maskedArrayLoader, numpyDtypeLoader, numpyScalarLoader } from './numpy.ts';
@@ -34,6 +37,7 @@ import {
 } from './scalars.ts';
 import { sparseMatrixLoader } from './scipy.ts';
 import { tableLoader } from './table.ts';
+import { temporalLoaders } from './temporal.ts';
 
 /** In the order that they are tried: common values first, and a special form before the general. */
 export const builtinLoaders: readonly Loader[] = [
@@ -65,6 +69,9 @@ export const builtinLoaders: readonly Loader[] = [
   urlLoader,
   searchParamsLoader,
   errorLoader,
+  domExceptionLoader,
+  blobLoader,
+  float16ArrayLoader,
   referenceLoader,
   maskedArrayLoader,
   sparseMatrixLoader,
@@ -74,6 +81,7 @@ export const builtinLoaders: readonly Loader[] = [
   numpyDtypeLoader,
   astropyTableLoader,
   ...boxedLoaders,
+  ...temporalLoaders,
   dictLoader,
   pickleLoader,
   recoveredGroupLoader,

@@ -8,6 +8,7 @@ import type { createWasmEngine } from './hdf5/wasm/engine.ts';
 import { showsNoFields } from './node/bare-array.ts';
 import { heapRoom } from './node/heap-room.ts';
 import { type NodeInput, openSource } from './storage/node/resolve.ts';
+import { installInspectors } from './values/node/inspect.ts';
 import { commonParts, lazily } from './wiring.ts';
 
 type DirectEngine = ReturnType<typeof createDirectEngine>;
@@ -20,6 +21,7 @@ export interface NodeRuntime extends Runtime<NodeInput> {
 
 setHeapGauge(heapRoom);
 setBareArrayProbe(showsNoFields);
+installInspectors();
 
 export const nodeRuntime: NodeRuntime = {
   ...commonParts(conventions),

@@ -4,6 +4,7 @@ import { keysTo } from '../common/value-path.ts';
 import { MaskedArray } from '../values/masked-array.ts';
 import { NDArray } from '../values/ndarray.ts';
 import { isBuffer } from '../values/plain.ts';
+import { isShownAsText } from '../values/same-value.ts';
 
 /** Marks a value from a file inside a report. `$sameAs` counts its steps from here. */
 export class FileValue {
@@ -19,7 +20,11 @@ function standIn(value: object): unknown {
   if (value instanceof NDArray || value instanceof MaskedArray) return value.toArray();
   if (value instanceof Map || value instanceof Set) return [...value];
   if (value instanceof Date) return value.toJSON();
-  if (value instanceof RegExp || value instanceof URL) return String(value);
+  if (isShownAsText(value)) return String(value);
+  if (value instanceof Blob) {
+    const { type, size, name, lastModified } = value as File;
+    return name === undefined ? { type, size } : { type, size, name, lastModified };
+  }
   if (value instanceof Error) return { ...value, name: value.name, message: value.message };
   if (value instanceof ArrayBuffer) return standIn(Buffer.from(value));
   if (value instanceof DataView || isBuffer(value)) {

@@ -38,6 +38,8 @@ export interface Values {
   readonly type: DataType;
   readonly shape: Shape;
   readonly data: Data;
+  /** For writing data of a flat type that is not in memory: replaces `data`, along axis 0. */
+  readonly readRows?: (start: number, stop: number) => Promise<Bytes>;
 }
 
 /** Immutable, and often shared by many nodes, so that engines can cache by identity. */
@@ -103,8 +105,6 @@ export interface DatasetNode extends NodeBase, Values {
   readonly isBlank?: boolean;
   /** For writing: only one link leads here and no reference, which saves an engine a look-up. */
   isLone?: boolean;
-  /** For writing data of a flat type that is not in memory: replaces `data`, along axis 0. */
-  readonly readRows?: (start: number, stop: number) => Promise<Bytes>;
 }
 
 /** A committed datatype. */

@@ -9,14 +9,18 @@ function sameBytes(first: ArrayBufferView, second: ArrayBufferView): boolean {
   return true;
 }
 
-/** Classes that keep their whole state out of sight, but show it as text. */
-const SHOWN_AS_TEXT = [RegExp, URL, URLSearchParams];
+/** Whether it is of a class that keeps its whole state out of sight, but shows it as text. */
+export function isShownAsText(value: unknown): boolean {
+  const isKnown = [RegExp, URL, URLSearchParams].some((maker) => value instanceof maker);
+  return isKnown || builtinClassOf(value).startsWith('Temporal.');
+}
+
 const BOXES = [Date, Number, String, Boolean, BigInt];
 
 /** All that can be seen of an object, as one flat list. */
 function stateOf(value: object): unknown[] {
   const parts: unknown[] = [];
-  if (SHOWN_AS_TEXT.some((maker) => value instanceof maker)) parts.push(String(value));
+  if (isShownAsText(value) || builtinClassOf(value) === 'DOMException') parts.push(String(value));
   else if (BOXES.some((maker) => value instanceof maker)) parts.push(value.valueOf());
   else if (/ArrayBuffer$/.test(builtinClassOf(value)))
     parts.push(new Uint8Array(value as ArrayBuffer));

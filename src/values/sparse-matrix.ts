@@ -78,6 +78,23 @@ export class SparseMatrix {
   }
 }
 
+/** One element, as an array without axes. */
+export function sparseElement(matrix: SparseMatrix, row: number, column: number): NDArray {
+  const { format, data, indices, indptr } = matrix;
+  const [height, width] = blockOf(matrix);
+  const [major, minor] =
+    format === 'csc' ? [column, row] : [Math.floor(row / height), Math.floor(column / width)];
+  const entries: number[] = [];
+  for (let entry = Number(indptr.data[major]); entry < Number(indptr.data[major + 1]); entry++) {
+    if (Number(indices.data[entry]) === minor) entries.push(entry);
+  }
+  const inBlock = format === 'bsr' ? [row % height, column % width] : [];
+  const own = { data: data.slice([{ indices: entries }, ...inBlock]), indptr: [0, entries.length] };
+  return new SparseMatrix({ format: 'csr', shape: [1, 1], indices: entries.map(() => 0), ...own })
+    .toDense()
+    .reshape([]);
+}
+
 /** Throws unless the arrays describe a matrix of this shape. */
 function checkSparse(matrix: SparseMatrix): void {
   const { format, shape, data, indices, indptr } = matrix;

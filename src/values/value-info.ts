@@ -1,9 +1,10 @@
 import { asSliceable, elementsOf, valueClassOf } from './classes.ts';
 import type { Info } from './info.ts';
 import type { NDArray } from './ndarray.ts';
-import { isBuffer } from './plain.ts';
+import { builtinClassOf, isBuffer } from './plain.ts';
+import { isShownAsText } from './same-value.ts';
 
-const SCALAR_CLASSES = [Date, RegExp, URL, ArrayBuffer, DataView];
+const SCALAR_CLASSES = [Date, ArrayBuffer, DataView];
 
 export function typeNameOf(value: unknown): string {
   if (typeof value !== 'object' || value === null) return value === null ? 'null' : typeof value;
@@ -38,6 +39,8 @@ export function valueInfo(value: unknown): Info {
   if (elements) return arrayInfo(type, elements);
   const own = valueClassOf(value)?.info?.(value);
   if (own) return { type, ...own };
-  if (SCALAR_CLASSES.some((maker) => value instanceof maker)) return { kind: 'scalar', type };
+  const isOpaque = isShownAsText(value) || /^(Blob|File)$/.test(builtinClassOf(value));
+  if (isOpaque || SCALAR_CLASSES.some((maker) => value instanceof maker))
+    return { kind: 'scalar', type };
   return { kind: 'group', type, length: Object.keys(value).length };
 }

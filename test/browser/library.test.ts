@@ -146,6 +146,34 @@ test.each(VARIANTS)(
   },
 );
 
+test('Temporal values, Float16Array, File and DOMException come back', async () => {
+  const [before, after] = await inPage(async () => {
+    const values = [
+      Temporal.Instant.fromEpochNanoseconds(-1n),
+      // The offset of Liberia had seconds, which the text rounds.
+      new Temporal.ZonedDateTime(0n, 'Africa/Monrovia', 'hebrew'),
+      Temporal.PlainDate.from('2020-02-29[u-ca=japanese]'),
+      Temporal.PlainTime.from('01:02:03.000000004'),
+      Temporal.PlainDateTime.from('-000100-01-01T01:01'),
+      Temporal.PlainYearMonth.from('2020-02'),
+      Temporal.PlainMonthDay.from('02-29'),
+      Temporal.Duration.from({ milliseconds: 1500 }),
+      Float16Array.of(0.1, -65504),
+      new File(['abc'], 'a.txt', { type: 'text/plain', lastModified: 5 }),
+      AbortSignal.abort().reason,
+    ];
+    const keys = ['epochNanoseconds', 'milliseconds', 'name', 'type', 'lastModified', 'code'];
+    const describe = async (value) =>
+      [value.constructor.name, value, await value.text?.(), ...keys.map((key) => value[key])].join(
+        ' ',
+      );
+    const back = await hickle.load(await hickle.dumps(values));
+    return Promise.all([values, back].map((list) => Promise.all(list.map(describe))));
+  });
+  expect(before).toHaveLength(11);
+  expect(after).toEqual(before);
+});
+
 describe('files of other tools', () => {
   test("Python hickle's needs no h5wasm", async () => {
     const keys = await inPage(async () =>

@@ -86,7 +86,7 @@ describe('an instance with no loader', () => {
     ['an iterator', [].values()],
     ['an AbortController', labelled(new AbortController())],
     ['a timer', setTimeout(() => {})],
-    ['a Blob', new Blob(['a'])],
+    ['a Blob subclass', new (class extends Blob {})(['a'])],
     ['Headers', new Headers({ a: 'b' })],
     ['a key', createSecretKey(Buffer.from('made up'))],
     ['a formatter', new Intl.NumberFormat()],

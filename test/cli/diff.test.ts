@@ -41,6 +41,12 @@ test.each([
   [[1, 2], [1, 3, 4], '/: length 2 → 3\n/: 1 of 2 elements differs by 1, at [1]: 2 → 3'],
   [new Set([1, 2]), new Set([3, 1]), '2: only in A\n3: only in B'],
   [new Date(0), new Date(1), '/: 1970-01-01T00:00:00.000Z → 1970-01-01T00:00:00.001Z'],
+  [new Blob(['a']), new Blob(['b']), '/: <Buffer 61> → <Buffer 62>'],
+  [
+    new URLSearchParams('a=1'),
+    new URLSearchParams('a=2'),
+    "/: URLSearchParams { 'a' => '1' } → URLSearchParams { 'a' => '2' }",
+  ],
   [Buffer.of(1), Buffer.of(2), '/: <Buffer 01> → <Buffer 02>'],
   [array(Int8Array.of(1)), array(Int16Array.of(1)), '/: dtype int8 → int16'],
   [Int8Array.of(1), Int8Array.of(1, 2), '/: shape [1] → [2]'],

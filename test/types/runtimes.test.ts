@@ -1,13 +1,22 @@
+import { join } from 'node:path';
 import { createContext, runInContext } from 'node:vm';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { dumps, load } from '../../src/index.ts';
+import {
+  dumps,
+  exportValue,
+  importValue,
+  load,
+  NDArray,
+  RecoveredDataset,
+} from '../../src/index.ts';
 import { builtinClassOf } from '../../src/values/builtin-class.ts';
+import { fixture, scratchFolder } from '../support/tools.ts';
 
+const folder = scratchFolder();
 const roundTrip = async (value, options = {}) => load(await dumps(value, options));
 
 afterEach(() => {
   vi.useRealTimers();
-  vi.unstubAllGlobals();
 });
 
 describe('built-in classes', () => {
@@ -73,4 +82,71 @@ describe('built-in classes', () => {
     vi.setSystemTime(3);
     expect((await roundTrip(new Date())).getTime()).toBe(3);
   });
+});
+
+test('a DOMException keeps its name, code, stack, cause and fields', async () => {
+  const error = Object.assign(new DOMException('Too slow', { name: 'TimeoutError', cause: 5 }), {
+    tries: 3,
+  });
+  const [back, reason] = await roundTrip([error, AbortSignal.abort().reason]);
+  expect(back).toBeInstanceOf(DOMException);
+  for (const key of ['name', 'message', 'code', 'stack', 'cause'])
+    expect(back[key]).toBe(error[key]);
+  expect({ ...back }).toEqual({ tries: 3 });
+  expect([reason.name, reason.code]).toEqual(['AbortError', DOMException.ABORT_ERR]);
+});
+
+describe('Blobs and Files', () => {
+  const contents = async (blob) => [
+    blob.constructor,
+    blob.type,
+    blob.name,
+    blob.lastModified,
+    await blob.text(),
+    blob.note,
+  ];
+  const blobs = () => [
+    new Blob([]),
+    Object.assign(new Blob(['é\0'], { type: 'text/plain' }), { note: 1 }),
+    new File(['ab'.repeat(200_000)], 'a\0/ü.txt', { lastModified: 5 }),
+  ];
+  const expectSame = async (back) =>
+    expect(await Promise.all(back.map(contents))).toEqual(await Promise.all(blobs().map(contents)));
+
+  test.each([{}, { compression: 'gzip' }, { engine: 'wasm' }, { pack: true, snapshot: true }])(
+    'load as they were with %j',
+    async (options) => {
+      await expectSame(await roundTrip(blobs(), options));
+    },
+  );
+
+  test('survive an export to a folder, and JSON refuses them', async () => {
+    await exportValue(blobs(), join(folder, 'blobs/'));
+    await expectSame(await importValue(join(folder, 'blobs/')));
+    await expect(exportValue(blobs(), join(folder, 'a.json'), { onWarning() {} })).rejects.toThrow(
+      'cannot hold a Blob',
+    );
+  });
+
+  test('count against the limit before they are read', async () => {
+    await expect(dumps(blobs(), { limits: { bytes: 100_000 } })).rejects.toMatchObject({
+      code: 'LIMIT_EXCEEDED',
+    });
+  });
+});
+
+test("a newer runtime's types load without their classes, and dump again whole", async () => {
+  vi.stubGlobal('Temporal', undefined).stubGlobal('Float16Array', undefined);
+  const warnings = [];
+  const onWarning = ({ code }) => warnings.push(code);
+  const value = await load(fixture('runtimes', 'newer.h5'), { onWarning });
+  expect(value.half).toStrictEqual(new NDArray([1.5, -65504], [2], { dtype: 'float16' }));
+  expect(value.duration).toBeInstanceOf(RecoveredDataset);
+  expect(value.duration).toMatchObject({
+    data: 'PT1.5S',
+    attrs: { js_parts: '0 0 0 0 0 0 0 1500 0 0' },
+  });
+  expect(warnings).toEqual(['INEXACT', 'RECOVERED']);
+  expect(await load(await dumps(value), { onWarning })).toStrictEqual(value);
+  vi.unstubAllGlobals();
 });

@@ -10,7 +10,7 @@ import { formatLocation, parseLocation } from '../location.ts';
 import { withItem, withStore } from '../reading.ts';
 import { readOptions } from '../settings.ts';
 import { paint, print, printJson } from '../terminal.ts';
-import { briefly, formatCount, plural, rounded, teachInspect } from '../text.ts';
+import { briefly, formatCount, plural, rounded } from '../text.ts';
 
 interface DiffFlags extends ReportFlags {
   tolerance?: number;
@@ -90,7 +90,6 @@ async function withSide(
 }
 
 export async function diff(a: string, b: string, flags: DiffFlags): Promise<void> {
-  teachInspect();
   const comparison = new Comparison({
     absolute: flags.tolerance ?? 0,
     relative: flags.relative ?? 0,

@@ -11,7 +11,7 @@ import type { ReadFlags } from '../flags.ts';
 import { progressBar } from '../progress.ts';
 import { jobOptions, misuse, readOptions } from '../settings.ts';
 import { complain, hasColor, print } from '../terminal.ts';
-import { formatValue, teachInspect } from '../text.ts';
+import { formatValue } from '../text.ts';
 
 interface ReplFlags extends ReadFlags {
   lazy?: boolean;
@@ -123,7 +123,6 @@ async function feedLines(server: REPLServer, input: PassThrough): Promise<void> 
 }
 
 export async function repl(file: string | undefined, flags: ReplFlags): Promise<void> {
-  teachInspect();
   if (flags.loaders) await hickle.discoverLoaders();
   const store =
     file === undefined ? undefined : await openForRepl(file, readOptions(flags), flags.lazy);

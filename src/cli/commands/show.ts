@@ -12,7 +12,7 @@ import { gridLines, tableLines } from '../show/grid.ts';
 import { examine, type Subject } from '../show/subject.ts';
 import { SMALL_BYTES } from '../show/weigh.ts';
 import { isTerminal, paint, print, printJson } from '../terminal.ts';
-import { formatCount, formatValue, rounded, teachInspect } from '../text.ts';
+import { formatCount, formatValue, rounded } from '../text.ts';
 import { treeLines, treeReport } from './tree.ts';
 
 interface ShowFlags extends ReportFlags {
@@ -87,7 +87,6 @@ async function asJson(subject: Subject, keys: unknown[], flags: ShowFlags): Prom
 }
 
 export async function show(file: string, at: string | undefined, flags: ShowFlags): Promise<void> {
-  teachInspect();
   const keys = parseLocation(at);
   const request = { ...flags, plot: isTerminal() && !flags.json };
   const output = await withStore(file, { ...readOptions(flags), decodeTimes: true }, (store) =>

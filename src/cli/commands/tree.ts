@@ -9,7 +9,7 @@ import { parseLocation } from '../location.ts';
 import { withStore } from '../reading.ts';
 import { readOptions } from '../settings.ts';
 import { paint, print, printJson } from '../terminal.ts';
-import { briefly, teachInspect } from '../text.ts';
+import { briefly } from '../text.ts';
 
 interface TreeFlags extends ReportFlags {
   depth?: number;
@@ -78,7 +78,6 @@ export function treeReport(outline: Listing): object {
 }
 
 export async function tree(file: string, at: string | undefined, flags: TreeFlags): Promise<void> {
-  teachInspect();
   const keys = parseLocation(at);
   const outline = await withStore(
     file,

@@ -2,7 +2,6 @@ import { open } from '../../index.ts';
 import type { ReadFlags } from '../flags.ts';
 import { readOptions } from '../settings.ts';
 import { isTerminal, paint, print } from '../terminal.ts';
-import { teachInspect } from '../text.ts';
 import { openBrowser } from '../view/open-browser.ts';
 import { serveViewer } from '../view/server.ts';
 import { ViewedFile } from '../view/viewed-file.ts';
@@ -14,7 +13,6 @@ interface ViewFlags extends ReadFlags {
 
 /** The server keeps the process running until it is interrupted. */
 export async function view(file: string, flags: ViewFlags): Promise<void> {
-  teachInspect();
   const options = readOptions(flags);
   const store = await open(file, options);
   const { address } = await serveViewer(new ViewedFile(store, file, options), flags.port ?? 0);

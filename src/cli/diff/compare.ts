@@ -118,6 +118,9 @@ export class Comparison {
       await this.#values([a.data, b.data], sides, keys);
     } else if (a instanceof Quantity && b instanceof Quantity) {
       await this.#values([a.value, b.value], sides, keys);
+    } else if (a instanceof Blob && b instanceof Blob && areEqual(a, b, this.#tolerance)) {
+      const bytes = await both([a, b], async (blob) => Buffer.from(await blob.arrayBuffer()));
+      await this.#values(bytes, sides, keys);
     } else if (!areEqual(a, b, this.#tolerance)) this.#note(keys, { kind: 'value', a, b });
   }
 

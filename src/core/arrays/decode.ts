@@ -167,6 +167,11 @@ export function decodeElement(
 
 /** All elements. It takes over the buffer of numeric data where it can. */
 export function decodeArray(values: Values, options: ArrayOptions = {}): NDArray {
+  if (values.readRows) {
+    const message =
+      "This format cannot hold a Blob. Use its bytes, or hickle's layout, a folder or a .zip.";
+    throw new HickleError('UNSUPPORTED_VALUE', message);
+  }
   const { type, data } = values;
   const shape = values.shape ?? [0];
   if (type.class === 'array') {

@@ -159,6 +159,16 @@ export function arrayValues(array: NDArray): Values {
   return { type, shape: [...shape], data: halves ?? data };
 }
 
-export function datasetOf({ type, shape, data }: Values, attrs: readonly Attribute[]): DatasetNode {
-  return { kind: 'dataset', attrs, type, shape, data, chunking: undefined, isLone: false };
+export function datasetOf(values: Values, attrs: readonly Attribute[]): DatasetNode {
+  const { type, shape, data, readRows } = values;
+  const node: DatasetNode = {
+    kind: 'dataset',
+    attrs,
+    type,
+    shape,
+    data,
+    chunking: undefined,
+    isLone: false,
+  };
+  return readRows ? { ...node, readRows } : node;
 }

@@ -3,6 +3,7 @@ import { Complex } from '../../values/complex.ts';
 import type { Info } from '../../values/info.ts';
 import { Quantity } from '../../values/quantity.ts';
 import { HDF5Reference } from '../../values/reference.ts';
+import { isShownAsText } from '../../values/same-value.ts';
 import { typeNameOf } from '../../values/value-info.ts';
 import type { Outline } from './outline.ts';
 
@@ -28,7 +29,7 @@ function literal(value: unknown, depth = 0): string | undefined {
   if (value instanceof Date) return Number.isNaN(+value) ? 'invalid' : value.toISOString();
   if (value instanceof Quantity) return printable(`${literal(value.value)} ${value.unit}`);
   if (value instanceof HDF5Reference) return `-> ${literal(value.path)}`;
-  if (value instanceof Complex || value instanceof RegExp || value instanceof URL) {
+  if (value instanceof Complex || isShownAsText(value)) {
     return printable(shorten(String(value)));
   }
   if (!Array.isArray(value) || depth > 2) return undefined;

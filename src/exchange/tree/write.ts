@@ -59,6 +59,18 @@ function numberShared(entry: GroupNode): Map<Node, number> {
   return ids;
 }
 
+/** Gives the nodes of Blobs their data. */
+async function readBlobs(entry: GroupNode): Promise<void> {
+  const groups = [entry];
+  for (const group of groups) {
+    for (const { node } of group.links) {
+      if (node.kind === 'group') groups.push(node);
+      if (node.kind !== 'dataset' || !node.readRows) continue;
+      Object.assign(node, { data: await node.readRows(0, node.shape?.[0] ?? 0) });
+    }
+  }
+}
+
 function isUsual(tag: Tag, usual: PythonType | undefined): boolean {
   return tag.baseType === usual?.baseType && tag.className === usual?.className;
 }
@@ -224,8 +236,13 @@ class TreeWriter {
 }
 
 /** The files of an export: value.json, and the arrays that it names. */
-export function treeFiles(value: unknown, loaders: LoaderManager, job: Job): OutFile[] {
+export async function treeFiles(
+  value: unknown,
+  loaders: LoaderManager,
+  job: Job,
+): Promise<OutFile[]> {
   const entry = dumpEntry(value, plainSettings(loaders, job));
+  await readBlobs(entry);
   const writer = new TreeWriter(entry, loaders, job);
   const root = writer.child(linkedNode(entry, VALUE_LINK) as Node, undefined);
   const parts = writeJson(fields({ [VERSION_KEY]: VERSION, value: root }));
