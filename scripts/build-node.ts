@@ -4,6 +4,8 @@ import {
   build,
   type ChunkingContext,
   type CodeSplittingGroup,
+  type InputOptions,
+  type OutputChunk,
   type OutputOptions,
   type Plugin,
 } from 'rolldown';
@@ -72,24 +74,34 @@ import(features.require_module || versions.deno || versions.bun ? './main.js' : 
   writeFileSync('dist/cli.js', command, { mode: 0o755 });
 }
 
+function checkLibraryLacksCommand(chunks: ReadonlyMap<string, OutputChunk>): void {
+  const reached = new Set(['index.js']);
+  for (const name of reached) {
+    const { imports = [], dynamicImports = [], moduleIds = [] } = chunks.get(name) ?? {};
+    for (const imported of [...imports, ...dynamicImports]) reached.add(imported);
+    const stray = moduleIds.find((id) => id.startsWith(resolve('src/cli')));
+    if (stray) throw new Error(`The library loads ${stray}, through the chunk ${name}.`);
+  }
+}
+
 /** Bundles the library and the command, as ES modules and as CommonJS. */
 export async function buildForNode(external: (name: string) => boolean): Promise<void> {
-  const input = { index: LIBRARY, main: 'src/cli/main.ts' };
-  // The lazy imports inside `FILTERS` are there for the browser's sake.
-  const checks = { ineffectiveDynamicImport: false };
-  const { output } = await build({
-    input,
+  const common: InputOptions = {
+    input: { index: LIBRARY, main: 'src/cli/main.ts' },
     platform: 'node',
     external,
-    checks,
+    // Or a shared module may go into the command's file, and importing it would run the command.
+    preserveEntrySignatures: 'strict',
+    // The lazy imports inside `FILTERS` are there for the browser's sake.
+    checks: { ineffectiveDynamicImport: false },
+  };
+  const { output } = await build({
+    ...common,
     plugins: [sharedBinaries('./browser')],
     output: { ...outputFor(LIBRARY, [FILTERS]), dir: 'dist' },
   });
   await build({
-    input,
-    platform: 'node',
-    external,
-    checks,
+    ...common,
     plugins: [requireForImport],
     output: {
       ...outputFor(LIBRARY, [FILTERS]),
@@ -99,6 +111,9 @@ export async function buildForNode(external: (name: string) => boolean): Promise
       chunkFileNames: '[name]-[hash].cjs',
     },
   });
-  const index = output.find(({ fileName }) => fileName === 'index.js');
-  writeEntries(index?.type === 'chunk' ? index.exports : []);
+  const chunks = new Map(
+    output.flatMap((file) => (file.type === 'chunk' ? [[file.fileName, file]] : [])),
+  );
+  checkLibraryLacksCommand(chunks);
+  writeEntries(chunks.get('index.js')?.exports ?? []);
 }
