@@ -44,9 +44,8 @@ export function resolveReferences(root: Node, data: Data, warn: (message: string
     const { path } = reference;
     if (path === undefined) continue;
     reference.node = path === null ? undefined : nodeAt(root, path);
-    if (!reference.node)
-      warn(
-        `The value has nothing at ${quote(path ?? '')}, so a reference to it was written as null.`,
-      );
+    if (reference.node) continue;
+    const fault = path === null ? 'has no path' : `leads to ${quote(path)}, which the value lacks`;
+    warn(`A reference ${fault}, so it was written as null.`);
   }
 }

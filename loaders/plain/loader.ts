@@ -2,16 +2,17 @@
 
 import { printable, quote } from '../../src/common/text.ts';
 import { isStorableName } from '../../src/core/arrays/attributes.ts';
-import { checkArrayLength } from '../../src/core/arrays/decode.ts';
+import { checkArrayLength, dtypeOf } from '../../src/core/arrays/decode.ts';
 import type { Description, DumpContext, Loader } from '../../src/core/loader/loader.ts';
 import type { Values } from '../../src/hdf5/node.ts';
 import { builtinClassOf } from '../../src/values/builtin-class.ts';
 import { Complex } from '../../src/values/complex.ts';
 import { dtypeOfTypedArray } from '../../src/values/dtype.ts';
+import { newData } from '../../src/values/gather.ts';
 import { MaskedArray } from '../../src/values/masked-array.ts';
 import { NDArray } from '../../src/values/ndarray.ts';
 import type { Origin } from '../../src/values/origin.ts';
-import { getOrigin } from '../../src/values/origin.ts';
+import { getOrigin, setOrigin } from '../../src/values/origin.ts';
 import { isBuffer, isExactly, isPlainObject } from '../../src/values/plain.ts';
 import { RecoveredDataset } from '../../src/values/recovered.ts';
 import { HDF5Reference } from '../../src/values/reference.ts';
@@ -147,6 +148,18 @@ export function describePlain(value: unknown, context: DumpContext): PlainDescri
         context,
         origin,
       );
+    }
+    // netCDF gives null for a missing integer, and cannot read a dataset without elements.
+    if (
+      value.value === null &&
+      origin.attrValues &&
+      origin.shape &&
+      origin.type?.class === 'integer'
+    ) {
+      const dtype = dtypeOf(origin.type);
+      const scalar = new NDArray(newData(dtype, 1), [], { dtype, attrs: origin.attrValues });
+      setOrigin(scalar, origin);
+      return describeOwnClass(new MaskedArray(scalar, [true]), context);
     }
     const isGroup =
       isPlainObject(value.value) && !(origin.type && encodeExactly(origin.type, [value.value]));

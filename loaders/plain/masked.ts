@@ -55,7 +55,7 @@ export function filled(masked: MaskedArray): NDArray {
     ? unusedInteger(masked)
     : { fill: isNumericDtype(array.dtype) ? Number.NaN : null };
   // A netCDF variable that relied on the default goes on doing so, since `_FillValue` makes floats of it.
-  const needsName = !(isDefault && array.dims && getOrigin(array));
+  const needsName = !(isDefault && (array.dims || array.shape.length === 0) && getOrigin(array));
   const slots = slotsOf(array.dtype);
   const data = (array.data as unknown[]).map((element, at) =>
     mask.data[Math.floor(at / slots)] ? fill : element,

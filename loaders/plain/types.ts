@@ -8,6 +8,7 @@ import {
   type DataType,
   hasReferences,
   type IntegerType,
+  integerType,
   isBool,
   isFlat,
 } from '../../src/hdf5/datatype.ts';
@@ -49,6 +50,12 @@ function referenceElement(type: DataType, value: unknown): Element | undefined {
   return fits ? encodeExactly(type.base, itemsOf(value)) : undefined;
 }
 
+/** A bitfield holds what an unsigned integer does, and an opaque type any bytes, whatever its tag. */
+function likeKnown(type: DataType): DataType {
+  if (type.class === 'bitfield') return integerType(type.size, false);
+  return type.class === 'opaque' ? { ...type, tag: '' } : type;
+}
+
 /** The items as elements of a type, or undefined unless it holds each of them exactly. */
 export function encodeExactly(
   type: DataType,
@@ -56,7 +63,7 @@ export function encodeExactly(
   original?: Uint8Array,
 ): Data | undefined {
   if (!hasReferences(type))
-    return holdsAll(type, items) ? encodeItems(type, items, original) : undefined;
+    return holdsAll(likeKnown(type), items) ? encodeItems(type, items, original) : undefined;
   const elements = items.map((item) => referenceElement(type, item));
   return elements.includes(undefined) ? undefined : (elements as Element[]);
 }

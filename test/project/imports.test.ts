@@ -103,7 +103,7 @@ test('no circle of imports, types included, has more than three files', () => {
 
 test("the core names no loader, and hickle's attribute names stand in one file", () => {
   const matching = (pattern) =>
-    [...new Set(imports.map(({ file }) => file)), 'src/core/format/names.ts'].filter((file) =>
+    [...new Set(imports.map(({ file }) => file))].filter((file) =>
       pattern.test(readFileSync(join(ROOT, file), 'utf8')),
     );
   expect(

@@ -5,6 +5,7 @@ import { HickleError } from '../../common/errors.ts';
 import { encodeText, quote } from '../../common/text.ts';
 import { stepInto } from '../../common/value-path.ts';
 import {
+  CHAR,
   compoundType,
   type DataType,
   floatType,
@@ -87,6 +88,21 @@ function nameType(links: Link[], type: DataType, name: string): void {
   // netCDF reads links in order, and must have met a type before its first use.
   const at = links.findLastIndex(({ node }) => node.kind === 'datatype') + 1;
   links.splice(at, 0, { name: free, node: { kind: 'datatype', attrs: [], type } });
+}
+
+/** netCDF reads only the first character of a record's text, unless that is an array of characters. */
+function withCharacterFields(type: DataType): DataType {
+  if (type.class !== 'compound') return type;
+  const members = type.members.map((member) => {
+    const { size } = member.type;
+    const characters: DataType = { class: 'array', size, base: CHAR, shape: [size] };
+    return {
+      ...member,
+      type:
+        member.type.class === 'string' && size > 1 ? characters : withCharacterFields(member.type),
+    };
+  });
+  return { ...type, members };
 }
 
 class Scales {
@@ -227,8 +243,13 @@ export function addDimensionScales(
   const scales = new Scales(nodes);
   for (const [{ name, node }, scope] of links) {
     if (node.kind !== 'dataset') continue;
-    if (node.storedAt === undefined) nameType(scope.group.links, node.type, name);
     const names = dimsOf(node) ?? rebound.get(node);
+    if (node.storedAt === undefined) {
+      const type = withCharacterFields(node.type);
+      if (names) Object.assign(node, { type });
+      // Records without dimensions keep their text for h5py, and netCDF skips them.
+      if (sameValue(type, node.type)) nameType(scope.group.links, type, name);
+    }
     if (names) scales.attach(node, names, scope, stepInto(scope.path, name));
   }
   const kept = new Map(
