@@ -2,7 +2,6 @@
 import { HickleError } from '../src/common/errors.ts';
 import { textAttribute } from '../src/core/arrays/attributes.ts';
 import { decodeArray } from '../src/core/arrays/decode.ts';
-import { memberValues } from '../src/core/arrays/member-values.ts';
 import type { PythonType } from '../src/core/format/python-types.ts';
 import {
   type Description,
@@ -11,6 +10,7 @@ import {
   type Loader,
 } from '../src/core/loader/loader.ts';
 import type { StoredDataset } from '../src/core/loader/stored.ts';
+import { fieldOf } from '../src/hdf5/fields.ts';
 import { elementCount } from '../src/hdf5/node.ts';
 import { NDArray } from '../src/values/ndarray.ts';
 import { defineField, isExactly, isPlainObject } from '../src/values/plain.ts';
@@ -104,7 +104,7 @@ export const astropyTableLoader: Loader<Table> = defineLoader<Table>({
       return new Table({}, { attrs });
     if (node.type.class !== 'compound' || node.shape?.length !== 1) throw dataset.mismatch('rows');
     const columns = node.type.members.map(
-      ({ name }, index) => [name, decodeArray(memberValues(node, index), decoding)] as const,
+      ({ name }, index) => [name, decodeArray(fieldOf(node, [index]), decoding)] as const,
     );
     return fromFile(() => new Table(columns, { attrs }));
   },

@@ -1,6 +1,6 @@
 // One field of the records in a dataset. A field is named by the position of its member in the
 // compound type, and then in each compound inside that.
-import { type Bytes, concatBytes } from '../common/bytes.ts';
+import { type Bytes, byteRange, concatBytes } from '../common/bytes.ts';
 import type { Job } from '../common/job.ts';
 import { sliceBytes } from './chunks/contiguous.ts';
 import { type CompoundType, type DataType, isFlat } from './datatype.ts';
@@ -35,7 +35,7 @@ export function fieldOf({ type: record, shape, data }: Values, path: FieldPath):
   const { type } = fieldAt(record, [position]);
   const parts = data.map((element) => (element as Data[])[position]);
   const joined = isFlat(type)
-    ? concatBytes(parts as Uint8Array[])
+    ? concatBytes((parts as Bytes[]).map((part) => byteRange(part)))
     : (parts as Element[][]).map(([one]) => one);
   return fieldOf({ type, shape, data: joined }, inner);
 }

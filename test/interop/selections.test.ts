@@ -140,3 +140,24 @@ with tables.open_file(sys.argv[1], 'w') as f:
   expect((await store.get('log/ok')).toArray()).toEqual([true, false]);
   await store.close();
 });
+
+test.each(['fixed', 'table'])(
+  "a list of rows of pandas' %s format reads each block once",
+  async (format) => {
+    const frame = join(folder, `${format}.h5`);
+    python(
+      `import sys, numpy as np, pandas as pd
+pd.DataFrame(np.arange(2e6).reshape(-1, 40)).add_prefix('c').to_hdf(sys.argv[1], key='df', format=sys.argv[2])`,
+      frame,
+      format,
+    );
+    const source = counted(readFileSync(frame));
+    const store = await openForTest(source);
+    const indices = [49_999, 0, 20_000, 30_000];
+    const cost = await costOf(source, async () => {
+      const { columns } = await store.slice('df', [{ indices }]);
+      expect([...columns.c39]).toEqual(indices.map((row) => 40 * row + 39));
+    });
+    expect(cost).toBeLessThan(2 ** 20);
+  },
+);

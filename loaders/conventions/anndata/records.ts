@@ -1,7 +1,6 @@
 // Before anndata 0.7, each annotation is one dataset of records at the root. A column of categories
 // holds their codes, and `uns/<column>_categories` their labels.
 import { decodeArray } from '../../../src/core/arrays/decode.ts';
-import { memberValues } from '../../../src/core/arrays/member-values.ts';
 import type { DatasetObject } from '../../../src/core/file/objects.ts';
 import { decodeAttributes } from '../../../src/core/items/attrs.ts';
 import type { ReadContext } from '../../../src/core/items/context.ts';
@@ -12,6 +11,7 @@ import { listedMembers } from '../../../src/core/items/members.ts';
 import { tableItem } from '../../../src/core/items/table-item.ts';
 import { valueItem } from '../../../src/core/items/value-item.ts';
 import type { CompoundType } from '../../../src/hdf5/datatype.ts';
+import { fieldOf } from '../../../src/hdf5/fields.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
 import { cut, wholeRange } from '../../../src/values/slicing.ts';
 import type { Decoder } from '../format.ts';
@@ -34,7 +34,7 @@ function fieldItem(
       const rows = await (ranges
         ? objects.slice(records, [ranges[0]])
         : objects.dataset(records.id));
-      const array = decodeArray(memberValues(rows, field), context.decoding(path));
+      const array = decodeArray(fieldOf(rows, [field]), context.decoding(path));
       return ranges ? cut(array, [wholeRange(array.shape[0]), ...ranges.slice(1)]) : array;
     },
   });

@@ -87,9 +87,14 @@ export function columnOf(block: NDArray, position: number): NDArray {
 /** The columns of a block ask for the same rows in turn, which are then read once. */
 export function cachedRows<T>(read: RowReader<T>): RowReader<T> {
   let last: { rows: string | undefined; result: Promise<T> } | undefined;
+  // For a list of rows, several ranges are under way at once.
+  const running = new WeakMap<object, Promise<T>>();
   return (range) => {
+    const known = range && running.get(range);
+    if (known) return known;
     const rows = JSON.stringify(range);
     if (!last || last.rows !== rows) last = { rows, result: read(range) };
+    if (range) running.set(range, last.result);
     return last.result;
   };
 }
@@ -120,11 +125,13 @@ export interface Frame {
   readonly columns: readonly LazyColumn[];
   /** The levels of the index. One that has no name has the empty one. */
   readonly levels: readonly LazyColumn[];
+  /** The rows in a chunk, where all columns are in one dataset. */
+  readonly chunks?: readonly number[];
 }
 
 export function tableSourcesOf(
   context: ReadContext,
-  { length, columns, levels }: Frame,
+  { length, columns, levels, chunks }: Frame,
   path: string,
 ): TableSources {
   function members(all: readonly LazyColumn[]): Member[] {
@@ -134,7 +141,8 @@ export function tableSourcesOf(
     );
     return all.map((column, at) => columnMember(context, { ...column, name: names[at] }, length));
   }
-  const own = { length, columns: members(columns) };
+  const sharedStorage = { chunks, bytes: 8 * length * columns.length };
+  const own = { length, columns: members(columns), sharedStorage };
   if (levels.length === 1)
     return { ...own, index: members(levels)[0].open, indexName: levels[0].name || undefined };
   const named = levels.map((level, at) => ({ ...level, name: level.name || `level_${at}` }));

@@ -1,8 +1,9 @@
 // The table format: one dataset of records, with a field for the index and for each block.
 import { quote } from '../../../src/common/text.ts';
-import { memberValues } from '../../../src/core/arrays/member-values.ts';
 import type { FileObject } from '../../../src/core/file/objects.ts';
 import type { ReadContext } from '../../../src/core/items/context.ts';
+import type { DatasetHeader } from '../../../src/hdf5/engine.ts';
+import { fieldOf } from '../../../src/hdf5/fields.ts';
 import type { Values } from '../../../src/hdf5/node.ts';
 import { pickLabels, withMissing } from '../../../src/values/columns.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
@@ -63,13 +64,14 @@ export async function tableFrame(
   const records = cachedRows<Values>((rows) =>
     rows ? objects.slice(table, [rows]) : objects.dataset(table.id),
   );
+  const { chunks } = (await objects.file.header(table.id, context.job)) as DatasetHeader;
   const nanText = pyAttribute(context, group, 'nan_rep') ?? 'nan';
 
   const fieldRows = (field: string, kind: unknown): RowReader<NDArray> => {
     const at = type.members.findIndex(({ name }) => name === field);
     if (at < 0) malformed(`Its table has no field ${quote(field)}.`);
     return cachedRows(async (rows) => {
-      const array = decodeCells(context, group, memberValues(await records(rows), at), path);
+      const array = decodeCells(context, group, fieldOf(await records(rows), [at]), path);
       return ofKind(context, array, kind, path);
     });
   };
@@ -106,13 +108,19 @@ export async function tableFrame(
       names,
       all.filter(({ name }) => names.includes(name)),
     );
-    return { length: shape[0], levels, columns: all.filter((column) => !levels.includes(column)) };
+    return {
+      length: shape[0],
+      chunks,
+      levels,
+      columns: all.filter((column) => !levels.includes(column)),
+    };
   }
   const kind = pyAttribute(context, table, 'index_kind');
   const { index_name: name, freq } = notesOn(context, group, 'index');
   if (freq && kind === 'integer') warnOfPeriods(context, path);
   return {
     length: shape[0],
+    chunks,
     columns: all,
     levels: [{ name: nameOf(name ?? ''), read: fieldRows('index', kind) }],
   };

@@ -1,5 +1,6 @@
 import { stepInto } from '../../common/value-path.ts';
 import { tableInfo } from '../../values/classes.ts';
+import type { Info } from '../../values/info.ts';
 import type { LazyArray } from '../../values/lazy-array.ts';
 import { readChosen } from '../../values/read-selection.ts';
 import { extendSelection, type Selection } from '../../values/selection.ts';
@@ -16,12 +17,15 @@ export interface TableSources {
   readonly index?: Member['open'];
   readonly indexName?: string;
   attrs?(): Promise<Record<string, unknown>>;
+  /** Set where columns share datasets, so that the rows of a list are best read for all at once. */
+  readonly sharedStorage?: Pick<Info, 'chunks' | 'bytes'>;
 }
 
 export function tableItem(context: ReadContext, sources: TableSources, path: string): Item {
-  const { length, columns, indexName, attrs = async () => ({}) } = sources;
+  const { length, columns, indexName, sharedStorage, attrs = async () => ({}) } = sources;
   const fields = columns.map(({ key }) => String(key));
   const index = sources.index && { key: 'index', open: sources.index };
+  const describe = (): Info => ({ type: 'Table', ...tableInfo(length, fields) });
   const arrays = new Map<Member, LazyArray>();
 
   /** With no selection, all rows. Each column plans its own reads, since each has its own chunks. */
@@ -41,13 +45,15 @@ export function tableItem(context: ReadContext, sources: TableSources, path: str
   }
   return {
     path,
-    info: async () => ({ type: 'Table', ...tableInfo(length, fields) }),
+    info: async () => describe(),
     attrs,
     value: () => read(),
     array: async () => ({
       shape: [length],
       read: ([range]) => read({ choices: [{ range }], axes: [[0]] }),
-      readPoints: read,
+      ...(sharedStorage
+        ? { info: async () => ({ ...describe(), ...sharedStorage }) }
+        : { readPoints: read }),
     }),
     members: async () => listedMembers(columns, index && [index]),
   };
