@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { Job } from '../../src/common/job.ts';
 import { TEXT } from '../../src/hdf5/datatype.ts';
 import { rawText } from '../../src/hdf5/raw-text.ts';
 import { dataset, group, read, remote, seeded, write } from './support.ts';
@@ -29,4 +30,16 @@ test('each of many strings ends at NUL, and is Latin-1 unless it is UTF-8 by its
   const found = await stringsIn(bytes);
   expect(found).toEqual(strings.with(10, 's1').with(20, 's20Ã').with(21, '©21.'));
   expect([...rawText(found, 21)]).toEqual([0xa9, 0x32, 0x31, 0x2e]);
+});
+
+test("a long array of strings in another tool's file is read in pieces", async () => {
+  const strings = Array.from({ length: 70_000 }, (_, i) => `s${i}.`);
+  const bytes = await fileOf(strings);
+  bytes[60] ^= 1;
+  bytes[bytes.indexOf('s40000.')] = 0xe9;
+  const steps = [];
+  const job = new Job({ onProgress: ({ done }) => steps.push(done / 16) });
+  const found = (await read(bytes, job)).links[0].node.data;
+  expect(found.join()).toBe(strings.with(40_000, 'é40000.').join());
+  expect([rawText(found, 40_000)[0], steps]).toEqual([0xe9, [32_768, 65_536, 70_000]]);
 });

@@ -33,18 +33,20 @@ export function readText(stored: Cursor, job: Job): string {
   return stored.text(stored.lengthToNul());
 }
 
+/** Reads `count` elements into `strings`, from `offset` on. */
 export function readStrings(
   { bytes, view, at }: Cursor,
   count: number,
   heap: GlobalHeapReader,
   job: Job,
+  strings: string[] = new Array<string>(count),
+  offset = 0,
 ): string[] {
-  const strings = new Array<string>(count);
   const readOne = (index: number): void => {
     const start = at + index * ELEMENT_SIZE;
     const stored = heap.read(new Cursor(bytes, view, start, start + ELEMENT_SIZE), 1);
     const first = stored.at;
-    setText(strings, index, readText(stored, job), stored.at - first);
+    setText(strings, offset + index, readText(stored, job), stored.at - first);
   };
   for (let index = 0; index < count; ) {
     const start = at + index * ELEMENT_SIZE;
@@ -66,7 +68,7 @@ export function readStrings(
       for (const stop = index + Math.max(gathered, 1); index < stop; index++) readOne(index);
     } else {
       job.spendBytes(sharedRun.byteLength);
-      cut(text, sharedRun.ends, gathered, strings, index);
+      cut(text, sharedRun.ends, gathered, strings, offset + index);
       index += gathered;
     }
   }

@@ -1,5 +1,6 @@
 import { allocateBytes, type Bytes, byteRange } from '../../../common/bytes.ts';
 import { HickleError } from '../../../common/errors.ts';
+import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import { fillWith } from '../../chunks/box.ts';
 import { readContiguous, sliceBytes } from '../../chunks/contiguous.ts';
 import { decodeChunks } from '../../chunks/decode.ts';
@@ -7,6 +8,7 @@ import { type DataType, isFlat } from '../../datatype.ts';
 import type { Codecs } from '../../filters/codecs.ts';
 import { type Data, elementCount, type Range, rangeLength } from '../../node.ts';
 import { readElements } from '../format/elements.ts';
+import { readStrings } from '../format/heap-strings.ts';
 import { CHUNKED, COMPACT, CONTIGUOUS, isGuarded, VIRTUAL } from '../format/layout.ts';
 import { cursorOver } from '../io/cursor.ts';
 import { unsupported } from '../io/errors.ts';
@@ -17,6 +19,7 @@ import type { StoredDataset } from './object.ts';
 
 /** Data up to this size usually lies among the headers, in a block that is cached anyway. */
 const SMALL_DATA = 2048;
+const STRINGS_AT_ONCE = 2 ** 15;
 
 export function wholeRanges({ space }: StoredDataset): Range[] {
   return (space.shape ?? []).map((stop) => ({ start: 0, stop, step: 1 }));
@@ -63,7 +66,31 @@ export async function readData(
   ranges: readonly Range[],
   codecs: Codecs,
 ): Promise<Data> {
-  return decodeElements(dataset.decoder, dataset.type, await readBytes(dataset, ranges, codecs));
+  const { decoder, type, space } = dataset;
+  const isManyStrings = type.class === 'vlen-string' && space.count > STRINGS_AT_ONCE;
+  if (isManyStrings && elementCount(ranges.map(rangeLength)) === space.count) {
+    const address = decoder.file.blocks.source.readSync && plainAddress(dataset);
+    if (address !== undefined) return readAllStrings(dataset, address);
+  }
+  return decodeElements(decoder, type, await readBytes(dataset, ranges, codecs));
+}
+
+/** Of a local file. The elements pass through one small buffer, and timers get turns meanwhile. */
+async function readAllStrings(dataset: StoredDataset, address: number): Promise<Data> {
+  const { decoder, space, type } = dataset;
+  const { job, heap, file } = decoder;
+  decoder.spendObjects(space.count);
+  const strings = new Array<string>(space.count);
+  const buffer = new Uint8Array(STRINGS_AT_ONCE * type.size);
+  for (let first = 0; first < space.count; first += STRINGS_AT_ONCE) {
+    const count = Math.min(STRINGS_AT_ONCE, space.count - first);
+    const elements = buffer.subarray(0, count * type.size);
+    file.blocks.source.readSync?.(address + first * type.size, elements);
+    readStrings(cursorOver(elements), count, heap, job, strings, first);
+    job.advance(elements.length);
+    await yieldToEventLoop(job);
+  }
+  return strings;
 }
 
 export async function decodeElements(
