@@ -48,7 +48,8 @@ def describe(node, file):
 def objects_of(path):
     with h5py.File(path, "r") as file:
         found = {}
-        pending = [("", file, ())]
+        # h5py 3.7 lists a File by name, and its root group in the order that the file records.
+        pending = [("", file["/"], ())]
         for name, node, above in pending:
             found[name] = describe(node, node.file)
             if not isinstance(node, h5py.Group) or node in above:
