@@ -5,6 +5,8 @@ import type { Data, Element } from './node.ts';
 
 const latin1 = new WeakMap<Data, Set<number>>();
 
+const unshared = new WeakSet<Data>();
+
 function note(strings: Data, index: number): void {
   latin1.set(strings, (latin1.get(strings) ?? new Set<number>()).add(index));
 }
@@ -13,6 +15,17 @@ function note(strings: Data, index: number): void {
 export function setText(strings: Element[], index: number, text: string, byteLength: number): void {
   if (text.length === byteLength && /[^\0-\x7f]/.test(text)) note(strings, index);
   strings[index] = text;
+}
+
+/** Marks strings that were read for one receiver, as a dataset's are and an attribute's are not. */
+export function markUnshared(strings: Data): Data {
+  unshared.add(strings);
+  return strings;
+}
+
+/** The strings as an array that a user may keep. An unshared one is given away once, uncopied. */
+export function ownStrings(strings: Data): string[] {
+  return unshared.delete(strings) ? (strings as string[]) : (strings as string[]).slice();
 }
 
 /** Copies a run of elements together with their notes. */

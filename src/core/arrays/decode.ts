@@ -17,6 +17,7 @@ import {
   type Reference,
   type Values,
 } from '../../hdf5/node.ts';
+import { ownStrings } from '../../hdf5/raw-text.ts';
 import {
   decodeNumbers,
   numericDtypeOf,
@@ -191,7 +192,7 @@ export function decodeArray(values: Values, options: ArrayOptions = {}): NDArray
   const latin1Before = latin1Strings;
   const items =
     type.class === 'vlen-string'
-      ? (data as readonly string[]).slice()
+      ? ownStrings(data)
       : Array.from({ length }, (_, i) => decodeElement(type, source, i, options));
   const array = new NDArray(items, shape, { dtype: dtypeOf(type) });
   storedTypes.set(array, type);

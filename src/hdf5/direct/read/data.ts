@@ -7,6 +7,7 @@ import { decodeChunks } from '../../chunks/decode.ts';
 import { type DataType, isFlat } from '../../datatype.ts';
 import type { Codecs } from '../../filters/codecs.ts';
 import { type Data, elementCount, type Range, rangeLength } from '../../node.ts';
+import { markUnshared } from '../../raw-text.ts';
 import { readElements } from '../format/elements.ts';
 import { readStrings } from '../format/heap-strings.ts';
 import { CHUNKED, COMPACT, CONTIGUOUS, isGuarded, VIRTUAL } from '../format/layout.ts';
@@ -90,7 +91,7 @@ async function readAllStrings(dataset: StoredDataset, address: number): Promise<
     job.advance(elements.length);
     await yieldToEventLoop(job);
   }
-  return strings;
+  return markUnshared(strings);
 }
 
 export async function decodeElements(
