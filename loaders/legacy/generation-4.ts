@@ -7,7 +7,7 @@ import { asUint8 } from '../../src/core/arrays/decode.ts';
 import { inStoredOrder } from '../../src/core/format/children.ts';
 import { ATTR } from '../../src/core/format/names.ts';
 import { findAttribute, type GroupNode, type Node } from '../../src/hdf5/node.ts';
-import { classNameOf } from '../../src/pickle/class-name.ts';
+import { classNameOf } from '../../src/pickle/parse-class-name.ts';
 import { type DictItem, type GenerationRules, keyOfRepr, loadTagged } from './attribute-layout.ts';
 import type { Generation } from './generation.ts';
 

@@ -1,26 +1,30 @@
-import { Job } from '../common/job.ts';
-import { encodeText } from '../common/text.ts';
-import { nameOf } from './names.ts';
-import { parsePickle } from './parse.ts';
+import type { Job } from '../common/job.ts';
+import { decodeLatin1, encodeText } from '../common/text.ts';
+
+/** Gives the dotted name of the class in a pickle, and undefined for any other bytes. */
+export type ClassNamer = (pickle: Uint8Array, job: Job) => string | undefined;
+
+const NONE_TYPE = 'cbuiltins\ntype\n(NtR.';
+/** What `pickleClass` writes, apart from the names of Python 2, which have to be translated. */
+const PLAIN_CLASS =
+  /^c(?!(?:__builtin__|exceptions|copy_reg|dill\.dill)\n|builtins\n(?:unicode|long|xrange)\n)([\w.]+)\n(\w+)\n\.$/;
+const LONGEST_PLAIN = 256;
 
 /** The pickle of a class, such as `numpy.ndarray`, as the types table holds it. */
 export function pickleClass(className: string): Uint8Array {
   // NoneType cannot be imported by name, so Python pickles it as `type(None)`.
-  if (className === 'builtins.NoneType') return encodeText('cbuiltins\ntype\n(NtR.');
+  if (className === 'builtins.NoneType') return encodeText(NONE_TYPE);
   const dot = className.lastIndexOf('.');
   return encodeText(`c${className.slice(0, dot)}\n${className.slice(dot + 1)}\n.`);
 }
 
-// Enough for a class that dill stored with the code of all its methods.
-const MAX_NODES = 200_000;
+function plainName(pickle: Uint8Array): string | undefined {
+  const text = pickle.length <= LONGEST_PLAIN ? decodeLatin1(pickle) : '';
+  return text === NONE_TYPE ? 'builtins.NoneType' : PLAIN_CLASS.exec(text)?.slice(1).join('.');
+}
 
-/** The dotted name of the class in a pickle that holds one; undefined for any other bytes. */
-export function classNameOf(pickle: Uint8Array, job: Job): string | undefined {
-  job.checkAborted();
-  try {
-    // A job of its own, since a dump does not count these nodes either.
-    return nameOf(parsePickle(pickle, new Job({ limits: { nodes: MAX_NODES } })).root);
-  } catch {
-    return undefined;
-  }
+/** A namer for these pickles. Our own files need no parser, so it is imported only for others. */
+export async function classNamerFor(pickles: readonly Uint8Array[]): Promise<ClassNamer> {
+  if (pickles.every(plainName)) return plainName;
+  return (await import('./parse-class-name.ts')).classNameOf;
 }

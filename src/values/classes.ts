@@ -9,7 +9,6 @@ import { Quantity } from './quantity.ts';
 import { RecoveredDataset, RecoveredGroup } from './recovered.ts';
 import { HDF5Reference } from './reference.ts';
 import { cut } from './slicing.ts';
-import { sparseArray } from './sparse-array.ts';
 import { SparseMatrix } from './sparse-matrix.ts';
 import { type Column, Table } from './table.ts';
 
@@ -33,7 +32,7 @@ export interface ValueClass<T = unknown> {
   /** The same kind of value, with each array in it changed. Its slices keep its class. */
   mapArrays?(value: T, change: (array: NDArray) => NDArray): Sliced;
   /** For a value whose slices are of another class. */
-  array?(value: T, job: Job): LazyArray;
+  array?(value: T, job: Job): Promise<LazyArray>;
 }
 
 const valueClass = <T>(description: ValueClass<T>): ValueClass => description as ValueClass;
@@ -89,9 +88,10 @@ const VALUE_CLASSES: readonly ValueClass[] = [
       shape: [...shape],
       length: shape[0],
     }),
-    array(matrix, job) {
+    async array(matrix, job) {
       if (matrix.format === 'bsr') return loadedArray(matrix.toDense());
       const [data, indices, indptr] = [matrix.data, matrix.indices, matrix.indptr].map(loadedArray);
+      const { sparseArray } = await import('./sparse-array.ts');
       return sparseArray(matrix.format, matrix.shape, { data, indices, indptr }, job);
     },
   }),

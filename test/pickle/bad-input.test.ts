@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { HickleError } from '../../src/common/errors.ts';
 import { Job } from '../../src/common/job.ts';
-import { classNameOf } from '../../src/pickle/class-name.ts';
+import { classNameOf } from '../../src/pickle/parse-class-name.ts';
 import { unpickle } from '../../src/pickle/unpickle.ts';
 import { getOrigin } from '../../src/values/origin.ts';
 import { scratchFolder } from '../support/tools.ts';

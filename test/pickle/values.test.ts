@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { Job } from '../../src/common/job.ts';
-import { classNameOf, pickleClass } from '../../src/pickle/class-name.ts';
+import { classNamerFor, pickleClass } from '../../src/pickle/class-name.ts';
 import { parsePickle } from '../../src/pickle/parse.ts';
+import { classNameOf } from '../../src/pickle/parse-class-name.ts';
 import { writePickle } from '../../src/pickle/write.ts';
 import { Complex } from '../../src/values/complex.ts';
 import { MaskedArray } from '../../src/values/masked-array.ts';
@@ -242,4 +243,18 @@ test.each([
   ['', undefined],
 ])('the class in %j', (pickle, name) => {
   expect(classNameOf(bytesOf(pickle), new Job())).toBe(name);
+});
+
+test.each([
+  'numpy.ndarray',
+  'astropy.units.Quantity',
+  'builtins.NoneType',
+  'builtins.long',
+  '__builtin__.dict',
+  'dill.dill.Thing',
+  'my module.Größe',
+])('the class %s has the same name with and without the parser', async (name) => {
+  const pickle = pickleClass(name);
+  const namer = await classNamerFor([pickle]);
+  expect(namer(pickle, new Job())).toBe(classNameOf(pickle, new Job()));
 });

@@ -22,7 +22,7 @@ function startUp(entry) {
 }
 
 const RARELY_USED =
-  /pickle\/(unpickle\.ts|known\/)|storage\/(remote\/|node\/s3|range-cache)|^src\/(cli|exchange|hdf5\/wasm)\/|zod\/mini|^node:(fs|util|os|stream)/;
+  /pickle\/(unpickle\.ts|parse|known\/)|storage\/(remote\/|node\/s3|range-cache)|^src\/(cli|exchange|hdf5\/wasm)\/|zod\/mini|^node:(fs|util|os|stream)/;
 
 test.each(['src/index.ts', 'src/browser.ts'])('%s starts without what is rarely used', (entry) => {
   const modules = startUp(entry);

@@ -19,7 +19,7 @@ import { entryGroup } from '../items/group-item.ts';
 import type { Item } from '../items/item.ts';
 import { deferredItem } from '../items/item.ts';
 import type { Layout } from '../load/layout.ts';
-import { currentLayout } from '../load/types-table.ts';
+import { classNamerOf, currentLayout } from '../load/types-table.ts';
 import { loadNode } from '../load/walk.ts';
 import type { Loader } from '../loader/loader.ts';
 import type { LoaderManager } from '../loader/manager.ts';
@@ -94,7 +94,8 @@ async function valueOfEntry(
   const tableLink = await objects.link(group.id, TABLE_LINK);
   const table = tableLink && (await objects.typesTable(idOf(tableLink)));
   if (table?.kind === 'unreadable') throw table.error;
-  const layout = currentLayout(group, table, { loaders, job });
+  const classNameOf = await classNamerOf(table);
+  const layout = currentLayout(group, table, { loaders, job, classNameOf });
   const link = await objects.link(group.id, VALUE_LINK);
   if (link) return new OpenEntry(context, layout).item(idOf(link), path);
   throw new HickleError(

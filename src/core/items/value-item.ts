@@ -48,7 +48,7 @@ function membersOf(value: unknown, job: Job): Members {
   return listedMembers(Array.from(keyedValuesOf(value), member), unlisted);
 }
 
-function arrayOf(value: unknown, job: Job): LazyArray | undefined {
+async function arrayOf(value: unknown, job: Job): Promise<LazyArray | undefined> {
   const sliceable = asSliceable(value);
   return sliceable ? loadedArray(sliceable) : valueClassOf(value)?.array?.(value, job);
 }
@@ -62,6 +62,6 @@ export function valueItem(value: unknown, path: string, job: Job): Item {
     attrs: async () => valueClassOf(value)?.attrs?.(value) ?? {},
     value: async () => value,
     members: async () => membersOf(value, job),
-    array: async () => arrayOf(value, job),
+    array: () => arrayOf(value, job),
   };
 }

@@ -2,7 +2,7 @@ import { HickleError } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import { quote } from '../../common/text.ts';
 import { findAttribute, type GroupNode, type Node } from '../../hdf5/node.ts';
-import { classNameOf } from '../../pickle/class-name.ts';
+import { type ClassNamer, classNamerFor } from '../../pickle/class-name.ts';
 import { type HasAttributes, referenceIn, textAttribute } from '../arrays/attributes.ts';
 import { asUint8 } from '../arrays/decode.ts';
 import { ATTR } from '../format/names.ts';
@@ -15,7 +15,7 @@ import type { Layout, Tagger } from './layout.ts';
 const PICKLED: Tag = { baseType: 'pickle' };
 
 /** Reads the `hickle_types_table` of an entry. Rows are matched by id, so the table may come from another read than the values. */
-function tableTagger(table: Node | undefined, job: Job): Tagger {
+function tableTagger(table: Node | undefined, job: Job, classNameOf: ClassNamer): Tagger {
   const links = table?.kind === 'group' ? (table as GroupNode).links : [];
   const byId = new Map(links.map((link) => [link.node.id ?? link.node, link]));
   const tags = new Map<unknown, Tag>();
@@ -54,12 +54,25 @@ function tableTagger(table: Node | undefined, job: Job): Tagger {
   };
 }
 
+/** What can name the classes in the rows of a types table. */
+export function classNamerOf(table: Node | undefined): Promise<ClassNamer> {
+  const rows = table?.kind === 'group' ? table.links.map(({ node }) => node) : [];
+  const data = rows.map((row) => (row.kind === 'dataset' ? row.data : undefined));
+  // The row of a base type is empty.
+  const pickles = data.filter((bytes) => ArrayBuffer.isView(bytes) && bytes.byteLength > 0);
+  return classNamerFor(pickles.map((bytes) => asUint8(bytes as ArrayBufferView)));
+}
+
 /** The layout of a hickle 5 entry, for loading all of it or any node inside. */
 export function currentLayout(
   entry: HasAttributes,
   table: Node | undefined,
-  { loaders, job }: { readonly loaders: LoaderManager; readonly job: Job },
+  {
+    loaders,
+    job,
+    classNameOf,
+  }: { readonly loaders: LoaderManager; readonly job: Job; readonly classNameOf: ClassNamer },
 ): Layout {
   checkVersion(entry);
-  return { loaders, tagOf: tableTagger(table, job), childrenOf: currentChildren };
+  return { loaders, tagOf: tableTagger(table, job, classNameOf), childrenOf: currentChildren };
 }

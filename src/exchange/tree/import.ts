@@ -3,6 +3,7 @@ import type { Runtime } from '../../core/config/runtime.ts';
 import { currentLayout } from '../../core/load/types-table.ts';
 import { loadNode } from '../../core/load/walk.ts';
 import { LoaderManager } from '../../core/loader/manager.ts';
+import { classNameOf } from '../../pickle/parse-class-name.ts';
 import { newDumper, treeLoaders } from '../dumper.ts';
 import type { FindFile } from '../files.ts';
 import type { ImportOptions } from '../options.ts';
@@ -26,7 +27,11 @@ export async function readTree(
   const dumper = newDumper(builtins, new Job({ limits: job.limits }));
   const root = buildNodes(document, arrays, dumper);
   try {
-    const layout = currentLayout({ attrs: [] }, dumper.references.table, { loaders, job });
+    const layout = currentLayout({ attrs: [] }, dumper.references.table, {
+      loaders,
+      job,
+      classNameOf,
+    });
     return await loadNode(root, layout, { job });
   } catch (error) {
     throw document.blame(error);

@@ -23,6 +23,7 @@ import {
   type Node,
 } from '../../hdf5/node.ts';
 import { pickleClass } from '../../pickle/class-name.ts';
+import { classNameOf } from '../../pickle/parse-class-name.ts';
 import { NDArray } from '../../values/ndarray.ts';
 import { plainSettings } from '../dumper.ts';
 import type { OutFile } from '../files.ts';
@@ -89,7 +90,11 @@ class TreeWriter {
   readonly #nameFor = fileNamer();
 
   constructor(entry: GroupNode, loaders: LoaderManager, job: Job) {
-    this.#layout = currentLayout(entry, linkedNode(entry, TABLE_LINK), { loaders, job });
+    this.#layout = currentLayout(entry, linkedNode(entry, TABLE_LINK), {
+      loaders,
+      job,
+      classNameOf,
+    });
     this.#ids = numberShared(entry);
     this.#job = job;
   }
