@@ -1,4 +1,4 @@
-import { stripVTControlCharacters } from 'node:util';
+import { builtin } from '../../common/node-system.ts';
 
 /** An axis of up to this length is shown whole. */
 const SHORT_AXIS = 8;
@@ -28,7 +28,8 @@ export function corners(
     const line = `[${parts.join(', ')}]`;
     const isRow = axis === shape.length - 1;
     const fits =
-      stripVTControlCharacters(line).length <= (isRow ? 160 : 40) && !line.includes('\n');
+      builtin('node:util').stripVTControlCharacters(line).length <= (isRow ? 160 : 40) &&
+      !line.includes('\n');
     return fits ? line : `[${parts.join(',\n').replaceAll('\n', '\n ')}]`;
   }
   return nest(0, 0);

@@ -1,6 +1,6 @@
 // What `console.log` and the REPL show of our values, in Node, Deno and Bun.
 import type { InspectOptionsStylized } from 'node:util';
-import { stripVTControlCharacters } from 'node:util';
+import { builtin } from '../../common/node-system.ts';
 import { printable } from '../../common/text.ts';
 import { asWritten } from '../as-written.ts';
 import { Complex } from '../complex.ts';
@@ -115,7 +115,8 @@ function install<T extends object>(
       const title = `${isOwn ? name : this.constructor.name} ${head}`;
       const line = [title, ...rest].join(' ');
       const width = options.breakLength ?? 80;
-      const isShort = !line.includes('\n') && stripVTControlCharacters(line).length <= width;
+      const isShort =
+        !line.includes('\n') && builtin('node:util').stripVTControlCharacters(line).length <= width;
       if (width === Infinity) return line.replace(/\n */g, ' ');
       const fits = rest.length === 0 || (isShort && name !== 'Table');
       return fits ? line : [title, ...rest].join('\n').replaceAll('\n', '\n  ');
