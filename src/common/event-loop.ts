@@ -7,9 +7,11 @@ let coming: Promise<void> | undefined;
 
 // Taken at import, since a user's fake timers would never fire.
 const { setImmediate, setTimeout } = globalThis;
+// Jest can install its fake timers before any import. They carry their clock.
+const hasImmediate = typeof setImmediate === 'function' && !('clock' in setImmediate);
 
 function onNextTurn(resume: () => void): void {
-  if (setImmediate) setImmediate(resume);
+  if (hasImmediate) setImmediate(resume);
   else if (typeof MessageChannel === 'undefined') setTimeout(resume);
   else {
     // Browsers delay nested timers by 4 ms, and by a second in a background tab.

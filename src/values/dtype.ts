@@ -26,14 +26,19 @@ export type TypedArray = DataOf[NumericDtype];
 
 type OwnDtype = Exclude<NumericDtype, 'bool' | 'float16' | 'complex64' | 'complex128'>;
 
+/** A Float16Array, which older versions of TypeScript do not know. */
+export type HalfArray = ArrayLike<number> & { readonly [Symbol.toStringTag]: 'Float16Array' };
+
 /** The dtype that follows from an NDArray's data. For most Arrays it depends on their items. */
 export type InferredDtype<A> = A extends Uint8ClampedArray
   ? 'uint8'
-  : A extends readonly number[]
-    ? 'float64'
-    : A extends readonly unknown[]
-      ? Dtype
-      : { [D in OwnDtype]: A extends DataOf[D] ? D : never }[OwnDtype];
+  : A extends HalfArray
+    ? 'float16'
+    : A extends readonly number[]
+      ? 'float64'
+      : A extends readonly unknown[]
+        ? Dtype
+        : { [D in OwnDtype]: A extends DataOf[D] ? D : never }[OwnDtype];
 
 export interface TypedArrayClass {
   readonly BYTES_PER_ELEMENT: number;

@@ -1,6 +1,6 @@
 // The public shape of NDArray, apart from its code.
 import type { Complex } from './complex.ts';
-import type { DataOf, Dtype, InferredDtype, TypedArray } from './dtype.ts';
+import type { DataOf, Dtype, HalfArray, InferredDtype, TypedArray } from './dtype.ts';
 import type { NDArray } from './ndarray.ts';
 import type { NDArrayJSON } from './ndarray-json.ts';
 import type { Selector } from './selection.ts';
@@ -62,7 +62,7 @@ export interface NDArrayMembers<D extends Dtype = Dtype> {
   toJSON(): NDArrayJSON;
 }
 
-export type Data = DataOf[Dtype] | Uint8ClampedArray | readonly unknown[];
+export type Data = DataOf[Dtype] | Uint8ClampedArray | HalfArray | readonly unknown[];
 
 type Nested<T> = T | readonly Nested<T>[];
 

@@ -78,6 +78,12 @@ describe('built-in classes', () => {
     expect(await roundTrip([after, unseen])).toStrictEqual([new Date(7), new Date(9)]);
   });
 
+  test('a long job ends under fake timers that came before the import', async () => {
+    vi.useFakeTimers();
+    const { nextTurn } = await import('../../src/common/event-loop.ts?again');
+    await expect(nextTurn()).resolves.toBeUndefined();
+  }, 5000);
+
   test('a Date saves under a mocked clock', async () => {
     vi.setSystemTime(3);
     expect((await roundTrip(new Date())).getTime()).toBe(3);

@@ -1,5 +1,6 @@
 import { hasCode } from '../../common/errors.ts';
 import type { Fallback, Reader } from '../../hdf5/engine.ts';
+import { readField } from '../../hdf5/fields.ts';
 
 /**
  * A reader that asks a second one, opened on first need, about each object that has a structure
@@ -56,10 +57,8 @@ export async function openWithFallback(
       route(id, (reader) => reader.readTree(id, options, job), job.checkpoint()),
     readSlice: (id, ranges, job) =>
       route(id, (reader) => reader.readSlice(id, ranges, job), job.checkpoint()),
-    async readField(id, ranges, field, job) {
-      const { readField } = await import('../../hdf5/fields.ts');
-      return route(id, (reader) => readField(reader, id, ranges, field, job), job.checkpoint());
-    },
+    readField: (id, ranges, field, job) =>
+      route(id, (reader) => readField(reader, id, ranges, field, job), job.checkpoint()),
     async close(): Promise<void> {
       await first.close();
       await (await second?.catch(() => undefined))?.close();

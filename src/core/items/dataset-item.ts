@@ -1,5 +1,6 @@
 import { NO_BYTES } from '../../common/bytes.ts';
 import { type CompoundType, type DataType, isFlat } from '../../hdf5/datatype.ts';
+import { readField } from '../../hdf5/fields.ts';
 import type { Values } from '../../hdf5/node.ts';
 import { elementCount, type Range } from '../../hdf5/node.ts';
 import { scalarAt } from '../../values/columns.ts';
@@ -77,7 +78,7 @@ async function storedValues(
   if (!field) return ranges ? objects.slice(object, ranges) : objects.dataset(id);
   const all = ranges ?? (object.shape as number[]).map(wholeRange);
   if (all.some(({ start, stop }) => start === stop)) return objects.slice(object, all);
-  return (await import('../../hdf5/fields.ts')).readField(objects.file.reader, id, all, field, job);
+  return readField(objects.file.reader, id, all, field, job);
 }
 
 /** A plain dataset, whose slices are NDArrays. */

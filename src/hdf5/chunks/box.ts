@@ -65,6 +65,24 @@ function copyRun(source: Bytes, from: number, target: Bytes, to: number, run: nu
   }
 }
 
+/** Runs of 4 or 8 bytes, as of one column. A function this small is optimised early in a first call. */
+function copyWords(
+  source: DataView,
+  target: DataView,
+  axis: Axis,
+  sourceStart: number,
+  targetStart: number,
+  isDouble: boolean,
+): void {
+  const { count, from: sourceStep, to: targetStep } = axis;
+  let from = sourceStart;
+  let to = targetStart;
+  for (let i = 0; i < count; i++, from += sourceStep, to += targetStep) {
+    target.setInt32(to, source.getInt32(from, true), true);
+    if (isDouble) target.setInt32(to + 4, source.getInt32(from + 4, true), true);
+  }
+}
+
 function copyAxis(
   source: DataView,
   target: DataView,
@@ -76,6 +94,10 @@ function copyAxis(
   const { run, axes } = box;
   const axis = axes[depth];
   const innermost = depth === axes.length - 1;
+  if (innermost && (run === 4 || run === 8)) {
+    copyWords(source, target, axis, sourceStart, targetStart, run === 8);
+    return;
+  }
   let from = sourceStart;
   let to = targetStart;
   for (let i = 0; i < axis.count; i++, from += axis.from, to += axis.to) {

@@ -11,7 +11,9 @@ import { checkExtent, type Gap, laneBuffers, readInto, remoteLanes, widestGap } 
 /** The longest read that goes straight into the result. */
 const PIECE_BYTES = 8 * 1024 * 1024;
 /** The longest read that has gaps, and so goes through a buffer. */
-const SPAN_BYTES = 2 * 1024 * 1024;
+const REMOTE_SPAN = 2 * 1024 * 1024;
+/** The same on a disk, where reads are cheap and the first touch of a new buffer is not. */
+const LOCAL_SPAN = 512 * 1024;
 const LOCAL_LANES = 4;
 
 /** The copy of a selection out of a whole array. */
@@ -46,13 +48,13 @@ function gapsOf({ run, axes }: Box): Gap[] {
 }
 
 /** Cuts a box into smaller ones that are each worth a single read. */
-function* readsOf({ from, to, run, axes }: Box, gap: number): Generator<Box> {
+function* readsOf({ from, to, run, axes }: Box, gap: number, longest: number): Generator<Box> {
   // From the inside out, take as many steps of each axis as fit, while the gaps stay narrow.
   const takes = axes.map(() => 1);
   for (let i = axes.length - 1, span = run; i >= 0; i--) {
     const axis = axes[i];
-    if (axis.from - span > gap || span > SPAN_BYTES) break;
-    takes[i] = Math.min(axis.count, Math.floor((SPAN_BYTES - span) / axis.from) + 1);
+    if (axis.from - span > gap || span > longest) break;
+    takes[i] = Math.min(axis.count, Math.floor((longest - span) / axis.from) + 1);
     if (takes[i] < axis.count) break;
     span += (axis.count - 1) * axis.from;
   }
@@ -87,9 +89,10 @@ export async function readContiguous(
   const bufferOf = laneBuffers();
   const gap = widestGap(source, () => gapsOf(selection));
   // No read is longer than the first.
-  const [first] = readsOf(selection, gap);
+  const longest = source.readSync ? LOCAL_SPAN : REMOTE_SPAN;
+  const [first] = readsOf(selection, gap, longest);
   const lanes = source.readSync ? LOCAL_LANES : remoteLanes(spanOf(first.run, first.axes));
-  await runInLanes(readsOf(selection, gap), lanes, async (box, lane) => {
+  await runInLanes(readsOf(selection, gap, longest), lanes, async (box, lane) => {
     if (box.axes.length === 0) {
       await readInto(source, address + box.from, byteRange(result, box.to, box.to + box.run));
     } else {
