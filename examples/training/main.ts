@@ -22,4 +22,25 @@ console.log(`\nResumed from the file for 700 more steps (loss ${lastLoss(resumed
 
 assert.deepEqual(resumed, train(run, 700));
 console.log('The result equals, bit for bit, a run that never stopped.');
+
+const logFile = join(folder, 'log.h5');
+const log = await open(logFile, { mode: 'a' });
+const follower = await open(logFile);
+const logged = newRun();
+for (let epoch = 1; epoch <= 5; epoch++) {
+  const loss = train(logged, 200).losses[200 * epoch - 1];
+  await log.transaction((tx) => {
+    tx.extend('metrics', { epoch, loss, when: new Date(), note: epoch === 1 ? 'warm-up' : '' });
+    tx.set('latest', logged, { schema: Run });
+  });
+}
+await log.close();
+
+console.log('\nLogged a new run, with the metrics and the latest state in one commit per epoch.');
+console.log('A reader that opened the log while it was empty catches up:\n');
+await follower.refresh();
+console.log(await follower.tree('', { depth: 1 }));
+const losses = await follower.get<Float64Array>('metrics/loss');
+console.log(`\nmetrics/loss: ${Array.from(losses, (loss) => loss.toExponential(2)).join(', ')}`);
+await follower.close();
 await rm(folder, { recursive: true });
