@@ -6,13 +6,14 @@ import { type Bars, chart } from './chart.ts';
 import { buildWorker } from './processes.ts';
 import { holds, TARGET_COLUMNS, type Target, table, targetCells } from './report.ts';
 import type { Outcome, Row, Section } from './section.ts';
+import { commits } from './sections/commits.ts';
 import { costs } from './sections/costs.ts';
 import { reading } from './sections/reading.ts';
 import { packing, saving } from './sections/saving.ts';
 import { scaling } from './sections/scaling.ts';
 import { parseSettings, USAGE } from './settings.ts';
 
-const SECTIONS = [saving, packing, reading, costs, scaling];
+const SECTIONS = [saving, packing, reading, commits, costs, scaling];
 const settings = parseSettings();
 const targets: Target[] = [];
 const bars: Bars[] = [];

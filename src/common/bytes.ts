@@ -21,6 +21,20 @@ export function allocateToFill(length: number): Bytes {
   return new Uint8Array(globalThis.Buffer.allocUnsafeSlow(length).buffer);
 }
 
+const SLAB_BYTES = 64 * 1024;
+let slab = new ArrayBuffer(0);
+let slabUsed = 0;
+
+/** A few zeroed bytes in a shared buffer, where one of their own would cost more than their use. Users never get them. */
+export function allocateSmall(length: number): Uint8Array {
+  if (length > SLAB_BYTES / 16) return new Uint8Array(length);
+  if (slabUsed + length >= slab.byteLength) [slab, slabUsed] = [new ArrayBuffer(SLAB_BYTES), 0];
+  const bytes = new Uint8Array(slab, slabUsed, length);
+  // Each starts at a multiple of 8, as any TypedArray over it would need.
+  slabUsed += length + (-length & 7);
+  return bytes;
+}
+
 /** A window on part of `bytes`, without a copy. */
 export function byteRange(bytes: Bytes, start = 0, end: number = bytes.byteLength): Uint8Array {
   return new Uint8Array(bytes.buffer, bytes.byteOffset + start, end - start);

@@ -1,4 +1,3 @@
-import { compareBytes } from '../common/bytes.ts';
 import { HickleError, hasCode, locate, messageOf } from '../common/errors.ts';
 import type { Job } from '../common/job.ts';
 import { quote } from '../common/text.ts';
@@ -18,6 +17,10 @@ import type { CommitOptions } from './commit-copy.ts';
 import { commitThroughCopy, rawSession } from './commit-copy.ts';
 import { type Commit, compact } from './compact.ts';
 
+/** After so many commits, each within so many milliseconds of the last, more are expected. */
+const LONG_BURST = 16;
+const BURST_GAP = 50;
+
 /** Makes commits to one local file: in place where the file is sealed, else on a copy. */
 export class LocalWriter implements FileWriter {
   readonly #path: string;
@@ -25,9 +28,12 @@ export class LocalWriter implements FileWriter {
   readonly #known = new KnownArrays();
   /** The arrays that may have an open last chunk, by the text of their paths. */
   readonly #extended = new Map<string, readonly string[]>();
-  /** The state that our last commit left, for which `#known` holds. */
-  #last: { readonly identity: string; readonly head: Uint8Array } | undefined;
+  /** Our last commit. `#known` holds while the file is as that left it. */
+  #last: { readonly identity: string; readonly commit: Commit } | undefined;
   #grown = 0;
+  /** How many commits have followed each other closely, and when the last was asked for. */
+  #burst = 0;
+  #calledAt = 0;
 
   constructor(path: string, options: CommitOptions) {
     this.#path = path;
@@ -35,9 +41,14 @@ export class LocalWriter implements FileWriter {
   }
 
   commit(changes: readonly Change[], job: Job): Promise<void> {
-    return withWriteLock(this.#path, this.#options, job, (path) =>
-      this.commitLocked(path, changes, job),
-    );
+    const now = performance.now();
+    this.#burst = now - this.#calledAt < BURST_GAP ? this.#burst + 1 : 0;
+    this.#calledAt = now;
+    const options = {
+      lockTimeout: this.#options.lockTimeout,
+      expectsMore: this.#burst > LONG_BURST,
+    };
+    return withWriteLock(this.#path, options, job, (path) => this.commitLocked(path, changes, job));
   }
 
   /** For a caller that holds the lock. `path` has its links followed. */
@@ -120,11 +131,14 @@ export class LocalWriter implements FileWriter {
   }
 
   async #stage(file: DiskFile, changes: readonly Change[], job: Job): Promise<Commit> {
-    const commit = await (await nodeRuntime.directEngine()).begin(file, this.#grown, job);
-    const last = this.#last;
-    if (last?.identity !== file.identity || compareBytes(last.head, commit.head) !== 0)
-      this.#known.clear();
+    const last = this.#last?.identity === file.identity ? this.#last.commit : undefined;
     this.#last = undefined;
+    const commit = await (await nodeRuntime.directEngine()).begin(
+      file,
+      { grown: this.#grown, last },
+      job,
+    );
+    if (!commit.followsLast) this.#known.clear();
     const apply = async (edits: readonly Edit[]): Promise<void> => {
       for (const { kind, path } of edits)
         if (kind === 'extend') this.#extended.set(pathKey(path), path);
@@ -157,7 +171,7 @@ export class LocalWriter implements FileWriter {
     if (outcome === 'closed') return again();
     if (outcome === 'compacted') return;
     await commit.publish();
-    this.#last = { identity: file.identity, head: commit.head };
+    this.#last = { identity: file.identity, commit };
   }
 
   /** Makes the changes in place after all, when the compacted file could not take the old one's name. */

@@ -1,4 +1,4 @@
-import { linkSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { linkSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { Complex, dump, dumps, load, NDArray, open, repack, Table } from '../../src/index.ts';
@@ -193,6 +193,33 @@ test('a Store notices that another writer has replaced an array', async () => {
   expect(await log.get('a')).toEqual(BigInt64Array.of(5n, 6n, 7n, 9n));
   await Promise.all([log.close(), other.close()]);
 });
+
+test.each([{}, { compression: 'gzip' }])(
+  'a long run of like commits holds every row: %j',
+  async (options) => {
+    const { file, log } = await newLog(options);
+    const other = await open(file, { mode: 'a', fsync: false });
+    const model = { loss: [], pairs: [] };
+    for (let step = 0; step < 150; step++) {
+      const pairs = Array(1 + (step % 3)).fill([step, -step]);
+      await log.transaction((tx) => {
+        tx.extend('train/loss', step, { chunks: [64] });
+        tx.extend('pairs', pairs, { chunks: [100, 2] });
+      });
+      model.loss.push(step === 90 ? 0.5 : step);
+      model.pairs.push(...pairs);
+      if (step === 50) await log.setAttrs('train', { phase: 2 });
+      if (step === 90) await other.write('train/loss', [-1], 0.5);
+    }
+    expect([[...(await log.get('train/loss'))], (await log.get('pairs')).toArray()]).toEqual([
+      model.loss,
+      model.pairs,
+    ]);
+    expect(await log.attrs('train')).toEqual({ phase: 2 });
+    await Promise.all([log.close(), other.close()]);
+    expect(readdirSync(folder).filter((name) => name.includes('lock'))).toEqual([]);
+  },
+);
 
 test('arrays are taken at the call', async () => {
   const { file, log } = await newLog();

@@ -63,14 +63,14 @@ test('a failure in a later edit takes back the earlier ones, rows in place too',
 test('the next commit clears the rows that a dead writer left in a chunk', async () => {
   const root = group({ log: counting([2], { chunks: [8], growable: true }) });
   const [clean, littered] = [await fileOf(root), await fileOf(root)];
-  await (await engine.begin(littered, 0, new Job())).apply([rows(['log'], [3], ramp(3, 7))]);
+  await (await engine.begin(littered, {}, new Job())).apply([rows(['log'], [3], ramp(3, 7))]);
   for (const file of [clean, littered]) await apply(file, [link([], 'a', scalar(1))]);
   expect(Buffer.compare(littered.bytes, clean.bytes)).toBe(0);
 });
 
 test('a commit is refused when another program opens the file before it is published', async () => {
   const file = await fileOf(group());
-  const commit = await engine.begin(file, 0, new Job());
+  const commit = await engine.begin(file, {}, new Job());
   await commit.apply([link([], 'a', scalar(1))]);
   file.bytes[11] |= 1;
   const theirs = file.bytes.slice();
@@ -217,7 +217,7 @@ test('a write into a rounded chunk leaves its other elements as they are', async
 test('dead space is noticed after growth and after a removal, and not before', async () => {
   const file = new MemoryFile((await fileOf(group({ big: floats(5e5) }))).bytes);
   const isWasteful = async (edit) => {
-    const commit = await engine.begin(file, 0, new Job());
+    const commit = await engine.begin(file, {}, new Job());
     await commit.apply([edit]);
     const answer = await commit.isWasteful();
     await (answer ? commit.abandon() : commit.publish());
@@ -227,4 +227,36 @@ test('dead space is noticed after growth and after a removal, and not before', a
   expect(await isWasteful(link([], 'big', undefined))).toBe(true);
   expect(await isWasteful(link([], 'big', floats(5e5)))).toBe(false);
   expect(await isWasteful(link([], 'big', floats(5e5)))).toBe(true);
+});
+
+test('a repeated commit reads nothing but the superblock, and survives a failure of any step', async () => {
+  const path = ['runs', 'log'];
+  const sample = (length) =>
+    group({ runs: group({ log: counting([length], { chunks: [99], growable: true }) }) });
+  const warmedUp = async () => {
+    const file = await fileOf(sample(1));
+    let last = undefined as never;
+    const extend = async (row) => {
+      const commit = await engine.begin(file, { last }, new Job());
+      await commit.apply([rows(path, [1], ramp(1, row))]);
+      await commit.publish();
+      last = commit;
+    };
+    for (const row of [1, 2, 3]) await extend(row);
+    return { file: Object.assign(file, { log: [], bytesRead: 0 }), extend };
+  };
+  const probe = await warmedUp();
+  await probe.extend(4);
+  expect(probe.file.bytesRead).toBeLessThan(200);
+  expect(await stateOf(probe.file)).toEqual(flatten(sample(5)));
+  for (const failing of probe.file.log.keys()) {
+    const { file, extend } = await warmedUp();
+    const apply = file.apply.bind(file);
+    file.apply = (step) => {
+      apply(step);
+      if (file.log.length === failing + 1) throw new Error('No space left');
+    };
+    await expect(extend(4)).rejects.toThrow('No space left');
+    expect(await stateOf(file)).toEqual(flatten(sample(4)));
+  }
 });

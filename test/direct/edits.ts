@@ -10,7 +10,7 @@ export const range = (start, stop, step = 1) => ({ start, stop, step });
 
 export async function compacted(file) {
   const sink = new BytesSink();
-  await (await engine.begin(file, 0, new Job())).compactInto(sink);
+  await (await engine.begin(file, {}, new Job())).compactInto(sink);
   return new MemoryFile(sink.bytes);
 }
 

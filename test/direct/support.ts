@@ -146,7 +146,7 @@ export class MemoryFile {
 export const fileOf = async (root, options) => new MemoryFile(await write(root, options));
 
 export async function apply(file, edits) {
-  const commit = await engine.begin(file, 0, new Job());
+  const commit = await engine.begin(file, {}, new Job());
   await commit.apply(edits);
   await commit.publish();
 }

@@ -167,7 +167,7 @@ test('a file that h5py changed, even in place, is read but not committed to', as
   for (const change of ["f['x'][0] = 9", "f.attrs.modify('a', 'theirs')"]) {
     python(`import sys, h5py\nwith h5py.File(sys.argv[1], 'r+') as f: ${change}`, path);
     const touched = new MemoryFile(readFileSync(path));
-    await expect(engine.begin(touched, 0, new Job())).rejects.toMatchObject({
+    await expect(engine.begin(touched, {}, new Job())).rejects.toMatchObject({
       code: 'UNSUPPORTED',
     });
     expect(touched.log).toEqual([]);

@@ -8,7 +8,7 @@ import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { Job } from '../../src/common/job.ts';
 import { disk } from '../../src/storage/node/disk.ts';
 import { acquireLock, withWriteLock } from '../../src/storage/node/lock.ts';
-import { heartbeat, lockFolderOf } from '../../src/storage/node/lock-folder.ts';
+import { Claim, heartbeat, lockFolderOf } from '../../src/storage/node/lock-folder.ts';
 import { thisOwner } from '../../src/storage/node/lock-owner.ts';
 import { openMutableFile } from '../../src/storage/node/mutable-file.ts';
 import { openSink } from '../../src/storage/node/resolve.ts';
@@ -210,4 +210,22 @@ test("a dump does not list the file's folder", async () => {
   const listed = vi.spyOn(disk, 'readdirSync');
   await save(path, pattern(9));
   expect(listed.mock.calls).toEqual([[lockFolderOf(fs.realpathSync(path))]]);
+});
+
+test('a parked lock is free, and goes with the next writer or after a pause', async () => {
+  const path = freshPath(root);
+  const parkOnce = () => withWriteLock(path, { expectsMore: true }, new Job(), async () => {});
+  await parkOnce();
+  const folder = lockFolderOf(path);
+  expect(fs.readdirSync(folder)).toEqual([expect.stringMatching(/\.parked$/)]);
+  const other = new Claim(path);
+  expect(other.tryHold()).toBe(true);
+  await fails(
+    withWriteLock(path, { lockTimeout: 0 }, new Job(), async () => {}),
+    'LOCK_TIMEOUT',
+  );
+  other.leave();
+  expect(fs.existsSync(folder)).toBe(false);
+  await parkOnce();
+  await vi.waitFor(() => expect(fs.existsSync(folder)).toBe(false), 5000);
 });

@@ -2,6 +2,7 @@ import { quote } from '../../common/text.ts';
 import { contains, floatType } from '../../hdf5/datatype.ts';
 import type { Edit } from '../../hdf5/engine.ts';
 import { byteSize, type Values } from '../../hdf5/node.ts';
+import { sameShape } from '../../values/as-ndarray.ts';
 import { DIMS_ATTRIBUTE } from '../../values/dims.ts';
 import { isNumericDtype } from '../../values/dtype.ts';
 import { narrowToHalves } from '../../values/float.ts';
@@ -54,12 +55,15 @@ export function checkDtype(stored: StoredArray, { array }: Elements, place: stri
   }
 }
 
+const ONE_ROW = [1];
+
 function takeRows(rows: unknown): Elements {
+  if (typeof rows === 'number') return { array: new NDArray([rows], ONE_ROW, { dtype: 'object' }) };
   const elements = takeElements(rows);
   const { array } = elements;
   if (array.shape.length > 0) return elements;
   if (elements.isNDArray) throw refusal('extend takes an NDArray with at least one axis.');
-  return { array: new NDArray(array.data, [1], { dtype: array.dtype }) };
+  return { array: new NDArray(array.data, ONE_ROW, { dtype: array.dtype }) };
 }
 
 /** `Store.extend`. */
@@ -87,10 +91,12 @@ export function extendEntry(
     if (stored.shape.length === 0) throw refusal(`${place} has no rows, so it cannot grow.`);
     if (isNothing) return;
     checkDtype(stored, elements, place);
-    const rowShape = shapeOf(stored.type, stored.shape).slice(1);
-    if (String(rowShape) === String(array.shape.slice(1))) return;
+    const shape = shapeOf(stored.type, stored.shape);
+    shape[0] = array.shape[0];
+    if (sameShape(shape, array.shape)) return;
+    const rowShape = shape.slice(1);
     const wanted = ['n', ...rowShape].join(', ');
-    const isOneRow = String(rowShape) === String(array.shape);
+    const isOneRow = sameShape(rowShape, array.shape);
     const hint = isOneRow ? ' For one row, pass [row].' : '';
     throw refusal(
       `${place} takes rows of shape [${wanted}], not [${array.shape.join(', ')}].${hint}`,

@@ -1,5 +1,6 @@
 // Turns a caller's elements into those of a stored type. Only floats are ever rounded.
 
+import { allocateSmall, viewOf } from '../../common/bytes.ts';
 import { hasLoneSurrogate, printable, quote } from '../../common/text.ts';
 import { type DataType, isBool, isDate } from '../../hdf5/datatype.ts';
 import type { Data } from '../../hdf5/node.ts';
@@ -25,10 +26,21 @@ export function encodeAs(type: DataType, { array }: Elements, place: string): Da
     const isAsGiven = values.type.size === type.size && 'bigEndian' in unit && !unit.bigEndian;
     if (isAsGiven) return values.data;
   }
+  const items = itemsOf(array);
+  // The usual row of a log.
+  if (items.length === 1 && typeof items[0] === 'number' && isFloat64(type)) {
+    const bytes = allocateSmall(type.size);
+    viewOf(bytes).setFloat64(0, items[0], true);
+    return bytes;
+  }
   return encodeItems(
     type,
-    itemsOf(array).map((item) => fit(type, item, place)),
+    items.map((item) => fit(type, item, place)),
   );
+}
+
+function isFloat64(type: DataType): boolean {
+  return type.class === 'float' && type.size === 8 && !type.bigEndian;
 }
 
 function fit(type: DataType, item: unknown, place: string): unknown {

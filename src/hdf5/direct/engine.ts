@@ -2,14 +2,14 @@ import type { Job } from '../../common/job.ts';
 import type { MutableFile, Source } from '../../storage/storage.ts';
 import type { Engine } from '../engine.ts';
 import type { Codecs } from '../filters/codecs.ts';
-import type { Commit } from './commit/commit.ts';
+import type { Commit, History } from './commit/commit.ts';
 import { refuseIfBeingWritten } from './format/superblock.ts';
 import { openReader } from './read/reader.ts';
 import { writeFile } from './write/writer.ts';
 
 export interface DirectEngine extends Engine {
   /** Starts a change in place. A file that is not sealed is `UNSUPPORTED`. See `Commit.begin`. */
-  begin(file: MutableFile, grown: number, job: Job): Promise<Commit>;
+  begin(file: MutableFile, history: History, job: Job): Promise<Commit>;
   /** Throws if libhdf5 has the file open for writing. Any other source passes, HDF5 or not. */
   refuseIfBeingWritten(source: Source): Promise<void>;
 }
@@ -20,7 +20,7 @@ export function createDirectEngine(codecs: Codecs): DirectEngine {
     open: (source, options, job) => openReader(source, codecs, job, options),
     write: (root, sink, options, job) => writeFile(root, sink, options, codecs, job),
     refuseIfBeingWritten,
-    begin: async (file, grown, job) =>
-      (await import('./commit/commit.ts')).Commit.begin(file, grown, codecs, job),
+    begin: async (file, history, job) =>
+      (await import('./commit/commit.ts')).Commit.begin(file, history, codecs, job),
   };
 }

@@ -3,7 +3,7 @@
  * holds it when, after making its `.hold` entry, it sees no other. No two entries ever have the same
  * name, so removing that of a dead writer cannot remove a live one, however many try at once.
  */
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, sep } from 'node:path';
 import { attempt, disk, errnoOf } from './disk.ts';
 import { healthOf, type Owner, shortHash, thisOwner } from './lock-owner.ts';
 import { newToken, removeTemporaries } from './temporary.ts';
@@ -15,6 +15,8 @@ const ENTRY = /^\d+-([\da-f]{16})-([\da-f]{16})-([1-9]\d*)-(\d+)-(\d+)\.(hold|wa
 
 /** Entries of ours that could not be removed, and would otherwise pass for a live holder. */
 const abandoned = new Set<string>();
+
+type State = 'hold' | 'wait' | 'parked';
 
 interface Entry extends Owner {
   readonly name: string;
@@ -36,7 +38,9 @@ export class Claim {
   blocker: Owner | undefined;
   /** Starts with the time, so that names sort in order of arrival. */
   readonly #id: string;
-  #state: 'hold' | 'wait' | undefined;
+  #state: State | undefined;
+  /** The parked entries of other writers, as last seen. */
+  #parked: string[] = [];
 
   constructor(path: string) {
     const { host, pid, thread, started } = thisOwner();
@@ -65,6 +69,27 @@ export class Claim {
     return false;
   }
 
+  /** Gives up the lock, but not the entry. False when that fails, and the entry is gone too. */
+  park(): boolean {
+    try {
+      this.#become('parked');
+      return true;
+    } catch {
+      this.leave();
+      return false;
+    }
+  }
+
+  /** Takes the lock again if no other writer is there. Else it leaves, to queue behind them. */
+  resume(): boolean {
+    const isAlone = attempt(() => {
+      this.#become('hold');
+      return this.#others().length === 0;
+    });
+    if (!isAlone) this.leave();
+    return isAlone ?? false;
+  }
+
   /** Gives a sign of life. False when the entry is gone, and with it the lock. */
   beat(): boolean {
     try {
@@ -82,11 +107,13 @@ export class Claim {
       if (errnoOf(error) !== 'ENOENT') abandoned.add(this.token);
     }
     this.#state = undefined;
+    // Their writers may have died. One that has not makes a new entry.
+    for (const name of this.#parked) attempt(() => disk.unlinkSync(join(this.folder, name)));
     attempt(() => disk.rmdirSync(this.folder));
   }
 
   get #entry(): string {
-    return join(this.folder, `${this.#id}.${this.#state}`);
+    return `${this.folder}${sep}${this.#id}.${this.#state}`;
   }
 
   #enter(): boolean {
@@ -120,8 +147,8 @@ export class Claim {
     return true;
   }
 
-  #become(state: 'hold' | 'wait'): void {
-    disk.renameSync(this.#entry, join(this.folder, `${this.#id}.${state}`));
+  #become(state: State): void {
+    disk.renameSync(this.#entry, `${this.folder}${sep}${this.#id}.${state}`);
     this.#state = state;
   }
 
@@ -132,7 +159,9 @@ export class Claim {
 
   #others(): Entry[] {
     const entries: Entry[] = [];
-    for (const name of disk.readdirSync(this.folder)) {
+    const names = disk.readdirSync(this.folder);
+    this.#parked = names.filter((name) => name.endsWith('.parked'));
+    for (const name of names) {
       const match = ENTRY.exec(name);
       if (!match || match[1] === this.token) continue;
       const [pid, thread, started] = match.slice(3, 6).map(Number);

@@ -8,13 +8,20 @@ import { LONGEST_DELAY, onAbort } from '../waiting.ts';
 import { diskError } from './disk-error.ts';
 import { Claim, heartbeat } from './lock-folder.ts';
 import { thisOwner } from './lock-owner.ts';
+import { park, unpark } from './lock-parking.ts';
 import { realTarget } from './target.ts';
 import { temporaryPath } from './temporary.ts';
 
 const DEFAULT_TIMEOUT = 60_000;
 const LONGEST_POLL = 50;
 
-type LockOptions = Pick<StorageOptions, 'lockTimeout'>;
+/** Milliseconds for which a passed check of the lock holds. Taking it from us needs 30 s of silence. */
+const CHECK_HOLDS = 1;
+
+interface LockOptions extends Pick<StorageOptions, 'lockTimeout'> {
+  /** The caller will soon want the lock again. It is free meanwhile, but its folder stays. */
+  readonly expectsMore?: boolean;
+}
 
 export interface Lock {
   /** The locked file, with links followed. */
@@ -28,6 +35,7 @@ interface Line {
   /** When one of them last got the lock. A line that moves does not time out. */
   movedAt: number;
   held?: Claim;
+  checkedAt?: number;
 }
 
 interface Waiter {
@@ -64,7 +72,8 @@ export async function acquireLock(path: string, options: LockOptions, job: Job):
   const release = (): void => {
     if (!line.waiters.delete(waiter)) return;
     clearInterval(timer);
-    claim?.leave();
+    if (options.expectsMore && claim && line.held === claim) park(realPath, claim);
+    else claim?.leave();
     if (line.held === claim) line.held = undefined;
     if (line.waiters.size === 0) lines.delete(realPath);
     else firstOf(line)?.wake?.();
@@ -77,8 +86,11 @@ export async function acquireLock(path: string, options: LockOptions, job: Job):
     await yieldToEventLoop(job);
     for (let polls = 0; ; ) {
       job.checkAborted();
-      if (firstOf(line) === waiter) claim ??= new Claim(realPath);
-      if (claim?.tryHold()) break;
+      if (firstOf(line) === waiter) {
+        const parked = claim ? undefined : unpark(realPath);
+        claim ??= parked ?? new Claim(realPath);
+        if (parked || claim.tryHold()) break;
+      }
       const left = Math.max(start, line.movedAt) + timeout - performance.now();
       if (!(left > 0)) throw timedOut(path, timeout, claim);
       const poll = claim ? Math.min(1.2 ** polls++, LONGEST_POLL) + Math.random() : LONGEST_DELAY;
@@ -90,6 +102,7 @@ export async function acquireLock(path: string, options: LockOptions, job: Job):
   }
   line.held = claim;
   line.movedAt = performance.now();
+  line.checkedAt = undefined;
   timer = setInterval(() => claim.beat(), heartbeat.every).unref();
   return { realPath, release };
 }
@@ -101,7 +114,13 @@ export function temporaryFor(realPath: string): string {
 
 /** Call before a step that others can see: a writer on another host may have given us up. */
 export function checkStillHeld(realPath: string): void {
-  if (lines.get(realPath)?.held?.beat() !== false) return;
+  const line = lines.get(realPath);
+  const now = performance.now();
+  if (!line?.held || now - (line.checkedAt ?? -Infinity) < CHECK_HOLDS) return;
+  if (line.held.beat()) {
+    line.checkedAt = now;
+    return;
+  }
   const message =
     `The lock on ${quote(realPath)} was lost: it was removed, or this writer was silent ` +
     'for so long that another took over. Write again.';

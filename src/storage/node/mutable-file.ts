@@ -1,8 +1,15 @@
 import type { StorageOptions } from '../options.ts';
+import { lengthOf } from '../parts.ts';
 import type { MutableFile } from '../storage.ts';
 import { disk } from './disk.ts';
 import { diskError } from './disk-error.ts';
-import { type Descriptor, FileSource, fileIdentity, openAs } from './file-source.ts';
+import {
+  type Descriptor,
+  FileSource,
+  fileIdentity,
+  openAs,
+  SMALL_TRANSFER,
+} from './file-source.ts';
 import { checkStillHeld } from './lock.ts';
 import { checkWritable, statTarget } from './target.ts';
 import { writeAll } from './write-all.ts';
@@ -32,7 +39,10 @@ export class DiskFile extends FileSource implements MutableFile {
   async write(offset: number, parts: readonly Uint8Array[]): Promise<void> {
     try {
       checkStillHeld(this.name);
-      await this.track(writeAll(this.fd, offset, parts));
+      const writing = writeAll(this.fd, offset, parts);
+      // A small write is over by now, so closing need not wait for it.
+      await (lengthOf(parts) > SMALL_TRANSFER ? this.track(writing) : writing);
+      this.forgetSize();
     } catch (error) {
       throw diskError(error, 'write', this.name);
     }

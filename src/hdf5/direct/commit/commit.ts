@@ -1,3 +1,4 @@
+import { allocateSmall, compareBytes, NO_BYTES } from '../../../common/bytes.ts';
 import { HickleError, hasCode, locate } from '../../../common/errors.ts';
 import { Job } from '../../../common/job.ts';
 import type { MutableFile, Sink, Source } from '../../../storage/storage.ts';
@@ -25,6 +26,8 @@ import { fillCopy } from './copy.ts';
 import { Drafts } from './drafts.ts';
 import { openChunks, unusedEnds } from './last-chunks.ts';
 import { relink } from './relink.ts';
+import { Repeat, Repeats } from './repeat.ts';
+import type { Round } from './round.ts';
 import { Moves, writeRound } from './round.ts';
 import { measureGraph, readGraph, type Vertex } from './stored-graph.ts';
 import { putStart, putTrailer, RESTING_SLACK, readTrailer, Tail } from './tail.ts';
@@ -33,6 +36,12 @@ import { putStart, putTrailer, RESTING_SLACK, readTrailer, Tail } from './tail.t
 const BLOCK_SIZE = 4096;
 const MIB = 2 ** 20;
 
+/** What a writer remembers from one commit to the next. */
+export interface History {
+  readonly grown?: number;
+  readonly last?: Commit;
+}
+
 /**
  * One atomic change to a sealed file, whose lock the caller holds. Edits are written after the end
  * of the file, where no reader sees them. It ends with `publish`, `compactInto` or `abandon`.
@@ -40,6 +49,8 @@ const MIB = 2 ** 20;
 export class Commit {
   /** Whether an edit reached an object that has more than one path. */
   hasMetAliases = false;
+  /** Whether the file is as `History.last` left it. */
+  followsLast = false;
   readonly #file: MutableFile;
   readonly #old: Superblock;
   readonly #tail: Tail;
@@ -51,15 +62,35 @@ export class Commit {
   /** What the last trailer that this commit wrote says of that. */
   #statedLive: number | undefined;
   #graph: Vertex[] | undefined;
+  /** The superblock for `#state`. No other state of the file has the same. */
+  #head: Uint8Array = NO_BYTES;
+  #repeats = new Repeats();
 
-  /** `grown` is the bytes that earlier commits of this writer added. */
-  static async begin(file: MutableFile, grown: number, codecs: Codecs, job: Job): Promise<Commit> {
+  /**
+   * `grown` is the bytes that earlier commits of this writer added. `last` is the one that it
+   * published last to this very file, which saves reading if nobody has committed since.
+   */
+  static async begin(
+    file: MutableFile,
+    { grown = 0, last }: History,
+    codecs: Codecs,
+    job: Job,
+  ): Promise<Commit> {
     job.checkAborted();
+    if (last && (await last.#isHeadOf(file))) {
+      const commit = new Commit(file, withBlocks(last.#state, file), grown, codecs, job);
+      commit.followsLast = true;
+      commit.#head = last.#head;
+      commit.#setLive(last.#live);
+      commit.#repeats = last.#repeats;
+      return commit;
+    }
     const old = await openFile(file, BLOCK_SIZE);
     if (!old.sealed) throw unsupported('changes to a file that another tool wrote or changed');
     const commit = new Commit(file, old, grown, codecs, job);
     const decoder = commit.#decoder();
     commit.#setLive(await decoder.run(() => readTrailer(decoder, old.root)));
+    commit.#head = encodeHead(old.base, old.end, old.root);
     return commit;
   }
 
@@ -71,7 +102,13 @@ export class Commit {
     job: Job,
   ) {
     const tail = new Tail(file, old.base, old.end, grown);
-    const stream = new Stream(old.end, (parts, address) => tail.write(parts, address), job, true);
+    const stream = new Stream(
+      old.end,
+      (parts, address) => tail.write(parts, address),
+      job,
+      true,
+      allocateSmall(BLOCK_SIZE),
+    );
     this.#file = file;
     this.#old = old;
     this.#state = old;
@@ -84,16 +121,10 @@ export class Commit {
     return this.#state.end - this.#old.end;
   }
 
-  /** The superblock of the state after the edits so far. No other state of the file has the same. */
-  get head(): Uint8Array {
-    const { base, end, root } = this.#state;
-    return encodeHead(base, end, root);
-  }
-
   /** The file as it would be if the commit were published now. */
   source(): Source {
     const file = this.#file;
-    const { head } = this;
+    const head = this.#head;
     const { base, end } = this.#state;
     const overlay = (offset: number, into: Uint8Array): void => {
       if (offset >= base + HEAD_SIZE || offset + into.length <= base) return;
@@ -133,24 +164,36 @@ export class Commit {
       putStart(out);
     }
     const moves = new Moves();
+    const draft = (decoder: Decoder): Drafts => new Drafts(decoder, this.#state.root, moves.latest);
+    if (this.#repeats.isWorthPreparing(edits)) {
+      const decoder = this.#decoder();
+      this.#repeats.prepared = await decoder.run(() => Repeat.of(draft(decoder), edits));
+    }
+    const repeated = this.#repeats.write(edits, out);
+    if (repeated) return this.#finishRound(repeated);
     for (let first = 0; first < edits.length; ) {
       const decoder = this.#decoder();
       const { drafts, next } = await decoder.run(() => {
-        const drafts = new Drafts(decoder, this.#state.root, moves.latest);
+        const drafts = draft(decoder);
         let next = first;
         while (next < edits.length && drafts.add(edits[next])) next++;
         return { drafts, next };
       });
       first = next;
       this.hasMetAliases ||= drafts.hasFollowedSoftLink;
-      const round = await writeRound(decoder, drafts, moves, this.#output, next === edits.length);
-      this.#setLive(Math.max(0, this.#live - round.released));
-      await this.#advance(round.root);
-      for (const overwrite of round.overwrites) await this.#tail.overwrite(overwrite);
+      await this.#finishRound(
+        await writeRound(decoder, drafts, moves, this.#output, next === edits.length),
+      );
     }
     if (!moves.needsRelinking) return;
     this.hasMetAliases = true;
     await this.#advance(await relink(this.#state, this.#state.root, moves.latest, this.#output));
+  }
+
+  async #finishRound({ root, overwrites, released }: Round): Promise<void> {
+    this.#setLive(Math.max(0, this.#live - released));
+    await this.#advance(root);
+    for (const overwrite of overwrites) await this.#tail.overwrite(overwrite);
   }
 
   /** Whether so much of the file is dead space that `compactInto` should take the place of `publish`. */
@@ -197,16 +240,16 @@ export class Commit {
       await this.abandon();
       throw error;
     }
-    const { base, end, root } = this.#state;
-    const point = async (at: number): Promise<void> => {
-      await file.write(base, [encodeHead(base, end, at)]);
+    const { base, end } = this.#state;
+    const point = async (head: Uint8Array): Promise<void> => {
+      await file.write(base, [head]);
       await file.sync();
     };
     try {
-      await point(root);
+      await point(this.#head);
     } catch (error) {
       // The new end stays: a reader may have seen the new state, so its bytes must not be reused.
-      await point(this.#old.root).catch(() => {
+      await point(encodeHead(base, end, this.#old.root)).catch(() => {
         const { code, message, cause } = locate(error, '', 'IO');
         const doubt = 'The file is whole, and may or may not hold this change.';
         throw new HickleError(code, `${message} ${doubt}`, { cause });
@@ -228,9 +271,17 @@ export class Commit {
     if (this.#file.size > size) await this.#file.truncate(size);
   }
 
+  async #isHeadOf(file: MutableFile): Promise<boolean> {
+    const { base, end } = this.#state;
+    if (file.size < base + end) return false;
+    const head = allocateSmall(HEAD_SIZE);
+    await file.read(base, head);
+    return compareBytes(head, this.#head) === 0;
+  }
+
   /** libhdf5 does not know our lock, and marks the superblock when it opens the file for writing. */
   async #isUntouched(): Promise<boolean> {
-    const head = new Uint8Array(HEAD_SIZE);
+    const head = allocateSmall(HEAD_SIZE);
     await this.#file.read(this.#old.base, head);
     return hasUntouchedFlags(head);
   }
@@ -263,8 +314,8 @@ export class Commit {
     this.#statedLive = this.#live;
     this.#graph = undefined;
     await stream.flush();
-    const superblock = { ...this.#state, root, end: stream.out.address };
-    this.#state = { ...superblock, blocks: new Blocks(this.#file, superblock, BLOCK_SIZE) };
+    this.#state = withBlocks({ ...this.#state, root, end: stream.out.address }, this.#file);
+    this.#head = encodeHead(this.#state.base, this.#state.end, root);
   }
 
   /** Puts zeros wherever a dead writer may have written, since libhdf5 counts on finding them. */
@@ -285,4 +336,8 @@ export class Commit {
     }
     await this.#tail.cut();
   }
+}
+
+function withBlocks(state: OpenFile & Superblock, file: MutableFile): OpenFile & Superblock {
+  return { ...state, blocks: new Blocks(file, state, BLOCK_SIZE) };
 }

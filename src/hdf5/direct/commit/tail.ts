@@ -1,4 +1,6 @@
 // The end of a file that takes commits: docs/container.md, "The end of the file".
+
+import { allocateSmall } from '../../../common/bytes.ts';
 import type { MutableFile } from '../../../storage/storage.ts';
 import { checksum } from '../io/checksum.ts';
 import type { Input } from '../io/input.ts';
@@ -66,7 +68,7 @@ export class Tail {
 
   /** Whether a writer died in a commit. */
   async isDirty(): Promise<boolean> {
-    const first = new Uint8Array(Math.min(4, this.#size - this.#start));
+    const first = allocateSmall(Math.min(4, this.#size - this.#start));
     await this.#file.read(this.#start, first);
     return first.some(Boolean);
   }

@@ -1,4 +1,6 @@
 // HDF5 File Format Specification, II.A "Format Signature and Superblock".
+
+import { allocateSmall } from '../../../common/bytes.ts';
 import { HickleError, hasCode } from '../../../common/errors.ts';
 import { quote } from '../../../common/text.ts';
 import type { Source } from '../../../storage/storage.ts';
@@ -39,7 +41,7 @@ const SWMR_WRITING = 4;
 export const HEAD_SIZE = 64;
 
 export function encodeHead(base: number, end: number, root: number): Uint8Array {
-  const out = new Output();
+  const out = new Output(0, allocateSmall(HEAD_SIZE));
   out.ascii(SIGNATURE);
   out.put(Uint8Array.of(2, 8, 8, UNTOUCHED));
   out.u64(base);

@@ -1,4 +1,4 @@
-import { type Bytes, byteRange } from '../../../common/bytes.ts';
+import { type Bytes, byteRange, viewOf } from '../../../common/bytes.ts';
 import { checksum } from './checksum.ts';
 
 const FIRST_PAGE = 1024;
@@ -9,8 +9,8 @@ const LARGEST_PAGE = 2 ** 19;
  * `begin` on, always lies in one page.
  */
 export class Output {
-  bytes: Uint8Array = new Uint8Array(FIRST_PAGE);
-  view: DataView = new DataView(this.bytes.buffer);
+  bytes: Uint8Array;
+  view: DataView;
   #at = 0;
   #structure = 0;
   /** Where the bytes of this page that are not yet in `#parts` start. */
@@ -18,7 +18,10 @@ export class Output {
   #pageAddress: number;
   #parts: Uint8Array[] = [];
 
-  constructor(address = 0) {
+  /** `firstPage` must be zeros. */
+  constructor(address = 0, firstPage: Uint8Array = new Uint8Array(FIRST_PAGE)) {
+    this.bytes = firstPage;
+    this.view = viewOf(firstPage);
     this.#pageAddress = address;
   }
 

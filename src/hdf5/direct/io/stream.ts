@@ -22,9 +22,9 @@ export class Stream {
   #writing: Promise<void> | undefined;
 
   /** With `copies`, `write` is done with its parts when it resolves. */
-  constructor(address: number, write: Write, job: Job, copies = false) {
+  constructor(address: number, write: Write, job: Job, copies = false, firstPage?: Uint8Array) {
     this.#copies = copies;
-    this.out = new Output(address);
+    this.out = new Output(address, firstPage);
     this.#flushed = address;
     this.#write = write;
     this.#job = job;
