@@ -1,14 +1,13 @@
 import { printable } from '../../common/text.ts';
 import { formatKey } from '../../core/items/tree-text.ts';
 import { elementCount } from '../../hdf5/node.ts';
-import { elementsOf } from '../../values/classes.ts';
 import { Complex } from '../../values/complex.ts';
 import type { Sliced } from '../../values/lazy-array.ts';
-import { MaskedArray } from '../../values/masked-array.ts';
-import { elementAt, type NDArray } from '../../values/ndarray.ts';
 import { Table } from '../../values/table.ts';
+import { cellsOf } from '../cells.ts';
+import { rounded } from '../numbers.ts';
 import { paint, terminalWidth } from '../terminal.ts';
-import { asWritten, briefly, rounded } from '../text.ts';
+import { briefly } from '../text.ts';
 import { indexAt } from '../tiles.ts';
 import { endsOf, type Span, type View } from './view.ts';
 
@@ -27,16 +26,8 @@ function formatCell(value: unknown, all: boolean, width = 32): string {
   return briefly(value, all ? ALL : width);
 }
 
-/** The text of each element, flat. */
-function cellsOf(part: Sliced, all: boolean, width?: number): string[] {
-  const array = elementsOf(part) as NDArray;
-  const mask = part instanceof MaskedArray ? part.mask.data : undefined;
-  const names = new Map(Object.entries(array.enum ?? {}).map(([name, code]) => [`${code}`, name]));
-  return Array.from({ length: array.size }, (_, at) => {
-    if (mask?.[at]) return '--';
-    const cell = formatCell(asWritten(elementAt(array, at), array.dtype), all, width);
-    return printable(names.get(cell) ?? cell);
-  });
+function printableCells(part: Sliced, all: boolean, width?: number): string[] {
+  return cellsOf(part, (value) => formatCell(value, all, width)).map(printable);
 }
 
 /** Lines up rows of cells. The first row and column are labels. Middle columns give way to fit. */
@@ -71,7 +62,7 @@ function withGaps<T>(runs: readonly T[][], gap: T): T[] {
 async function listLines(view: View, all: boolean): Promise<string[]> {
   const runs: string[][][] = [];
   for (const span of endsOf(view.shape[0], all ? ALL : MAX_ROWS, EDGE)) {
-    const cells = cellsOf(await view.read([span]), all, terminalWidth() - 12);
+    const cells = printableCells(await view.read([span]), all, terminalWidth() - 12);
     runs.push(labelsOf(view, 0, span).map((label, at) => [label, cells[at]]));
   }
   const rows = withGaps(runs, [GAP, '']);
@@ -86,7 +77,7 @@ async function planeLines(view: View, lead: readonly Span[], all: boolean): Prom
   for (const span of endsOf(view.shape[down], all ? ALL : MAX_ROWS, EDGE)) {
     const boxes: string[][] = [];
     for (const columns of columnSpans)
-      boxes.push(cellsOf(await view.read([...lead, span, columns]), all));
+      boxes.push(printableCells(await view.read([...lead, span, columns]), all));
     const height = span[1] - span[0];
     const rowOf = (cells: string[], row: number): string[] =>
       cells.slice((row * cells.length) / height, ((row + 1) * cells.length) / height);
@@ -112,7 +103,7 @@ async function planeLines(view: View, lead: readonly Span[], all: boolean): Prom
 export async function gridLines(view: View, all: boolean): Promise<string[]> {
   const { shape } = view;
   if (shape.includes(0)) return [];
-  if (shape.length === 0) return cellsOf(await view.read(), true);
+  if (shape.length === 0) return printableCells(await view.read(), true);
   if (shape.length === 1) return listLines(view, all);
   if (shape.length === 2) return planeLines(view, [], all);
   const leading = shape.slice(0, -2);

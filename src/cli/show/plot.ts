@@ -1,6 +1,6 @@
+import { rounded } from '../numbers.ts';
 import { hasColor, paint } from '../terminal.ts';
-import { rounded } from '../text.ts';
-import type { Bins } from './bins.ts';
+import type { Layout } from './layout.ts';
 
 const BARS = [...'▁▂▃▄▅▆▇█'];
 const SHADES = [...'·░▒▓█'];
@@ -36,7 +36,7 @@ function shade(upper: number, lower: number): string {
   return pick(SHADES, shares.reduce((sum, share) => sum + share, 0) / shares.length) ?? ' ';
 }
 
-function heatMap(shares: readonly number[], { rows, columns }: Bins, width: number): string[] {
+function heatMap(shares: readonly number[], { rows, columns }: Layout, width: number): string[] {
   const zoom = rows <= 8 && columns * 2 <= width ? 2 : 1;
   const at = (y: number, x: number): number =>
     shares[Math.floor(y / zoom) * columns + Math.floor(x / zoom)] ?? Number.NaN;
@@ -50,21 +50,22 @@ function heatMap(shares: readonly number[], { rows, columns }: Bins, width: numb
 
 /** A sparkline or a heat map with its legend. `names` has a name for each axis of the array. */
 export function plot(
-  bins: Bins,
+  means: Float64Array,
+  layout: Layout,
   width: number,
   names: readonly string[],
   isMean: boolean,
 ): string[] {
-  const { shares, low, high } = normalise(bins.means());
+  const { shares, low, high } = normalise(means);
   if (low > high) return [];
   const [from, to] = [rounded(low), rounded(high)];
   const note = isMean ? ', as means' : '';
-  if (bins.axes.length === 1) {
+  if (layout.axes.length === 1) {
     const line = shares.map((share) => pick(BARS, share) ?? ' ').join('');
     return [paint('cyan', line), paint('dim', `${from} ▁ to █ ${to}${note}`)];
   }
   const scale = hasColor() ? COLORS.map((color) => `\x1b[38;5;${color}m█\x1b[0m`) : SHADES;
-  const [down, across] = bins.axes.map((axis) => names[axis]);
+  const [down, across] = layout.axes.map((axis) => names[axis]);
   const legend = paint('dim', `${down} down, ${across} across${note}`);
-  return [...heatMap(shares, bins, width), `${from} ${scale.join('')} ${to}  ${legend}`];
+  return [...heatMap(shares, layout, width), `${from} ${scale.join('')} ${to}  ${legend}`];
 }

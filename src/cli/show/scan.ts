@@ -6,11 +6,13 @@ import { isNumericDtype } from '../../values/dtype.ts';
 import type { Info } from '../../values/info.ts';
 import { MaskedArray } from '../../values/masked-array.ts';
 import { wholeRange } from '../../values/slicing.ts';
+import { Bins } from '../bins.ts';
+import { floatsOf } from '../floats.ts';
 import { progressBar } from '../progress.ts';
 import { withTemporaryBudget } from '../reading.ts';
 import { terminalWidth } from '../terminal.ts';
 import { elementBytesOf, tilesOf, tilingOf } from '../tiles.ts';
-import { Bins } from './bins.ts';
+import { layoutOf } from './layout.ts';
 import { plot } from './plot.ts';
 import { Statistics, type Summary } from './statistics.ts';
 import type { View } from './view.ts';
@@ -35,8 +37,9 @@ export async function scan(
   const size = elementCount(view.shape);
   const width = Math.min(terminalWidth() - 1, MAX_PLOT_WIDTH);
   const isLine = view.shape.includes(size);
-  const bins =
-    wantsPlot && size >= (isLine ? MIN_FOR_LINE : MIN_FOR_MAP) ? new Bins(view, width) : undefined;
+  const isPlotted = wantsPlot && size >= (isLine ? MIN_FOR_LINE : MIN_FOR_MAP);
+  const layout = isPlotted ? layoutOf(view, width) : undefined;
+  const bins = layout && new Bins(layout.rows * layout.columns, layout.offsetOf);
   const statistics = new Statistics();
   const report = progressBar('Reading');
   const { axes } = view.selection;
@@ -54,13 +57,14 @@ export async function scan(
     if (!elements || !isNumericDtype(elements.dtype)) return {};
     const mask = part instanceof MaskedArray ? part.mask.data : undefined;
     statistics.add(elements, mask);
-    bins?.add(tile, elements, mask);
+    bins?.add(tile, floatsOf(part));
     done += elements.size;
     report({ done: done * elementBytesOf(info), total: size * elementBytesOf(info) });
   }
   const names = axes.map((along) =>
     along.map((axis) => printable(info.dimensions?.[axis] ?? `axis ${axis}`)).join(' and '),
   );
-  const picture = bins && plot(bins, width, names, size > bins.rows * bins.columns);
+  const picture =
+    bins && plot(bins.values('mean'), layout, width, names, size > bins.counts.length);
   return { stats: statistics.summary(), picture };
 }

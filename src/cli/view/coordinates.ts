@@ -2,8 +2,10 @@ import { formatKey } from '../../core/items/tree-text.ts';
 import { type Range, rangeLength } from '../../hdf5/node.ts';
 import { HDF5Reference, type Location, NDArray, type Table } from '../../index.ts';
 import { elementsOf } from '../../values/classes.ts';
+import { DIMS_ATTRIBUTE } from '../../values/dims.ts';
 import { wholeRange } from '../../values/slicing.ts';
-import { floatsOf, measureOf, textsOf } from './elements.ts';
+import { floatsOf } from '../floats.ts';
+import { measureOf, textsOf } from './elements.ts';
 import type { Coordinates } from './protocol.ts';
 import { quickSample } from './sampling.ts';
 import { locatedAt, optional, readRanges, type Subject, shapeOf } from './subject.ts';
@@ -40,7 +42,7 @@ async function candidatesOf(subject: Subject): Promise<Candidate[][]> {
     return [index && !info.fields?.includes('index') ? [[indexName, [...keys, 'index']]] : []];
   }
   const attrs = (await optional(store.attrs(keys, options))) ?? {};
-  const named = info.dimensions ?? listOf(attrs._ARRAY_DIMENSIONS);
+  const named = info.dimensions ?? listOf(attrs[DIMS_ATTRIBUTE]);
   const names = named.length > 0 ? named : await nexusAxes(subject, attrs);
   const scales = listOf(attrs.DIMENSION_LIST);
   return shapeOf(info).map((_, axis) => {

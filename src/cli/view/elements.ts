@@ -1,23 +1,17 @@
-import { Complex, HDF5Reference, MaskedArray, NDArray, Quantity } from '../../index.ts';
+import { Complex, HDF5Reference, NDArray, Quantity } from '../../index.ts';
 import { elementsOf } from '../../values/classes.ts';
-import { isNumericDtype, slotsOf } from '../../values/dtype.ts';
+import { isNumericDtype } from '../../values/dtype.ts';
 import type { Sliced } from '../../values/lazy-array.ts';
 import { cellsOf } from '../cells.ts';
+import { isNumberLike } from '../floats.ts';
 import { formatTime } from '../numbers.ts';
 import { briefly } from '../text.ts';
-import type { ComplexPart, Measure } from './protocol.ts';
+import type { Measure } from './protocol.ts';
 import { optional, readRanges, type Subject, shapeOf } from './subject.ts';
 
 const LONGEST_CELL = 500;
 /** So many elements are looked at to learn what an array of objects holds. */
 const PROBED = 64;
-
-const PARTS: Record<ComplexPart, (re: number, im: number) => number> = {
-  magnitude: Math.hypot,
-  real: (re) => re,
-  imaginary: (_, im) => im,
-  phase: (re, im) => Math.atan2(im, re),
-};
 
 /** A value as the page shows it. Text stays as it is, since the page never parses it. */
 export function textOf(value: unknown, longest: number = LONGEST_CELL): string {
@@ -37,27 +31,6 @@ export function textOf(value: unknown, longest: number = LONGEST_CELL): string {
 
 export function textsOf(part: Sliced): string[] {
   return cellsOf(part, (value) => textOf(value));
-}
-
-function isNumberLike(value: unknown): boolean {
-  return ['number', 'bigint', 'boolean'].includes(typeof value) || value instanceof Date;
-}
-
-/** The elements as floats, with NaN for one that is masked or is no number. */
-export function floatsOf(part: Sliced, complexPart: ComplexPart = 'magnitude'): Float64Array {
-  const { data, size, dtype } = elementsOf(part) as NDArray;
-  const mask = part instanceof MaskedArray ? part.mask.data : undefined;
-  const numbers = data as Float64Array;
-  if (dtype === 'float64' && !mask) return numbers;
-  const floats = new Float64Array(size);
-  if (slotsOf(dtype) === 2) {
-    const take = PARTS[complexPart];
-    for (let at = 0; at < size; at++) floats[at] = take(numbers[2 * at], numbers[2 * at + 1]);
-  } else if (isNumericDtype(dtype) && !dtype.endsWith('int64')) floats.set(numbers);
-  else
-    for (let at = 0; at < size; at++) floats[at] = isNumberLike(data[at]) ? Number(data[at]) : NaN;
-  if (mask) for (let at = 0; at < size; at++) if (mask[at]) floats[at] = Number.NaN;
-  return floats;
 }
 
 /** What the elements of an array are, if they can be plotted. Other than numbers, dates can. */

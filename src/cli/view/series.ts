@@ -1,8 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
 import { elementCount, type Range, rangeLength } from '../../hdf5/node.ts';
 import { Bins } from '../bins.ts';
+import { floatsOf } from '../floats.ts';
 import { tilesOf, tilingOf } from '../tiles.ts';
-import { floatsOf } from './elements.ts';
 import type { Measure, PlotQuery, Series } from './protocol.ts';
 import { changedMeanwhile, readRanges, type Subject } from './subject.ts';
 

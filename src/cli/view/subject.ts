@@ -1,7 +1,7 @@
 import { HickleError } from '../../common/errors.ts';
 import type { JobOptions } from '../../common/job.ts';
 import type { Range } from '../../hdf5/node.ts';
-import { type Info, type Location, NDArray, type Store } from '../../index.ts';
+import type { Info, Location, Store } from '../../index.ts';
 import type { Sliced } from '../../values/lazy-array.ts';
 import { faultOf } from '../faults.ts';
 import { misuse } from '../settings.ts';
@@ -20,8 +20,6 @@ export interface Subject extends Reader {
   /** The way to it from the root; empty if a reference led to it. */
   readonly keys: readonly unknown[];
   readonly info: Info;
-  /** For one field of an array of records: its name. The location is the array's. */
-  readonly field?: string;
 }
 
 export async function locatedAt(reader: Reader, location: Location): Promise<Subject> {
@@ -38,10 +36,8 @@ export async function locatedAt(reader: Reader, location: Location): Promise<Sub
 }
 
 /** A column of a table, or a field of an array of records. */
-export async function fieldOf(subject: Subject, field: string): Promise<Subject> {
-  const keys = [...subject.keys, field];
-  if (subject.info.kind === 'table') return locatedAt(subject, keys);
-  return { ...subject, keys, field, info: { ...subject.info, dtype: 'object', fields: undefined } };
+export function fieldOf(subject: Subject, field: string): Promise<Subject> {
+  return locatedAt(subject, [...subject.keys, field]);
 }
 
 /** For what only adorns a view: a failure gives undefined, unless nothing more can be read. */
@@ -95,17 +91,10 @@ export function selectionOf(
   });
 }
 
-export async function readRanges(subject: Subject, ranges: readonly Range[]): Promise<Sliced> {
-  const { store, location, options, field } = subject;
+export function readRanges(subject: Subject, ranges: readonly Range[]): Promise<Sliced> {
+  const { store, location, options } = subject;
   const selection = ranges.map(({ start, stop, step }) => [start, stop, step]);
-  const part = await store.slice<Sliced>(location, selection, options);
-  if (field === undefined) return part;
-  const { data, shape } = part as NDArray<'record'>;
-  return new NDArray(
-    data.map((record) => record[field]),
-    shape,
-    { dtype: 'object' },
-  );
+  return store.slice<Sliced>(location, selection, options);
 }
 
 export function changedMeanwhile(): HickleError {
