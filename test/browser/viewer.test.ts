@@ -107,6 +107,7 @@ test('a heat map has coordinates, a choice of axes, a true aspect and a zoom', a
   await page.getByLabel('Flip y').uncheck();
   await page.getByRole('slider', { name: 'time' }).fill('1');
   await eventually('.notes').toBe('min 266 · max 281 · 1 missing or not finite');
+  expect(await page.locator('.sliders').innerText()).toContain('2020-01-01T06:00:00Z');
   await drag([0.6, 0.6], [0.9, 0.9]);
   await eventually('.notes').toBe('min 276 · max 281');
   await page.getByLabel('y axis').selectOption('time');
@@ -172,6 +173,27 @@ test('a growing log is followed, with the settings kept', async () => {
   await log.close();
   await page.reload();
   await eventually('.notes').toBe('min 0.5 · max 3');
+});
+
+test('a log of records opens as lines, and its table stays at the end', async () => {
+  const log = await open(join(project, 'records.h5'), { mode: 'a' });
+  const row = (at) => ({ step: 10 * at, loss: 100 - at, rate: 0.5, note: `row ${at}` });
+  await log.extend(
+    'metrics',
+    Array.from({ length: 50 }, (_, at) => row(at)),
+  );
+  await view('records.h5');
+  expect(await choose('metrics')).toContain('min 51 · max 100');
+  expect(await pointAt(0.001, 0.01)).toBe('loss[0] = 100\nstep 0');
+  await page.getByLabel('rate').check();
+  await expect.poll(() => pointAt(0.001, 0.99), { timeout: 30_000 }).toContain('rate[0] = 0.5');
+  await press('Table');
+  await eventually('.grid').toContain('row 0');
+  await page.getByLabel('Go to row').fill('49');
+  await eventually('.grid').toMatch(/row 49$/);
+  await log.extend('metrics', row(50));
+  await eventually('.grid').toMatch(/row 50$/);
+  await log.close();
 });
 
 test('draws odd arrays on every scale, and lists a long group a page at a time', async () => {

@@ -3,8 +3,8 @@ import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { afterAll, describe, expect, test } from 'vitest';
 import { serveViewer } from '../../src/cli/view/server.ts';
-import { ViewedFile } from '../../src/cli/view/viewed-file.ts';
-import { dumps, MaskedArray, NDArray, open, Table } from '../../src/index.ts';
+import { openViewedFile } from '../../src/cli/view/viewed-file.ts';
+import { dump, dumps, MaskedArray, NDArray, Table } from '../../src/index.ts';
 import { httpServer } from '../support/http-server.ts';
 import { fixture } from '../support/tools.ts';
 import { saver } from './support.ts';
@@ -21,7 +21,7 @@ const unpack = (_, value) =>
 
 /** Serves a file. `ask` gives the last answer to a request, and throws its error. */
 async function viewer(file) {
-  const viewed = new ViewedFile(await open(file), file, {});
+  const viewed = await openViewedFile(file, {});
   const { address, close } = await serveViewer(viewed, 0);
   stops.push(() => close().then(() => viewed.store.close()));
   async function ask(name, query = {}) {
@@ -165,6 +165,7 @@ test('coordinates come from netCDF, dimension scales and NeXus', async () => {
   );
   expect(map.axes.map(({ name }) => name)).toEqual(['lat', 'lon']);
   expect(map.series[0]).toMatchObject({ unit: 'K', missing: 1 });
+  expect(map.indexLabels).toEqual(['2020-01-01T06:00:00Z', '', '']);
   expect(await cells('scaled', { index: [0, 0], columnAxis: 1 })).toMatchObject({
     headings: ['1', '10', '100'],
     rows: [
@@ -211,4 +212,38 @@ test('a URL is read by ranges', async () => {
   const corner = { index: [0, 0], columnAxis: 1, rows: [2047, 2048], columns: [2047, 2048] };
   expect((await cells('image', corner)).rows).toEqual([['2047', `${2 ** 22 - 1}`]]);
   expect(file.sent).toBeLessThan(file.content.length / 8);
+});
+
+test('a changed file has a new version, and an untouched one has not', async () => {
+  const file = await save({ a: counting(1) });
+  const { ask, cells } = await viewer(file);
+  expect([await ask('state'), await ask('state')]).toMatchObject([{ version: 0 }, { version: 0 }]);
+  await dump({ a: counting(2) }, file);
+  expect((await cells('a')).rows).toHaveLength(1);
+  expect(await ask('state')).toMatchObject({ version: 1 });
+  expect((await cells('a')).rows).toHaveLength(2);
+});
+
+test('a URL that changes under a read is read again, and one without ranges is not followed', async () => {
+  const file = http.serve(await dumps({ a: counting(2 ** 20) }));
+  const { ask, cells } = await viewer(file.url);
+  Object.assign(file, {
+    content: await dumps({ a: new Int32Array(2 ** 20).fill(7) }),
+    etag: '"two"',
+  });
+  expect((await cells('a', { rows: [500_000, 500_001] })).rows).toEqual([['500000', '7']]);
+  expect(await ask('state')).toMatchObject({ version: 1 });
+  const whole = http.serve(await dumps(1), { ranges: false });
+  const { ask: askWhole } = await viewer(whole.url);
+  const { length } = whole.requests;
+  await askWhole('state');
+  expect(whole.requests).toHaveLength(length);
+});
+
+test("the tree lists a table's columns, and what was added beside an array", async () => {
+  const file = await save(counting(500));
+  await dump(new Table({ a: [1] }), file, { mode: 'a', path: 'table' });
+  const { ask } = await viewer(file);
+  const names = async (path) => (await ask('members', { path, interval: [0, 9] })).members.map(({ name }) => name);
+  expect([await names([]), await names(['table'])]).toEqual([['table'], ['a']]);
 });

@@ -1,4 +1,4 @@
-import type { Warning } from '../../common/errors.ts';
+import { hasCode, type Warning } from '../../common/errors.ts';
 import { explain } from '../explain.ts';
 import { readCells } from './cells.ts';
 import { readDetails, readMembers } from './details.ts';
@@ -15,15 +15,25 @@ export interface Reply {
 
 type Answer = (file: ViewedFile, query: unknown, reply: Reply) => Promise<unknown>;
 
+const MOST_TRIES = 3;
+
 /** An answer about the value at the query's path. */
 function about<Query>(
   read: (subject: Subject, query: Query, send: Reply['send']) => Promise<unknown>,
 ): Answer {
-  return async ({ store, isRemote }, query, { signal, send }) => {
+  return async (file, query, { signal, send }) => {
     const { path } = query as { path: Path };
     const onWarning = ({ message }: Warning): void => send({ warning: explain(message) });
-    const subject = await subjectAt({ store, isRemote, options: { signal, onWarning } }, path);
-    return read(subject, query as Query, send);
+    const reader = { ...file, options: { signal, onWarning } };
+    for (let tries = 1; ; tries++) {
+      try {
+        return await read(await subjectAt(reader, path), query as Query, send);
+      } catch (error) {
+        // A server does not keep the old state of a file for its readers.
+        if (!hasCode(error, 'SOURCE_CHANGED') || tries === MOST_TRIES) throw error;
+        await file.refresh();
+      }
+    }
   };
 }
 

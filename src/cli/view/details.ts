@@ -1,6 +1,7 @@
 import { formatBytes, formatKey } from '../../core/items/tree-text.ts';
 import { type Info, NDArray } from '../../index.ts';
 import { formatCount, plural } from '../numbers.ts';
+import { membersOf, withItem } from '../reading.ts';
 import { formatValue } from '../text.ts';
 import { axisNames, coordinatesOf } from './coordinates.ts';
 import { plottableKind, textOf, textsOf } from './elements.ts';
@@ -12,9 +13,19 @@ const MOST_MEMBERS = 1000;
 const MOST_FIELDS = 200;
 const MOST_IN_ATTRIBUTE = 100;
 
-/** A list of numbers is plotted, and a table is shown whole; neither is opened. */
-function hasMembers({ kind, dtype, length }: Info): boolean {
+/** A list of numbers is plotted, and not opened. */
+function isContainer({ kind, dtype, length }: Info): boolean {
   return (kind === 'group' || (kind === 'list' && !dtype)) && length !== 0;
+}
+
+function hasMembers(info: Info): boolean {
+  return isContainer(info) || info.kind === 'table';
+}
+
+/** An entry whose value is an array may still have other entries beside that value. */
+async function keysIn({ store, keys, options, info }: Subject): Promise<unknown[]> {
+  if (hasMembers(info)) return store.keys(keys, options);
+  return (await withItem(store, keys, (item) => membersOf(item))).map(({ key }) => key);
 }
 
 /** A few words on what a value is, for its row in the tree. */
@@ -27,8 +38,8 @@ export async function readMembers(
   subject: Subject,
   { interval }: { interval: Interval },
 ): Promise<Members> {
-  const { store, keys, options, info } = subject;
-  const all = hasMembers(info) ? await store.keys(keys, options) : [];
+  const { keys } = subject;
+const all = await keysIn(subject);
   const { start, stop } = clip(interval, all.length);
   const page = all.slice(start, Math.min(stop, start + MOST_MEMBERS));
   const members = page.map(async (key, at): Promise<Member> => {
@@ -90,7 +101,7 @@ async function contentOf(subject: Subject): Promise<Pick<Details, 'array' | 'tex
   const { store, keys, info, options } = subject;
   if (shapeOf(info).includes(0) && (info.shape || info.length === 0))
     return { note: 'It is empty.' };
-  if (hasMembers(info)) return { note: 'Choose one of its members in the tree.' };
+  if (isContainer(info)) return { note: 'Choose one of its members in the tree.' };
   if (info.kind === 'list' || (info.kind !== 'scalar' && info.shape?.length)) {
     return { array: await layoutOf(subject) };
   }
