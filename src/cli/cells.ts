@@ -1,8 +1,8 @@
+import { asWritten } from '../values/as-written.ts';
 import { elementsOf } from '../values/classes.ts';
 import type { Sliced } from '../values/lazy-array.ts';
 import { MaskedArray } from '../values/masked-array.ts';
 import { elementAt, type NDArray } from '../values/ndarray.ts';
-import { asWritten } from './numbers.ts';
 
 /** The text of each element, flat: `--` for a masked one, and for an enum its name. */
 export function cellsOf(part: Sliced, format: (value: unknown) => string): string[] {

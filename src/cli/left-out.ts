@@ -10,9 +10,9 @@ import { RecoveredDataset, RecoveredGroup } from '../values/recovered.ts';
 import { Table } from '../values/table.ts';
 import { findLostAttributes, isValueNode } from './left-out-entry.ts';
 import { formatLocation } from './location.ts';
+import { formatCount } from './numbers.ts';
 import { withTemporaryBudget } from './reading.ts';
 import { warn } from './settings.ts';
-import { formatCount } from './text.ts';
 
 const MAX_NAMED_PLACES = 10;
 

@@ -1,8 +1,6 @@
 // Numbers as text. The viewer's page uses these too, so nothing here needs Node.
 import { Complex } from '../values/complex.ts';
 
-export { asWritten } from '../values/as-written.ts';
-
 export function formatCount(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 }

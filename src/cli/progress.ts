@@ -1,7 +1,7 @@
 import type { Progress } from '../common/job.ts';
 import { formatBytes } from '../core/items/tree-text.ts';
+import { plural } from './numbers.ts';
 import { isTerminal, setStatus, terminalWidth } from './terminal.ts';
-import { plural } from './text.ts';
 
 const QUIET_MILLISECONDS = 500;
 const FRAME_MILLISECONDS = 80;

@@ -2,8 +2,6 @@ import { type InspectOptions, inspect } from 'node:util';
 import { printable } from '../common/text.ts';
 import { hasColor, terminalWidth } from './terminal.ts';
 
-export { asWritten, formatCount, plural, rounded } from './numbers.ts';
-
 const SHORT = 60;
 
 /** A value as Node prints it, escaped: `inspect` lets some text through, such as an Error's. */

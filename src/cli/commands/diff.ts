@@ -7,10 +7,11 @@ import { explain, labelOf } from '../explain.ts';
 import type { ReportFlags } from '../flags.ts';
 import { FileValue, toJson } from '../json.ts';
 import { formatLocation, parseLocation } from '../location.ts';
+import { formatCount, plural, rounded } from '../numbers.ts';
 import { withItem, withStore } from '../reading.ts';
 import { readOptions } from '../settings.ts';
 import { paint, print, printJson } from '../terminal.ts';
-import { briefly, formatCount, plural, rounded } from '../text.ts';
+import { briefly } from '../text.ts';
 
 interface DiffFlags extends ReportFlags {
   tolerance?: number;

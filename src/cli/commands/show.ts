@@ -6,13 +6,14 @@ import { Quantity } from '../../values/quantity.ts';
 import type { ReportFlags } from '../flags.ts';
 import { FileValue, toJson } from '../json.ts';
 import { formatLocation, parseLocation } from '../location.ts';
+import { formatCount, rounded } from '../numbers.ts';
 import { withItem, withStore } from '../reading.ts';
 import { readOptions } from '../settings.ts';
 import { gridLines, tableLines } from '../show/grid.ts';
 import { examine, type Subject } from '../show/subject.ts';
 import { SMALL_BYTES } from '../show/weigh.ts';
 import { isTerminal, paint, print, printJson } from '../terminal.ts';
-import { formatCount, formatValue, rounded } from '../text.ts';
+import { formatValue } from '../text.ts';
 import { treeLines, treeReport } from './tree.ts';
 
 interface ShowFlags extends ReportFlags {

@@ -1,12 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import { elementCount } from '../../hdf5/node.ts';
+import { asWritten } from '../../values/as-written.ts';
 import { elementsOf } from '../../values/classes.ts';
 import { slotsOf } from '../../values/dtype.ts';
 import type { LazyArray, Sliced } from '../../values/lazy-array.ts';
 import { MaskedArray } from '../../values/masked-array.ts';
 import { elementAt, type NDArray } from '../../values/ndarray.ts';
 import { wholeRange } from '../../values/slicing.ts';
-import { asWritten } from '../text.ts';
 import { indexAt, type Tile, type Tiling, tilesOf } from '../tiles.ts';
 import type { Mismatch } from './difference.ts';
 import { gapBetween, isNumeric, isWithin, type Tolerance } from './equality.ts';

@@ -39,7 +39,7 @@ export async function readMembers(
   { interval }: { interval: Interval },
 ): Promise<Members> {
   const { keys } = subject;
-const all = await keysIn(subject);
+  const all = await keysIn(subject);
   const { start, stop } = clip(interval, all.length);
   const page = all.slice(start, Math.min(stop, start + MOST_MEMBERS));
   const members = page.map(async (key, at): Promise<Member> => {

@@ -1,5 +1,6 @@
+import { asWritten } from '../../../../values/as-written.ts';
 import type { Dtype } from '../../../../values/dtype.ts';
-import { asWritten, formatTime, rounded } from '../../../numbers.ts';
+import { formatTime, rounded } from '../../../numbers.ts';
 import type { Series } from '../../protocol.ts';
 import { choice, numberInput } from '../controls.ts';
 import { element } from '../dom.ts';
