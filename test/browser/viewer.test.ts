@@ -184,9 +184,9 @@ test('a log of records opens as lines, and its table stays at the end', async ()
   );
   await view('records.h5');
   expect(await choose('metrics')).toContain('min 51 · max 100');
-  expect(await pointAt(0.001, 0.01)).toBe('loss[0] = 100\nstep 0');
+  expect(await pointAt(0.005, 0.02)).toBe('loss[0] = 100\nstep 0');
   await page.getByLabel('rate').check();
-  await expect.poll(() => pointAt(0.001, 0.99), { timeout: 30_000 }).toContain('rate[0] = 0.5');
+  await expect.poll(() => pointAt(0.005, 0.98), { timeout: 30_000 }).toContain('rate[0] = 0.5');
   await press('Table');
   await eventually('.grid').toContain('row 0');
   await page.getByLabel('Go to row').fill('49');

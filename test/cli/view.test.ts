@@ -244,6 +244,7 @@ test("the tree lists a table's columns, and what was added beside an array", asy
   const file = await save(counting(500));
   await dump(new Table({ a: [1] }), file, { mode: 'a', path: 'table' });
   const { ask } = await viewer(file);
-  const names = async (path) => (await ask('members', { path, interval: [0, 9] })).members.map(({ name }) => name);
+  const names = async (path) =>
+    (await ask('members', { path, interval: [0, 9] })).members.map(({ name }) => name);
   expect([await names([]), await names(['table'])]).toEqual([['table'], ['a']]);
 });
