@@ -8,7 +8,7 @@ import { type IndexAxis, indexAxis, titleOf } from './index-axis.ts';
 import { type PlotKind, plotView } from './plot-view.ts';
 import { ValueAxis } from './value-axis.ts';
 
-/** A map that is longer than this many times its breadth starts out stretched. */
+/** A map that is longer than this many times its breadth is stretched, unless the user says. */
 const MOST_ELONGATED = 6;
 /** Fewer cells than pixels, so that the canvas leaves no cell out. */
 const CELLS_PER_PIXEL = 0.8;
@@ -26,14 +26,16 @@ function trueAspect({ axes: [y, x] }: Plot, drawn: readonly IndexAxis[]): number
 
 /** Two axes as an image, beside a colour bar. */
 export function heatMapView(context: ViewContext): View {
-  const { picker, layout } = context;
+  const { picker } = context;
   const redraw = (): void => view.redraw();
   const valueAxis = new ValueAxis(redraw);
   const colorMap = choice('Colours', Object.keys(COLOR_MAPS) as ColorMap[], redraw);
   const reduction = choice('Cells show', REDUCTIONS, () => void view.update());
-  const lengths = picker.shown.map((axis) => layout().shape[axis]);
-  const isCompact = Math.max(...lengths) <= MOST_ELONGATED * Math.min(...lengths);
-  const keepsAspect = checkbox('True aspect', isCompact, redraw);
+  let hasChosenAspect = false;
+  const keepsAspect = checkbox('True aspect', true, () => {
+    hasChosenAspect = true;
+    redraw();
+  });
   const isFlipped = checkbox('Flip y', false, redraw);
   reduction.element.hidden = true;
 
@@ -54,12 +56,14 @@ export function heatMapView(context: ViewContext): View {
         indexAxis(y, { margin: 0.5, isReversed: isDownwards }),
         indexAxis(x, { margin: 0.5 }),
       ];
+      const aspect = trueAspect(plot, axes);
+      if (!hasChosenAspect) keepsAspect.value = Math.max(aspect, 1 / aspect) <= MOST_ELONGATED;
       const map: HeatMap = {
         plot,
         axes,
         colors: { scale: valueAxis.scaleFor(plot.series, 0), title: titleOf(plot.series[0]) },
         palette: paletteOf(colorMap.value),
-        aspect: keepsAspect.value ? trueAspect(plot, axes) : undefined,
+        aspect: keepsAspect.value ? aspect : undefined,
         reduction: reduction.value,
         formatIndex: (ranges) =>
           `[${index.map((at, axis) => ranges[shown.indexOf(axis)] ?? at).join(', ')}]`,
