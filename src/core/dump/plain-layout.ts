@@ -1,3 +1,4 @@
+import type { Job } from '../../common/job.ts';
 import type { Attribute, Node } from '../../hdf5/node.ts';
 import type { DumpContext, Loader } from '../loader/loader.ts';
 import type { DumpSettings } from './dumper.ts';
@@ -10,6 +11,6 @@ export interface PlainLayout {
   dump(value: unknown, settings: DumpSettings): Node;
   attributes(
     attrs: Readonly<Record<string, unknown>>,
-    context: Pick<DumpContext, 'warn' | 'job'>,
+    context: Pick<DumpContext, 'warn'> & { readonly job: Job },
   ): Attribute[];
 }
