@@ -1,8 +1,11 @@
-import { copyFileSync } from 'node:fs';
+import { copyFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { loaders, log, value } from '../../fixtures/format-1/value.ts';
+import { records } from '../../fixtures/format-2/dates.ts';
+import { formatVersionOf } from '../../src/core/format/version.ts';
 import { load, open } from '../../src/index.ts';
+import { read } from '../direct/support.ts';
 import { ENGINES } from '../support/cases.ts';
 import { assertSame } from '../support/same.ts';
 import { fixture, scratchFolder } from '../support/tools.ts';
@@ -25,4 +28,20 @@ describe.each(ENGINES)('format 1, read by %s', (engine) => {
     await store.close();
     assertSame(await load(file), { ...log, checked: Float64Array.of(1, 2, 3, 4), more: 'text' });
   });
+});
+
+test.each(ENGINES)('format 2, read by %s: dates.h5 holds a log with Dates', async (engine) => {
+  const { metrics, times } = await load(fixture('format-2', 'dates.h5'), { engine });
+  expect([metrics.data, times.data]).toEqual([records, records.map(({ when }) => when)]);
+});
+
+test('only an entry with Dates in an array is marked as format 2', async () => {
+  const file = join(folder, 'marked.h5');
+  const store = await open(file, { mode: 'a', fsync: false });
+  await store.extend('with', records);
+  await store.extend('without', { step: 1, note: 'text' });
+  await store.close();
+  const root = await read(readFileSync(file));
+  const versions = [root, ...root.links.map(({ node }) => node)].map(formatVersionOf);
+  expect(versions).toEqual([1, 2, 1]);
 });

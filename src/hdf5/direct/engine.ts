@@ -1,5 +1,6 @@
 import type { Job } from '../../common/job.ts';
 import type { MutableFile, Source } from '../../storage/storage.ts';
+import { once } from '../../storage/waiting.ts';
 import type { Engine } from '../engine.ts';
 import type { Codecs } from '../filters/codecs.ts';
 import type { Commit, History } from './commit/commit.ts';
@@ -14,6 +15,8 @@ export interface DirectEngine extends Engine {
   refuseIfBeingWritten(source: Source): Promise<void>;
 }
 
+const loadCommits = /* @__PURE__ */ once(() => import('./commit/commit.ts'));
+
 /** The engine that reads and writes HDF5's bytes itself. docs/container.md says what it covers. */
 export function createDirectEngine(codecs: Codecs): DirectEngine {
   return {
@@ -21,6 +24,6 @@ export function createDirectEngine(codecs: Codecs): DirectEngine {
     write: (root, sink, options, job) => writeFile(root, sink, options, codecs, job),
     refuseIfBeingWritten,
     begin: async (file, history, job) =>
-      (await import('./commit/commit.ts')).Commit.begin(file, history, codecs, job),
+      (await loadCommits()).Commit.begin(file, history, codecs, job),
   };
 }

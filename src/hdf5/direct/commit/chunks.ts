@@ -115,6 +115,8 @@ export class ChunkRewriter {
     // To the encoder, the chunks are an array in which they follow each other along axis 0.
     const readRows = async (start: number, stop: number): Promise<Bytes> => {
       const wanted = indexes.slice(start / chunks[0], stop / chunks[0]);
+      const whole = this.#stretchOfPatch(wanted, chunkBytes);
+      if (whole) return whole;
       const slab = allocateBytes(wanted.length * chunkBytes);
       for (const [i, index] of wanted.entries()) {
         await this.#build(index, byteRange(slab, i * chunkBytes, (i + 1) * chunkBytes));
@@ -130,6 +132,20 @@ export class ChunkRewriter {
       index: indexes[chunk.index[0]],
       filterMask: maskOf(filters, applied, chunk.filterMask),
     }));
+  }
+
+  /** The chunks without a copy, where they lie end to end in the patch, as those of a frame do. */
+  #stretchOfPatch(indexes: readonly number[][], chunkBytes: number): Bytes | undefined {
+    if (!this.#patch) return undefined;
+    const { ranges, bytes } = this.#patch;
+    const chunks = this.#chunks;
+    const place = placer({ type: this.#dataset.type, shape: chunks, chunks, filters: [] }, ranges);
+    const start = place(indexes[0])?.to ?? 0;
+    const isStretch = indexes.every((index, i) => {
+      const box = place(index);
+      return box?.run === chunkBytes && box.to === start + i * chunkBytes;
+    });
+    return isStretch ? byteRange(bytes, start, start + indexes.length * chunkBytes) : undefined;
   }
 
   async #build(index: readonly number[], chunk: Uint8Array): Promise<void> {

@@ -5,7 +5,6 @@ import type { MutableFile, Sink, Source } from '../../../storage/storage.ts';
 import type { Edit } from '../../engine.ts';
 import type { Codecs } from '../../filters/codecs.ts';
 import type { GroupNode } from '../../node.ts';
-import { CHUNKED } from '../format/layout.ts';
 import {
   beingWritten,
   encodeHead,
@@ -18,13 +17,12 @@ import { unsupported } from '../io/errors.ts';
 import type { OpenFile } from '../io/input.ts';
 import { Stream } from '../io/stream.ts';
 import { Decoder } from '../read/decoder.ts';
-import { isDataset } from '../read/object.ts';
 import { openFile } from '../read/reader.ts';
 import { writeFile } from '../write/writer.ts';
 import type { ChunkOutput } from './chunks.ts';
 import { fillCopy } from './copy.ts';
 import { Drafts } from './drafts.ts';
-import { openChunks, unusedEnds } from './last-chunks.ts';
+import { clearUnusedEnds } from './last-chunks.ts';
 import { relink } from './relink.ts';
 import { Repeat, Repeats } from './repeat.ts';
 import type { Round } from './round.ts';
@@ -320,20 +318,11 @@ export class Commit {
 
   /** Puts zeros wherever a dead writer may have written, since libhdf5 counts on finding them. */
   async #cleanUp(): Promise<void> {
-    const { base } = this.#old;
     const vertices = await this.#readAll().catch((error) => {
       if (hasCode(error, 'DAMAGED', 'LIMIT_EXCEEDED')) return [];
       throw error;
     });
-    for (const { object } of vertices) {
-      if (!isDataset(object) || object.layout.class !== CHUNKED || object.fill) continue;
-      if (object.space.maxShape?.[0] !== Infinity) continue;
-      for (const chunk of await object.decoder.run(() => openChunks(object))) {
-        for (const { address, size } of unusedEnds(object, object.layout.chunks, chunk)) {
-          await this.#file.write(base + address, [new Uint8Array(size)]);
-        }
-      }
-    }
+    for (const { object } of vertices) await clearUnusedEnds(object, this.#file);
     await this.#tail.cut();
   }
 }

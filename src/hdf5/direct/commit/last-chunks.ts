@@ -1,6 +1,7 @@
 // The last chunks of a growing dataset are partly filled. While they are "open" they are stored
 // uncompressed, so that new rows can go into their unused end, which no earlier state reads.
 import { byteRange } from '../../../common/bytes.ts';
+import type { MutableFile } from '../../../storage/storage.ts';
 import { encodeChunks } from '../../chunks/encode.ts';
 import type { StoredFilter } from '../../engine.ts';
 import { FLETCHER32, GZIP, SCALEOFFSET, SHUFFLE } from '../../filters/names.ts';
@@ -8,7 +9,7 @@ import { type DatasetNode, elementCount } from '../../node.ts';
 import { findChunks, type StoredChunk } from '../format/chunk-index.ts';
 import { CHUNKED } from '../format/layout.ts';
 import { wholeRanges } from '../read/data.ts';
-import type { StoredDataset } from '../read/object.ts';
+import { isDataset, type StoredDataset, type StoredObject } from '../read/object.ts';
 import { type ChunkOutput, maskOf, type Patch } from './chunks.ts';
 
 // So small a chunk is cheap to filter anew, and often has the same size with and without filters.
@@ -105,4 +106,16 @@ export async function fillOpenChunks(
       return { address, bytes: piece.subarray(plane * size, (plane + 1) * size) };
     }),
   );
+}
+
+/** Puts zeros where a dead writer may have left rows. */
+export async function clearUnusedEnds(object: StoredObject, file: MutableFile): Promise<void> {
+  if (!isDataset(object) || object.layout.class !== CHUNKED || object.fill) return;
+  if (object.space.maxShape?.[0] !== Infinity) return;
+  const { decoder, layout } = object;
+  for (const chunk of await decoder.run(() => openChunks(object))) {
+    for (const { address, size } of unusedEnds(object, layout.chunks, chunk)) {
+      await file.write(decoder.file.base + address, [new Uint8Array(size)]);
+    }
+  }
 }
