@@ -23,10 +23,10 @@ import type { ChunkOutput } from './chunks.ts';
 import { fillCopy } from './copy.ts';
 import { Drafts } from './drafts.ts';
 import { clearUnusedEnds } from './last-chunks.ts';
+import { withHead } from './overlay.ts';
 import { relink } from './relink.ts';
 import { Repeat, Repeats } from './repeat.ts';
-import type { Round } from './round.ts';
-import { Moves, writeRound } from './round.ts';
+import { Moves, type Round, writeRound } from './round.ts';
 import { measureGraph, readGraph, type Vertex } from './stored-graph.ts';
 import { putStart, putTrailer, RESTING_SLACK, readTrailer, Tail } from './tail.ts';
 
@@ -121,25 +121,7 @@ export class Commit {
 
   /** The file as it would be if the commit were published now. */
   source(): Source {
-    const file = this.#file;
-    const head = this.#head;
-    const { base, end } = this.#state;
-    const overlay = (offset: number, into: Uint8Array): void => {
-      if (offset >= base + HEAD_SIZE || offset + into.length <= base) return;
-      const part = head.subarray(Math.max(offset - base, 0), offset + into.length - base);
-      into.set(part, Math.max(base - offset, 0));
-    };
-    return {
-      size: base + end,
-      name: file.name,
-      read: (offset, into) => file.read(offset, into).then(() => overlay(offset, into)),
-      readSync:
-        file.readSync &&
-        ((offset, into) => {
-          file.readSync?.(offset, into);
-          overlay(offset, into);
-        }),
-    };
+    return withHead(this.#file, this.#state, this.#head);
   }
 
   /**
