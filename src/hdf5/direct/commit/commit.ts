@@ -310,5 +310,7 @@ export class Commit {
 }
 
 function withBlocks(state: OpenFile & Superblock, file: MutableFile): OpenFile & Superblock {
-  return { ...state, blocks: new Blocks(file, state, BLOCK_SIZE) };
+  // Given `state` itself, the cache would keep that state's cache alive, and so those of all commits.
+  const extent = { base: state.base, end: state.end };
+  return { ...state, blocks: new Blocks(file, extent, BLOCK_SIZE) };
 }
