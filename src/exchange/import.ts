@@ -13,7 +13,7 @@ import { readTar } from './archive/tar-read.ts';
 import { readZip } from './archive/zip-read.ts';
 import { type FindFile, fileIn, headOf, type InFile } from './files.ts';
 import { type Container, IMPORT_RULES, type Named, named } from './formats.ts';
-import { readJsonLines, startsAsJsonLines } from './json/lines.ts';
+import { isJsonLines, readJsonLines } from './json/lines.ts';
 import { readJson } from './json/plain.ts';
 import { readNpz } from './numpy/arrays.ts';
 import { readNpyArrays } from './numpy/read.ts';
@@ -141,11 +141,7 @@ class Importer {
       }
       case 'csv':
       case 'tsv':
-        return (await import('./csv/read.ts')).readCsv(
-          file,
-          { ...options, delimiter: options.delimiter ?? (format === 'tsv' ? '\t' : undefined) },
-          job,
-        );
+        return (await import('./csv/read.ts')).readCsv(file, { ...options, format }, job);
       case 'parquet':
         return (await import('./columnar/parquet-read.ts')).readParquet(file, job);
       case 'feather':
@@ -155,8 +151,8 @@ class Importer {
       case 'antipickle':
         return (await import('./antipickle/read.ts')).readAntipickle(file, job);
       default: {
-        const isLines =
-          format === 'jsonl' || (!options.format && (await startsAsJsonLines(file, encoding)));
+        const found = options.format ? undefined : await isJsonLines(file, encoding);
+        const isLines = found ?? format === 'jsonl';
         return (isLines ? readJsonLines : readJson)(file, job, encoding);
       }
     }

@@ -71,7 +71,7 @@ describe('one table, however it was saved', () => {
     expect(messages, name).toEqual(warning ? [expect.stringMatching(warning)] : []);
   });
 
-  test.each(['.CSV', '.txt', ''])('the ending %j', async (ending) => {
+  test.each(['.CSV', '.tsv', '.txt', ''])('the ending %j', async (ending) => {
     assertSame((await read(plain, {}, ending)).table, expected);
   });
 
@@ -156,6 +156,8 @@ describe('the shape of a table', () => {
       ['a,b\n5" disk,1', {}, [{ a: '5" disk', b: 1 }]],
       ['a\tb\tc\n\t\t1', {}, [{ a: Number.NaN, b: Number.NaN, c: 1 }]],
       ['a,b', {}, []],
+      ['x\nDoe, J\nRoe, K', { format: 'tsv' }, [{ x: 'Doe, J' }, { x: 'Roe, K' }]],
+      ['By,Ann\nOn,2024-01-01\n\na,b\n1,2', {}, [{ a: 1, b: 2 }], /above line 4/],
       [
         '1,2\n3,4',
         {},

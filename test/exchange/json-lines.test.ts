@@ -63,3 +63,7 @@ test('an error names its line, also where CRLF straddles two pieces', async () =
   const text = `{"a":"${'x'.repeat(2 ** 16 - 9)}"}\r\n{"a":2}\r\n{"a":`;
   await expectFailure(read(text), 'DAMAGED', /line 3, column 6/);
 });
+
+test('indented JSON is read as such, whatever its ending', async () => {
+  expect((await read('[\n  {"a": 1}\n]')).value).toEqual([{ a: 1 }]);
+});

@@ -8,7 +8,7 @@ import type { Job } from '../../common/job.ts';
 import { isPythonInt, narrowInteger } from '../../values/plain.ts';
 import { Float } from '../floats.ts';
 import { floatOf } from '../python-values.ts';
-import { type Lazy, resolved, type Scalar } from '../simplify.ts';
+import { type Lazy, resolved, type Scalar } from '../target.ts';
 
 /** The start of an array, or of a map with `length` pairs. */
 export class Frame {

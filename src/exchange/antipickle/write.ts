@@ -10,7 +10,8 @@ import { parquetWriter } from '../columnar/parquet-write.ts';
 import { isoInPython } from '../dates.ts';
 import { exactNpy } from '../numpy/instances.ts';
 import { loadParquetWriter, whenUsed } from '../packages.ts';
-import { type Lazy, Simplifier, type Target, type Visit } from '../simplify.ts';
+import { Simplifier } from '../simplify.ts';
+import type { Lazy, Target, Visit } from '../target.ts';
 import { type Message, writeMessages } from './msgpack.ts';
 
 export const INTRODUCTION = 'unpack me with antipickle';

@@ -1,8 +1,9 @@
 // Finds the delimiter and the header from the start of a CSV file.
 import { quote } from '../../common/text.ts';
-import type { TextOptions } from '../options.ts';
+import type { ImportOptions } from '../options.ts';
 import { COMMA, kindsOf, missingCells, POINT } from './cells.ts';
-import { type Row, sampleRows } from './rows.ts';
+import { findDelimiter, modeOf } from './delimiter.ts';
+import { extentOf, type Row, sampleRows } from './rows.ts';
 
 export interface Layout {
   readonly delimiter: string;
@@ -12,57 +13,12 @@ export interface Layout {
   readonly headerLine: number;
 }
 
-/** In the order that settles a tie: a comma is the likeliest to be part of a cell. */
-const DELIMITERS = ['\t', ';', '|', ','];
+const MAX_NOTES = 5;
 const SAMPLE_LENGTH = 2 ** 15;
 const SAMPLE_LINES = 50;
 const MAX_SAMPLE_LENGTH = 2 ** 22;
 /** Excel's way to name the delimiter. */
 const SEP_LINE = /^"?sep=(.)"?[\r\n]/;
-
-/** The number of cells up to the last that holds something. */
-export function extentOf(cells: readonly string[]): number {
-  return cells.findLastIndex((cell) => cell !== '') + 1;
-}
-
-/** The most frequent number, of equals the largest, and how often it occurs. */
-function modeOf(numbers: readonly number[]): [mode: number, count: number] {
-  const counts = new Map<number, number>();
-  for (const number of numbers) counts.set(number, (counts.get(number) ?? 0) + 1);
-  return [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [0, 0];
-}
-
-/** How many rows have the usual number of cells; 0 if they do not look like several columns. */
-function scoreOf(rows: readonly Row[], delimiter: string): number {
-  const first = rows.findIndex(({ cells }) => cells.length > 1);
-  if (first < 0) return 0;
-  const rest = rows.slice(first);
-  const split = rest.filter(({ cells }) => cells.length > 1);
-  if (first > 0) {
-    const isOneNumber = ({ cells }: Row): boolean => (kindsOf(cells.join(',')) & COMMA) !== 0;
-    const isCommentAbove = rows[0].cells[0].startsWith('#');
-    if (delimiter === ',' && !isCommentAbove && split.every(isOneNumber)) return 0;
-    if (split.length < 2 || split.length <= rest.length / 2) return 0;
-  }
-  return modeOf(split.map(({ cells }) => cells.length))[1];
-}
-
-async function findDelimiter(
-  rowsBy: (delimiter: string) => Promise<Row[]>,
-): Promise<[delimiter: string, rows: Row[]]> {
-  const trials: { delimiter: string; rows: Row[]; score: number }[] = [];
-  for (const delimiter of DELIMITERS) {
-    const rows = await rowsBy(delimiter);
-    // One column is best read with a delimiter that splits nothing.
-    const splitsNothing = rows.length > 0 && rows.every(({ cells }) => cells.length === 1);
-    const score = scoreOf(rows, delimiter) || (splitsNothing ? 0.5 : 0);
-    trials.push({ delimiter, rows, score });
-  }
-  const { delimiter, rows } = trials.reduce((best, next) =>
-    next.score > best.score ? next : best,
-  );
-  return [delimiter, rows];
-}
 
 function isValue(cell: string): boolean {
   return kindsOf(cell) !== 0;
@@ -71,6 +27,17 @@ function isValue(cell: string): boolean {
 function holdsOnlyValues({ cells }: Row): boolean {
   const { inValues } = missingCells();
   return cells.some(isValue) && cells.every((cell) => isValue(cell) || inValues(cell));
+}
+
+/** Whether a row follows an empty line, and has names above the values of the next. */
+function startsAfresh(rows: readonly Row[], at: number): boolean {
+  const [above, row, below] = [rows[at - 1], rows[at], rows[at + 1]];
+  if (!above || !below || row.line <= above.line + 1 || below.line !== row.line + 1) return false;
+  const { inValues } = missingCells();
+  const isName = (cell: string): boolean => !isValue(cell) && !inValues(cell);
+  return (
+    row.cells.length === below.cells.length && row.cells.every(isName) && below.cells.some(isValue)
+  );
 }
 
 /** The position of the first row that is not a title, a comment or a note about the file. */
@@ -91,10 +58,13 @@ function firstTableRow(rows: readonly Row[]): number {
       extentOf(next.cells) < extent || !next.cells.some(isValue) || next.line > rows[at].line + 1
     );
   };
-  return Math.max(
+  const first = Math.max(
     0,
     rows.findIndex((row, at) => !isAbove(row, at)),
   );
+  // Notes can be as wide as a narrow table. Then only the empty line after them tells.
+  const fresh = rows.slice(0, MAX_NOTES + 1).findIndex((_, at) => startsAfresh(rows, at));
+  return Math.max(first, fresh);
 }
 
 async function sampleOf(pieces: AsyncIterable<string>, lines: number): Promise<[string, boolean]> {
@@ -111,7 +81,7 @@ async function sampleOf(pieces: AsyncIterable<string>, lines: number): Promise<[
 /** `warn` hears of each guess that could cost a row. */
 export async function findLayout(
   pieces: AsyncIterable<string>,
-  options: TextOptions,
+  options: ImportOptions,
   warn: (code: 'SKIPPED' | 'INEXACT', message: string) => void,
 ): Promise<Layout> {
   const { headerLine } = options;
@@ -123,7 +93,9 @@ export async function findLayout(
     return rows.filter(({ cells, line }) => line >= firstLine && extentOf(cells) > 0);
   };
   const given = options.delimiter ?? declared;
-  const [delimiter, rows] = given ? [given, await rowsBy(given)] : await findDelimiter(rowsBy);
+  const [delimiter, rows] = given
+    ? [given, await rowsBy(given)]
+    : await findDelimiter(rowsBy, options.format === 'tsv');
   const at = headerLine === undefined ? firstTableRow(rows) : 0;
   const row: Row | undefined = rows[at];
   const lineAbove = rows[at - 1]?.line ?? firstLine - 1;

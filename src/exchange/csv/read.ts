@@ -7,13 +7,13 @@ import { quote } from '../../common/text.ts';
 import { stepInto } from '../../common/value-path.ts';
 import { Table } from '../../values/table.ts';
 import { damaged, type InFile } from '../files.ts';
-import type { TextOptions } from '../options.ts';
+import type { ImportOptions } from '../options.ts';
 import { ColumnBuilder, columnNames } from '../table/column.ts';
 import { isInCodePage, textPieces } from '../text.ts';
 import { missingCells } from './cells.ts';
 import { cellReader } from './columns.ts';
-import { extentOf, findLayout, type Layout } from './layout.ts';
-import { type Row, readRows } from './rows.ts';
+import { findLayout, type Layout } from './layout.ts';
+import { extentOf, type Row, readRows } from './rows.ts';
 import { type Reading, Survey } from './survey.ts';
 
 /** The most that a cell takes in the heap beside its text: a Date. */
@@ -23,11 +23,11 @@ const COLUMN_BYTES = 2000;
 
 class CsvReader {
   readonly #file: InFile;
-  readonly #options: TextOptions;
+  readonly #options: ImportOptions;
   readonly #job: Job;
   #encoding: string | undefined;
 
-  constructor(file: InFile, options: TextOptions, job: Job) {
+  constructor(file: InFile, options: ImportOptions, job: Job) {
     [this.#file, this.#options, this.#job] = [file, options, job];
     this.#encoding = options.encoding;
   }
@@ -154,6 +154,6 @@ class CsvReader {
 }
 
 /** A file of delimited text as a Table. What the options leave open is found from the file. */
-export function readCsv(file: InFile, options: TextOptions, job: Job): Promise<Table> {
+export function readCsv(file: InFile, options: ImportOptions, job: Job): Promise<Table> {
   return new CsvReader(file, options, job).read();
 }

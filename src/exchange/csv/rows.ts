@@ -8,6 +8,11 @@ export interface Row {
   readonly line: number;
 }
 
+/** The number of cells up to the last that holds something. */
+export function extentOf(cells: readonly string[]): number {
+  return cells.findLastIndex((cell) => cell !== '') + 1;
+}
+
 const DIALECT: Options = {
   record_delimiter: ['\r\n', '\n', '\r'],
   relax_column_count: true,

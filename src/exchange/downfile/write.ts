@@ -14,8 +14,9 @@ import { fields, type Json, jsonLine, writeJson } from '../json/write.ts';
 import { arrayIn } from '../numpy/instances.ts';
 import { encodeNpy, type Npy } from '../numpy/write.ts';
 import type { Arrow } from '../packages.ts';
-import { Simplifier, type Target, type Visit } from '../simplify.ts';
+import { Simplifier } from '../simplify.ts';
 import { type GridColumn, gridOf, hasMetadata } from '../table/grid.ts';
+import type { Target, Visit } from '../target.ts';
 
 export const CLASS_KEY = '__jsonclass__';
 export const ROOT_MEMBER = '0.json';

@@ -49,21 +49,20 @@ async function* linesOf(file: InFile, job: Job, encoding?: string): AsyncGenerat
   yield numbered([rest]);
 }
 
-/** Whether the first line is a whole object or list with something in it, and more follows. */
-export async function startsAsJsonLines(file: InFile, encoding?: string): Promise<boolean> {
-  for await (const piece of textPieces(file, encoding)) {
-    const [, line] = /^\s*([[{].+)[\r\n]\s*[[{]/.exec(piece) ?? [];
-    try {
-      const job = new Job({ onWarning: () => {} });
-      return (
-        line !== undefined && Object.keys(parseJson(line, { name: '', job }) as object).length > 0
-      );
-    } catch (error) {
-      if (!hasCode(error, 'DAMAGED', 'LIMIT_EXCEEDED')) throw error;
-    }
-    break;
+/** Whether JSON text has a value on each line, by its start; undefined where that does not tell. */
+export async function isJsonLines(file: InFile, encoding?: string): Promise<boolean | undefined> {
+  let start = '';
+  for await (start of textPieces(file, encoding)) break;
+  if (/^\s*[[{][ \t]*[\r\n]/.test(start)) return false;
+  const [, line] = /^\s*([[{].+)[\r\n]\s*[[{]/.exec(start) ?? [];
+  if (line === undefined) return undefined;
+  try {
+    const first = parseJson(line, { name: '', job: new Job({ onWarning: () => {} }) });
+    return Object.keys(first as object).length > 0 || undefined;
+  } catch (error) {
+    if (hasCode(error, 'DAMAGED', 'LIMIT_EXCEEDED')) return undefined;
+    throw error;
   }
-  return false;
 }
 
 /** The values of one key. A row that lacks the key is a hole. */

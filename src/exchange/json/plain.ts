@@ -1,7 +1,8 @@
 import type { Job } from '../../common/job.ts';
 import type { LoaderManager } from '../../core/loader/manager.ts';
 import type { InFile } from '../files.ts';
-import { Simplifier, type Target } from '../simplify.ts';
+import { Simplifier } from '../simplify.ts';
+import type { Target } from '../target.ts';
 import { readText } from '../text.ts';
 import { parseJson } from './parse.ts';
 import { type Json, writeJson } from './write.ts';

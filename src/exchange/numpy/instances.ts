@@ -1,7 +1,7 @@
 import { dtypeOfTypedArray, isNumericDtype, type TypedArray } from '../../values/dtype.ts';
 import { NDArray } from '../../values/ndarray.ts';
-import type { Visit } from '../simplify.ts';
 import { hasMetadata } from '../table/grid.ts';
+import type { Visit } from '../target.ts';
 import { encodeNpy, type Npy } from './write.ts';
 
 /** An NDArray, or a TypedArray as one, for a format that keeps arrays in .npy files. */

@@ -9,7 +9,8 @@ import { Float } from '../floats.ts';
 import { fields, type Json, jsonLine, writeJson } from '../json/write.ts';
 import { npzFiles } from '../numpy/arrays.ts';
 import { exactNpy } from '../numpy/instances.ts';
-import { type Lazy, resolved, type Scalar, Simplifier, type Target } from '../simplify.ts';
+import { Simplifier } from '../simplify.ts';
+import { type Lazy, resolved, type Scalar, type Target } from '../target.ts';
 import { WINDOWS_DEVICE } from '../tree/names.ts';
 
 export const METADATA = '.metadata.richfile';
