@@ -119,3 +119,10 @@ test('a small file of many rows meets the limit', async () => {
   expect(readFileSync(path).length).toBeLessThan(1000);
   await expectFailure(importValue(path, { limits: { bytes: 10_000 } }), 'LIMIT_EXCEEDED');
 });
+
+test('a count in Arrow’s metadata is not believed', async () => {
+  const bytes = bytesOf('polars.arrows');
+  const fields = bytes.indexOf(Buffer.of(TABLE.columnNames.length, 0, 0, 0));
+  bytes.writeUInt32LE(2 ** 30, fields);
+  await expectFailure(importValue(written('', bytes)), 'DAMAGED', /claims more than/);
+});

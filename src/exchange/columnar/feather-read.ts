@@ -7,6 +7,7 @@ import { checkArrayLength } from '../../core/arrays/decode.ts';
 import type { Table } from '../../values/table.ts';
 import { contextFor, failureIn, type InFile, readBytes, truncated } from '../files.ts';
 import { type Arrow, loadArrow } from '../packages.ts';
+import { checkMetadata } from './feather-metadata.ts';
 import { featherType } from './feather-types.ts';
 import { decodeLz4Frames } from './lz4.ts';
 import { type NamedColumn, pandasMetadata, tableOf } from './pandas.ts';
@@ -77,6 +78,7 @@ export async function readFeather(file: InFile, job: Job): Promise<Table> {
       throw new HickleError('UNSUPPORTED', 'It is in version 1 of Feather. Save it in version 2.');
     if (start !== 'ARROW1' && !start.startsWith('\xff\xff\xff\xff'))
       throw new HickleError('DAMAGED', 'It is not a Feather or Arrow file.');
+    checkMetadata(bytes, start === 'ARROW1', job);
     const { schema, children, numRows } = await decode(bytes, arrow, job);
     if (schema.endianness)
       throw new HickleError('UNSUPPORTED', 'It was written on a big-endian machine.');
