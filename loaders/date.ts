@@ -12,16 +12,22 @@ const HEAD = encodeLatin1('\x80\x03cdatetime\ndatetime\nC\x0a');
 const TAIL = encodeLatin1('cdatetime\ntimezone\ncdatetime\ntimedelta\n)R\x85R\x86R.');
 const STATE_BYTES = 10;
 
-function pickleDate(date: Date): Uint8Array {
+/** Whether Python's datetime, with its years 1 to 9999, can hold a Date. */
+export function isPythonDate(date: Date): boolean {
+  const year = date.getUTCFullYear();
+  return year >= 1 && year <= 9999;
+}
+
+/** The bytes that stand for a datetime in its pickle. */
+export function dateState(date: Date): Uint8Array {
   const year = date.getUTCFullYear();
   const micro = date.getUTCMilliseconds() * 1000;
   const day = [year >> 8, year, date.getUTCMonth() + 1, date.getUTCDate()];
   const time = [date.getUTCHours(), date.getUTCMinutes(), date.getUTCSeconds()];
-  const state = Uint8Array.of(...day, ...time, micro >> 16, micro >> 8, micro);
-  return concatBytes([HEAD, state, TAIL]);
+  return Uint8Array.of(...day, ...time, micro >> 16, micro >> 8, micro);
 }
 
-function readState(state: Uint8Array): Date {
+export function dateOfState(state: Uint8Array): Date {
   const date = new Date(0);
   date.setUTCFullYear((state[0] << 8) | state[1], state[2] - 1, state[3]);
   const micro = (state[7] << 16) | (state[8] << 8) | state[9];
@@ -34,16 +40,16 @@ export const dateLoader: Loader<Date> = defineLoader<Date>({
   name: 'js:Date',
   test: (value) => builtinClassOf(value) === 'Date',
   create(date) {
-    const year = date.getUTCFullYear();
     const extra = addedFields(date);
-    if (year >= 1 && year <= 9999) return { bytes: pickleDate(date), python: PY_DATETIME, extra };
+    if (isPythonDate(date))
+      return { bytes: concatBytes([HEAD, dateState(date), TAIL]), python: PY_DATETIME, extra };
     return { data: date.getTime(), extra };
   },
   load(dataset) {
     if (dataset.tag.baseType !== 'pickle') return new Date(Number(dataset.scalar()));
     const bytes = dataset.bytes();
     if (bytes.length !== HEAD.length + STATE_BYTES + TAIL.length) throw dataset.mismatch('a date');
-    return readState(bytes.subarray(HEAD.length));
+    return dateOfState(bytes.subarray(HEAD.length));
   },
   restore: restoreFields,
 });

@@ -19,8 +19,9 @@ import { errorLoader } from './errors.ts';
 import { ndarrayLoader } from './ndarray.ts';
 import { maskedArrayLoader, numpyDtypeLoader, numpyScalarLoader } from './numpy.ts';
 import { dictLoader, nullObjectLoader, objectLoader } from './objects.ts';
-import { packedRecordsLoader } from './packed-records.ts';
-import { packedStringsLoader } from './packed-strings.ts';
+import { packedCollectionLoader } from './packed/collections.ts';
+import { packedRecordsLoader } from './packed/records.ts';
+import { packedStringsLoader } from './packed/strings.ts';
 import { regExpLoader, searchParamsLoader, urlLoader } from './patterns.ts';
 import { pickleLoader } from './pickle.ts';
 import { recoveredDatasetLoader, recoveredGroupLoader } from './recovery/standalone.ts';
@@ -44,11 +45,12 @@ export const builtinLoaders: readonly Loader[] = [
   numberLoader,
   stringLoader,
   booleanLoader,
+  packedRecordsLoader,
+  packedStringsLoader,
+  packedCollectionLoader,
   objectLoader,
   nullLoader,
   undefinedLoader,
-  packedRecordsLoader,
-  packedStringsLoader,
   arrayLoader,
   typedArrayLoader,
   ndarrayLoader,

@@ -44,8 +44,9 @@ export interface Warning {
    * `RECOVERED`: kept as stored, for want of a loader or decoder. `UNREGISTERED_CLASS`: saved by
    * its fields. `SKIPPED`: left out. `INEXACT`: the value is not exactly what was stored or given.
    * `DOWNLOAD`: all of a remote file is about to be fetched, and not only the parts that are read.
+   * `LARGE`: the file will be far larger than it would be with another option.
    */
-  readonly code: 'RECOVERED' | 'UNREGISTERED_CLASS' | 'SKIPPED' | 'INEXACT' | 'DOWNLOAD';
+  readonly code: 'RECOVERED' | 'UNREGISTERED_CLASS' | 'SKIPPED' | 'INEXACT' | 'DOWNLOAD' | 'LARGE';
   readonly message: string;
   /** Where in the value, as in `HickleError`. */
   readonly path: string;

@@ -41,7 +41,7 @@ export interface WriteOptions {
   chunks?: readonly number[] | true;
   /** `hickle` (default) loads back exactly. `plain` is ordinary HDF5, for readers without hickle. */
   layout?: 'hickle' | 'plain';
-  /** Stores uniform record lists and string lists by column. */
+  /** Stores each large collection of small values in one piece, and like records by column. */
   pack?: boolean;
   /** Leaves out functions and other values that cannot be saved, with a warning each. */
   skipUnsupported?: boolean;

@@ -17,6 +17,7 @@ import type { ChildWriter } from './group.ts';
 import { childrenOf } from './group.ts';
 import type { InlinedObjects } from './inlined-objects.ts';
 import { attributesCost, dataCost, NODE_BYTES } from './load-cost.ts';
+import { PackAdvice } from './pack-advice.ts';
 import { PositionAttributes } from './positions.ts';
 import { ReferenceManager } from './reference-manager.ts';
 import { isBorrowed } from './snapshot.ts';
@@ -29,6 +30,8 @@ export interface DumpSettings {
   readonly pack: boolean;
   readonly skipUnsupported: boolean;
   readonly snapshot?: boolean;
+  /** Whether to warn where `pack` would make the file far smaller. */
+  readonly advisesPack?: boolean;
 }
 
 /** A node whose children or extra are still to be dumped. */
@@ -56,6 +59,9 @@ export class Dumper implements DumpContext {
   readonly pack: boolean;
   /** @internal */
   readonly leavesOut: DumpContext['leavesOut'];
+  /** @internal */
+  readonly hasUserLoader: DumpContext['hasUserLoader'];
+  readonly #advice: PackAdvice | undefined;
   readonly #settings: DumpSettings;
   /** Groups being dumped whose containers have no `begin`, so that a cycle could not be loaded. */
   readonly #unfinished = new Map<Node, Loader>();
@@ -67,6 +73,14 @@ export class Dumper implements DumpContext {
     this.pack = settings.pack;
     this.#settings = settings;
     this.leavesOut = settings.skipUnsupported ? this.#leavesOut.bind(this) : undefined;
+    const own = settings.loaders.creators.filter((loader) => !settings.loaders.isBuiltin(loader));
+    this.hasUserLoader =
+      own.length > 0 ? (value) => own.some((loader) => loader.test?.(value)) : undefined;
+    this.#advice = settings.advisesPack ? new PackAdvice() : undefined;
+  }
+
+  get depth(): number {
+    return this.#frame?.depth ?? 0;
   }
 
   get path(): string {
@@ -113,7 +127,9 @@ export class Dumper implements DumpContext {
       const loader = creators[i];
       const description = loader.test?.(value) ? loader.create?.(value, this) : undefined;
       if (description === undefined || description === null) continue;
-      if (!this.#settings.loaders.isBuiltin(loader)) checkDescription(loader, description);
+      const isBuiltin = this.#settings.loaders.isBuiltin(loader);
+      if (!isBuiltin) checkDescription(loader, description);
+      this.#advice?.count(isBuiltin, description);
       const node = this.build(loader, description, position);
       if (isObject && loader.memoise !== false) this.references.remember(value, node);
       // Only an extra or the root lacks a position, and a reference may lead to those.
@@ -194,7 +210,8 @@ export class Dumper implements DumpContext {
 
   /** Makes a node's children, and then its extra, the next to be dumped. */
   protected descend(node: Node, children: ChildWriter | undefined, extra?: unknown): void {
-    const depth = (this.#frame?.depth ?? 0) + 1;
+    const depth = this.depth + 1;
+    this.#advice?.enter();
     this.job.checkDepth(depth);
     this.#frame = { parent: this.#frame, key: NO_STEP, depth, node, children, extra };
   }
@@ -206,6 +223,8 @@ export class Dumper implements DumpContext {
     frame.key = NO_STEP;
     if (this.#unfinished.size > 0) this.#unfinished.delete(node);
     if (extra === undefined) {
+      const advice = this.#advice?.leave();
+      if (advice) this.warn('LARGE', advice, 'pack');
       this.#frame = frame.parent;
       return;
     }

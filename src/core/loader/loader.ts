@@ -66,6 +66,10 @@ export interface DumpContext extends LoaderContext {
    * `isQuiet`. A Set, Map or packed column asks first, since undefined cannot replace its parts.
    */
   readonly leavesOut: ((part: unknown, key: unknown, isQuiet?: boolean) => boolean) | undefined;
+  /** @internal How many containers lie around the current value. */
+  readonly depth: number;
+  /** @internal Whether one of the user's loaders accepts a value. Absent when there are none. */
+  readonly hasUserLoader: ((value: unknown) => boolean) | undefined;
   /** @internal Whether an object already has a node. */
   isStored(value: object): boolean;
   /**

@@ -53,6 +53,7 @@ export function buildEntry(
     pack: options.pack ?? false,
     skipUnsupported: options.skipUnsupported ?? false,
     snapshot: options.snapshot,
+    advisesPack: options.pack === undefined && !isPlain,
   };
   const encoded = options.schema ? encodeWithSchema(options.schema, value) : value;
   const node = isPlain ? plain.dump(encoded, settings) : dumpEntry(encoded, settings);

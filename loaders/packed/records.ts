@@ -1,17 +1,17 @@
-import { HickleError } from '../src/common/errors.ts';
-import { checkArrayLength, recordBytes } from '../src/core/arrays/decode.ts';
-import { toFloat64 } from '../src/core/arrays/encode.ts';
-import { Container } from '../src/core/loader/container.ts';
-import { type DumpContext, defineLoader, type Loader } from '../src/core/loader/loader.ts';
-import { dtypeOfTypedArray } from '../src/values/dtype.ts';
-import { builtinClassOf, isPlainObject } from '../src/values/plain.ts';
-import { isPackable } from './support/packable.ts';
-import { allOfType } from './support/sequence.ts';
+import { HickleError } from '../../src/common/errors.ts';
+import { checkArrayLength, recordBytes } from '../../src/core/arrays/decode.ts';
+import { toFloat64 } from '../../src/core/arrays/encode.ts';
+import { Container } from '../../src/core/loader/container.ts';
+import { type DumpContext, defineLoader, type Loader } from '../../src/core/loader/loader.ts';
+import { dtypeOfTypedArray } from '../../src/values/dtype.ts';
+import { builtinClassOf, isPlainObject } from '../../src/values/plain.ts';
+import { allOfType } from '../support/sequence.ts';
+import { isPackable } from './packable.ts';
 
 type Row = Record<string, unknown>;
 
 /** The columns of plain objects that all have the same keys in the same order. */
-function toColumns(rows: readonly unknown[]): [string, unknown[]][] | undefined {
+export function toColumns(rows: readonly unknown[]): [string, unknown[]][] | undefined {
   const keys = isPlainObject(rows[0]) ? Object.keys(rows[0]) : [];
   if (keys.length === 0 || keys.includes('__proto__')) return undefined;
   const columns = keys.map(() => new Array<unknown>(rows.length));
@@ -116,5 +116,5 @@ export const packedRecordsLoader: Loader<Row[]> = defineLoader<Row[]>({
     return entries && { entries };
   },
   container: RecordsContainer,
-  lazy: async (node) => (await import('./lazy/columns.ts')).packedRecordsItem(node),
+  lazy: async (node) => (await import('../lazy/columns.ts')).packedRecordsItem(node),
 });

@@ -1,6 +1,6 @@
 import type { DumpContext } from '../../src/core/loader/loader.ts';
-import { addedArrayFields } from './fields.ts';
-import { isUsedAsKey } from './hashable.ts';
+import { addedArrayFields } from '../support/fields.ts';
+import { isUsedAsKey } from '../support/hashable.ts';
 
 /** Whether an Array without holes is just its items, and has enough of them to gain from packing. */
 export function isPackable(items: readonly unknown[], context: DumpContext): boolean {

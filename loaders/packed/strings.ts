@@ -1,14 +1,14 @@
-import { viewOf } from '../src/common/bytes.ts';
-import { decodeUtf8, decodeWtf8, encodeText } from '../src/common/text.ts';
-import { labelAttribute } from '../src/core/arrays/attributes.ts';
-import { asciiValues } from '../src/core/arrays/encode.ts';
-import { ATTR } from '../src/core/format/names.ts';
-import { PY_LIST, type PythonType } from '../src/core/format/python-types.ts';
-import { defineLoader, type Loader } from '../src/core/loader/loader.ts';
-import type { StoredDataset } from '../src/core/loader/stored.ts';
-import { builtinClassOf } from '../src/values/plain.ts';
-import { isPackable } from './support/packable.ts';
-import { allOfType } from './support/sequence.ts';
+import { viewOf } from '../../src/common/bytes.ts';
+import { decodeUtf8, decodeWtf8, encodeText } from '../../src/common/text.ts';
+import { labelAttribute } from '../../src/core/arrays/attributes.ts';
+import { asciiValues } from '../../src/core/arrays/encode.ts';
+import { ATTR } from '../../src/core/format/names.ts';
+import { PY_LIST, type PythonType } from '../../src/core/format/python-types.ts';
+import { defineLoader, type Loader } from '../../src/core/loader/loader.ts';
+import type { StoredDataset } from '../../src/core/loader/stored.ts';
+import { builtinClassOf } from '../../src/values/plain.ts';
+import { allOfType } from '../support/sequence.ts';
+import { isPackable } from './packable.ts';
 
 const PY_PICKLED_LIST: PythonType = { baseType: 'pickle', className: 'builtins.list' };
 
