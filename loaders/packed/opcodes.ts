@@ -33,7 +33,6 @@ export const OP = {
   bytes: 0x42,
   set: 0x8f,
   addItems: 0x90,
-  bytearray: 0x96,
 } as const;
 
 /** What Python cannot tell. A hint is a small integer that is pushed and popped before its value. */
@@ -55,7 +54,8 @@ export const SLOT = {
   frombuffer: 5,
   complex: 6,
   list: 7,
-  keys: 8,
+  bytearray: 8,
+  keys: 9,
   shared: 256,
 } as const;
 
@@ -66,7 +66,7 @@ export const PREAMBLE: Uint8Array = encodeLatin1(
     // functools.partial(datetime.fromtimestamp, tz=utc)
     'cfunctools\npartial\nh\x01\x85R(cdatetime\ndatetime.fromtimestamp\n)}\x8c\x02tzh\x02sNtbq\x000',
     'coperator\niadd\nq\x030coperator\nmul\nq\x040',
-    'cnumpy\nfrombuffer\nq\x050cbuiltins\ncomplex\nq\x060',
+    'cnumpy\nfrombuffer\nq\x050cbuiltins\ncomplex\nq\x060cbuiltins\nbytearray\nq\x080',
   ].join(''),
 );
 

@@ -182,8 +182,13 @@ class CollectionReader {
   }
 
   #typedArray(): object {
-    this.#expect(OP.bytearray);
-    const { buffer } = new Uint8Array(this.#take(this.#uint32() + this.#uint32() * 2 ** 32));
+    this.#expect(OP.get, SLOT.bytearray);
+    const size = this.#byte();
+    if (size !== OP.shortBytes && size !== OP.bytes) throw damaged();
+    const { buffer } = new Uint8Array(
+      this.#take(size === OP.bytes ? this.#uint32() : this.#byte()),
+    );
+    this.#expect(OP.tuple1, OP.reduce);
     const code = this.#byte();
     const name =
       code === OP.get

@@ -230,9 +230,10 @@ export class CollectionWriter extends ScalarWriter {
     const dtype = dtypeOfTypedArray(value);
     if (!dtype || ARRAY_CLASSES[dtype].name !== className) return false;
     this.op1(OP.get, SLOT.frombuffer);
-    this.op4(OP.bytearray, value.byteLength);
-    this.int32(0);
-    this.raw(byteRange(value));
+    // NumPy's array is writable only if its buffer is.
+    this.op1(OP.get, SLOT.bytearray);
+    this.sized(byteRange(value), OP.shortBytes, OP.bytes);
+    this.#call(OP.tuple1);
     this.#key(STORED_DTYPES[dtype].numpy, true);
     return this.#call(OP.tuple2);
   }

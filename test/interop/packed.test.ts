@@ -9,13 +9,18 @@ const folder = scratchFolder();
 test('Python loads the same from a packed collection as from an unpacked one', async () => {
   const { cyclic: _, holes, ...value } = PACKED;
   const files = ['packed.h5', 'unpacked.h5'].map((name) => join(folder, name));
+  // Python reads unpacked values slowly, so only the ends of each collection are compared.
+  const ends = (all) => [...all.slice(0, 12), ...all.slice(-12)];
+  const shorten = (all) => {
+    if (Array.isArray(all) || all instanceof Set) return all instanceof Set ? all : ends(all);
+    return all instanceof Map
+      ? new Map(ends([...all]))
+      : Object.fromEntries(ends(Object.entries(all)));
+  };
   const short = Object.fromEntries(
-    Object.entries(value).map(([name, all]) => [
-      name,
-      Array.isArray(all) ? [...all.slice(0, 130), ...all.slice(-130)] : all,
-    ]),
+    Object.entries(value).map(([name, all]) => [name, shorten(all)]),
   );
-  await dump({ ...short, holes }, files[0], { pack: true });
+  await dump({ ...value, holes }, files[0], { pack: true });
   await dump(short, files[1]);
   const compare = `
 import sys, hickle, numpy as np
@@ -23,9 +28,12 @@ def plain(x):
     if isinstance(x, np.ndarray): return str(x.dtype), x.tolist()
     if isinstance(x, dict): return [(k, plain(v)) for k, v in x.items()]
     return type(x)(map(plain, x)) if isinstance(x, (list, tuple)) else x
+def ends(x):
+    if isinstance(x, dict): return dict(ends(list(x.items())))
+    return x[:12] + x[-12:] if isinstance(x, list) else x
 packed, unpacked = map(hickle.load, sys.argv[1:])
 holes = packed.pop('holes')
-print([name for name in unpacked if plain(packed[name]) != plain(unpacked[name])])
+print([name for name in unpacked if plain(ends(packed[name])) != plain(unpacked[name])])
 print(len(holes), holes[:4], holes[9], holes[-2:], packed['shared'][0][1] is packed['shared'][1][1])`;
   expect(python(compare, ...files)).toBe(
     "[]\n100001 [1, None, None, None] [None, 1] [None, 'x'] True\n",
