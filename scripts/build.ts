@@ -1,4 +1,3 @@
-import { execFileSync } from 'node:child_process';
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
@@ -7,6 +6,7 @@ import { buildForBrowser } from './build-browser.ts';
 import { buildForNode } from './build-node.ts';
 import { buildViewer } from './build-viewer.ts';
 import { copyPlugins } from './copy-plugins.ts';
+import { emitDeclarations } from './emit-declarations.ts';
 
 const require = createRequire(import.meta.url);
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -17,8 +17,7 @@ const external = Object.keys({ ...manifest.dependencies, ...manifest.peerDepende
 );
 
 function emitTypes(): void {
-  const compiler = join(dirname(require.resolve('typescript/package.json')), 'bin', 'tsc');
-  execFileSync(process.execPath, [compiler, '-p', 'tsconfig.build.json'], { stdio: 'inherit' });
+  emitDeclarations('dist/types');
   for (const name of readdirSync('dist/types', { recursive: true, encoding: 'utf8' })) {
     if (!name.endsWith('.d.ts')) continue;
     const file = join('dist/types', name);

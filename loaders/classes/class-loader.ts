@@ -47,6 +47,7 @@ export function classLoader<T extends object, S extends Schema>(
   maker: ClassOf<T>,
   options: ClassOptionsWithSchema<NoInfer<T>, S>,
 ): Loader<T>;
+/** The same without a schema: `F` is the type of the fields. */
 export function classLoader<T extends object, F extends object = Fields>(
   maker: ClassOf<T>,
   options: ClassOptions<NoInfer<T>, F> & { schema?: undefined },

@@ -13,14 +13,20 @@ export interface Limits {
 
 /** Array bytes moved so far. `total` can grow as more of a file is seen. */
 export interface Progress {
+  /** The bytes that have been written or read. */
   readonly done: number;
+  /** The bytes that are known to be part of the call. */
   readonly total: number;
 }
 
 export interface JobOptions {
+  /** The most that the call may take on. */
   limits?: Partial<Limits>;
+  /** Aborts the call, and leaves the file as it was. */
   signal?: AbortSignal;
+  /** Called as array data is written or read. */
   onProgress?: (progress: Progress) => void;
+  /** Gets the warnings, which otherwise go to the console. */
   onWarning?: (warning: Warning) => void;
 }
 

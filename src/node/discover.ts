@@ -8,6 +8,7 @@ import type { LoaderFile } from './discover-packages.ts';
 
 /** A loader that `discoverLoaders` registered. */
 export interface DiscoveredLoader {
+  /** The loader, as its module exports it. */
   readonly loader: Loader;
   /** The name of the package that ships it. */
   readonly package: string;

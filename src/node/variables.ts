@@ -16,13 +16,17 @@ export interface SkippedVariable {
 
 /** What `dumpVariables` did. */
 export interface DumpedVariables {
+  /** The names of the variables in the file. */
   readonly saved: string[];
+  /** What was not saved, and why. */
   readonly skipped: SkippedVariable[];
 }
 
 /** What `loadVariables` did. */
 export interface LoadedVariables {
+  /** The names of the variables that were set. */
   readonly restored: string[];
+  /** What was not set, and why. */
   readonly skipped: SkippedVariable[];
 }
 

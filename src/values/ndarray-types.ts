@@ -28,9 +28,11 @@ export interface NDArrayOptions<D extends Dtype = Dtype> {
 export interface NDArrayMembers<D extends Dtype = Dtype> {
   /** The elements, flat and in C order. */
   readonly data: DataOf[D];
+  /** The length of each axis. */
   readonly shape: number[];
   /** How many elements lie between neighbours on each axis. */
   readonly stride: number[];
+  /** The type of the elements. */
   readonly dtype: D;
   /** The HDF5 attributes. */
   attrs: Record<string, unknown>;

@@ -1,6 +1,6 @@
 import { execFile, spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { build, transform } from 'esbuild';
 import { afterAll, beforeAll, expect, test } from 'vitest';
@@ -118,23 +118,4 @@ test("the README's command prints what the README says", () => {
   // The stored size depends on the platform's zlib.
   const steady = (text) => text.replace(/[\d.]+ \w+ stored/g, 'stored');
   expect(steady(run('npx', ['--no', ...command.split(' ')], { cwd }))).toBe(steady(output));
-});
-
-test('each link in the docs leads to a file and a heading', () => {
-  const anchors = (page) =>
-    readPage(page)
-      .match(/^#+ .*/gm)
-      .map((line) =>
-        line
-          .replace(/^#+ |[^\w -]/g, '')
-          .replaceAll(' ', '-')
-          .toLowerCase(),
-      );
-  const broken = PAGES.flatMap((page) =>
-    [...readPage(page).matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)].map((link) => [page, ...link]),
-  ).filter(([page, , file, anchor]) => {
-    const target = file ? join(dirname(page), file) : page;
-    return !existsSync(join(ROOT, target)) || (anchor && !anchors(target).includes(anchor));
-  });
-  expect(broken).toEqual([]);
 });

@@ -4,6 +4,7 @@ import { ROOT } from './tools.ts';
 
 export const readPage = (page) => readFileSync(join(ROOT, page), 'utf8');
 
+/** Every page of the manual, in any folder under docs. */
 export const PAGES = [
   'README.md',
   ...readdirSync(join(ROOT, 'docs'), { recursive: true })

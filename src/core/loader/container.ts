@@ -9,6 +9,7 @@ export interface Child {
   readonly key: unknown;
   /** What to load. Leave it out to add a child that has a ready `value`. */
   readonly stored?: StoredGroup | StoredDataset;
+  /** What `append` gets for a child without `stored`. */
   readonly value?: unknown;
   /** Load `stored` as if it had this tag. */
   readonly tag?: Tag;
@@ -18,7 +19,9 @@ export interface Child {
 
 /** Builds one value from the children of a group: `filter`, `append` for each, then `convert`. */
 export abstract class Container<T = unknown> {
+  /** The group that is being loaded. */
   readonly group: StoredGroup;
+  /** The place of the value, and the way to warn. */
   readonly context: LoaderContext;
 
   constructor(group: StoredGroup, context: LoaderContext) {

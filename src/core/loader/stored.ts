@@ -23,6 +23,7 @@ import type { Tag } from '../format/python-types.ts';
 
 /** What a group and a dataset of a file have in common. */
 export abstract class Stored {
+  /** What it says that it is. */
   readonly tag: Tag;
   /** @internal */
   abstract readonly node: GroupNode | DatasetNode;
@@ -62,6 +63,7 @@ export abstract class Stored {
 
 /** A group of a file, as a container sees it. */
 export class StoredGroup extends Stored {
+  /** Tells it from a dataset. */
   readonly kind = 'group';
   /** @internal */
   readonly node: GroupNode;
@@ -75,6 +77,7 @@ export class StoredGroup extends Stored {
 
 /** A dataset of a file, as `load` sees it. */
 export class StoredDataset extends Stored {
+  /** Tells it from a group. */
   readonly kind = 'dataset';
   /** @internal */
   readonly node: DatasetNode;

@@ -13,6 +13,7 @@ import { type Session, workOn } from './session.ts';
 export interface Block<T extends Sliced = NDArray> {
   /** The position of its first row on axis 0. */
   readonly offset: number;
+  /** The rows, as `slice` would give them. */
   readonly data: T;
 }
 
