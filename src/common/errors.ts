@@ -24,6 +24,7 @@ export type ErrorCode =
 
 /** Every failure of this library. */
 export class HickleError extends Error {
+  /** The same for every code. */
   override readonly name = 'HickleError';
   /** The kind of failure. */
   readonly code: ErrorCode;
@@ -47,6 +48,7 @@ export interface Warning {
    * `LARGE`: the file will be far larger than it would be with another option.
    */
   readonly code: 'RECOVERED' | 'UNREGISTERED_CLASS' | 'SKIPPED' | 'INEXACT' | 'DOWNLOAD' | 'LARGE';
+  /** What happened, for people to read. */
   readonly message: string;
   /** Where in the value, as in `HickleError`. */
   readonly path: string;

@@ -1,13 +1,13 @@
 import { serialize } from 'node:v8';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { PACKED } from '../../fixtures/format-2/packed.ts';
 import { readCollection } from '../../loaders/packed/read.ts';
 import { Job } from '../../src/common/job.ts';
 import { defineLoader, dumps, load, NDArray, open } from '../../src/index.ts';
 import { read } from '../direct/support.ts';
 import { child } from '../reliability/forged.ts';
 import { assertSame } from '../support/same.ts';
-import { PACKED } from './packed-cases.ts';
 
 const pack = (value, options) => dumps(value, { pack: true, ...options });
 const many = (length, make) => Array.from({ length }, (_, i) => make(i));

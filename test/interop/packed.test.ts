@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { PACKED } from '../../fixtures/format-2/packed.ts';
 import { dump } from '../../src/index.ts';
-import { PACKED } from '../core/packed-cases.ts';
 import { python, scratchFolder } from '../support/tools.ts';
 
 const folder = scratchFolder();

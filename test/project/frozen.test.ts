@@ -3,8 +3,9 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { loaders, log, value } from '../../fixtures/format-1/value.ts';
 import { records } from '../../fixtures/format-2/dates.ts';
+import { PACKED } from '../../fixtures/format-2/packed.ts';
 import { formatVersionOf } from '../../src/core/format/version.ts';
-import { load, open } from '../../src/index.ts';
+import { dumps, load, open } from '../../src/index.ts';
 import { read } from '../direct/support.ts';
 import { ENGINES } from '../support/cases.ts';
 import { assertSame } from '../support/same.ts';
@@ -44,4 +45,15 @@ test('only an entry with Dates in an array is marked as format 2', async () => {
   const root = await read(readFileSync(file));
   const versions = [root, ...root.links.map(({ node }) => node)].map(formatVersionOf);
   expect(versions).toEqual([1, 2, 1]);
+});
+
+test.each(ENGINES)('format 2, read by %s: packed.h5 holds packed collections', async (engine) => {
+  assertSame(await load(fixture('format-2', 'packed.h5'), { engine }), PACKED);
+});
+
+test('only an entry with a general packed collection is marked as format 2', async () => {
+  const records = Array.from({ length: 600 }, (_, id) => ({ id, name: `n${id}` }));
+  const versionOf = async (value) =>
+    formatVersionOf(await read(await dumps(value, { pack: true })));
+  expect([await versionOf(records), await versionOf([...records, null])]).toEqual([1, 2]);
 });

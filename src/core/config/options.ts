@@ -1,5 +1,4 @@
-import type { Warning } from '../../common/errors.ts';
-import type { JobOptions, Limits, Progress } from '../../common/job.ts';
+import type { JobOptions } from '../../common/job.ts';
 import type { Compression } from '../../hdf5/node.ts';
 import type { StorageOptions } from '../../storage/options.ts';
 import type { Loader } from '../loader/loader.ts';
@@ -11,18 +10,10 @@ export interface CommonOptions extends JobOptions, Pick<StorageOptions, 's3'> {
   path?: string;
   /** Loaders for this call, tried before all others. */
   loaders?: readonly Loader[];
-  /** The most that the call may take on. */
-  limits?: Partial<Limits>;
   /** Forces an engine. The default, `auto`, picks the faster one that can do the job. */
   engine?: 'auto' | 'wasm' | 'direct';
   /** h5wasm filter plugins by name, as bytes or URLs. Node has the usual ones built in. */
   plugins?: Readonly<Record<string, Uint8Array | URL | string>>;
-  /** Aborts the call, and leaves the file as it was. */
-  signal?: AbortSignal;
-  /** Called as array data is written or read. */
-  onProgress?: (progress: Progress) => void;
-  /** Gets the warnings, which otherwise go to the console. */
-  onWarning?: (warning: Warning) => void;
 }
 
 /** How values are stored. */
