@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { dump, load, open } from 'hickle-ts';
+import { dump, load, type NDArray, open } from 'hickle-ts';
 import { newRun, Run, train } from './model.ts';
 
 const folder = await mkdtemp(join(tmpdir(), 'hickle-example-'));
@@ -40,7 +40,7 @@ console.log('\nLogged a new run, with the metrics and the latest state in one co
 console.log('A reader that opened the log while it was empty catches up:\n');
 await follower.refresh();
 console.log(await follower.tree('', { depth: 1 }));
-const losses = await follower.get<Float64Array>('metrics/loss');
+const { data: losses } = await follower.get<NDArray<'float64'>>('metrics/loss');
 console.log(`\nmetrics/loss: ${Array.from(losses, (loss) => loss.toExponential(2)).join(', ')}`);
 await follower.close();
 await rm(folder, { recursive: true });
