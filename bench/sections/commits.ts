@@ -133,7 +133,7 @@ export const commits: Section = {
       'notes',
       '`extend` by a record with a string',
       "log.extend('log', { i, note: 'step ' + i })",
-      "(await log.get('log/i'))[i]",
+      "(await log.get('log/i')).data[i]",
     ),
     logging(
       'checked',

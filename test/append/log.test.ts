@@ -82,6 +82,8 @@ describe.each(['auto', 'wasm'])('on %s', (engine) => {
     await log.extend('log', [row(2), { ...row(3), norms: [3, 2] }]);
     const all = records(...[0, 1, 2, 3].map(row));
     expect(await log.get('log')).toEqual(all);
+    expect((await log.get('log/loss')).data).toEqual(Float64Array.of(1, 1 / 2, 1 / 3, 1 / 4));
+    expect((await log.get('log/when')).data).toEqual(all.data.map(({ when }) => when));
     expect(await log.slice('log', [[1, 2]])).toEqual(records(row(1)));
     await log.close();
     await repack(file, file, { engine, fsync: false });

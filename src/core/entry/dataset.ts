@@ -2,7 +2,7 @@
 import { NO_BYTES } from '../../common/bytes.ts';
 import { Job } from '../../common/job.ts';
 import { wholeRanges } from '../../hdf5/chunks/slabs.ts';
-import { isFlat } from '../../hdf5/datatype.ts';
+import { contains, isDate, isFlat } from '../../hdf5/datatype.ts';
 import { elementCount, findAttribute, type Range, type Values } from '../../hdf5/node.ts';
 import { sameShape } from '../../values/as-ndarray.ts';
 import { asSliceable, loadedArray } from '../../values/classes.ts';
@@ -12,7 +12,7 @@ import type { LazyArray, Sliced } from '../../values/lazy-array.ts';
 import { NDArray } from '../../values/ndarray.ts';
 import { valueInfo } from '../../values/value-info.ts';
 import { textAttribute } from '../arrays/attributes.ts';
-import { dtypeOf } from '../arrays/decode.ts';
+import { decodeArray, dtypeOf } from '../arrays/decode.ts';
 import type { DatasetObject } from '../file/objects.ts';
 import { isFatal } from '../file/objects.ts';
 import { isSequence } from '../format/children.ts';
@@ -65,6 +65,11 @@ async function emptyValue(object: DatasetObject, stored: StoredValue): Promise<u
   return sliceable && sameShape(loadedArray(sliceable).shape, empty.shape) ? value : undefined;
 }
 
+/** As the NDArray loader decodes records, for a field of them. */
+function decodeWithDates(values: Values): NDArray {
+  return decodeArray(values, { dates: true });
+}
+
 function arrayItem(object: DatasetObject, stored: StoredValue, empty: unknown): Item {
   const { context } = stored.entry;
   const shape = [...(object.shape as number[])];
@@ -87,7 +92,15 @@ function arrayItem(object: DatasetObject, stored: StoredValue, empty: unknown): 
     }),
     attrs: valueItem(empty, stored.base.path, context.job).attrs,
     array: async () => array,
-    members: async () => (isPlain ? arrayMembers(context, object, array) : undefined),
+    members: async () =>
+      isPlain
+        ? arrayMembers(
+            context,
+            object,
+            array,
+            contains(object.type, isDate) ? decodeWithDates : undefined,
+          )
+        : undefined,
   };
 }
 
