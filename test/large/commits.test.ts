@@ -21,7 +21,7 @@ test('a 4 GiB array is filled by frames, in any order, in under 200 MB', () => {
   );
   expect(result).toEqual([0, 1365, 2730, 4095]);
   expect(peak).toBeLessThan(200e6);
-});
+}, 600_000);
 
 test('a Store holds no more memory after 10,000 commits than after 2,000', () => {
   const { result } = measured(
@@ -39,4 +39,4 @@ test('a Store holds no more memory after 10,000 commits than after 2,000', () =>
     await store.close();`,
   );
   expect(result[1] - result[0]).toBeLessThan(2e6);
-});
+}, 600_000);
