@@ -126,3 +126,10 @@ test('a count in Arrow’s metadata is not believed', async () => {
   bytes.writeUInt32LE(2 ** 30, fields);
   await expectFailure(importValue(written('', bytes)), 'DAMAGED', /claims more than/);
 });
+
+test('nor is the scale of a decimal', async () => {
+  const bytes = bytesOf('polars.arrows');
+  const precisionAndScale = bytes.indexOf(Buffer.of(30, 0, 0, 0, 2, 0, 0, 0));
+  bytes.writeUInt32LE(2 ** 28, precisionAndScale + 4);
+  await expectFailure(importValue(written('', bytes)), 'DAMAGED', /decimal claims/);
+});

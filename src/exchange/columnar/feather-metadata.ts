@@ -5,6 +5,9 @@ import { HickleError } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 
 const HEADERS = { schema: 1, dictionary: 2, batch: 3 };
+const DECIMAL_TYPE = 7;
+/** flechette works out 10 to the power of a decimal's scale. */
+const MAX_SCALE = 1000;
 const UNION_TYPE = 14;
 const BLOCK_BYTES = 24;
 const MAX_NESTING = 64;
@@ -49,6 +52,11 @@ class MetadataCheck {
     const kind = this.#slot(table, 2);
     if (kind && this.#view.getUint8(kind) === UNION_TYPE)
       this.#vector(this.#follow(this.#slot(table, 3)), 1, 4);
+    const isDecimal = kind && this.#view.getUint8(kind) === DECIMAL_TYPE;
+    const scale = isDecimal && this.#slot(this.#follow(this.#slot(table, 3)), 1);
+    if (scale && this.#view.getInt32(scale, true) > MAX_SCALE) {
+      throw new HickleError('DAMAGED', `A decimal claims more than ${MAX_SCALE} places.`);
+    }
     for (const child of this.#vector(table, 5, 4)) this.#field(this.#follow(child), depth + 1);
     this.#vector(table, 6, 4);
   }
