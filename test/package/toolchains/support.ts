@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { onTestFinished } from 'vitest';
 import { installedProject } from '../../support/package.ts';
 import { fixture } from '../../support/tools.ts';
 
@@ -42,6 +43,8 @@ export function writeFiles(folder, files) {
 /** A project with the package, the given tools, round-trip.js and a file from h5py. */
 export function projectWith(...tools) {
   const project = installedProject();
+  // Together they would take gigabytes.
+  onTestFinished(() => rmSync(project, { recursive: true, force: true, maxRetries: 3 }));
   const flags = '--prefer-offline --no-audit --no-fund --ignore-scripts --no-bin-links'.split(' ');
   if (tools.length > 0) execute(project, 'npm', 'install', ...flags, ...tools);
   cpSync(join(import.meta.dirname, 'round-trip.js'), join(project, 'round-trip.js'));

@@ -116,7 +116,8 @@ test('webpack builds for Node', () => {
   // It names each optional package that is not installed, and has no other complaint.
   const { peerDependencies } = JSON.parse(readPage('package.json'));
   const warnings = [...log.matchAll(/^WARNING.*\n(.*)/gm)].map(([, text]) => text);
-  const isOptional = (text) => /Can't resolve '(.*?)'/.exec(text)?.[1] in peerDependencies;
+  const isOptional = (text) =>
+    /Can't resolve '((?:@[^/]+\/)?[^/']+)/.exec(text)?.[1] in peerDependencies;
   expect(warnings.filter((text) => !isOptional(text))).toEqual([]);
   writeFiles(project, { 'dist/package.json': '{}' });
   expect(runMovedAway(project, 'dist', 'main.js')).toBe(ON_DISK);
