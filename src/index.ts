@@ -21,9 +21,7 @@ export type { Transaction } from './core/commit/transaction.ts';
 export type { WritableStore } from './core/commit/writable-store.ts';
 export type { RepackOptions } from './core/repack/repack.ts';
 export type {
-  ExportFormat,
   ExportOptions,
-  ImportFormat,
   ImportOptions,
 } from './exchange/options.ts';
 export { type DiscoveredLoader, discoverLoaders } from './node/discover.ts';
