@@ -1,5 +1,6 @@
 // A packed collection is one pickle, from which Python gets an equal value. It uses few opcodes, in a
-// fixed order, so it is read here without the general unpickler. docs/format.md has the grammar.
+// fixed order, so it is read here without the general unpickler.
+// docs/contributing/format.md has the grammar.
 import { encodeLatin1 } from '../../src/common/text.ts';
 
 export const OP = {

@@ -8,7 +8,7 @@ const INTRODUCTION = `# API reference
 
 <!-- Written by \`npm run docs\` from the doc comments in the source. Edit those. -->
 
-Everything that \`hickle-ts\` exports. The [manual](../README.md#documentation) has guides and examples. The
+Everything that \`hickle-ts\` exports. The [manual](README.md) has guides and examples. The
 supporting types appear in signatures, and cannot be imported.`;
 
 const link = ({ name }: Declaration): string => `[\`${name}\`](#${name.toLowerCase()})`;

@@ -25,3 +25,7 @@ test('the API reference is current, or else needs `npm run docs`', () => {
   const { text } = reference(join(unpacked, 'dist/types'));
   expect(readPage('docs/api.md')).toBe(text);
 });
+
+test('each member of an exported type has a doc comment', () => {
+  expect(reference(join(unpacked, 'dist/types')).uncommented).toEqual([]);
+});

@@ -24,7 +24,7 @@ function promisedLines(code) {
 }
 
 /**
- * The programs of a page, in order. docs/architecture.md explains the marks.
+ * The programs of a page, in order. docs/contributing/testing.md explains the marks.
  * A block that `continues` is joined to the one before.
  */
 export function examplesOf(page, text = readPage(page)) {

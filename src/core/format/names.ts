@@ -1,4 +1,4 @@
-// The names that hickle 5 gives to attributes and links, and those that we add (docs/format.md).
+// The names that hickle 5 gives to attributes and links, and those that we add (docs/contributing/format.md).
 import { hasLoneSurrogate } from '../../common/text.ts';
 
 export const ATTR = {

@@ -17,7 +17,7 @@ export interface DirectEngine extends Engine {
 
 const loadCommits = /* @__PURE__ */ once(() => import('./commit/commit.ts'));
 
-/** The engine that reads and writes HDF5's bytes itself. docs/container.md says what it covers. */
+/** The engine that reads and writes HDF5's bytes itself. docs/contributing/container.md says what it covers. */
 export function createDirectEngine(codecs: Codecs): DirectEngine {
   return {
     open: (source, options, job) => openReader(source, codecs, job, options),

@@ -1,4 +1,4 @@
-// The end of a file that takes commits: docs/container.md, "The end of the file".
+// The end of a file that takes commits: docs/contributing/container.md, "The end of the file".
 
 import { allocateSmall } from '../../../common/bytes.ts';
 import type { MutableFile } from '../../../storage/storage.ts';
