@@ -1,5 +1,9 @@
 import { fstatSync, readFileSync, statSync } from 'node:fs';
 import { disk } from '../../src/storage/node/disk.ts';
+import { lockCheck } from '../../src/storage/node/lock.ts';
+
+// Calls are told apart by their number, which must not depend on how fast they follow each other.
+lockCheck.holdsFor = 0;
 
 const SECTOR = 512;
 const MOST_SECTORS = 6;

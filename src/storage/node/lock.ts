@@ -16,7 +16,7 @@ const DEFAULT_TIMEOUT = 60_000;
 const LONGEST_POLL = 50;
 
 /** Milliseconds for which a passed check of the lock holds. Taking it from us needs 30 s of silence. */
-const CHECK_HOLDS = 1;
+export const lockCheck = { holdsFor: 1 };
 
 interface LockOptions extends Pick<StorageOptions, 'lockTimeout'> {
   /** The caller will soon want the lock again. It is free meanwhile, but its folder stays. */
@@ -116,7 +116,7 @@ export function temporaryFor(realPath: string): string {
 export function checkStillHeld(realPath: string): void {
   const line = lines.get(realPath);
   const now = performance.now();
-  if (!line?.held || now - (line.checkedAt ?? -Infinity) < CHECK_HOLDS) return;
+  if (!line?.held || now - (line.checkedAt ?? -Infinity) < lockCheck.holdsFor) return;
   if (line.held.beat()) {
     line.checkedAt = now;
     return;
