@@ -51,14 +51,17 @@ function typeOf(tag: string, node: Node): [string, string?] {
   const className = /^<(?:type|class) '(.*)'>$/.exec(tag)?.[1];
   if (className === undefined) return [BASE_TYPES.get(tag) ?? tag];
   const sequence = SEQUENCES.get(className);
-  if (sequence) return [node.kind === 'group' ? sequence : `legacy ${sequence}`];
+  // These classes can be made from their items, as hickle 5 would.
+  const kept = /^collections\.(deque|OrderedDict)$/.test(className) ? className : undefined;
+  const own = className === 'frozenset' ? 'builtins.frozenset' : kept;
+  if (sequence) return [node.kind === 'group' ? sequence : `legacy ${sequence}`, own];
   const unknown: [string, string] = [
     className,
     className.includes('.') ? className : `builtins.${className}`,
   ];
   if (node.kind !== 'group') return unknown;
   const items = node.links.filter((link) => isItemOrFolder(link.node));
-  if (items.length > 0) return ['dict'];
+  if (items.length > 0) return ['dict', kept];
   if (!DICTS.test(className)) return unknown;
   return [node.links.length > 0 ? 'legacy keys' : 'dict'];
 }

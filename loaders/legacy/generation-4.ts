@@ -31,11 +31,10 @@ const DATASET_TYPES = new Map(
 
 function typeOf(tag: string, node: Node, job: Job): [string, string?] {
   const baseType = node.kind === 'group' ? undefined : DATASET_TYPES.get(tag);
-  if (baseType) return [baseType];
-  // Every subclass of these loads as its base type, so the pickle need not be parsed.
-  if (/^(None|dict|list|tuple|set|ndarray)$/.test(tag)) return [tag];
+  if (/^(None|pickle)$/.test(tag)) return [baseType ?? tag];
   const pickle = findAttribute(node, 'type')?.data;
-  return [tag, ArrayBuffer.isView(pickle) ? classNameOf(asUint8(pickle), job) : undefined];
+  const className = ArrayBuffer.isView(pickle) ? classNameOf(asUint8(pickle), job) : undefined;
+  return [baseType ?? tag, className];
 }
 
 function dictItems(dict: GroupNode, job: Job): DictItem[] {

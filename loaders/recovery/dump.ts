@@ -6,7 +6,7 @@ import { PY_PICKLE } from '../../src/core/format/python-types.ts';
 import { encodeAttributes } from '../../src/core/loader/description.ts';
 import type { Description, DumpContext } from '../../src/core/loader/loader.ts';
 import type { Attribute, Values } from '../../src/hdf5/node.ts';
-import { unpickleNow } from '../../src/pickle/unpickler.ts';
+import { repickleNow, unpickleNow } from '../../src/pickle/unpickler.ts';
 import { isNumericDtype } from '../../src/values/dtype.ts';
 import { NDArray } from '../../src/values/ndarray.ts';
 import { type MemberOrigin, type Origin, setOrigin } from '../../src/values/origin.ts';
@@ -107,22 +107,43 @@ function valuesOf(dataset: RecoveredDataset, origin: Origin): Values {
   return isEdited ? arrayValues(data) : refuse(dataset, 'more than its numbers were changed');
 }
 
-/** Only its class can tell how a change to an object would be pickled. */
-function checkUnchanged(value: Recovered, pickle: Uint8Array, context: DumpContext): void {
-  const before = reread(pickle, context);
+/** The pickle with the changes made to the value since, or undefined after a warning. */
+function pickleOf(
+  value: Recovered,
+  pickle: Uint8Array,
+  context: DumpContext,
+): Uint8Array | undefined {
   // Its own attributes belong to the dataset, not to the pickle.
-  if (before instanceof value.constructor) Object.assign(before, { attrs: value.attrs });
-  if (!sameValue(before, value)) refuse(value, 'it was changed, and it is a pickled Python object');
+  const { attrs } = value;
+  const hasAttrs = Object.keys(attrs).length > 0;
+  const bare = hasAttrs
+    ? Object.assign(Object.create(Object.getPrototypeOf(value)), value, { attrs: {} })
+    : value;
+  const changed = sameValue(reread(pickle, context), bare)
+    ? pickle
+    : repickleNow(pickle, bare, context);
+  if (!changed) {
+    const name = quote(String(value.className));
+    context.warn(
+      'INEXACT',
+      `This change to a pickled ${name} cannot be pickled, so Python gets a dict of its parts.`,
+    );
+  }
+  return changed;
 }
 
 /** The node that a recovered value was loaded from, with the changes made to it since. */
-export function describeAgain(value: Recovered, origin: Origin, context: DumpContext): Description {
+export function describeAgain(
+  value: Recovered,
+  origin: Origin,
+  context: DumpContext,
+): Description | undefined {
   const { pickle, jsType = null, baseType = '', pythonClass, classPickle, extra } = origin;
   if (origin.whyUnwritable) refuse(value, origin.whyUnwritable);
   const rawAttrs = attributesOf(value, origin);
   if (pickle) {
-    if (!verbatim.has(value)) checkUnchanged(value, pickle, context);
-    return { bytes: pickle, python: PY_PICKLE, jsType: null, rawAttrs };
+    const bytes = verbatim.has(value) ? pickle : pickleOf(value, pickle, context);
+    return bytes && { bytes, python: PY_PICKLE, jsType: null, rawAttrs };
   }
   if (value.className !== classNameIn(origin)) refuse(value, 'its className was changed');
   // The base type is a name in the types table, beside the numbered rows.

@@ -8,7 +8,7 @@ import type { Origin } from '../../src/values/origin.ts';
 import { toBinary } from '../../src/values/plain.ts';
 
 /** A reference means nothing outside its own file. */
-function isPortable({ type, error }: Attribute): boolean {
+export function isPortable({ type, error }: Attribute): boolean {
   return !error && !hasReferences(type);
 }
 
@@ -49,12 +49,16 @@ export function storedOriginOf({ tag, node }: Stored): Origin {
 }
 
 /** A large array stays one buffer, which the origin and the user's NDArray both see. */
+export function keptValues({ type, shape, data }: Values): Values {
+  const isOwned = ArrayBuffer.isView(data) && data.byteLength === data.buffer.byteLength;
+  return isOwned ? { type, shape, data } : detached({ type, shape, data });
+}
+
 export function datasetOriginOf(dataset: StoredDataset): Origin {
-  const { type, shape, data } = dataset.node;
+  const { type } = dataset.node;
   const origin = storedOriginOf(dataset);
   if (hasReferences(type)) return { ...origin, whyUnwritable: 'it holds HDF5 references' };
-  const isOwned = ArrayBuffer.isView(data) && data.byteLength === data.buffer.byteLength;
-  return { ...origin, values: isOwned ? { type, shape, data } : detached(dataset.node) };
+  return { ...origin, values: keptValues(dataset.node) };
 }
 
 export function classNameIn({ jsType, pythonClass, baseType }: Origin): string {

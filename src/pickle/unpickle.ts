@@ -1,9 +1,10 @@
 import { HickleError, hasCode, messageOf, type Warning } from '../common/errors.ts';
-import type { Job } from '../common/job.ts';
+import { Job } from '../common/job.ts';
 import { printable, quote } from '../common/text.ts';
-import { setOrigin } from '../values/origin.ts';
+import { getOrigin, setOrigin } from '../values/origin.ts';
 import { RecoveredDataset } from '../values/recovered.ts';
-import { Call, PyObject, textOf } from './graph.ts';
+import { sameValue } from '../values/same-value.ts';
+import { Call, type Py, PyObject, textOf } from './graph.ts';
 import { arrayOf, dictOf, setOf } from './known/containers.ts';
 import { rebuilderFor } from './known/index.ts';
 import { type Rebuilding, throwUnsupported } from './known/rebuilder.ts';
@@ -11,6 +12,7 @@ import { binaryOf } from './known/standard.ts';
 import { makerOf, nameOf, shortName } from './names.ts';
 import type { PickleContext } from './numpy-array.ts';
 import { OBJECT_COST, type Parsed, parsePickle } from './parse.ts';
+import { Patch } from './patch.ts';
 import { recoverCall } from './recover.ts';
 import { setUnpickler } from './unpickler.ts';
 import { writePickle } from './write.ts';
@@ -38,8 +40,13 @@ class Conversion implements Rebuilding {
     return this.#parsed.length;
   }
 
-  run(): unknown {
-    const value = this.value(this.#parsed.root);
+  get parsed(): Parsed {
+    return this.#parsed;
+  }
+
+  /** The whole value of a part, by default of the pickle. */
+  run(py: Py = this.#parsed.root): unknown {
+    const value = this.value(py);
     for (let depth = 1; this.#fills.length > 0; depth++) {
       this.job.checkDepth(depth);
       const level = this.#fills;
@@ -129,7 +136,51 @@ export function unpickle(bytes: Uint8Array, context: PickleContext): unknown {
   return unpickleFirst(new Uint8Array(bytes), context)[0];
 }
 
-setUnpickler(unpickle);
+/** The class of what a pickle holds, for a message. */
+export function pickledClass(bytes: Uint8Array, { limits }: Job): string {
+  const { root } = parsePickle(bytes, new Job({ limits }));
+  return root instanceof Call ? makerOf(root) : root instanceof PyObject ? root.kind : 'object';
+}
+
+/** The pickle with the changes that make it load as `value`, or undefined if it cannot have them. */
+export function repickle(
+  bytes: Uint8Array,
+  value: unknown,
+  context: PickleContext,
+): Uint8Array | undefined {
+  const job = new Job({ limits: context.job.limits, onWarning() {} });
+  const warnings: string[] = [];
+  let changed: Uint8Array;
+  try {
+    const conversion = new Conversion(bytes, job);
+    const { root, protocol } = conversion.parsed;
+    conversion.run();
+    const opened = new Set<object>();
+    const patch = new Patch({
+      value: (py) => conversion.run(py),
+      originOf(part) {
+        const pickle = opened.has(part) ? undefined : getOrigin(part)?.pickle;
+        opened.add(part);
+        return pickle && parsePickle(pickle, job).root;
+      },
+      warn: (message) => warnings.push(message),
+    });
+    const patched = patch.of(root, value);
+    // A value that needs no pickle is better stored in the usual way.
+    if (warnings.length > 0 && typeof value !== 'object') return undefined;
+    // Protocols 0 to 2 make Python 3 translate names, which the new parts pass unchanged.
+    changed = writePickle(patched, protocol);
+    if (!sameValue(new Conversion(changed, job).run(), value)) return undefined;
+  } catch (error) {
+    // The patch recurses, so a very deep value is a RangeError.
+    if (error instanceof RangeError || hasCode(error, 'UNSUPPORTED')) return undefined;
+    throw error;
+  }
+  for (const message of warnings) context.warn('INEXACT', message);
+  return changed;
+}
+
+setUnpickler({ unpickle, repickle, pickledClass });
 
 /** The first of several pickles, and its length. The bytes must not change afterwards. */
 export function unpickleFirst(bytes: Uint8Array, context: PickleContext): [unknown, number] {

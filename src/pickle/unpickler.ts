@@ -1,7 +1,12 @@
 // Most files hold no pickles, so start-up code reaches `unpickle` through here, and never imports it.
+import type { Job } from '../common/job.ts';
 import type { PickleContext } from './numpy-array.ts';
 
-type Unpickler = (bytes: Uint8Array, context: PickleContext) => unknown;
+interface Unpickler {
+  unpickle(bytes: Uint8Array, context: PickleContext): unknown;
+  repickle(bytes: Uint8Array, value: unknown, context: PickleContext): Uint8Array | undefined;
+  pickledClass(bytes: Uint8Array, job: Job): string;
+}
 
 let loaded: Unpickler | undefined;
 
@@ -12,10 +17,13 @@ export function setUnpickler(unpickler: Unpickler): void {
 
 /** A loader's `prepare`. */
 export function prepareUnpickler(): Promise<unknown> | undefined {
-  return loaded
-    ? undefined
-    : import('./unpickle.ts').then((module) => setUnpickler(module.unpickle));
+  return loaded ? undefined : import('./unpickle.ts').then((module) => setUnpickler(module));
 }
 
 /** `unpickle`, for a prepared loader, or for a pickle that a loaded value has kept. */
-export const unpickleNow: Unpickler = (bytes, context) => (loaded as Unpickler)(bytes, context);
+export const unpickleNow: Unpickler['unpickle'] = (...args) =>
+  (loaded as Unpickler).unpickle(...args);
+export const repickleNow: Unpickler['repickle'] = (...args) =>
+  (loaded as Unpickler).repickle(...args);
+export const pickledClassNow: Unpickler['pickledClass'] = (...args) =>
+  (loaded as Unpickler).pickledClass(...args);

@@ -44,7 +44,7 @@ export function numericDtypeOf(type: DataType): NumericDtype | undefined {
 }
 
 /** Reverses each `width` bytes, in place. */
-function swapBytes(bytes: Uint8Array, width: number): void {
+export function swapBytes(bytes: Uint8Array, width: number): void {
   // Node's swaps are native, and need no copy into a kernel's memory and back.
   if (globalThis.Buffer && (width === 2 || width === 4 || width === 8)) {
     globalThis.Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)[

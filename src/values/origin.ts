@@ -27,6 +27,8 @@ export interface Origin {
   readonly attrValues?: Record<string, unknown>;
   readonly members?: readonly MemberOrigin[];
   readonly extra?: unknown;
+  /** For a value that a built-in loader made from Python's node. */
+  readonly python?: PythonForm;
   /** Why it cannot be written back. */
   readonly whyUnwritable?: string;
 }
@@ -42,6 +44,35 @@ export interface MemberOrigin {
   readonly value?: unknown;
 }
 
+/** A node of Python's hickle, as hickle 5 writes it. A dataset has `values`, and a group `members`. */
+export interface PythonForm {
+  readonly python: {
+    readonly baseType: string;
+    readonly className: string;
+    readonly pickle?: Uint8Array;
+  };
+  /** Our own tag, on a container of ours that holds Python's values. */
+  readonly jsType?: string;
+  /** The `kindOf` the value that it loaded as. */
+  readonly kind: string;
+  readonly attrs: readonly Attribute[];
+  readonly values?: Values;
+  /** Whether `values` has only the type, and no data. */
+  readonly isTemplate?: boolean;
+  readonly members?: readonly PythonMember[];
+  /** For a value that is put together from its members, such as a masked array: their values. */
+  readonly parts?: { readonly values: readonly unknown[]; readonly isList: boolean };
+}
+
+export interface PythonMember {
+  /** For a set, the member itself. */
+  readonly key?: unknown;
+  readonly keyForm?: PythonForm;
+  /** What it loaded as, unless that is an object, which has its own origin. */
+  readonly value?: unknown;
+  readonly form?: PythonForm;
+}
+
 const origins = new WeakMap<object, Origin | (() => Origin)>();
 
 /** Undefined for a value that a user made. */
@@ -53,4 +84,8 @@ export function getOrigin(value: object): Origin | undefined {
 /** A function is called each time that the origin is asked for. */
 export function setOrigin(value: object, origin: Origin | (() => Origin)): void {
   origins.set(value, origin);
+}
+
+export function addToOrigin(value: object, parts: Origin): void {
+  origins.set(value, { ...getOrigin(value), ...parts });
 }

@@ -1,3 +1,4 @@
+import { isBareArray } from '../common/bare-array.ts';
 import { byteRange } from '../common/bytes.ts';
 import { builtinClassOf } from './plain.ts';
 
@@ -13,6 +14,17 @@ function sameBytes(first: ArrayBufferView, second: ArrayBufferView): boolean {
 export function isShownAsText(value: unknown): boolean {
   const isKnown = [RegExp, URL, URLSearchParams].some((maker) => value instanceof maker);
   return isKnown || builtinClassOf(value).startsWith('Temporal.');
+}
+
+/** A short cut for long lists of numbers, whose keys would take long to list. */
+function isSameList(first: object, second: object): boolean {
+  if (!Array.isArray(first) || !Array.isArray(second) || first.length < 256) return false;
+  if (first.length !== second.length || first.includes(undefined)) return false;
+  return (
+    first.every((item, i) => Object.is(item, second[i])) &&
+    isBareArray(first) &&
+    isBareArray(second)
+  );
 }
 
 const BOXES = [Date, Number, String, Boolean, BigInt];
@@ -57,6 +69,7 @@ export function sameValue(
       if (sameBytes(first, second as ArrayBufferView)) continue;
       return false;
     }
+    if (isSameList(first, second)) continue;
     const [left, right] = [stateOf(first), stateOf(second)];
     if (left.length !== right.length) return false;
     for (let i = 0; i < left.length; i++) {
@@ -64,4 +77,16 @@ export function sameValue(
     }
   }
   return true;
+}
+
+export function isObject(value: unknown): value is object {
+  return typeof value === 'object' && value !== null;
+}
+
+/** The sort of a value, as far as a user sees it. Who changes this means to change the type. */
+export function kindOf(value: unknown): string {
+  if (!isObject(value)) return typeof value === 'bigint' ? 'number' : typeof value;
+  const name = builtinClassOf(value) || Object.getPrototypeOf(value)?.constructor?.name;
+  if (Array.isArray(value)) return Object.isFrozen(value) ? `frozen ${name}` : name;
+  return name === 'NDArray' ? `${name} ${Reflect.get(value, 'dtype')}` : name;
 }

@@ -210,12 +210,14 @@ describe.each(['direct', 'wasm'] as const)('on the %s engine', (engine) => {
     expect(await again(value)).toStrictEqual(value);
   });
 
-  test('a change to a pickled object is refused, but one to its attributes is saved', async () => {
+  test('a change to the fields or attributes of a pickled object is saved', async () => {
     const { value } = await fromPython();
     value.queue[0].attrs.seen = 1;
     expect((await again(value.queue))[0].attrs).toEqual({ seen: 1 });
     value.queue[0].fields.y = [6];
-    await expect(write(value)).rejects.toThrow(refusal('queue[0]: This recovered "zoo.Point"'));
+    const [point] = (await again(value)).queue;
+    expect([point.className, point.fields.y]).toEqual(['zoo.Point', [6]]);
+    expect(getOrigin(point).pickle).toBeDefined();
   });
 
   test('an origin is plain data that can be given to a copy', async () => {

@@ -10,9 +10,10 @@ import { snapshotArrays } from './snapshot.ts';
 /** The group of an entry that holds `value`. Its arrays are copied only if small, or if asked. */
 export function dumpEntry(value: unknown, settings: DumpSettings): GroupNode {
   const inlined = new InlinedObjects();
+  const loaders = settings.loaders.withKeeper();
   for (;;) {
     const undo = settings.job.checkpoint();
-    const dumper = new Dumper(settings, inlined);
+    const dumper = new Dumper({ ...settings, loaders }, inlined);
     let node: Node;
     try {
       node = dumper.run(value);

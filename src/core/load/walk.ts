@@ -9,6 +9,7 @@ import type { Tag } from '../format/python-types.ts';
 import { extraReference, sharedReference, staleReference } from '../format/references.ts';
 import type { Child, Container } from '../loader/container.ts';
 import { cycleMessage } from '../loader/container.ts';
+import { keeper, type LoadedChild } from '../loader/keeper.ts';
 import type { Loader, LoaderContext } from '../loader/loader.ts';
 import { StoredDataset, StoredGroup } from '../loader/stored.ts';
 import type { Layout, Viewer } from './layout.ts';
@@ -36,6 +37,8 @@ interface Frame extends PathStep {
   /** What the next delivered value is. */
   awaits: 'key' | 'child' | 'extra';
   value: unknown;
+  /** For a group with Python's nodes: what the keeper needs to know of it. */
+  kept?: { readonly group: StoredGroup; readonly children: LoadedChild[] };
 }
 
 /** About what a small value and its place in a container take. */
@@ -77,13 +80,15 @@ class Walk implements LoaderContext {
   /** The value is in a list, so that one with a `then` of its own is not awaited here. */
   async run(root: Node): Promise<[unknown]> {
     try {
-      let value = this.#walk(this.#enter(this.#view(root, NO_STEP)));
+      const view = this.#view(root, NO_STEP);
+      let value = this.#walk(this.#enter(view));
       while (this.#paused) {
         const { stored, tag, prepared } = this.#paused;
         this.#paused = undefined;
         await prepared;
         value = this.#walk(this.#enter(stored, tag));
       }
+      keeper?.rememberResult(value, view, this.#layout.loaders, this.job);
       return [value];
     } catch (error) {
       throw locate(error, this.path, 'LOADER_FAILED');
@@ -121,13 +126,15 @@ class Walk implements LoaderContext {
     checkHeapRoom(VALUE_BYTES);
     const tag = retag ?? stored.tag;
     const loader = tag === UNREADABLE.tag ? UNREADABLE.loader : this.#reader(tag, stored);
-    const prepared = loader.prepare?.();
+    const { loaders } = this.#layout;
+    const prepared = (tag.name ? undefined : loaders.prepareKeeper()) ?? loader.prepare?.();
     if (prepared) {
       this.#paused = { stored, tag, prepared };
       return LATER;
     }
     if (stored.kind === 'dataset') {
       const value = loader.load?.(stored, this);
+      if (!tag.name && tag === stored.tag) keeper?.remember(value, stored, loaders);
       if (typeof value === 'object' || stored.node.shape?.length) this.#values.set(node, value);
       if (!loader.restore || !extraReference(node)) return value;
       return this.#push(node, loader, undefined, [], value);
@@ -139,7 +146,11 @@ class Walk implements LoaderContext {
     const children = Array.isArray(chosen) ? chosen : [...chosen];
     if (container.begin) this.#values.set(node, container.begin());
     else this.#unfinished.set(node, loader);
-    return this.#push(node, loader, container, children, undefined);
+    this.#push(node, loader, container, children, undefined);
+    if (tag === stored.tag && (!tag.name || children.some(isUntagged))) {
+      (this.#frame as Frame).kept = { group: stored, children: [] };
+    }
+    return LATER;
   }
 
   #reader(tag: Tag, { kind }: View): Loader {
@@ -175,6 +186,11 @@ class Walk implements LoaderContext {
         return this.#enterChild(frame.children[frame.next - 1]);
       }
       container?.append(frame.key, delivered);
+      frame.kept?.children.push({
+        child: frame.children[frame.next - 1],
+        key: frame.key,
+        value: delivered,
+      });
     }
     frame.key = NO_STEP;
     if (frame.next < frame.children.length) {
@@ -188,6 +204,8 @@ class Walk implements LoaderContext {
     }
     if (container) {
       frame.value = container.convert();
+      const { kept } = frame;
+      if (kept) keeper?.remember(frame.value, kept.group, this.#layout.loaders, kept.children);
       this.#values.set(node, frame.value);
       if (!container.begin) this.#unfinished.delete(node);
     }
@@ -205,6 +223,11 @@ class Walk implements LoaderContext {
     this.#frame = frame.parent;
     return frame.value;
   }
+}
+
+/** Whether a child is Python's, since all that we write names its loader. */
+function isUntagged({ stored }: Child): boolean {
+  return stored !== undefined && !stored.tag.name;
 }
 
 function targetOf({ node }: Reference): Node {

@@ -1,5 +1,6 @@
 import { HickleError } from '../../common/errors.ts';
 import type { Tag } from '../format/python-types.ts';
+import { keeper, type RecoveryLoader, setKeeper } from './keeper.ts';
 import { defineLoader, type Loader } from './loader.ts';
 
 /** Loaders under distinct names, each with a note of where it came from for conflicts. */
@@ -48,12 +49,12 @@ export class LoaderManager {
   // Made on first use, since each call of a Store has a manager and most need neither.
   #builtinSet: ReadonlySet<Loader> | undefined;
   #creators: readonly Loader[] | undefined;
-  readonly #recovery: Loader;
+  readonly #recovery: RecoveryLoader;
   readonly #forGroups = new Map<Tag, Loader>();
   readonly #forDatasets = new Map<Tag, Loader>();
 
   /** The user's loaders come before the built-in ones. `recovery` reads what no other does. */
-  constructor(own: readonly Loader[], builtins: readonly Loader[], recovery: Loader) {
+  constructor(own: readonly Loader[], builtins: readonly Loader[], recovery: RecoveryLoader) {
     this.all = own.length > 0 ? [...own, ...builtins] : builtins;
     this.#builtins = builtins;
     this.#recovery = recovery;
@@ -69,6 +70,20 @@ export class LoaderManager {
   withFirst(loaders: readonly Loader[]): LoaderManager {
     const own = this.all.filter((loader) => !this.isBuiltin(loader));
     return new LoaderManager([...loaders, ...own], this.#builtins, this.#recovery);
+  }
+
+  /** The same, with the loader for values that remember Python's forms, once there are any. */
+  withKeeper(): LoaderManager {
+    if (!keeper) return this;
+    const own = this.all.filter((loader) => !this.isBuiltin(loader));
+    return new LoaderManager(own, [keeper.loader(this), ...this.#builtins], this.#recovery);
+  }
+
+  /** Imports the keeper. Undefined once it is there. */
+  prepareKeeper(): Promise<unknown> | undefined {
+    return keeper
+      ? undefined
+      : this.#recovery.importKeeper?.().then((module) => setKeeper(module.keeper));
   }
 
   /** Whether a loader is ours. Its name cannot tell, since a user's loader may have any name. */

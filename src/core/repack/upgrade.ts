@@ -12,6 +12,7 @@ import { type StorageChoice, storedChoice } from '../dump/chunking.ts';
 import { ATTR, isEntryAttribute } from '../format/names.ts';
 import { CURRENT_GENERATION } from '../format/version.ts';
 import type { ReadContext } from '../items/context.ts';
+import { keeper } from '../loader/keeper.ts';
 import { contentOf } from '../write/write-file.ts';
 import type { Converter } from './copy.ts';
 
@@ -82,7 +83,9 @@ export function converterTo(
     }
     const { generation, ownLinks, neighbours } = item.entry;
     if (generation >= CURRENT_GENERATION && layout !== 'plain') return undefined;
-    const entry = dump(await item.value(), await filtersBeneath(context, id));
+    const loaded = await item.value();
+    const value = keeper && layout !== 'plain' ? keeper.likeResult(loaded, job) : loaded;
+    const entry = dump(value, await filtersBeneath(context, id));
     const { members } = await neighbours.list(Number.POSITIVE_INFINITY);
     // Only a group has room for the entry's neighbours.
     const content = contentOf(entry, isRoot || members.length > 0 ? [] : [path], job);

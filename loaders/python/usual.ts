@@ -1,0 +1,74 @@
+// Writes a changed value that its old form cannot hold, and says what Python will miss.
+import { quote } from '../../src/common/text.ts';
+import { textAttribute } from '../../src/core/arrays/attributes.ts';
+import { datasetForm } from '../../src/core/dump/dataset.ts';
+import { childrenOf } from '../../src/core/dump/group.ts';
+import { isSequence } from '../../src/core/format/children.ts';
+import { ATTR } from '../../src/core/format/names.ts';
+import type { Description, DumpContext } from '../../src/core/loader/loader.ts';
+import type { LoaderManager } from '../../src/core/loader/manager.ts';
+import type { Values } from '../../src/hdf5/node.ts';
+import { pickledClassNow } from '../../src/pickle/unpickler.ts';
+import type { PythonForm } from '../../src/values/origin.ts';
+import { Formed } from './group.ts';
+import { elementForm } from './legacy.ts';
+import { numpyText } from './numbers.ts';
+
+function usualDescription(
+  value: unknown,
+  loaders: LoaderManager,
+  context: DumpContext,
+): Description | undefined {
+  for (const loader of loaders.creators) {
+    const found =
+      loaders.isBuiltin(loader) && loader.test?.(value) && loader.create?.(value, context);
+    if (found) return { jsType: loader.name, ...found };
+  }
+  return undefined;
+}
+
+/** A class without its module, and the type of an array's or a list's numbers. */
+function nameOf(className: string, values: Values | undefined, baseType: string): string {
+  const name = className.slice(className.lastIndexOf('.') + 1);
+  const hasElements = values?.shape?.length && !/^(pickle|str|bytes|int|np_dtype)$/.test(baseType);
+  const text = hasElements && numpyText(values.type);
+  return text ? `${name} of ${text}` : name;
+}
+
+export function describeAsUsual(
+  value: unknown,
+  form: PythonForm,
+  loaders: LoaderManager,
+  context: DumpContext,
+): Description | undefined {
+  let usual = usualDescription(value, loaders, context);
+  if (!usual) return undefined;
+  const { baseType } = form.python;
+  if (isSequence(baseType) && (usual.python ?? childrenOf(usual)?.python)?.baseType === baseType) {
+    const type = form.values?.shape ? form.values.type : undefined;
+    const formed = (item: unknown): unknown => {
+      const own = type && elementForm(item, type);
+      return own ? new Formed(item, own) : item;
+    };
+    usual = { ...usual, python: form.python, items: usual.items?.map(formed) };
+    if (usual.items || !type || !usual.values?.shape) return usual;
+  }
+  const dataset = childrenOf(usual) ? undefined : datasetForm(usual);
+  const python = usual.python ?? (dataset ?? childrenOf(usual))?.python ?? form.python;
+  const pickled =
+    baseType === 'pickle' && pickledClassNow(form.values?.data as Uint8Array, context.job);
+  const before = nameOf(pickled || form.python.className, form.values, baseType);
+  const after = nameOf(python.className, dataset?.values, python.baseType);
+  if (before !== after) {
+    context.warn(
+      'INEXACT',
+      `Python's ${quote(before)} cannot hold the changed value, so Python gets ${quote(after)}.`,
+    );
+  } else if (pickled || textAttribute(form, ATTR.dtype) === '|O') {
+    context.warn(
+      'INEXACT',
+      `This ${quote(before)} was changed, so the Python types in it are those of new values.`,
+    );
+  }
+  return usual;
+}
