@@ -10,6 +10,7 @@ import type { Store } from './core/store/store.ts';
 import { writeBytes, writeValue } from './core/write/write-file.ts';
 import type { ExportOptions, ImportOptions } from './exchange/options.ts';
 import { appendValue, openWritable } from './node/commit.ts';
+import { checkOverwrite, noteSource } from './node/loaded-files.ts';
 import { watchedSink } from './node/other-writers.ts';
 import { pinOptions } from './node/pin-options.ts';
 import type { DumpedVariables, DumpVariablesOptions, LoadedVariables } from './node/variables.ts';
@@ -45,7 +46,10 @@ export async function dump(
   await writeValue(
     nodeRuntime,
     value,
-    () => openSink(output, { ...pinned, mode }, job),
+    async () => {
+      await checkOverwrite(value, output, pinned, job);
+      return openSink(output, { ...pinned, mode }, job);
+    },
     pinned,
     job,
   );
@@ -72,8 +76,11 @@ export function load<S extends Schema | undefined = undefined>(
   source: NodeInput,
   options?: LoadOptions<S>,
 ): Promise<Loaded<S>>;
-export function load(source: NodeInput, options: LoadOptions = {}): Promise<unknown> {
-  return loadFile(nodeRuntime, pinPath(source), pinOptions(options));
+export async function load(source: NodeInput, options: LoadOptions = {}): Promise<unknown> {
+  const input = pinPath(source);
+  const value = await loadFile(nodeRuntime, input, pinOptions(options));
+  noteSource(value, input, options.path);
+  return value;
 }
 
 /**

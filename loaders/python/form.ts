@@ -1,5 +1,5 @@
 // How Python's hickle stored a value, in the terms of hickle 5.
-import { DUMPER_ATTRIBUTES } from '../../src/core/format/names.ts';
+import { ATTR, DUMPER_ATTRIBUTES } from '../../src/core/format/names.ts';
 import { PY_PICKLE, type PythonType, type Tag } from '../../src/core/format/python-types.ts';
 import type { LoadedChild } from '../../src/core/loader/keeper.ts';
 import type { LoaderManager } from '../../src/core/loader/manager.ts';
@@ -93,7 +93,7 @@ export function groupFormOf(
   const attrs = tag.pickle && !tag.name ? attrsOf(group) : [];
   const form = { python: pythonTypeOf(tag), jsType: tag.name, kind, attrs, members };
   if (isContainer) return form;
-  const isList = node.attrs.some(({ name }) => name === 'num_items');
+  const isList = node.attrs.some(({ name }) => name === ATTR.itemCount);
   return { ...form, parts: { values: children.map((each) => each.value), isList } };
 }
 

@@ -1,9 +1,12 @@
 // Writes a container in the form of the group that it was loaded from.
+import { FloatKey } from '../../src/core/format/keys.ts';
+import { PY_FLOAT } from '../../src/core/format/python-types.ts';
 import type { Description, DumpContext } from '../../src/core/loader/loader.ts';
 import type { LoaderManager } from '../../src/core/loader/manager.ts';
 import { StoredGroup } from '../../src/core/loader/stored.ts';
 import { keysInOrder } from '../../src/values/member-forms.ts';
 import { getOrigin, type PythonForm, type PythonMember } from '../../src/values/origin.ts';
+import { isPythonInt } from '../../src/values/plain.ts';
 import { isObject, kindOf, sameValue } from '../../src/values/same-value.ts';
 import { addedFields } from '../support/fields.ts';
 import { claimAsKeys, isUsedAsKey } from '../support/hashable.ts';
@@ -99,7 +102,13 @@ export function describeContainer(
   const entryOf = (key: unknown, item: unknown): [unknown, unknown] => {
     const member = byKey.get(key);
     const keyForm = !isObject(key) && member?.keyForm;
-    return [keyForm ? new Formed(key, keyForm, true) : key, inPlaceOf(item, member, context)];
+    const isFloat = keyForm && keyForm.python === PY_FLOAT && isPythonInt(key as number);
+    const stored = isFloat
+      ? new FloatKey(key as number)
+      : keyForm
+        ? new Formed(key, keyForm, true)
+        : key;
+    return [stored, inPlaceOf(item, member, context)];
   };
   if (value instanceof Map) {
     const keys = [...value.keys()];

@@ -1,17 +1,18 @@
 // What Python's hickle wrote goes back as it was. Loaded with the first such value.
 import type { Job } from '../../src/common/job.ts';
-import { type Keeper, setKeeper } from '../../src/core/loader/keeper.ts';
+import type { Keeper } from '../../src/core/loader/keeper.ts';
 import type { Description, DumpContext } from '../../src/core/loader/loader.ts';
 import type { LoaderManager } from '../../src/core/loader/manager.ts';
-import { noteKeyOrder } from '../../src/values/member-forms.ts';
+import { noteFloat, noteKeyOrder } from '../../src/values/member-forms.ts';
 import { addToOrigin, type PythonMember } from '../../src/values/origin.ts';
-import { isPlainObject } from '../../src/values/plain.ts';
+import { isPlainObject, isPythonInt } from '../../src/values/plain.ts';
 import { RecoveredDataset, RecoveredGroup } from '../../src/values/recovered.ts';
 import { isObject, kindOf } from '../../src/values/same-value.ts';
 import { ArrayContainer } from '../arrays.ts';
 import { describeDataset, describeStored } from './dataset.ts';
 import { datasetFormOf, groupFormOf, memberOf } from './form.ts';
 import { describeContainer, describeParts, Formed, formFor } from './group.ts';
+import { describeNoted } from './noted.ts';
 import { describeAsUsual } from './usual.ts';
 
 function describe(
@@ -23,7 +24,8 @@ function describe(
   if (isFormed && given.isUnchanged) return describeStored(given.form);
   const value = isFormed ? given.value : given;
   const form = isFormed ? given.form : formFor(given, context);
-  if (!form || form.kind !== kindOf(value)) return undefined;
+  if (!form) return context.pack ? undefined : describeNoted(given);
+  if (form.kind !== kindOf(value)) return undefined;
   let description: Description | undefined;
   if (form.values) description = describeDataset(value, form, loaders, context);
   else if (form.parts) description = describeParts(value as object, form, loaders, context);
@@ -51,6 +53,10 @@ export const keeper: Keeper = {
         : groupFormOf(value, stored, loaders, children);
     if (!python) return;
     addToOrigin(value, { python });
+    for (const { key, value: item, form } of value instanceof Set ? [] : (python.members ?? [])) {
+      if (isPythonInt(item as number) && form?.values?.type.class === 'float')
+        noteFloat(value, key);
+    }
     if (python.members && isPlainObject(value))
       noteKeyOrder(
         value,
@@ -75,5 +81,3 @@ export const keeper: Keeper = {
     container: ArrayContainer,
   }),
 };
-
-setKeeper(keeper);

@@ -1,9 +1,10 @@
 // The hickle 5 form of what was stored in another way: the datasets of hickle 1 to 4, and the single
 // numbers of a list that is one dataset.
+
 import { labelAttribute, textAttribute } from '../../src/core/arrays/attributes.ts';
 import { asUint8 } from '../../src/core/arrays/decode.ts';
 import { byteValues, STORED_DTYPES } from '../../src/core/arrays/encode.ts';
-import { datasetForm } from '../../src/core/dump/dataset.ts';
+import { numpyText } from '../../src/core/arrays/numpy-text.ts';
 import { ATTR } from '../../src/core/format/names.ts';
 import {
   PY_FLOAT,
@@ -11,6 +12,7 @@ import {
   PY_PICKLE,
   type PythonType,
 } from '../../src/core/format/python-types.ts';
+import { datasetForm } from '../../src/core/loader/dataset-form.ts';
 import type { StoredDataset } from '../../src/core/loader/stored.ts';
 import { type DataType, FLOAT64 } from '../../src/hdf5/datatype.ts';
 import { type Attribute, elementCount } from '../../src/hdf5/node.ts';
@@ -20,7 +22,7 @@ import { NDArray } from '../../src/values/ndarray.ts';
 import type { PythonForm } from '../../src/values/origin.ts';
 import { kindOf } from '../../src/values/same-value.ts';
 import { keptValues } from '../recovery/origin.ts';
-import { numbersAs, numpyText } from './numbers.ts';
+import { numbersAs } from './numbers.ts';
 
 const PY_DTYPE: PythonType = { baseType: 'np_dtype', className: 'numpy.dtype' };
 

@@ -1,24 +1,14 @@
 // Numbers in the HDF5 type that they were loaded from.
+
 import { asUint8 } from '../../src/core/arrays/decode.ts';
-import { arrayValues, STORED_DTYPES } from '../../src/core/arrays/encode.ts';
+import { arrayValues } from '../../src/core/arrays/encode.ts';
+import { unitOf } from '../../src/core/arrays/numpy-text.ts';
 import type { DataType } from '../../src/hdf5/datatype.ts';
 import type { Values } from '../../src/hdf5/node.ts';
 import { Complex } from '../../src/values/complex.ts';
-import { complexPart, numericDtypeOf, swapBytes } from '../../src/values/decode-numbers.ts';
+import { numericDtypeOf, swapBytes } from '../../src/values/decode-numbers.ts';
 import { ARRAY_CLASSES, type NumericDtype, type TypedArray } from '../../src/values/dtype.ts';
 import { NDArray } from '../../src/values/ndarray.ts';
-
-function unitOf(type: DataType): { size: number; bigEndian?: boolean } {
-  return complexPart(type) ?? (type.class === 'enum' ? type.base : type);
-}
-
-/** NumPy's text for a type of numbers, such as `>f4`. */
-export function numpyText(type: DataType): string | undefined {
-  const dtype = numericDtypeOf(type);
-  if (!dtype) return undefined;
-  const order = type.size === 1 ? '|' : unitOf(type).bigEndian ? '>' : '<';
-  return `${order}${STORED_DTYPES[dtype].numpy[1]}${type.size}`;
-}
 
 function typedOf(items: readonly unknown[], dtype: NumericDtype): TypedArray | undefined {
   const isComplex = dtype.startsWith('complex');

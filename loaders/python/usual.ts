@@ -1,10 +1,11 @@
 // Writes a changed value that its old form cannot hold, and says what Python will miss.
 import { quote } from '../../src/common/text.ts';
 import { textAttribute } from '../../src/core/arrays/attributes.ts';
-import { datasetForm } from '../../src/core/dump/dataset.ts';
-import { childrenOf } from '../../src/core/dump/group.ts';
+import { numpyText } from '../../src/core/arrays/numpy-text.ts';
 import { isSequence } from '../../src/core/format/children.ts';
 import { ATTR } from '../../src/core/format/names.ts';
+import { PY_DICT, PY_LIST } from '../../src/core/format/python-types.ts';
+import { datasetForm } from '../../src/core/loader/dataset-form.ts';
 import type { Description, DumpContext } from '../../src/core/loader/loader.ts';
 import type { LoaderManager } from '../../src/core/loader/manager.ts';
 import type { Values } from '../../src/hdf5/node.ts';
@@ -12,7 +13,6 @@ import { pickledClassNow } from '../../src/pickle/unpickler.ts';
 import type { PythonForm } from '../../src/values/origin.ts';
 import { Formed } from './group.ts';
 import { elementForm } from './legacy.ts';
-import { numpyText } from './numbers.ts';
 
 function usualDescription(
   value: unknown,
@@ -44,7 +44,8 @@ export function describeAsUsual(
   let usual = usualDescription(value, loaders, context);
   if (!usual) return undefined;
   const { baseType } = form.python;
-  if (isSequence(baseType) && (usual.python ?? childrenOf(usual)?.python)?.baseType === baseType) {
+  const group = usual.entries ? PY_DICT : usual.items && PY_LIST;
+  if (isSequence(baseType) && (usual.python ?? group)?.baseType === baseType) {
     const type = form.values?.shape ? form.values.type : undefined;
     const formed = (item: unknown): unknown => {
       const own = type && elementForm(item, type);
@@ -53,8 +54,8 @@ export function describeAsUsual(
     usual = { ...usual, python: form.python, items: usual.items?.map(formed) };
     if (usual.items || !type || !usual.values?.shape) return usual;
   }
-  const dataset = childrenOf(usual) ? undefined : datasetForm(usual);
-  const python = usual.python ?? (dataset ?? childrenOf(usual))?.python ?? form.python;
+  const dataset = group || usual.members ? undefined : datasetForm(usual);
+  const python = usual.python ?? group ?? dataset?.python ?? form.python;
   const pickled =
     baseType === 'pickle' && pickledClassNow(form.values?.data as Uint8Array, context.job);
   const before = nameOf(pickled || form.python.className, form.values, baseType);

@@ -1,8 +1,7 @@
 import type { PythonType, Tag } from '../../src/core/format/python-types.ts';
+import { addToOrigin, getOrigin } from '../../src/values/origin.ts';
 
-const pythonClasses = new WeakMap<object, PythonType>();
-
-// Python calls the class that a file names, so only known ones are carried into a new file.
+// The classes that are known to take any elements, so that a changed value can keep them.
 const CARRIED_CLASSES: readonly (readonly [baseType: RegExp, className: RegExp])[] = [
   [/^np_matrix$/, /^numpy\.matrix$/],
   [/^(csr|csc|bsr)_matrix$/, /^scipy\.sparse\.(_\w+\.)?(csr|csc|bsr)_array$/],
@@ -24,10 +23,10 @@ export function notePythonClass(value: object, { baseType = '', className = '' }
   if (baseType === 'ndarray') return;
   const isCarried = CARRIED_CLASSES.some(([a, b]) => a.test(baseType) && b.test(className));
   const carried = isCarried ? className : USUAL_CLASSES.get(baseType);
-  if (carried) pythonClasses.set(value, { baseType, className: carried });
+  if (carried) addToOrigin(value, { carriedClass: { baseType, className: carried } });
 }
 
 /** The class that a value was loaded from, where that is not the usual one for its JS class. */
 export function pythonClassOf(value: object): PythonType | undefined {
-  return pythonClasses.get(value);
+  return getOrigin(value)?.carriedClass;
 }

@@ -1,8 +1,10 @@
+import { keeper } from '../../loaders/python/keeper.ts';
 import { HickleError, locate } from '../common/errors.ts';
 import { Job } from '../common/job.ts';
 import { quote } from '../common/text.ts';
 import { checkOptions } from '../core/config/check-options.ts';
 import type { Runtime } from '../core/config/runtime.ts';
+import { setKeeper } from '../core/loader/keeper.ts';
 import { loadFile } from '../core/store/load-file.ts';
 import type { NodeInput } from '../storage/node/resolve.ts';
 import { spool } from '../storage/node/spool.ts';
@@ -166,6 +168,8 @@ export async function importFrom(
   options: ImportOptions,
 ): Promise<unknown> {
   checkOptions(options, IMPORT_RULES, 'importValue');
+  // A dump then writes the whole floats and the key order that the readers note.
+  setKeeper(keeper);
   try {
     return await new Importer(runtime, named(input, 'import'), options).read(input);
   } catch (error) {

@@ -1,19 +1,14 @@
 // What a file said about the members of a container, and their JavaScript values do not: that a
 // whole number was a float, and the order of keys such as "2024", which an object lists first.
 
-interface Forms {
-  /** For an Array, by index: a Set ends at 16 million members. */
-  floatItems?: boolean[];
-  floatKeys?: Set<unknown>;
-  order?: readonly string[];
-}
+import { addToOrigin, getOrigin, type MemberForms } from './origin.ts';
 
-const forms = new WeakMap<object, Forms>();
-
-function formsOf(container: object): Forms {
-  const found = forms.get(container) ?? {};
-  forms.set(container, found);
-  return found;
+function formsOf(container: object): MemberForms {
+  const found = getOrigin(container)?.forms;
+  if (found) return found;
+  const forms = {};
+  addToOrigin(container, { forms });
+  return forms;
 }
 
 /** Notes that the member of an Array, Map or object at `key` was a float, such as `1.0`. */
@@ -29,7 +24,8 @@ export function noteFloat(container: object, key: unknown): void {
 }
 
 export function wasFloat(container: object, key: unknown): boolean {
-  const own = forms.get(container);
+  const { forms: own, python } = getOrigin(container) ?? {};
+  if (python?.values) return python.values.type.class === 'float';
   return own?.floatItems?.[key as number] ?? own?.floatKeys?.has(key) ?? false;
 }
 
@@ -41,7 +37,7 @@ export function noteKeyOrder(object: object, keys: readonly string[]): void {
 /** The keys of an object in their noted order, and then any that were added. */
 export function keysInOrder(object: object): string[] {
   const keys = Object.keys(object);
-  const order = forms.get(object)?.order;
+  const order = getOrigin(object)?.forms?.order;
   if (!order) return keys;
   const present = new Set(keys);
   return [...new Set([...order.filter((key) => present.has(key)), ...keys])];

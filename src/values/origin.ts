@@ -29,6 +29,9 @@ export interface Origin {
   readonly extra?: unknown;
   /** For a value that a built-in loader made from Python's node. */
   readonly python?: PythonForm;
+  readonly forms?: MemberForms;
+  /** For an array or quantity: its Python class, which it keeps through any change. */
+  readonly carriedClass?: { readonly baseType: string; readonly className: string };
   /** Why it cannot be written back. */
   readonly whyUnwritable?: string;
 }
@@ -42,6 +45,14 @@ export interface MemberOrigin {
   readonly node?: Origin;
   /** The value that this node loaded as, unless it is a pickle. */
   readonly value?: unknown;
+}
+
+/** What any format can say about a container's members: see member-forms.ts. */
+export interface MemberForms {
+  /** For an Array, by index: a Set ends at 16 million members. */
+  floatItems?: boolean[];
+  floatKeys?: Set<unknown>;
+  order?: readonly string[];
 }
 
 /** A node of Python's hickle, as hickle 5 writes it. A dataset has `values`, and a group `members`. */

@@ -1,7 +1,9 @@
+import { copyFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { dump, load } from '../../src/index.ts';
-import { python, scratchFolder } from '../support/tools.ts';
+import { dump, load, NDArray, open, repack } from '../../src/index.ts';
+import { report } from '../cli/support.ts';
+import { fixture, python, scratchFolder } from '../support/tools.ts';
 
 const folder = scratchFolder();
 const at = (name) => join(folder, name);
@@ -57,6 +59,13 @@ a['array >f4'][0, 0] = a['array <u8'][0, 0] = a['masked'][0] = 9
 a['dict class']['a'] = 2.0
 a['frame'] = 'gone'
 result['changed.h5'] = differing(a, 'changed.h5')
+
+a = hickle.load('python.h5')
+a['whole float'], a['floats'][1], a['Namespace'].lr, a['naive'] = 2.0, np.float64(3), 4.0, dt.datetime(2021, 1, 1)
+a['odd keys']['a/b'], a['float keys'][1.0], a['OrderedDict']['new/key'], a['added'] = 7.0, 'z', 5, {'b': 'c'}
+a['mixed'].append('end')
+a['shared'][0] = 'other'
+result['updated.h5'] = differing(a, 'updated.h5')
 print(json.dumps(result))
 `;
 
@@ -100,6 +109,21 @@ beforeAll(async () => {
   await dump(await load(at('once.h5'), quiet), at('twice.h5'), { engine: 'wasm' });
   change(value);
   await dump(value, at('changed.h5'), noting(warnings.changed));
+  copyFileSync(at('python.h5'), at('updated.h5'));
+  const store = await open(at('updated.h5'), { mode: 'a', ...quiet });
+  await store.transaction((tx) => {
+    tx.update('whole float', 2);
+    tx.update('floats/1', 3);
+    tx.update('Namespace/lr', 4);
+    tx.update('naive', new Date('2021-01-01'));
+    tx.update(['odd keys', 'a/b'], 7);
+    tx.update(['float keys', 1], 'z');
+    tx.update(['OrderedDict', 'new/key'], 5);
+    tx.update('added', { b: 'c' });
+    tx.update('mixed/4', 'end');
+    tx.update('shared/0', 'other');
+  });
+  await store.close();
   judged = await run(JUDGE);
 }, 240_000);
 
@@ -115,4 +139,56 @@ test('a changed value keeps its kind, or there is a warning with its path', () =
   expect
     .soft(warnings.changed)
     .toEqual(['INEXACT int', 'INEXACT IntEnum', 'INEXACT ["scalar f2"]']);
+});
+
+test('update changes single values in their kinds, and nothing else', () => {
+  expect(judged['updated.h5']).toEqual({});
+});
+
+test('diff finds a copy equal, and sees what only Python would', async () => {
+  expect((await report('diff', at('python.h5'), at('once.h5'))).differences).toEqual([]);
+  const names = [
+    'whole float',
+    'floats',
+    'scalar f4',
+    'timedelta',
+    'naive',
+    'OrderedDict',
+    'array >f4',
+    'float keys',
+    'key order',
+  ];
+  const value = await load(at('python.h5'), quiet);
+  const copy = (item) =>
+    item instanceof NDArray ? new NDArray(item.data, item.shape) : structuredClone(item);
+  await dump(
+    Object.fromEntries([...names, 'int', 'text'].map((name) => [name, copy(value[name])])),
+    at('forgot.h5'),
+  );
+  const { differences } = await report('diff', at('python.h5'), at('forgot.h5'));
+  const found = differences
+    .filter(({ kind }) => kind !== 'only-in-a')
+    .map(({ location }) => location.split('/')[0]);
+  expect(new Set(found)).toEqual(new Set(names));
+});
+
+const JUDGE_LEGACY = `${PRELUDE}
+judged, differing = [], {}
+for name in sys.argv[4:]:
+    try:
+        expected = hickle.load(os.path.join(sys.argv[3], name))
+    except Exception:
+        continue
+    found = hickle.load(name)
+    judged.append(name)
+    pairs = [(expected[key], found[key], key) for key in expected] if isinstance(expected, dict) and list(expected) == list(found) else [(expected, found, '')]
+    differing.update({f'{name} {key}': [repr(facts(a))[:300], repr(facts(b))[:300]] for a, b, key in pairs if facts(a) != facts(b)})
+print(json.dumps([len(judged), differing]))
+`;
+
+test('what hickle 5 can read of older files is the same after repack', async () => {
+  const names = readdirSync(fixture('legacy')).filter((name) => /^v[34]/.test(name));
+  for (const name of names) await repack(fixture('legacy', name), at(name), quiet);
+  const printed = python(JUDGE_LEGACY, import.meta.dirname, folder, fixture('legacy'), ...names);
+  expect(JSON.parse(printed.trim().split('\n').at(-1))).toEqual([0, {}]);
 });

@@ -44,6 +44,8 @@ function describe(difference: Difference, files: readonly string[]): string {
       return `${paint('yellow', 'not compared.')} ${printable(explain(difference.message))}`;
     case 'value':
       return contrast(difference.a, difference.b);
+    case 'order':
+      return `keys in another order, first ${contrast(difference.a, difference.b)}`;
     case 'elements': {
       const { count, of, index, a, b, largest } = difference;
       const share = `${formatCount(count)} of ${plural(of, 'element')} ${count === 1 ? 'differs' : 'differ'}`;

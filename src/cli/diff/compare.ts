@@ -1,6 +1,7 @@
 import { HickleError } from '../../common/errors.ts';
 import { stepInto } from '../../common/value-path.ts';
 import type { Member } from '../../core/items/item.ts';
+import { pythonFactsOf } from '../../core/items/python-facts.ts';
 import { elementCount } from '../../hdf5/node.ts';
 import { sameShape } from '../../values/as-ndarray.ts';
 import { Quantity } from '../../values/quantity.ts';
@@ -68,6 +69,20 @@ export class Comparison {
   }
 
   async #items(sides: Pair<Side>, keys: Keys): Promise<void> {
+    const start = this.differences.length;
+    const [a, b] = await both(sides, ({ item, context }) => pythonFactsOf(item, context));
+    const isPythons = Boolean(a && b && (a.isPythons || b.isPythons));
+    await this.#loaded(sides, keys, isPythons);
+    const found = this.differences.slice(start);
+    if (!a || !b || !isPythons || found.some((each) => each.keys === keys)) return;
+    if (a.type !== b.type) this.#note(keys, { kind: 'type', a: a.type, b: b.type });
+    else if (found.length === 0 && a.inside !== b.inside) {
+      this.#note(keys, { kind: 'type', a: `pickle of ${a.inside}`, b: `pickle of ${b.inside}` });
+    }
+  }
+
+  /** What differs in JavaScript. The order of keys counts only in Python's dicts. */
+  async #loaded(sides: Pair<Side>, keys: Keys, isPythons: boolean): Promise<void> {
     const stored = await both(sides, know);
     const [a, b] = stored.map(({ info }) => info);
     const areArrays = a.kind === 'array' && b.kind === 'array';
@@ -95,7 +110,7 @@ export class Comparison {
     if (isArray(left)) {
       if (a.dtype !== 'record' || dtypes[0] === dtypes[1]) await this.#arrays(known, keys);
     } else if (isSameType && !known[0].source) await this.#leaves(known, keys);
-    await this.#members(known, sides, keys);
+    await this.#members(known, sides, keys, isPythons);
   }
 
   async #fields(
@@ -155,13 +170,24 @@ export class Comparison {
     if (mismatch) this.#note(keys, { kind: 'elements', ...mismatch });
   }
 
-  async #members(sides: Pair<Known>, stored: Pair<Side>, keys: Keys): Promise<void> {
+  async #members(
+    sides: Pair<Known>,
+    stored: Pair<Side>,
+    keys: Keys,
+    isOrdered: boolean,
+  ): Promise<void> {
     const [a, b] = sides.map(({ info }) => info);
     const isList = a.kind === 'list' && a.type !== 'Set' && b.type !== 'Set' && !isArray(a);
     if (isList && a.length !== b.length)
       this.#note(keys, { kind: 'length', a: a.length, b: b.length });
     const members = await both(sides, (side, at) => keyedMembers(side, stored[at].item));
-    for (const pair of matchByKey(members)) {
+    const pairs = matchByKey(members);
+    if (isOrdered && a.kind === 'group' && pairs.every(([left, right]) => left && right)) {
+      const at = pairs.findIndex(([, right], i) => right !== members[1][i]);
+      if (at >= 0)
+        this.#note(keys, { kind: 'order', a: members[0][at].key, b: members[1][at].key });
+    }
+    for (const pair of pairs) {
       const { key } = (pair[0] ?? pair[1]) as Member;
       const open = async ({ item, context }: Side, at: 0 | 1): Promise<Side> => ({
         context,

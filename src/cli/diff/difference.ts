@@ -12,7 +12,7 @@ export interface Mismatch {
 export type Change =
   | { readonly kind: 'only-in-a' | 'only-in-b' }
   | {
-      readonly kind: 'type' | 'dtype' | 'shape' | 'length' | 'value';
+      readonly kind: 'type' | 'dtype' | 'shape' | 'length' | 'value' | 'order';
       readonly a: unknown;
       readonly b: unknown;
     }

@@ -12,7 +12,7 @@ import {
   WRITE_RULES,
 } from '../config/check-options.ts';
 import type { OpenOptions, WriteOptions } from '../config/options.ts';
-import type { Runtime } from '../config/runtime.ts';
+import { loadersFor, type Runtime } from '../config/runtime.ts';
 import { LARGEST_SNAPSHOT } from '../dump/snapshot.ts';
 import { checkGroupName, splitGroupPath } from '../file/group-path.ts';
 import type { Schema } from '../schema/check.ts';
@@ -25,6 +25,7 @@ import { type ArrayData, takeElements } from './elements.ts';
 import { addEntry, deleteLink, setEntry } from './entries.ts';
 import { extendEntry, type Rows } from './extend.ts';
 import type { Dump, FilterOptions } from './new-array.ts';
+import type { Update } from './update-value.ts';
 import { writeRegion } from './write.ts';
 
 /** The name of an entry: `'runs/7'`, or the groups on the way as `['runs', 7]`. */
@@ -63,6 +64,27 @@ export class Transaction {
   set(name: EntryName, value: unknown, options: ValueOptions = {}): void {
     const all = this.#options(options, { ...WRITE_RULES, ...SCHEMA_RULES, ...ATTRS_RULES }, 'set');
     this.#add(setEntry(this.#namesOf(name), buildEntry(this.#runtime, value, all, this.#job)));
+  }
+
+  /** Replaces or adds one value inside an entry or a plain group. */
+  update(location: Location, value: unknown, options: Omit<WriteOptions, 'layout'> = {}): void {
+    const { layout: _layout, ...rules }: Rules = WRITE_RULES;
+    const all = this.#options(options, rules, 'update');
+    const dump: Update['dump'] = (own, layout) =>
+      buildEntry(this.#runtime, own, { ...all, layout }, this.#job);
+    const update: Update = {
+      root: this.#root,
+      steps: [...stepsOf(location)],
+      taken: dump(value, 'hickle'),
+      takenPlain: all.layout === 'plain' ? dump(value, 'plain') : undefined,
+      loaders: loadersFor(this.#runtime, all.loaders),
+      hasFilters: Object.keys(FILTER_RULES).some((name) => Reflect.get(all, name) !== undefined),
+      dump,
+    };
+    const plan: Change['plan'] = async (context) =>
+      (await import('./update.ts')).updateEdits(context, update);
+    // A plain object can change dimension scales anywhere in the file.
+    this.#add({ names: [], needsFile: true, plan });
   }
 
   /** Grows an array along axis 0, and creates it on first use. */

@@ -41,6 +41,18 @@ export class WritableStore extends Store {
   }
 
   /**
+   * Replaces or adds one value inside an entry or a plain group, and leaves the rest as it is. In
+   * Python's files it keeps the kind of the old value, such as `float`, where that holds it exactly.
+   */
+  update(
+    location: Location,
+    value: unknown,
+    options: CallOptions & Omit<WriteOptions, 'layout'> = {},
+  ): Promise<void> {
+    return this.#commit((tx) => tx.update(location, value, options), options, CALL_RULES);
+  }
+
+  /**
    * Grows an array along axis 0, and creates it on first use. `rows` is a number, bigint, boolean,
    * string, Date or record, an Array of those or of rows, a TypedArray, an NDArray or a Table.
    */

@@ -8,9 +8,9 @@ import { ENTRY_BYTES, TYPE_BYTES } from './load-cost.ts';
 import { snapshotArrays } from './snapshot.ts';
 
 /** The group of an entry that holds `value`. Its arrays are copied only if small, or if asked. */
-export function dumpEntry(value: unknown, settings: DumpSettings): GroupNode {
+export function dumpEntry(value: unknown, settings: DumpSettings, keepsForms = true): GroupNode {
   const inlined = new InlinedObjects();
-  const loaders = settings.loaders.withKeeper();
+  const loaders = keepsForms ? settings.loaders.withKeeper() : settings.loaders;
   for (;;) {
     const undo = settings.job.checkpoint();
     const dumper = new Dumper({ ...settings, loaders }, inlined);
@@ -22,7 +22,7 @@ export function dumpEntry(value: unknown, settings: DumpSettings): GroupNode {
       // The error's path leads into a packed column, which the user never made. A dump without
       // packing fails on the same value, with the user's own path.
       undo();
-      return dumpEntry(value, { ...settings, pack: false });
+      return dumpEntry(value, { ...settings, pack: false }, keepsForms);
     }
     if (!dumper.references.endPass()) {
       undo();

@@ -3,7 +3,7 @@ import { quote } from '../../common/text.ts';
 import { NO_STEP, type PathStep } from '../../common/value-path.ts';
 import { findAttribute, type GroupNode, type Node } from '../../hdf5/node.ts';
 import { isStorableName } from '../arrays/attributes.ts';
-import { keyTypeOf, nameOfKey, PAIR } from '../format/keys.ts';
+import { FloatKey, keyTypeOf, nameOfKey, PAIR } from '../format/keys.ts';
 import { itemName } from '../format/names.ts';
 import { PY_DICT, PY_LIST, PY_TUPLE, type PythonType } from '../format/python-types.ts';
 import type { Description } from '../loader/loader.ts';
@@ -84,7 +84,7 @@ class KeyedChildren implements Children {
     const keyType = keyTypeOf(key);
     const index = group.links.length;
     const { positions } = dumper;
-    step.key = key;
+    step.key = key instanceof FloatKey ? key.value : key;
     if (keyType !== PAIR) {
       const node = dumper.visit(entry[1], positions.entry(index, keyType), true);
       if (!node) return true;

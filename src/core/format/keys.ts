@@ -12,12 +12,22 @@ export const PAIR = 'key_value';
 const MAX_NAMED_KEY = 255;
 const UNNAMEABLE = /[/\\\0]/;
 
+/** Stands for a key that is a whole number here, and a `float` in Python. */
+export class FloatKey {
+  readonly value: number;
+
+  constructor(value: number) {
+    this.value = value;
+  }
+}
+
 /** The `key_base_type` for a key: `PAIR` when an HDF5 name cannot carry it exactly. */
 export function keyTypeOf(key: unknown): string {
   if (typeof key === 'string') {
     const fits = key.length <= MAX_NAMED_KEY && !UNNAMEABLE.test(key) && !hasLoneSurrogate(key);
     return fits ? 'str' : PAIR;
   }
+  if (key instanceof FloatKey) return 'float';
   if (typeof key === 'number' && Number.isFinite(key) && !Object.is(key, -0)) {
     return isPythonInt(key) ? 'int' : 'float';
   }
@@ -28,6 +38,7 @@ export function keyTypeOf(key: unknown): string {
 /** The HDF5 name of a key whose type is not `PAIR`. */
 export function nameOfKey(key: unknown): string {
   if (typeof key === 'string') return `"${key}"`;
+  if (key instanceof FloatKey) return `${key.value}.0`;
   return key === null ? 'None' : key === true ? 'True' : String(key);
 }
 

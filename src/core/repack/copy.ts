@@ -21,6 +21,7 @@ import { danglingReference } from '../../hdf5/references.ts';
 import { idOf } from '../file/objects.ts';
 import type { ReadContext } from '../items/context.ts';
 import { withClassicReferences } from './classic-references.ts';
+import { Losses } from './losses.ts';
 import { chunkingOfCopy, type StorageChange } from './storage.ts';
 
 // Larger data stays in the source until the writer asks for it.
@@ -49,6 +50,7 @@ export class FileCopy {
   readonly #context: ReadContext;
   readonly #change: StorageChange;
   readonly #convert: Converter;
+  readonly #losses: Losses;
   readonly #nodes = new Map<number, Node>();
   readonly #groups: { node: GroupNode; id: number; path: string }[] = [];
   readonly #references: { reference: Reference; path: string }[] = [];
@@ -57,6 +59,7 @@ export class FileCopy {
     this.#context = context;
     this.#change = change;
     this.#convert = convert;
+    this.#losses = new Losses(context.job, Boolean(context.objects.file.reader.checksummedBytes));
   }
 
   async root(): Promise<GroupNode> {
@@ -116,6 +119,7 @@ export class FileCopy {
     const { objects, job } = this.#context;
     job.checkAborted();
     const header = await objects.file.header(id, job);
+    this.#losses.note(header, path);
     const attrs = header.attrs.map((attribute) => this.#attribute(attribute, path));
     let node: Node;
     if (header.kind === 'dataset') node = await this.#dataset(header, attrs, path);
@@ -137,6 +141,8 @@ export class FileCopy {
 
   #copied(values: Values, path: string): Pick<Values, 'type' | 'data'> {
     const type = withClassicReferences(values);
+    if (type !== values.type)
+      this.#losses.warn('References in the form of HDF5 1.12 become classic ones.', path);
     return this.#noted({ type, data: this.#relink(values.data, path) });
   }
 

@@ -8,7 +8,8 @@ import { getOrigin, type Origin } from '../../values/origin.ts';
 import { isPlainObject } from '../../values/plain.ts';
 import { textAttribute } from '../arrays/attributes.ts';
 import type { DumpsOptions, WriteOptions } from '../config/options.ts';
-import { type StorageChoice, storedChoice } from '../dump/chunking.ts';
+import type { StorageChoice } from '../dump/chunking.ts';
+import { filtersBeneath } from '../dump/stored-filters.ts';
 import { ATTR, isEntryAttribute } from '../format/names.ts';
 import { CURRENT_GENERATION } from '../format/version.ts';
 import type { ReadContext } from '../items/context.ts';
@@ -17,20 +18,6 @@ import { contentOf } from '../write/write-file.ts';
 import type { Converter } from './copy.ts';
 
 const VERSION_ATTRIBUTE = /^(CLASS|VERSION|PYTHON_VERSION|HICKLE_(PYTHON_)?VERSION|type)$/;
-
-/** The filters of the first filtered dataset under a group. hickle gives every dataset the same. */
-async function filtersBeneath({ objects, job }: ReadContext, id: number): Promise<StorageChoice> {
-  const seen = new Set([id]);
-  for (const next of seen) {
-    const header = await objects.file.header(next, job);
-    if (header.kind === 'dataset' && header.filters.length > 0) {
-      return { ...storedChoice(header), chunks: undefined };
-    }
-    if (header.kind !== 'group') continue;
-    for (const link of await objects.links(next)) if (link.id !== undefined) seen.add(link.id);
-  }
-  return {};
-}
 
 export function withoutVersion(attrs: readonly Attribute[]): Attribute[] {
   return attrs.filter(({ name }) => !VERSION_ATTRIBUTE.test(name));

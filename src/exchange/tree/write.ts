@@ -1,10 +1,10 @@
 // Writes the dumper's nodes as JSON, so every type that has a loader can be exported.
+import { forgettingLoader } from '../../../loaders/python/forgotten.ts';
 import { locate } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import { NO_STEP, type PathStep, pathOf } from '../../common/value-path.ts';
 import { textAttribute } from '../../core/arrays/attributes.ts';
 import { decodeItems } from '../../core/arrays/decode.ts';
-import { datasetForm } from '../../core/dump/dataset.ts';
 import { dumpEntry } from '../../core/dump/entry.ts';
 import { formOf, linkedNode } from '../../core/format/children.ts';
 import { IN_PAIR, keyOfLink } from '../../core/format/keys.ts';
@@ -13,6 +13,7 @@ import { PY_DICT, PY_LIST, type PythonType, type Tag } from '../../core/format/p
 import { extraReference, sharedReference } from '../../core/format/references.ts';
 import type { Layout } from '../../core/load/layout.ts';
 import { currentLayout } from '../../core/load/types-table.ts';
+import { datasetForm } from '../../core/loader/dataset-form.ts';
 import type { LoaderManager } from '../../core/loader/manager.ts';
 import { StoredDataset } from '../../core/loader/stored.ts';
 import {
@@ -246,7 +247,8 @@ export async function treeFiles(
   loaders: LoaderManager,
   job: Job,
 ): Promise<OutFile[]> {
-  const entry = dumpEntry(value, plainSettings(loaders, job));
+  // Python's forms would turn readable values, such as a DataFrame's columns, into pickles.
+  const entry = dumpEntry(value, plainSettings(loaders.withFirst([forgettingLoader]), job), false);
   await readBlobs(entry);
   const writer = new TreeWriter(entry, loaders, job);
   const root = writer.child(linkedNode(entry, VALUE_LINK) as Node, undefined);

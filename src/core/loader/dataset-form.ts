@@ -27,7 +27,7 @@ import {
   PY_STR,
   type PythonType,
 } from '../format/python-types.ts';
-import type { Description } from '../loader/loader.ts';
+import type { Description } from './loader.ts';
 
 /** A described dataset, with what Python makes of it and the attribute that Python needs. */
 export interface DatasetForm {
