@@ -1,5 +1,5 @@
 import { byteRange } from '../../src/common/bytes.ts';
-import type { Warning } from '../../src/common/errors.ts';
+import { locate, type Warning } from '../../src/common/errors.ts';
 import { printable, quote } from '../../src/common/text.ts';
 import type { PathStep } from '../../src/common/value-path.ts';
 import { decodeValue } from '../../src/core/arrays/decode.ts';
@@ -167,9 +167,13 @@ function dumpPlain(value: unknown, settings: DumpSettings): Node {
   const root = dumper.run(value);
   for (const former of dumper.symlinks) restoreSoftLink(root, former);
   for (const [data, path] of dumper.withReferences) {
-    resolveReferences(root, data, (message) =>
-      settings.job.warn('INEXACT', message, path, `${path} ${message}`),
-    );
+    try {
+      resolveReferences(root, data, (message) =>
+        settings.job.warn('INEXACT', message, path, `${path} ${message}`),
+      );
+    } catch (error) {
+      throw locate(error, path, 'UNSUPPORTED_VALUE');
+    }
   }
   snapshotArrays(dumper.borrowers, settings.snapshot ?? false);
   return root;
@@ -178,5 +182,11 @@ function dumpPlain(value: unknown, settings: DumpSettings): Node {
 export const plainLayout: PlainLayout = {
   loader: plainLoader,
   dump: dumpPlain,
-  attributes: plainAttributes,
+  attributes(attrs, context) {
+    const attributes = plainAttributes(attrs, context);
+    // They are added after the references of the value have found their targets.
+    if (attributes.some(({ type }) => hasReferences(type)))
+      throw noPlainForm('The option attrs holds a reference.');
+    return attributes;
+  },
 };

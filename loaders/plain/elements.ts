@@ -3,6 +3,7 @@
 import { byteRange, NO_BYTES } from '../../src/common/bytes.ts';
 import { HickleError } from '../../src/common/errors.ts';
 import { hasLoneSurrogate } from '../../src/common/text.ts';
+import { dateAsText, withTextFor } from '../../src/core/arrays/as-text.ts';
 import { isStorableName } from '../../src/core/arrays/attributes.ts';
 import {
   checkArrayLength,
@@ -13,7 +14,14 @@ import {
 import { arrayValues, MAX_RANK, numberListValues, SCALAR } from '../../src/core/arrays/encode.ts';
 import { encodeItems } from '../../src/core/arrays/encode-items.ts';
 import type { DumpContext } from '../../src/core/loader/loader.ts';
-import { type DataType, FLOAT64, isFlat, OBJECT_REFERENCE, TEXT } from '../../src/hdf5/datatype.ts';
+import {
+  DATE,
+  type DataType,
+  FLOAT64,
+  isFlat,
+  OBJECT_REFERENCE,
+  TEXT,
+} from '../../src/hdf5/datatype.ts';
 import { elementCount, type Values } from '../../src/hdf5/node.ts';
 import { asNDArray, sameShape } from '../../src/values/as-ndarray.ts';
 import { builtinClassOf } from '../../src/values/builtin-class.ts';
@@ -235,6 +243,10 @@ function ndarrayValues(
   const [items, shape] = [array.data as unknown[], [...array.shape]];
   if (shape.length > MAX_RANK) return undefined;
   const type = storedTypes.get(array) ?? stored;
+  // A log in hickle's layout has Dates in NumPy's type, which other readers do not know.
+  const textType = type && withTextFor(type, (part) => sameValue(part, DATE));
+  const texts = textType && textType !== type && encodeExactly(textType, items.map(dateAsText));
+  if (texts) return { type: textType, shape, data: texts };
   const data =
     type && dtypeOf(type) === array.dtype && encodeExactly(type, items, storedBytes.get(array));
   if (data) return { type, shape, data };

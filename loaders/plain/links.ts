@@ -1,7 +1,8 @@
 // Soft links and references name their targets by path, so they are resolved once all nodes exist.
 import { quote } from '../../src/common/text.ts';
-import type { Data, GroupNode, Node, Symlink } from '../../src/hdf5/node.ts';
+import type { Data, GroupNode, Node, Range, Symlink } from '../../src/hdf5/node.ts';
 import { sameValue } from '../../src/values/same-value.ts';
+import { noPlainForm } from './elements.ts';
 import type { PathReference } from './types.ts';
 
 /** A member that was loaded through a soft or external link, and was dumped as a plain link. */
@@ -31,6 +32,18 @@ export function restoreSoftLink(root: Node, { group, name, symlink }: FormerSyml
   if (isSame) group.links[at] = { name, node, symlink };
 }
 
+function holdsRegion(target: Node, { region }: PathReference): boolean {
+  if (!region) return true;
+  const shape = target.kind === 'dataset' && target.shape;
+  const isInside = ({ start, stop, step }: Range, axis: number): boolean =>
+    [start, stop, step].every(Number.isInteger) &&
+    start >= 0 &&
+    start <= stop &&
+    stop <= (shape as readonly number[])[axis] &&
+    step >= 1;
+  return !!shape && region.every((block) => block.length === shape.length && block.every(isInside));
+}
+
 /** Gives each reference in some data its target. One that has none is written as a null reference. */
 export function resolveReferences(root: Node, data: Data, warn: (message: string) => void): void {
   if (ArrayBuffer.isView(data)) return;
@@ -44,6 +57,10 @@ export function resolveReferences(root: Node, data: Data, warn: (message: string
     const { path } = reference;
     if (path === undefined) continue;
     reference.node = path === null ? undefined : nodeAt(root, path);
+    if (reference.node && !holdsRegion(reference.node, reference))
+      throw noPlainForm(
+        `The region of a reference is not a part of an array at ${quote(path ?? '')}.`,
+      );
     if (reference.node) continue;
     const fault = path === null ? 'has no path' : `leads to ${quote(path)}, which the value lacks`;
     warn(`A reference ${fault}, so it was written as null.`);

@@ -20,7 +20,7 @@ import { SparseMatrix } from '../../src/values/sparse-matrix.ts';
 import { checkTable, Table } from '../../src/values/table.ts';
 import { addedArrayFields, ownEntries } from '../support/fields.ts';
 import { fieldValues, noPlainForm, plainValues } from './elements.ts';
-import { filled } from './masked.ts';
+import { asFloats, filled } from './masked.ts';
 import { asNetcdfVariable, hadTimeUnits } from './netcdf.ts';
 import { encodeExactly, interleave } from './types.ts';
 
@@ -85,7 +85,7 @@ function describeTable(table: Table, context: DumpContext): PlainDescription {
       );
     }
     const isMasked = column instanceof MaskedArray;
-    const cells = isMasked ? filled(column) : column;
+    const cells = isMasked ? filled(asFloats(column)) : column;
     const { _FillValue: fill, ...lost } = cells instanceof NDArray ? cells.attrs : {};
     if (isMasked && fill !== undefined)
       context.warn('INEXACT', `Masked cells of the column ${quote(name)} were written as ${fill}.`);

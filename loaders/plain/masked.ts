@@ -39,6 +39,15 @@ function unusedInteger({ data: array, mask }: MaskedArray): {
   throw noPlainForm(`No ${dtype} value is free to stand for the masked elements.`);
 }
 
+/** A field has no `_FillValue`, so integers with gaps become floats where those are exact. */
+export function asFloats(column: MaskedArray): MaskedArray {
+  const { data: array, mask } = column;
+  if (!/int|bool/.test(array.dtype) || array.enum || !mask.data.includes(1)) return column;
+  const numbers = Float64Array.from(array.data as Iterable<number | bigint>, Number);
+  if (numbers.some((number, at) => !mask.data[at] && !Number.isSafeInteger(number))) return column;
+  return new MaskedArray(new NDArray(numbers, array.shape, { attrs: array.attrs }), mask);
+}
+
 /** The array with its masked elements replaced, and with `_FillValue` if they are numbers. */
 export function filled(masked: MaskedArray): NDArray {
   const { data: array, mask } = new MaskedArray(masked.data, masked.mask);

@@ -151,6 +151,14 @@ export function hasReferences(type: DataType): boolean {
   return contains(type, (part) => part.class === 'reference');
 }
 
+/** Whether only libhdf5 writes the type. */
+export function isBeyondDirect(type: DataType): boolean {
+  return contains(
+    type,
+    (part) => part.class === 'complex' || (part.class === 'reference' && part.region),
+  );
+}
+
 /** NumPy's datetime64[ms], as h5py writes it. */
 export const DATE: DataType = { class: 'opaque', size: 8, tag: 'NUMPY:<M8[ms]' };
 

@@ -247,3 +247,22 @@ with h5py.File(sys.argv[1]) as f: print(sorted(f[ref].name for ref, _ in f['lat'
     '',
   ]);
 });
+
+test('netCDF sees shared arrays, null, and rows that were added to a fixed dimension', async () => {
+  const file = join(folder, 'grown.nc');
+  const x = Float64Array.of(1, 2);
+  const grid = new NDArray([1, 2, 3, 4], [2, 2], { dims: ['x', 'y'] });
+  const temp = new NDArray([1], [1], { dims: ['time'] });
+  await dump({ x, y: x, grid, temp, none: null, inner: { x: [3, 4], grid } }, file, PLAIN);
+  const store = await open(file, { ...PLAIN, mode: 'a' });
+  await store.extend('temp', 2);
+  await store.set('wind', new NDArray([5, 6], [2], { dims: ['time'] }));
+  await store.set('later', null);
+  await store.close();
+  expect(run('ncdump', [file])).toContain('time = UNLIMITED ; // (2 currently)');
+  const checks = `
+import sys, xarray
+with xarray.open_dataset(sys.argv[1]) as ds: print(ds.grid.dims, ds.temp.values, ds.wind.values, ds.none.item(), ds.later.item())
+with xarray.open_dataset(sys.argv[1], group='inner') as ds: print(ds.grid.sel(x=4).values)`;
+  expect(python(checks, file)).toBe("('x', 'y') [1. 2.] [5. 6.] nan nan\n[3. 4.]\n");
+});

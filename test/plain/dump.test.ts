@@ -3,6 +3,7 @@ import {
   Complex,
   classLoader,
   dumps,
+  HDF5Reference,
   load,
   MaskedArray,
   NDArray,
@@ -202,4 +203,38 @@ test('dims come back, and a dimension without a coordinate stays hidden', async 
     ['time'],
     ['cell'],
   ]);
+});
+
+test('a region reference is written without choosing an engine, and must lie in its array', async () => {
+  const m = nd('int8', [1, 2, 3], [3]);
+  const r = new HDF5Reference('/m', [[[0, 3, 2]]]);
+  expect((await through({ m, r })).back).toEqual({ m, r });
+  for (const target of [m.slice([[0, 2]]), m.reshape([3, 1]), {}]) {
+    await expect(through({ m: target, r })).rejects.toMatchObject({
+      code: 'UNSUPPORTED_VALUE',
+      path: 'r',
+    });
+  }
+  await expect(through({ m }, { attrs: { r } })).rejects.toMatchObject({
+    code: 'UNSUPPORTED_VALUE',
+  });
+});
+
+test('a shared array is a coordinate under each of its names', async () => {
+  const x = Float64Array.of(1, 2);
+  const grid = nd('int8', [1, 2, 3, 4], [2, 2], { dims: ['x', 'y'] });
+  const { back } = await through({ x, y: x, grid, again: grid, inner: { x: [3, 4], grid } });
+  expect([back.x.dims, back.y.dims, back.grid.dims, back.inner.x.dims]).toEqual([
+    ['x'],
+    ['y'],
+    ['x', 'y'],
+    ['x'],
+  ]);
+  expect(back.again).toBe(back.grid);
+});
+
+test('masked integers of a Table are NaN', async () => {
+  const a = new MaskedArray(Int32Array.of(1, 2), [0, 1]);
+  const { back, warnings } = await through({ t: new Table({ a }) });
+  expect([back.t.data, warnings]).toEqual([[{ a: 1 }, { a: Number.NaN }], ['INEXACT t']]);
 });

@@ -52,3 +52,18 @@ test('small arrays are taken at the call', async () => {
   await saving;
   expect((await load(file)).weights.toArray()).toEqual([1]);
 });
+
+test("the Dates of a log in hickle's layout become text", async () => {
+  const [source, copy] = [join(folder, 'dates.h5'), join(folder, 'dates-plain.h5')];
+  const log = await open(source, { mode: 'a', fsync: false });
+  await log.extend('log', { loss: 1, at: new Date(0) });
+  const rows = await log.get('log');
+  await log.close();
+  await dump({ dumped: rows }, copy, PLAIN);
+  const store = await open(copy, { ...PLAIN, mode: 'a' });
+  await store.extend('extended', rows);
+  await store.close();
+  const { dumped, extended } = await load(copy);
+  const expected = [{ loss: 1, at: '1970-01-01T00:00:00.000Z' }];
+  expect([dumped.data, extended.data]).toEqual([expected, expected]);
+});

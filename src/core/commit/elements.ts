@@ -19,7 +19,9 @@ import {
 } from '../../values/dtype.ts';
 import { checkIntact, elementAt, NDArray } from '../../values/ndarray.ts';
 import { builtinClassOf, isPlainObject, setField } from '../../values/plain.ts';
+import { sameValue } from '../../values/same-value.ts';
 import { Table } from '../../values/table.ts';
+import { dateAsText, withTextFor } from '../arrays/as-text.ts';
 import { isStorableName } from '../arrays/attributes.ts';
 import { storedTypes } from '../arrays/decode.ts';
 import { MAX_RANK, STORED_DTYPES } from '../arrays/encode.ts';
@@ -197,36 +199,14 @@ export function withAnyText(type: DataType): DataType {
   return withTextFor(type, (part) => part.class === 'string');
 }
 
-function withTextFor(type: DataType, test: (part: DataType) => boolean): DataType {
-  if (test(type)) return TEXT;
-  if (type.class === 'array') {
-    const base = withTextFor(type.base, test);
-    return base === type.base ? type : withAxes(base, type.shape);
-  }
-  if (type.class !== 'compound') return type;
-  const fields = type.members.map(({ name, type }) => [name, withTextFor(type, test)] as const);
-  return fields.every(([, field], i) => field === type.members[i].type)
-    ? type
-    : compoundType(fields);
-}
-
-function dateAsText(item: unknown): unknown {
-  if (item instanceof Date) {
-    if (Number.isNaN(item.getTime())) throw refusal('An invalid Date has no ISO text.');
-    return item.toISOString();
-  }
-  if (item instanceof NDArray) return withDatesAsText({ array: item }).array;
-  return isPlainObject(item)
-    ? Object.fromEntries(Object.entries(item).map(([name, field]) => [name, dateAsText(field)]))
-    : item;
-}
-
 /** The elements with each Date as its ISO text, as the plain layout has them. */
 export function withDatesAsText(elements: Elements): Elements {
   const { array, type } = elements;
   if (isNumericDtype(array.dtype)) return elements;
-  const texts = Object.assign(objectArray(itemsOf(array).map(dateAsText), array.shape), {
-    attrs: array.attrs,
-  });
-  return { ...elements, array: texts, type: type && withTextFor(type, (part) => part === DATE) };
+  const [given, items] = [itemsOf(array), itemsOf(array).map(dateAsText)];
+  const texts = Object.assign(objectArray(items, array.shape), { attrs: array.attrs });
+  // Another tool's array of the same type loads as bytes, which stay as they are.
+  const heldDates = (part: DataType): boolean =>
+    part === DATE || (sameValue(part, DATE) && !sameValue(given, items));
+  return { ...elements, array: texts, type: type && withTextFor(type, heldDates) };
 }

@@ -27,6 +27,7 @@ import { encodeAs } from './fit.ts';
 import { type KnownArrays, pathKey, type StoredArray } from './known-arrays.ts';
 import { arrayOf, type Located, locateObject } from './locate.ts';
 import { type Dump, growableEntry } from './new-array.ts';
+import { unlimitDimension } from './plain.ts';
 
 /** Rows to add: one element or record, or any array of them whose first axis counts the rows. */
 export type Rows = ArrayData;
@@ -174,6 +175,7 @@ export function extendEntry(
     if (type) return rewrite(context, target, located, type, attrs);
     known.set(key, stored);
     return [
+      ...(located.entry ? [] : await unlimitDimension(context, located.id)),
       ...append(stored),
       ...(await attributeEdits(context, located, attrs, settings.dump, place)),
     ];

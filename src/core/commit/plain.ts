@@ -1,5 +1,6 @@
 // Puts plain objects into a file, and keeps the dimension scales around them true.
 import { NO_BYTES } from '../../common/bytes.ts';
+import { isFlat } from '../../hdf5/datatype.ts';
 import type { Edit } from '../../hdf5/engine.ts';
 import {
   type Attribute,
@@ -8,10 +9,11 @@ import {
   type Link,
   type Node,
 } from '../../hdf5/node.ts';
-import { nestUnder } from '../file/group-path.ts';
+import { nestUnder, splitGroupPath } from '../file/group-path.ts';
 import { attachedScale } from '../file/scales.ts';
 import { isCurrentEntry } from '../format/version.ts';
 import type { ReadContext } from '../items/context.ts';
+import { hasNamedAxes, linksUnder } from '../write/scopes.ts';
 import { linkEdit } from './change.ts';
 
 /** A stored object as a node without data, and what the node had before any change. */
@@ -91,7 +93,7 @@ async function editsWithScales(
     if (at >= 0) parent.links.splice(at, 1);
     if (content) parent.links.push({ name, node: nestUnder(names.slice(depth + 1), content) });
   }
-  const { addDimensionScales, linksUnder } = await import('../write/dimension-scales.ts');
+  const { addDimensionScales } = await import('../write/dimension-scales.ts');
   const linked = new Set(Array.from(linksUnder(root), ([{ node }]) => node.storedAt));
   const nameOf = new Map(stored.map(({ node, path }) => [node.storedAt, path.at(-1)]));
   const rebound = new Map<Node, string[]>();
@@ -102,7 +104,7 @@ async function editsWithScales(
     if (dims.every(Boolean) && scales.some((id) => !linked.has(id)))
       rebound.set(node, dims as string[]);
   }
-  addDimensionScales(root, rebound);
+  addDimensionScales(root, context.job, rebound);
   // An attribute can only refer to a node that an edit before it has linked.
   const inOrder = stored.filter(({ node }) => node === root || linked.has(node.storedAt));
   const rank = ({ node }: StoredObject): number =>
@@ -117,13 +119,31 @@ export async function plainEdits(
   content: Node | undefined,
   replaces: boolean,
 ): Promise<Edit[]> {
-  const { hasNamedAxes } = await import('../write/dimension-scales.ts');
   const root = await context.objects.header(context.objects.rootId);
+  const hasNull =
+    content &&
+    [...linksUnder(nestUnder([''], content) as GroupNode)].some(
+      ([{ node }]) => node.kind === 'dataset' && !node.shape,
+    );
   const mayTouchScales =
-    (replaces && findAttribute(root, '_NCProperties')) ||
+    ((replaces || hasNull) && findAttribute(root, '_NCProperties')) ||
     (content && hasNamedAxes(nestUnder([''], content) as GroupNode));
   if (mayTouchScales) return editsWithScales(context, names, content);
   if (names.length > 0) return [linkEdit(names, content)];
   const { attrs, links } = content as GroupNode;
   return [{ kind: 'update', path: [], attrs, links }];
+}
+
+/** netCDF hides a variable's rows past the end of a fixed dimension, so growth lifts that bound. */
+export async function unlimitDimension({ objects, job }: ReadContext, id: number): Promise<Edit[]> {
+  const variable = await objects.file.header(id, job);
+  const scaleId = variable.kind === 'dataset' && attachedScale(variable, 0);
+  if (!scaleId || !findAttribute(await objects.header(objects.rootId), '_NCProperties')) return [];
+  const scale = await objects.file.header(scaleId, job);
+  if (scale.kind !== 'dataset' || scale.shape?.length !== 1 || scale.maxShape?.[0] === Infinity)
+    return [];
+  const path = await objects.pathOf(scaleId);
+  if (path === undefined) return [];
+  const rows = { type: scale.type, shape: [0], data: isFlat(scale.type) ? NO_BYTES : [] };
+  return [{ kind: 'extend', path: splitGroupPath(path), rows }];
 }

@@ -3,7 +3,7 @@ import { hasCode, locate } from '../../common/errors.ts';
 import { Job } from '../../common/job.ts';
 import { stepInto } from '../../common/value-path.ts';
 import { wholeRanges } from '../../hdf5/chunks/slabs.ts';
-import { contains, type DataType, isFlat } from '../../hdf5/datatype.ts';
+import { isBeyondDirect, isFlat } from '../../hdf5/datatype.ts';
 import type { DatasetHeader, StoredLink } from '../../hdf5/engine.ts';
 import {
   type Attribute,
@@ -33,13 +33,6 @@ export type Converter = (
   id: number,
   path: string,
 ) => Promise<{ content: Node; replaces(name: string): boolean } | undefined>;
-
-function isBeyondDirect(type: DataType): boolean {
-  return contains(
-    type,
-    (part) => part.class === 'complex' || (part.class === 'reference' && part.region),
-  );
-}
 
 /** The nodes of a whole file, ready to be written again. Anything unreadable is an error. */
 export class FileCopy {

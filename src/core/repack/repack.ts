@@ -16,7 +16,7 @@ import type { Runtime } from '../config/runtime.ts';
 import { ATTR } from '../format/names.ts';
 import type { ReadContext } from '../items/context.ts';
 import { sessionOn } from '../store/open.ts';
-import { addDimensionScales, hasNamedAxes } from '../write/dimension-scales.ts';
+import { finishPlain, needsLibhdf5 } from '../write/plain-file.ts';
 import { buildEntry, writeNodes, writerFor } from '../write/write-file.ts';
 import { FileCopy } from './copy.ts';
 import { withChange } from './storage.ts';
@@ -69,12 +69,16 @@ async function writeCopy(
   if (hasLegacyMarks(root)) root.attrs = withoutVersion(root.attrs);
   if (layout === 'plain') {
     root.attrs = root.attrs.filter(({ name }) => name !== ATTR.format);
-    if (hasNamedAxes(root)) addDimensionScales(root);
+    finishPlain(root, job);
   }
   const engines = [...used, ...copy.compressions].map((compression) =>
     writerFor({ engine: options.engine, compression, plugins: options.plugins }),
   );
-  const needsWasm = engines.includes('wasm') || options.engine === 'wasm' || copy.needsLibhdf5;
+  const needsWasm =
+    engines.includes('wasm') ||
+    options.engine === 'wasm' ||
+    copy.needsLibhdf5 ||
+    (layout === 'plain' && needsLibhdf5(root));
   const userBlock = await objects.file.userBlock();
   const settings = {
     engine: needsWasm ? 'wasm' : 'direct',

@@ -2,6 +2,7 @@
 // `storedAt` stands for an object that the file already has.
 import { NO_BYTES } from '../../common/bytes.ts';
 import { HickleError } from '../../common/errors.ts';
+import type { Job } from '../../common/job.ts';
 import { encodeText, quote } from '../../common/text.ts';
 import { stepInto } from '../../common/value-path.ts';
 import {
@@ -22,13 +23,13 @@ import type {
   Values,
 } from '../../hdf5/node.ts';
 import { findAttribute } from '../../hdf5/node.ts';
-import { DIMS_ATTRIBUTE, dimsIn } from '../../values/dims.ts';
+import { DIMS_ATTRIBUTE } from '../../values/dims.ts';
 import { sameValue } from '../../values/same-value.ts';
 import { named, numberAttribute } from '../arrays/attributes.ts';
-import { decodeItems } from '../arrays/decode.ts';
 import { SCALAR } from '../arrays/encode.ts';
-import { BARE_DIMENSION, isScale, NON_COORDINATE } from '../file/scales.ts';
+import { BARE_DIMENSION, isBareDimension, isScale, NON_COORDINATE } from '../file/scales.ts';
 import { isLinkName } from '../format/names.ts';
+import { dimsOf, findCoordinate, linksUnder, type Scope, separateShared } from './scopes.ts';
 
 const INT32 = integerType(4, true);
 const REFERENCE_LIST = compoundType([
@@ -39,13 +40,6 @@ const DIMENSION_LIST: DataType = { class: 'vlen', size: 16, base: OBJECT_REFEREN
 const DIMENSION_ID = '_Netcdf4Dimid';
 
 type Use = readonly [variable: Node, axis: number];
-
-/** A group. Its variables can also use the dimensions of the groups above it. */
-interface Scope {
-  readonly group: GroupNode;
-  readonly parent: Scope | undefined;
-  readonly path: string;
-}
 
 /** libhdf5 reads the name of a scale as a C string. */
 function cString(text: string): Values {
@@ -63,13 +57,6 @@ function setAttribute(node: Node, name: string, values?: Values): void {
   node.attrs = node.attrs
     .filter((other) => other.name !== name)
     .concat(values ? named(name, values) : []);
-}
-
-/** The names of a new dataset's axes, if it has one for each. */
-function dimsOf(node: Node): string[] | undefined {
-  const attribute = node.storedAt === undefined && findAttribute(node, DIMS_ATTRIBUTE);
-  if (!attribute || node.kind !== 'dataset' || !node.shape?.length) return undefined;
-  return dimsIn({ [DIMS_ATTRIBUTE]: decodeItems(attribute) }, node.shape.length);
 }
 
 function isGrowable({ chunking }: DatasetNode, axis: number): boolean {
@@ -124,10 +111,11 @@ class Scales {
     };
     const scales = names.map((name, axis) => {
       const length = variable.shape?.[axis];
-      let [scope, scale] = [own, coordinateIn(own.group, name)];
-      while (!scale && scope.parent)
-        [scope, scale] = [scope.parent, coordinateIn(scope.parent.group, name)];
-      const mayDiffer = scale && isGrowable(scale, 0) && isGrowable(variable, axis);
+      const [scale, scope] = findCoordinate(own, name);
+      // The length of a growing dimension without a coordinate is that of its longest variable.
+      const isStoredBare = scale?.storedAt !== undefined && isBareDimension(scale);
+      const mayDiffer =
+        scale && isGrowable(scale, 0) && (isStoredBare || isGrowable(variable, axis));
       if (scale && (scale.shape?.[0] === length || mayDiffer)) return this.#mark(scale, name);
       if (scale && scope === own)
         refuse(
@@ -166,14 +154,6 @@ class Scales {
   }
 }
 
-/** The array that labels a dimension: it has the dimension's name, and only that axis. */
-function coordinateIn({ links }: GroupNode, name: string): DatasetNode | undefined {
-  const { node, symlink } = links.find((link) => link.name === name) ?? {};
-  if (symlink || node?.kind !== 'dataset' || node.shape?.length !== 1) return undefined;
-  const isOwnAxis = (dimsOf(node)?.[0] ?? name) === name && !findAttribute(node, 'DIMENSION_LIST');
-  return isOwnAxis ? node : undefined;
-}
-
 function bareDimension(length: number, growable: boolean): DatasetNode {
   const chunking = {
     chunks: [Math.min(Math.max(length, 1), 4096)],
@@ -209,35 +189,16 @@ function listUsers(
   );
 }
 
-/** Every link under a group, with the scope that it stands in. Each object comes once. */
-export function* linksUnder(root: GroupNode): Generator<[Link, Scope]> {
-  const seen = new Set<Node>([root]);
-  const scopes: Scope[] = [{ group: root, parent: undefined, path: '' }];
-  for (const scope of scopes) {
-    for (const link of [...scope.group.links]) {
-      const { name, node, symlink } = link;
-      if (symlink || seen.has(node)) continue;
-      seen.add(node);
-      if (node.kind === 'group')
-        scopes.push({ group: node, parent: scope, path: stepInto(scope.path, name) });
-      yield [link, scope];
-    }
-  }
-}
-
-export function hasNamedAxes(root: GroupNode): boolean {
-  for (const [{ node }] of linksUnder(root)) if (dimsOf(node)) return true;
-  return false;
-}
-
 /**
  * Replaces each new dataset's names of axes with references to scales, and adds the scales that are
  * missing. `rebound` has the names for stored datasets that need their scales found again.
  */
 export function addDimensionScales(
   root: GroupNode,
+  job: Job,
   rebound: ReadonlyMap<Node, string[]> = new Map(),
 ): void {
+  separateShared(root);
   const links = [...linksUnder(root)];
   const nodes = links.map(([{ node }]) => node);
   const scales = new Scales(nodes);
@@ -245,6 +206,16 @@ export function addDimensionScales(
     if (node.kind !== 'dataset') continue;
     const names = dimsOf(node) ?? rebound.get(node);
     if (node.storedAt === undefined) {
+      if (node.shape === null) {
+        const message =
+          'netCDF cannot read a dataset without elements, so null was written as NaN.';
+        job.warn('INEXACT', message, stepInto(scope.path, name));
+        Object.assign(node, {
+          type: floatType(8),
+          shape: SCALAR,
+          data: Float64Array.of(Number.NaN),
+        });
+      }
       const type = withCharacterFields(node.type);
       if (names) Object.assign(node, { type });
       // Records without dimensions keep their text for h5py, and netCDF skips them.

@@ -95,10 +95,8 @@ export async function fileWith(
   job: Job,
 ): Promise<GroupNode> {
   const root = nestUnder(names, contentOf(entry, names, job)) as GroupNode;
-  if (layout === 'plain') {
-    const { addDimensionScales, hasNamedAxes } = await import('./dimension-scales.ts');
-    if (hasNamedAxes(root)) addDimensionScales(root);
-  } else if (root.attrs.length === 0) root.attrs = [formatAttribute()];
+  if (layout === 'plain') (await import('./plain-file.ts')).finishPlain(root, job);
+  else if (root.attrs.length === 0) root.attrs = [formatAttribute()];
   return root;
 }
 
@@ -129,8 +127,14 @@ export async function writeValue(
   job: Job,
 ): Promise<void> {
   const names = newGroupNames(options.path);
-  const engine = writerFor(options);
+  let engine = writerFor(options);
   const root = await fileWith(names, buildEntry(runtime, value, options, job), options, job);
+  if (
+    options.layout === 'plain' &&
+    options.engine !== 'direct' &&
+    (await import('./plain-file.ts')).needsLibhdf5(root)
+  )
+    engine = 'wasm';
   await writeNodes(runtime, root, openSink, { engine, plugins: options.plugins }, job);
 }
 
