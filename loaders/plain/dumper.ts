@@ -182,11 +182,11 @@ function dumpPlain(value: unknown, settings: DumpSettings): Node {
 export const plainLayout: PlainLayout = {
   loader: plainLoader,
   dump: dumpPlain,
-  attributes(attrs, context) {
-    const attributes = plainAttributes(attrs, context);
+  attributes(attrs, context, dataType) {
+    const attributes = plainAttributes(attrs, context, [], dataType);
     // They are added after the references of the value have found their targets.
     if (attributes.some(({ type }) => hasReferences(type)))
-      throw noPlainForm('The option attrs holds a reference.');
+      throw noPlainForm('One of these attributes is a reference.');
     return attributes;
   },
 };

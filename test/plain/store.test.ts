@@ -67,3 +67,18 @@ test("the Dates of a log in hickle's layout become text", async () => {
   const expected = [{ loss: 1, at: '1970-01-01T00:00:00.000Z' }];
   expect([dumped.data, extended.data]).toEqual([expected, expected]);
 });
+
+test('setAttrs writes attributes as a dump does', async () => {
+  const file = join(folder, 'attrs.h5');
+  await dump({ t: new NDArray(Float32Array.of(1, -999.9), [2], { dims: ['x'] }) }, file, PLAIN);
+  const store = await open(file, { ...PLAIN, mode: 'a' });
+  await store.setAttrs('t', { _FillValue: -999.9, at: new Date(0) });
+  await expect(store.setAttrs('t', { _ARRAY_DIMENSIONS: ['y'] })).rejects.toMatchObject({
+    code: 'INVALID_ARGUMENT',
+  });
+  await store.close();
+  expect((await load(file, { raw: true })).t.attrs).toMatchObject({
+    _FillValue: Math.fround(-999.9),
+    at: '1970-01-01T00:00:00.000Z',
+  });
+});

@@ -1,14 +1,16 @@
 import { HickleError } from '../../common/errors.ts';
 import { printable, quote } from '../../common/text.ts';
 import type { Edit } from '../../hdf5/engine.ts';
-import type { Attribute, Node } from '../../hdf5/node.ts';
+import type { Attribute, Node, Values } from '../../hdf5/node.ts';
 import { findAttribute } from '../../hdf5/node.ts';
+import { DIMS_ATTRIBUTE } from '../../values/dims.ts';
 import type { TypedArray } from '../../values/dtype.ts';
 import { dtypeOfTypedArray } from '../../values/dtype.ts';
 import { NDArray } from '../../values/ndarray.ts';
 import { isBuffer, isPlainObject } from '../../values/plain.ts';
 import { withData } from '../../values/slicing.ts';
 import { attributeValues, isStorableName, named } from '../arrays/attributes.ts';
+import type { PlainLayout } from '../dump/plain-layout.ts';
 import { idOf } from '../file/objects.ts';
 import { linkedNode } from '../format/children.ts';
 import {
@@ -20,6 +22,7 @@ import {
 } from '../format/names.ts';
 import { extraReference } from '../format/references.ts';
 import type { ReadContext } from '../items/context.ts';
+import type { DumpContext } from '../loader/loader.ts';
 import { type Change, quotePath, refusal } from './change.ts';
 import { graftEdits } from './graft.ts';
 import { type Located, locateObject, type ObjectPath } from './locate.ts';
@@ -33,14 +36,26 @@ export function setAttributes(
   steps: readonly unknown[],
   given: unknown,
   dump: Dump,
+  plain?: PlainLayout,
 ): Change {
   if (!isPlainObject(given)) throw refusal('setAttrs takes the attributes as a plain object.');
   const attrs = Object.fromEntries(
     Object.entries(given).map(([name, value]) => [name, copyOf(value)]),
   );
   const place = quotePath([...root, ...steps.map(String)]);
-  const plan = async (context: ReadContext): Promise<Edit[]> =>
-    attributeEdits(context, await locateObject(context, root, steps, place), attrs, dump, place);
+  async function plan(context: ReadContext): Promise<Edit[]> {
+    const located = await locateObject(context, root, steps, place);
+    if (!plain || located.entry) return attributeEdits(context, located, attrs, dump, place);
+    if (attrs[DIMS_ATTRIBUTE] !== undefined)
+      throw refusal(`The axes of ${place} get their names when it is set or created.`);
+    const { objects, job } = context;
+    const header = await objects.file.header(located.id, job);
+    const type = header.kind === 'dataset' ? header.type : undefined;
+    const warn: DumpContext['warn'] = (code, message) => job.warn(code, message);
+    const encode = (value: unknown, name: string): Values =>
+      plain.attributes({ [name]: value }, { job, warn }, type)[0];
+    return [plainEdit(located.path, attrs, encode)];
+  }
   return { names: root, needsFile: true, plan };
 }
 
@@ -80,14 +95,18 @@ export async function attributeEdits(
   throw refusal(`${quote(hidden)} is a part of the value of ${place}. Replace that value.`);
 }
 
-function plainEdit(path: readonly string[], attrs: Attrs): Edit {
+function plainEdit(
+  path: readonly string[],
+  attrs: Attrs,
+  encode: (value: unknown, name: string) => Values | undefined = (value) => attributeValues(value),
+): Edit {
   const added: Attribute[] = [];
   const removedAttrs: string[] = [];
   for (const [name, value] of Object.entries(attrs)) {
     if (!isStorableName(name) || isEntryAttribute(name)) {
       throw refusal(`${quote(name)} cannot be the name of an attribute here.`);
     }
-    const values = value === undefined ? undefined : attributeValues(value);
+    const values = value === undefined ? undefined : encode(value, name);
     if (values) added.push(named(name, values));
     else if (value === undefined) removedAttrs.push(name);
     else {

@@ -148,7 +148,8 @@ export class Transaction {
     options: Record<never, never> = {},
   ): void {
     const dump = this.#dump(this.#options(options, {}, 'setAttrs'));
-    this.#add(setAttributes(this.#root, [...stepsOf(location)], attrs, dump));
+    const plain = this.#shared.layout === 'plain' ? this.#runtime.plain : undefined;
+    this.#add(setAttributes(this.#root, [...stepsOf(location)], attrs, dump, plain));
   }
 
   /** @internal Hands over the changes, and takes no more. */

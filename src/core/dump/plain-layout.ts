@@ -1,4 +1,5 @@
 import type { Job } from '../../common/job.ts';
+import type { DataType } from '../../hdf5/datatype.ts';
 import type { Attribute, Node } from '../../hdf5/node.ts';
 import type { DumpContext, Loader } from '../loader/loader.ts';
 import type { DumpSettings } from './dumper.ts';
@@ -12,5 +13,6 @@ export interface PlainLayout {
   attributes(
     attrs: Readonly<Record<string, unknown>>,
     context: Pick<DumpContext, 'warn'> & { readonly job: Job },
+    dataType?: DataType,
   ): Attribute[];
 }
