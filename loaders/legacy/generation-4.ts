@@ -34,7 +34,10 @@ function typeOf(tag: string, node: Node, job: Job): [string, string?] {
   if (/^(None|pickle)$/.test(tag)) return [baseType ?? tag];
   const pickle = findAttribute(node, 'type')?.data;
   const className = ArrayBuffer.isView(pickle) ? classNameOf(asUint8(pickle), job) : undefined;
-  return [baseType ?? tag, className];
+  // hickle 5 calls the class with the items, which a named tuple and these dicts do not take.
+  const takesItems =
+    tag !== 'tuple' && !/^collections\.(defaultdict|Counter)$/.test(className ?? '');
+  return [baseType ?? tag, takesItems ? className : undefined];
 }
 
 function dictItems(dict: GroupNode, job: Job): DictItem[] {

@@ -54,7 +54,7 @@ export function datasetFormOf(
 /** A form for whatever takes a member's place, which must not keep the member's data alive. */
 function withoutData(form: PythonForm | undefined): PythonForm | undefined {
   if (!form || form.parts) return undefined;
-  if (!form.values || form.python.baseType === 'pickle') return form;
+  if (form.python.baseType === 'pickle' || !form.values) return form;
   return { ...form, values: { ...form.values, data: [] }, isTemplate: true };
 }
 

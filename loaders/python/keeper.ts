@@ -54,7 +54,11 @@ export const keeper: Keeper = {
     if (!python) return;
     addToOrigin(value, { python });
     for (const { key, value: item, form } of value instanceof Set ? [] : (python.members ?? [])) {
-      if (isPythonInt(item as number) && form?.values?.type.class === 'float')
+      if (
+        isPythonInt(item as number) &&
+        form?.python.baseType !== 'pickle' &&
+        form?.values?.type.class === 'float'
+      )
         noteFloat(value, key);
     }
     if (python.members && isPlainObject(value))

@@ -15,8 +15,9 @@ import {
 import { datasetForm } from '../../src/core/loader/dataset-form.ts';
 import type { StoredDataset } from '../../src/core/loader/stored.ts';
 import { type DataType, FLOAT64 } from '../../src/hdf5/datatype.ts';
-import { type Attribute, elementCount } from '../../src/hdf5/node.ts';
+import { type Attribute, elementCount, type Values } from '../../src/hdf5/node.ts';
 import { rawText } from '../../src/hdf5/raw-text.ts';
+import { upgradePickleNow } from '../../src/pickle/unpickler.ts';
 import { numericDtypeOf } from '../../src/values/decode-numbers.ts';
 import { NDArray } from '../../src/values/ndarray.ts';
 import type { PythonForm } from '../../src/values/origin.ts';
@@ -57,7 +58,18 @@ export function upgradedForm(
   if (reader === 'pickle') {
     const { type, data } = node;
     const bytes = type.class === 'vlen-string' ? rawText(data, 0) : asUint8(data as Uint8Array);
-    return { python: PY_PICKLE, kind, attrs: [], values: byteValues(new Uint8Array(bytes)) };
+    const stored = new Uint8Array(bytes);
+    let values: Values | undefined;
+    return {
+      python: PY_PICKLE,
+      kind,
+      attrs: [],
+      // Made on first use, since most loads are never dumped.
+      get values(): Values {
+        values ??= byteValues(upgradePickleNow(stored));
+        return values;
+      },
+    };
   }
   if (mark === 'np_dtype' && typeof value === 'string') {
     const data = new TextEncoder().encode(value);

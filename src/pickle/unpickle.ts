@@ -136,6 +136,17 @@ export function unpickle(bytes: Uint8Array, context: PickleContext): unknown {
   return unpickleFirst(new Uint8Array(bytes), context)[0];
 }
 
+/** The same pickle with each `str` of Python 2 as text or as bytes, since Python 3 takes it for ASCII. */
+export function upgradePickle(bytes: Uint8Array): Uint8Array {
+  const conversion = new Conversion(bytes, new Job({ onWarning() {} }));
+  const { root, protocol } = conversion.parsed;
+  if (protocol > 2) return bytes;
+  conversion.run();
+  return writePickle(root, protocol, (str) =>
+    str.wasRead || textOf(str) === undefined ? 'B' : 'X',
+  );
+}
+
 /** The class of what a pickle holds, for a message. */
 export function pickledClass(bytes: Uint8Array, { limits }: Job): string {
   const { root } = parsePickle(bytes, new Job({ limits }));
@@ -180,7 +191,7 @@ export function repickle(
   return changed;
 }
 
-setUnpickler({ unpickle, repickle, pickledClass });
+setUnpickler({ unpickle, repickle, pickledClass, upgradePickle });
 
 /** The first of several pickles, and its length. The bytes must not change afterwards. */
 export function unpickleFirst(bytes: Uint8Array, context: PickleContext): [unknown, number] {

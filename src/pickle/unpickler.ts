@@ -5,6 +5,7 @@ import type { PickleContext } from './numpy-array.ts';
 interface Unpickler {
   unpickle(bytes: Uint8Array, context: PickleContext): unknown;
   repickle(bytes: Uint8Array, value: unknown, context: PickleContext): Uint8Array | undefined;
+  upgradePickle(bytes: Uint8Array): Uint8Array;
   pickledClass(bytes: Uint8Array, job: Job): string;
 }
 
@@ -27,3 +28,5 @@ export const repickleNow: Unpickler['repickle'] = (...args) =>
   (loaded as Unpickler).repickle(...args);
 export const pickledClassNow: Unpickler['pickledClass'] = (...args) =>
   (loaded as Unpickler).pickledClass(...args);
+export const upgradePickleNow: Unpickler['upgradePickle'] = (bytes) =>
+  (loaded as Unpickler).upgradePickle(bytes);

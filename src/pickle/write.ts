@@ -42,7 +42,11 @@ function integerOpcodes(value: bigint): string {
  * A pickle of one part of a parsed pickle. `protocol` is that of the whole, since it tells Python
  * how to read the names; Python takes any opcode under any protocol.
  */
-export function writePickle(root: Py, protocol: number): Uint8Array {
+export function writePickle(
+  root: Py,
+  protocol: number,
+  opcodeOfStr: (str: PyObject) => string = () => 'T',
+): Uint8Array {
   const parts: Uint8Array[] = [];
   const memo = new Map<Py, number>();
   let opcodes = `\x80${littleEndian(Math.max(protocol, 2), 1)}`;
@@ -114,7 +118,8 @@ export function writePickle(root: Py, protocol: number): Uint8Array {
       if (typeof py === 'bigint') opcodes += integerOpcodes(py);
       else if (typeof py === 'string') counted('X', encodeText(py));
       else if (!py.bytes) opcodes += floatOpcodes(py.items[0] as number);
-      else counted(py.kind === 'str' ? 'T' : py.kind === 'bytes' ? 'B' : '\x96', py.bytes);
+      else
+        counted(py.kind === 'str' ? opcodeOfStr(py) : py.kind === 'bytes' ? 'B' : '\x96', py.bytes);
       remember(py);
     }
     return undefined;

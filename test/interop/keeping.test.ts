@@ -1,4 +1,4 @@
-import { copyFileSync, readdirSync } from 'node:fs';
+import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { dump, load, NDArray, open, repack } from '../../src/index.ts';
@@ -128,14 +128,14 @@ beforeAll(async () => {
 }, 240_000);
 
 test('every value that hickle can carry comes back to Python as it was', () => {
-  expect.soft(written).toEqual([121, ['letters', 'records']]);
-  expect.soft(judged['once.h5']).toEqual({});
-  expect.soft(judged['twice.h5']).toEqual({});
-  expect.soft(warnings.once).toEqual([]);
+  expect(written).toEqual([121, ['letters', 'records']]);
+  expect(judged['once.h5']).toEqual({});
+  expect(judged['twice.h5']).toEqual({});
+  expect(warnings.once).toEqual([]);
 });
 
 test('a changed value keeps its kind, or there is a warning with its path', () => {
-  expect.soft(judged['changed.h5']).toEqual({});
+  expect(judged['changed.h5']).toEqual({});
   expect
     .soft(warnings.changed)
     .toEqual(['INEXACT int', 'INEXACT IntEnum', 'INEXACT ["scalar f2"]']);
@@ -172,23 +172,21 @@ test('diff finds a copy equal, and sees what only Python would', async () => {
   expect(new Set(found)).toEqual(new Set(names));
 });
 
+// hickle 5 misreads most of these files itself, so the values are those that were dumped.
 const JUDGE_LEGACY = `${PRELUDE}
-judged, differing = [], {}
-for name in sys.argv[4:]:
-    try:
-        expected = hickle.load(os.path.join(sys.argv[3], name))
-    except Exception:
-        continue
-    found = hickle.load(name)
-    judged.append(name)
-    pairs = [(expected[key], found[key], key) for key in expected] if isinstance(expected, dict) and list(expected) == list(found) else [(expected, found, '')]
-    differing.update({f'{name} {key}': [repr(facts(a))[:300], repr(facts(b))[:300]] for a, b, key in pairs if facts(a) != facts(b)})
-print(json.dumps([len(judged), differing]))
+differing = []
+for version in sys.argv[3:]:
+    found = {**hickle.load(f'v{version}-builtins.hkl'), 'day': hickle.load(f'v{version}-pickle.hkl')}
+    expected = {'f32': np.float32(0.5), 'float': 1.5, 'big': 2**63 - 1, 'yes': True, 'day': dt.date(2016, 8, 23)}
+    differing += [[version, key] for key in expected if facts(expected[key]) != facts(found[key])]
+print(json.dumps(differing))
 `;
 
-test('what hickle 5 can read of older files is the same after repack', async () => {
-  const names = readdirSync(fixture('legacy')).filter((name) => /^v[34]/.test(name));
-  for (const name of names) await repack(fixture('legacy', name), at(name), quiet);
-  const printed = python(JUDGE_LEGACY, import.meta.dirname, folder, fixture('legacy'), ...names);
-  expect(JSON.parse(printed.trim().split('\n').at(-1))).toEqual([0, {}]);
+test('repack keeps the types in the files of hickle 1 to 4', async () => {
+  const versions = ['1.4.0', '2.1.0', '3.4.8', '4.0.4'];
+  for (const name of versions.flatMap((each) => [`v${each}-builtins.hkl`, `v${each}-pickle.hkl`])) {
+    await repack(fixture('legacy', name), at(name), { ...quiet, fsync: false });
+  }
+  const printed = python(JUDGE_LEGACY, import.meta.dirname, folder, ...versions);
+  expect(printed.trim().split('\n').at(-1)).toBe('[]');
 });

@@ -80,7 +80,7 @@ export async function pythonFactsOf(
     const floats = (await objects.links(id)).filter((link) => /^-?\d+\.0$/.test(link.name));
     return { isPythons, type: floats.length > 0 ? `${name} with float keys` : name };
   }
-  const isBytes = header.type.size === 1 && header.shape?.length === 2;
+  const isBytes = header.type.size === 1 && Boolean(header.shape?.length);
   const isPickle = isBytes && /^(builtins\.object|datetime\.datetime)$/.test(className ?? '');
   if (!row || isPickle) {
     const stored = await objects.dataset(id);
