@@ -5,12 +5,13 @@ import type { DatasetObject, FileObject } from '../../src/core/file/objects.ts';
 import { decodeAttributes } from '../../src/core/items/attrs.ts';
 import type { ReadContext } from '../../src/core/items/context.ts';
 import { type DatasetItem, decodedDataset } from '../../src/core/items/dataset-item.ts';
-import type { DataType } from '../../src/hdf5/datatype.ts';
+import { type DataType, INT64, stringType } from '../../src/hdf5/datatype.ts';
 import type { Values } from '../../src/hdf5/node.ts';
 import { scalarAt } from '../../src/values/columns.ts';
 import { NDArray } from '../../src/values/ndarray.ts';
 import { setField } from '../../src/values/plain.ts';
 import { typeNameOf } from '../../src/values/value-info.ts';
+import { asTimes } from './support.ts';
 
 /** How to read the elements of one type. */
 export interface Reading {
@@ -22,6 +23,22 @@ export interface Reading {
 
 /** The reading for a type; undefined for one that is what HDF5 says, or only holds others. */
 export type Readings = (type: DataType) => Reading | undefined;
+
+const NUMPY_TAG = /^NUMPY:(?:\|S\d+|([<>])([Mm])8\[(\w+)\])$/;
+
+/** h5py can add NumPy's times and text, as tagged opaque types, to the file of any other tool. */
+function withNumpyTags(context: ReadContext, readings: Readings, path: string): Readings {
+  return (type) => {
+    const [tag, order, time, unit] = (type.class === 'opaque' && NUMPY_TAG.exec(type.tag)) || [];
+    if (!tag || (time && type.size !== INT64.size)) return readings(type);
+    if (!time) return { as: stringType(type.size) };
+    const kind = time === 'M' ? 'datetime64' : 'timedelta64';
+    return {
+      as: { ...INT64, bigEndian: order === '>' },
+      convert: (counts) => asTimes(context, counts, kind, unit, path),
+    };
+  };
+}
 
 /** The type as which the bytes are decoded. Undefined when no part of it has a reading. */
 export function decodedType(type: DataType, readings: Readings): DataType | undefined {
@@ -86,10 +103,11 @@ export function decodeWith(
 export function attributesWith(
   context: ReadContext,
   object: FileObject,
-  readings: Readings,
+  given: Readings,
   path: string,
   hidden?: (name: string) => boolean,
 ): Record<string, unknown> {
+  const readings = withNumpyTags(context, given, path);
   const attrs = decodeAttributes(context, object, path, hidden);
   for (const { name, type, shape, data, error } of object.attrs) {
     if (error || !shape || hidden?.(name) || !decodedType(type, readings)) continue;
@@ -105,10 +123,11 @@ export function attributesWith(
 export function datasetWith(
   context: ReadContext,
   object: DatasetObject,
-  readings: Readings,
+  given: Readings,
   path: string,
-  attrs: DatasetItem['attrs'] = async () => attributesWith(context, object, readings, path),
+  attrs: DatasetItem['attrs'] = async () => attributesWith(context, object, given, path),
 ): DatasetItem {
+  const readings = withNumpyTags(context, given, path);
   if (!object.shape || !decodedType(object.type, readings))
     return decodedDataset(context, object, path, { attrs });
   const decode = (values: Values): NDArray => decodeWith(context, values, readings, path);

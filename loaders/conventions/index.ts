@@ -45,6 +45,13 @@ const NETCDF: Convention = {
   decoder: async () => (await import('./netcdf/decode.ts')).decodeNetcdf,
 };
 
+const NUMPY: Convention = {
+  name: 'NumPy',
+  matches: (object) =>
+    hasType(object, (type) => type.class === 'opaque' && type.tag.startsWith('NUMPY:')),
+  decoder: async () => (await import('./numpy-tags.ts')).decodeNumpyTags,
+};
+
 const CONVENTIONS: readonly Convention[] = [
   {
     name: 'MATLAB',
@@ -73,13 +80,11 @@ const CONVENTIONS: readonly Convention[] = [
     decoder: async () => (await import('./anndata/records.ts')).decodeOldAnnData,
   },
   {
-    name: 'NumPy',
+    ...NUMPY,
     matches: (object) =>
-      hasType(object, (type) => type.class === 'opaque' && type.tag.startsWith('NUMPY:')) ||
-      (object.kind === 'dataset' &&
-        object.type.class === 'opaque' &&
-        textAttribute(object, 'dtype') === 'bfloat16'),
-    decoder: async () => (await import('./numpy-tags.ts')).decodeNumpyTags,
+      object.kind === 'dataset' &&
+      object.type.class === 'opaque' &&
+      textAttribute(object, 'dtype') === 'bfloat16',
   },
   {
     name: 'PyTables',
@@ -91,6 +96,8 @@ const CONVENTIONS: readonly Convention[] = [
     decoder: async () => (await import('./pytables.ts')).decodePyTables,
   },
   NETCDF,
+  // Last, since it knows only the tags, which PyTables and netCDF read too.
+  NUMPY,
 ];
 
 /** Whether what has been read already shows that an object follows no convention. */
@@ -117,10 +124,13 @@ export async function conventionalItem(
   };
   const itemBy = (convention: Convention): Promise<Item> =>
     conventionItem(context, object, path, convention, options);
+  let item: Item | undefined;
   for (const convention of CONVENTIONS) {
     const matches = convention.matches(object, file, context);
-    if (typeof matches === 'function' ? await matches() : matches) return itemBy(convention);
+    if (!(typeof matches === 'function' ? await matches() : matches)) continue;
+    item = await itemBy(convention);
+    if (convention !== NUMPY) return item;
   }
-  if (object.kind !== 'group') return undefined;
-  return undecidedGroup(context, rawItem(context, object, path), () => itemBy(NETCDF));
+  if (object.kind !== 'group') return item;
+  return undecidedGroup(context, item ?? rawItem(context, object, path), () => itemBy(NETCDF));
 }

@@ -8,7 +8,9 @@ import type { ReadContext } from '../../src/core/items/context.ts';
 import { groupItem, linkMembers } from '../../src/core/items/group-item.ts';
 import { BOOL } from '../../src/hdf5/datatype.ts';
 import { type Attribute, findAttribute } from '../../src/hdf5/node.ts';
+import type { Py } from '../../src/pickle/graph.ts';
 import type { PickleContext } from '../../src/pickle/numpy-array.ts';
+import { parsePickle } from '../../src/pickle/parse.ts';
 import { unpickle } from '../../src/pickle/unpickle.ts';
 import { NDArray } from '../../src/values/ndarray.ts';
 import { setField } from '../../src/values/plain.ts';
@@ -38,21 +40,36 @@ export function pickleContext({ job }: ReadContext, path: string): PickleContext
 }
 
 /** PyTables pickles what is not a number or text, and knows a pickle only by its full stop. */
-function unpickled(
+function ifPickle<T>(
   { type, shape, data, error }: Attribute,
-  context: PickleContext,
-): { value: unknown } | undefined {
+  read: (bytes: Uint8Array) => T,
+): { value: T } | undefined {
   if (error || type.class !== 'string' || type.utf8 || shape?.length !== 0) return undefined;
   const padded = asUint8(data as Uint8Array);
   const bytes = padded.subarray(0, padded.findLastIndex((byte) => byte !== 0) + 1);
   if (bytes.at(-1) !== 0x2e) return undefined;
   try {
-    return { value: unpickle(bytes, context) };
+    return { value: read(bytes) };
   } catch (failure) {
     if (hasCode(failure, 'LIMIT_EXCEEDED', 'ABORTED')) throw failure;
     // It is a sentence.
     return undefined;
   }
+}
+
+function unpickled(attribute: Attribute, context: PickleContext): { value: unknown } | undefined {
+  return ifPickle(attribute, (bytes) => unpickle(bytes, context));
+}
+
+/** An attribute as text or as a parsed pickle, for objects that have no JavaScript value. */
+export function parsedAttribute(
+  { job }: ReadContext,
+  object: FileObject,
+  name: string,
+): Py | undefined {
+  const attribute = findAttribute(object, name);
+  const parsed = attribute && ifPickle(attribute, (bytes) => parsePickle(bytes, job).root);
+  return parsed ? parsed.value : textAttribute(object, name);
 }
 
 /** An attribute that describes the layout. */

@@ -82,3 +82,9 @@ export function distinctNames(
     return renamed;
   });
 }
+
+/** A Table has no place but its `attrs` for the names of the levels of pandas' column labels. */
+export function columnAxisAttrs(names: readonly (string | undefined)[]): Record<string, unknown> {
+  if (!names.some(Boolean)) return {};
+  return { 'columns.name': names.length === 1 ? names[0] : names.map((name) => name ?? '') };
+}

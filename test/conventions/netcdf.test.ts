@@ -115,6 +115,27 @@ describe('a file without a mark on its root', () => {
       failure('NOT_FOUND'),
     );
   });
+
+  test('is recognised with thousands of members in its root', async () => {
+    expect(await (await openFixture('wide.nc.gz')).get('level')).toBe(3.5);
+    const store = await openFixture('wide.nc.gz');
+    await store.attrs();
+    const keys = await store.keys();
+    expect([keys.length, keys.includes('ends')]).toEqual([2006, true]);
+    expect(await store.keys('inner')).toEqual(['wind']);
+  });
+
+  test("stays netCDF where h5py has added NumPy's times", async () => {
+    const made = utc('1970-01-01T00:01');
+    const { file } = await loadFixture('tagged.nc');
+    expect([file.packed.toArray(), file.packed.attrs.made]).toEqual([[10.5, NaN, 11.5], made]);
+    expect(Object.keys(file.inner)).toEqual(['wind']);
+    expect(file.when.toArray()).toEqual([new Date(0), made, null]);
+    expect(file.when.attrs).toEqual({ _ARRAY_DIMENSIONS: ['x'] });
+    const store = await openFixture('tagged.nc');
+    expect(await store.attrs()).toEqual({ revision: 3, made });
+    expect(await store.info('when')).toMatchObject({ dtype: 'object', dimensions: ['x'] });
+  });
 });
 
 describe('decodeTimes', () => {

@@ -36,6 +36,43 @@ describe.each(['fixed', 'table'])('pandas, %s format', (form) => {
   });
 });
 
+describe.each(['fixed', 'table', 'pickled'])('pandas labels, %s', (form) => {
+  async function frame(name) {
+    const store = await openFixture('labels.h5.gz');
+    return form === 'pickled' ? (await store.attrs()).pickled[name] : store.get([form, name]);
+  }
+
+  test('times keep the name of their zone', async () => {
+    const { columns, index } = await frame('zoned');
+    expect([index, ...Object.values(columns)].map(({ attrs }) => attrs.tz)).toEqual([
+      'Asia/Tokyo',
+      'Europe/Paris',
+      'UTC',
+      'Europe/London',
+      '-03:30',
+      undefined,
+    ]);
+    expect(columns.offset.get(0)).toEqual(utc('2021-06-01T00:00'));
+  });
+
+  test('the labels of the columns keep their name', async () => {
+    expect((await frame('zoned')).attrs).toEqual({ 'columns.name': 'zone' });
+    expect((await frame('levels')).attrs).toEqual({ 'columns.name': ['top', ''] });
+  });
+
+  test("the labels 1 and '1' keep their own columns", async () => {
+    const alike = await frame('alike');
+    expect([alike.toRows(), alike.attrs]).toEqual([[{ z: 0.5, 1: 1, 1.1: 2.5 }], {}]);
+  });
+});
+
+test('pandas: a zone and an order are in slices and in attrs', async () => {
+  const store = await openFixture('labels.h5.gz');
+  expect((await store.slice('table/zoned', [[1, 2]])).columns.named.attrs.tz).toBe('Europe/Paris');
+  expect(await store.attrs('fixed/zoned/index')).toEqual({ tz: 'Asia/Tokyo' });
+  expect(await store.attrs('ranks/values')).toEqual({ ordered: true });
+});
+
 test('pandas: what lies among the parts of a frame can be reached', async () => {
   const store = await openFixture('frames.h5.gz');
   expect((await store.attrs('table_runs/table')).source).toEqual({ id: 7 });

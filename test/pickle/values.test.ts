@@ -50,7 +50,7 @@ const FRAME = {
   kind: nd('object', ['u', null, 'v']),
   grade: new MaskedArray(nd('int64', [10, 20, 10]), [0, 0, 1]),
   when: nd('object', [at('2020-01-01T00:00'), null, new Date(-500)]),
-  zoned: nd('object', Array(3).fill(at('2020-07-01T10:00'))),
+  zoned: Object.assign(nd('object', Array(3).fill(at('2020-07-01T10:00'))), { attrs: { tz: 'Europe/Paris' } }),
   took: nd('float64', [1000, NaN, 1.5]),
   count: new MaskedArray(nd('int32', [1, 1, 3]), [0, 1, 0]),
   flag: new MaskedArray(nd('bool', [1, 0, 0]), [0, 1, 0]),

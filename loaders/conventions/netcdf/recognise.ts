@@ -15,12 +15,13 @@ import type { Verdict } from '../format.ts';
 
 /** How many objects are looked at. */
 const SAMPLE_SIZE = 8;
-/** A larger group is not listed for this. */
+/** A larger group is only listed for this if it is the root, and the answer is needed. */
 const MAX_LINKS = 2000;
 
 const PACKING = /^(_FillValue|missing_value|scale_factor|add_offset|valid_(range|min|max))$/;
 
-const answers = new WeakMap<object, boolean>();
+/** For each file, whether it is netCDF, or that its root was too large to look at in passing. */
+const answers = new WeakMap<object, boolean | 'large'>();
 
 function hasScales(object: FileObject): boolean {
   return object.attrs.some(({ name }) => /^(DIMENSION|REFERENCE)_LIST$/.test(name));
@@ -59,22 +60,32 @@ async function isMarked(context: ReadContext, object: FileObject): Promise<boole
   return scale !== undefined && hasOwnMark(scale);
 }
 
-async function fewLinks({ objects, job }: ReadContext, id: number): Promise<StoredLink[]> {
+/** Undefined if there are more than `most`. */
+async function linksUpTo(
+  { objects, job }: ReadContext,
+  id: number,
+  most: number,
+): Promise<StoredLink[] | undefined> {
   try {
-    const bounded = new Job({ limits: { nodes: MAX_LINKS }, signal: job.signal });
+    const bounded = new Job({ limits: { nodes: most }, signal: job.signal });
     return await objects.file.reader.links(id, bounded);
   } catch (error) {
-    if (isFatal(error) && !hasCode(error, 'LIMIT_EXCEEDED')) throw error;
+    if (hasCode(error, 'LIMIT_EXCEEDED')) return undefined;
+    if (isFatal(error)) throw error;
     return [];
   }
 }
 
 /** Looks at the first and last members of the root, and into groups until it meets a dataset. */
-async function sampleIsMarked(context: ReadContext): Promise<boolean> {
-  const groups = [context.objects.rootId];
+async function sampleIsMarked(context: ReadContext, isNeeded: boolean): Promise<boolean | 'large'> {
+  const { rootId } = context.objects;
+  const groups = [rootId];
   let left = 2 * SAMPLE_SIZE;
   for (const group of groups) {
-    const links = (await fewLinks(context, group)).filter(({ symlink }) => !symlink);
+    const most = isNeeded && group === rootId ? context.job.limits.nodes : MAX_LINKS;
+    const all = await linksUpTo(context, group, most);
+    if (!all && group === rootId) return 'large';
+    const links = (all ?? []).filter(({ symlink }) => !symlink);
     links.splice(SAMPLE_SIZE / 2, links.length - SAMPLE_SIZE);
     const headers = await Promise.all(links.map(({ id }) => readableHeader(context, id)));
     const objects = headers.filter((object) => object !== undefined);
@@ -86,11 +97,16 @@ async function sampleIsMarked(context: ReadContext): Promise<boolean> {
   return false;
 }
 
-async function isOldFile(context: ReadContext): Promise<boolean> {
+/** `isNeeded` where numbers depend on the answer, or the root is to be listed anyway. */
+async function isOldFile(context: ReadContext, isNeeded: boolean): Promise<boolean> {
   const { file } = context.objects;
-  const answer = answers.get(file) ?? (await sampleIsMarked(context));
-  answers.set(file, answer);
-  return answer;
+  const known = answers.get(file);
+  if (known === undefined || (known === 'large' && isNeeded)) {
+    const answer = await sampleIsMarked(context, isNeeded);
+    // Another call may have found the answer meanwhile.
+    if (answer !== 'large' || !answers.has(file)) answers.set(file, answer);
+  }
+  return answers.get(file) === true;
 }
 
 /** Whether an object is known to be netCDF's. For a group of an older file, see `undecidedGroup`. */
@@ -98,11 +114,11 @@ export function isNetcdf(context: ReadContext, object: FileObject, root: FileObj
   if (findAttribute(root, '_NCProperties') || findAttribute(root, '_nc3_strict')) return true;
   if (/\b(CF-\d|COARDS\b)/.test(textAttribute(root, 'Conventions') ?? '')) return true;
   if (object.kind !== 'dataset') return false;
-  if (answers.get(context.objects.file) || hasOwnMark(object)) return true;
+  if (answers.get(context.objects.file) === true || hasOwnMark(object)) return true;
   // A variable has dimensions unless it is a scalar.
   const mayBeScalar = object.shape?.length === 0 && hasListedPacking(object);
   if (!mayBeScalar && !hasScales(object)) return false;
-  return async () => (await isMarked(context, object)) || isOldFile(context);
+  return async () => (await isMarked(context, object)) || isOldFile(context, true);
 }
 
 /** Whether the file has been found not to be an older one of netCDF. */
@@ -116,7 +132,9 @@ export function undecidedGroup(
   raw: Item,
   decoded: () => Promise<Item>,
 ): Item {
-  const item = deferredItem(raw.path, async () => ((await isOldFile(context)) ? decoded() : raw));
+  const decided = (isNeeded: boolean): Item =>
+    deferredItem(raw.path, async () => ((await isOldFile(context, isNeeded)) ? decoded() : raw));
+  const item = decided(raw.identity === context.objects.rootId);
   const decidedParts = async (): Promise<Members> => (await item.members?.()) ?? NO_MEMBERS;
   const parts: Members = {
     list: async (limit) => (await decidedParts()).list(limit),
@@ -130,5 +148,6 @@ export function undecidedGroup(
       return (await decidedParts()).find(step);
     },
   };
-  return { ...item, identity: raw.identity, members: async () => parts };
+  const attrs: Item['attrs'] = () => decided(false).attrs();
+  return { ...item, attrs, identity: raw.identity, members: async () => parts };
 }

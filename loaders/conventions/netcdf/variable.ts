@@ -134,7 +134,8 @@ export async function variableItem(
   async function info(): Promise<Partial<Info>> {
     const { chunks, ...storage } = await dataset.info();
     const own = chunks && { chunks: chunks.slice(0, shape.length) };
-    const { dtype } = conversion;
+    // Tagged types have a dtype that only the dataset knows.
+    const dtype = conversion.dtype === none.dtype && !width ? storage.dtype : conversion.dtype;
     return { ...storage, ...own, type: 'NDArray', dtype, ...(names && { dimensions: names }) };
   }
   const array = computedItem(context, path, { shape, info, attrs, read });

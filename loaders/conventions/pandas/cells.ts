@@ -6,6 +6,7 @@ import type { ReadContext } from '../../../src/core/items/context.ts';
 import type { Item, Member } from '../../../src/core/items/item.ts';
 import { type TableSources, tableItem } from '../../../src/core/items/table-item.ts';
 import type { Range, Values } from '../../../src/hdf5/node.ts';
+import { elementsOf } from '../../../src/values/classes.ts';
 import { distinctNames } from '../../../src/values/columns.ts';
 import type { MaskedArray } from '../../../src/values/masked-array.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
@@ -24,6 +25,8 @@ export type RowReader<T = NDArray | MaskedArray> = (rows?: Range) => Promise<T>;
 
 export interface LazyColumn {
   readonly name: string;
+  /** What the name was made from. */
+  readonly label?: unknown;
   readonly read: RowReader;
   /** Whether even a few rows take reading all, as with a pickle. */
   readonly isWhole?: boolean;
@@ -115,7 +118,11 @@ function columnMember(
       shape: [length],
       info,
       attrs,
-      read: (ranges) => read(ranges?.[0]),
+      async read(ranges) {
+        const cells = await read(ranges?.[0]);
+        if (attrs) (elementsOf(cells) as NDArray).attrs = await attrs();
+        return cells;
+      },
     });
   return { key: name, open };
 }
@@ -125,6 +132,8 @@ export interface Frame {
   readonly columns: readonly LazyColumn[];
   /** The levels of the index. One that has no name has the empty one. */
   readonly levels: readonly LazyColumn[];
+  /** The names of the levels of the column labels. */
+  readonly columnLevels?: readonly string[];
   /** The rows in a chunk, where all columns are in one dataset. */
   readonly chunks?: readonly number[];
 }
@@ -152,14 +161,23 @@ export function tableSourcesOf(
   };
 }
 
-/** The columns in the order of `names`. Blocks group them by dtype, so only names can match them. */
-export function inOrder(names: readonly string[], columns: readonly LazyColumn[]): LazyColumn[] {
-  const byName = new Map<string, LazyColumn[]>();
-  for (const column of columns)
-    if (!byName.get(column.name)?.push(column)) byName.set(column.name, [column]);
-  if (columns.length !== names.length)
+/** Tells apart labels that have one name, such as 1 and '1'. */
+export function keyOf(label: unknown): string {
+  if (Array.isArray(label)) return `(${label.map(keyOf)})`;
+  return typeof label === 'string' ? JSON.stringify(label) : nameOf(label);
+}
+
+/** The columns in the order of `labels`. Blocks group them by dtype, so only labels can match them. */
+export function inOrder(labels: readonly unknown[], columns: readonly LazyColumn[]): LazyColumn[] {
+  const byLabel = new Map<string, LazyColumn[]>();
+  for (const column of columns) {
+    const key = keyOf(column.label);
+    if (!byLabel.get(key)?.push(column)) byLabel.set(key, [column]);
+  }
+  if (columns.length !== labels.length)
     malformed('Its blocks do not hold just the columns that it lists.');
-  return names.map(
-    (name) => byName.get(name)?.shift() ?? malformed('No block holds one of its columns.'),
+  return labels.map(
+    (label) =>
+      byLabel.get(keyOf(label))?.shift() ?? malformed('No block holds one of its columns.'),
   );
 }

@@ -3,6 +3,7 @@ import { quote } from '../../../src/common/text.ts';
 import type { FileObject } from '../../../src/core/file/objects.ts';
 import type { ReadContext } from '../../../src/core/items/context.ts';
 import { tableItem } from '../../../src/core/items/table-item.ts';
+import { columnAxisAttrs } from '../../../src/values/columns.ts';
 import type { Decoder } from '../format.ts';
 import { withOtherLinks } from '../items.ts';
 import { pyAttribute, pyAttributes, SYSTEM_ATTRIBUTE } from '../pytables.ts';
@@ -74,9 +75,12 @@ export const decodePandas: Decoder = async (context, group, path) => {
     if (key === 'metadata') return isOfFields(context, group, pyAttribute(context, group, key));
     return [SYSTEM_ATTRIBUTE, COMMON_ATTRIBUTES, format.attributes].some((own) => own.test(key));
   }
-  const attrs = async (): Promise<Record<string, unknown>> =>
-    pyAttributes(context, group, path, isOwnAttribute);
-  const sources = tableSourcesOf(context, await format.read(context, group, path), path);
+  const frame = await format.read(context, group, path);
+  const attrs = async (): Promise<Record<string, unknown>> => ({
+    ...columnAxisAttrs(frame.columnLevels ?? []),
+    ...pyAttributes(context, group, path, isOwnAttribute),
+  });
+  const sources = tableSourcesOf(context, frame, path);
   const hasMeta = format === TABLE && (await hasOwnMeta(context, group));
   const isPart = (link: string): boolean => format.links.test(link) || (hasMeta && link === 'meta');
   return withOtherLinks(context, tableItem(context, { ...sources, attrs }, path), group, isPart);

@@ -5,13 +5,20 @@ import type { ReadContext } from '../../../src/core/items/context.ts';
 import { decodedDataset } from '../../../src/core/items/dataset-item.ts';
 import type { Item } from '../../../src/core/items/item.ts';
 import type { Values } from '../../../src/hdf5/node.ts';
+import { zoneNameOf } from '../../../src/pickle/known/zones.ts';
 import { unpickle } from '../../../src/pickle/unpickle.ts';
 import { normalizeObjectColumn, pickLabels } from '../../../src/values/columns.ts';
 import { isNumericDtype } from '../../../src/values/dtype.ts';
 import type { MaskedArray } from '../../../src/values/masked-array.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
 import { cut, transpose, wholeRange } from '../../../src/values/slicing.ts';
-import { pickleContext, pyAttribute, pyAttributes, SYSTEM_ATTRIBUTE } from '../pytables.ts';
+import {
+  parsedAttribute,
+  pickleContext,
+  pyAttribute,
+  pyAttributes,
+  SYSTEM_ATTRIBUTE,
+} from '../pytables.ts';
 import { datasetIn, malformed } from '../support.ts';
 import {
   cachedRows,
@@ -31,7 +38,7 @@ interface StoredArray {
   readonly object: DatasetObject;
   readonly read: RowReader<NDArray>;
   readonly isWhole: boolean;
-  /** What a user set on the dataset. */
+  /** What a user set on the dataset, and the zone of its times. */
   readonly attrs: Item['attrs'];
 }
 
@@ -53,13 +60,12 @@ async function storedArray(
 ): Promise<StoredArray> {
   const object = await datasetIn(context, group, name);
   const decode = (values: Values): NDArray => decodeCells(context, group, values, path);
-  const attrs: Item['attrs'] = async () =>
-    pyAttributes(
-      context,
-      object,
-      path,
-      (key) => SYSTEM_ATTRIBUTE.test(key) || OWN_ATTRIBUTE.test(key),
-    );
+  const tz = zoneNameOf(parsedAttribute(context, object, 'tz'));
+  const isOwn = (key: string): boolean => SYSTEM_ATTRIBUTE.test(key) || OWN_ATTRIBUTE.test(key);
+  const attrs: Item['attrs'] = async () => ({
+    ...pyAttributes(context, object, path, isOwn),
+    ...(tz && { tz }),
+  });
   const dataset = decodedDataset(context, object, path, { attrs, decode });
   const [emptyShape, valueType, kind, transposed] = [
     'shape',
@@ -140,22 +146,25 @@ async function axisOf(
     const codes = await stored(`_label${level}`);
     const read: RowReader = async (rows) =>
       pickLabels((await labels.read()) as NDArray, await codes.read(rows), context.job);
-    levels.push({ name: labels.name, read });
+    levels.push({ name: labels.name, attrs: labels.attrs, read });
   }
   return { length: await lengthOf(context, await stored('_label0')), levels };
 }
 
-async function namesOf(
+/** The labels of columns. One with several levels is an array. */
+async function labelsOf(
   context: ReadContext,
   group: FileObject,
   key: string,
   path: string,
-): Promise<string[]> {
+): Promise<unknown[]> {
   const { length, levels } = await axisOf(context, group, key, path);
   checkArrayLength(length);
   const labels: (NDArray | MaskedArray)[] = [];
   for (const { read } of levels) labels.push(await read());
-  return Array.from({ length }, (_, at) => labels.map((level) => nameOf(level.get(at))).join('.'));
+  return Array.from({ length }, (_, at) =>
+    labels.length === 1 ? labels[0].get(at) : labels.map((level) => level.get(at)),
+  );
 }
 
 export async function fixedFrame(
@@ -165,19 +174,30 @@ export async function fixedFrame(
 ): Promise<Frame> {
   const columns: LazyColumn[] = [];
   for (let block = 0; block < Number(pyAttribute(context, group, 'nblocks')); block++) {
-    const { read, isWhole } = await storedArray(context, group, `block${block}_values`, path);
-    for (const [at, name] of (
-      await namesOf(context, group, `block${block}_items`, path)
+    const { read, isWhole, attrs } = await storedArray(
+      context,
+      group,
+      `block${block}_values`,
+      path,
+    );
+    for (const [at, label] of (
+      await labelsOf(context, group, `block${block}_items`, path)
     ).entries()) {
       columns.push({
-        name,
+        name: nameOf(label),
+        label,
+        attrs,
         isWhole,
         read: async (rows) => normalizeObjectColumn(columnOf(await read(rows), at)),
       });
     }
   }
-  const names = await namesOf(context, group, 'axis0', path);
-  return { ...(await axisOf(context, group, 'axis1', path)), columns: inOrder(names, columns) };
+  const { levels } = await axisOf(context, group, 'axis0', path);
+  return {
+    ...(await axisOf(context, group, 'axis1', path)),
+    columns: inOrder(await labelsOf(context, group, 'axis0', path), columns),
+    columnLevels: levels.map(({ name }) => name),
+  };
 }
 
 export async function fixedSeries(

@@ -5,9 +5,11 @@ import type { ReadContext } from '../../../src/core/items/context.ts';
 import type { DatasetHeader } from '../../../src/hdf5/engine.ts';
 import { fieldOf } from '../../../src/hdf5/fields.ts';
 import type { Values } from '../../../src/hdf5/node.ts';
+import { isKind, partOf, textOf } from '../../../src/pickle/graph.ts';
+import { zoneNameOf } from '../../../src/pickle/known/zones.ts';
 import { pickLabels, withMissing } from '../../../src/values/columns.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
-import { pyAttribute } from '../pytables.ts';
+import { parsedAttribute, pyAttribute } from '../pytables.ts';
 import { datasetIn, findObject, malformed, unsupported } from '../support.ts';
 import {
   cachedRows,
@@ -15,6 +17,7 @@ import {
   decodeCells,
   type Frame,
   inOrder,
+  keyOf,
   type LazyColumn,
   nameOf,
   ofKind,
@@ -28,13 +31,30 @@ function listIn(context: ReadContext, object: FileObject, name: string): unknown
 }
 
 /** What pandas noted of one field in the attribute `info`. */
-function notesOn(context: ReadContext, group: FileObject, field: string): Record<string, unknown> {
+function notesOn(
+  context: ReadContext,
+  group: FileObject,
+  field: string | number,
+): Record<string, unknown> {
   const info = pyAttribute(context, group, 'info');
   return (
     (info instanceof Map
       ? info.get(field)
       : (info as Record<string, unknown> | undefined)?.[field]) ?? {}
   );
+}
+
+/** For each field, the zone of its times, and whether its categories have an order. */
+function fieldAttributes(context: ReadContext, group: FileObject): Map<unknown, object> {
+  const info = parsedAttribute(context, group, 'info');
+  const items = isKind(info, 'dict') ? info.items : [];
+  const found = new Map<unknown, object>();
+  for (let at = 0; at < items.length; at += 2) {
+    const tz = zoneNameOf(partOf(items[at + 1], 'tz'));
+    const ordered = partOf(items[at + 1], 'ordered') === true;
+    found.set(textOf(items[at]), { ...(tz && { tz }), ...(ordered && { ordered }) });
+  }
+  return found;
 }
 
 /** The categories of a field are a series in a group of their own. */
@@ -67,6 +87,7 @@ export async function tableFrame(
   const { chunks } = (await objects.file.header(table.id, context.job)) as DatasetHeader;
   const nanText = pyAttribute(context, group, 'nan_rep') ?? 'nan';
 
+  const noted = fieldAttributes(context, group);
   const fieldRows = (field: string, kind: unknown): RowReader<NDArray> => {
     const at = type.members.findIndex(({ name }) => name === field);
     if (at < 0) malformed(`Its table has no field ${quote(field)}.`);
@@ -82,6 +103,8 @@ export async function tableFrame(
     const categories = cachedRows(() => categoriesOf(context, group, field, path));
     return listIn(context, table, `${field}_kind`).map((label, at) => ({
       name: nameOf(label),
+      label,
+      attrs: async () => ({ ...noted.get(field) }),
       async read(rows) {
         const cells = columnOf(await block(rows), at);
         if (isCategorical) return pickLabels(await categories(), cells, context.job);
@@ -96,21 +119,21 @@ export async function tableFrame(
 
   const [axis, labels] = (listIn(context, group, 'non_index_axes')[0] ?? []) as unknown[];
   if (axis !== 1 || !Array.isArray(labels)) unsupported('It is stored with its axes swapped.');
-  const all = inOrder(
-    labels.map(nameOf),
-    listIn(context, group, 'values_cols').map(String).flatMap(columnsOf),
-  );
+  const all = inOrder(labels, listIn(context, group, 'values_cols').map(String).flatMap(columnsOf));
+  const { names: titles } = notesOn(context, group, axis);
+  const columnLevels = Array.isArray(titles) ? titles.map((title) => nameOf(title ?? '')) : [];
   const levelNames = pyAttribute(context, group, 'levels');
   if (Array.isArray(levelNames)) {
     // The levels of such an index are stored as columns.
-    const names = levelNames.map(nameOf);
+    const keys = levelNames.map(keyOf);
     const levels = inOrder(
-      names,
-      all.filter(({ name }) => names.includes(name)),
+      levelNames,
+      all.filter(({ label }) => keys.includes(keyOf(label))),
     );
     return {
       length: shape[0],
       chunks,
+      columnLevels,
       levels,
       columns: all.filter((column) => !levels.includes(column)),
     };
@@ -121,7 +144,14 @@ export async function tableFrame(
   return {
     length: shape[0],
     chunks,
+    columnLevels,
     columns: all,
-    levels: [{ name: nameOf(name ?? ''), read: fieldRows('index', kind) }],
+    levels: [
+      {
+        name: nameOf(name ?? ''),
+        attrs: async () => ({ ...noted.get('index') }),
+        read: fieldRows('index', kind),
+      },
+    ],
   };
 }

@@ -18,6 +18,7 @@ import {
   throwUnsupported,
 } from './rebuilder.ts';
 import { rangeOf } from './standard.ts';
+import { zoneNameOf } from './zones.ts';
 
 /** The cells of a column, block or index. Objects among them are not values yet. */
 export type Cells = NDArray | MaskedArray;
@@ -74,6 +75,15 @@ function backing({ state }: Call): [dtype: Py, array: Py] {
   }
   const [first, second] = asItems(state);
   return /dtype$/i.test(kindOfCall(first)) ? [first, second] : [second, first];
+}
+
+/** The zone of the times in an array or an index of one level, which are held in UTC. */
+export function zoneOf(py: Py | undefined): string | undefined {
+  const parts = kindOfCall(py) === 'pandas._new_DatetimeIndex' ? asCall(py).items[1] : undefined;
+  const array = partOf(parts, 'data') ?? py;
+  const dtype = kindOfCall(array) === 'pandas.DatetimeArray' && backing(asCall(array))[0];
+  const hasZone = kindOfCall(dtype) === 'pandas.DatetimeTZDtype';
+  return zoneNameOf(hasZone ? partOf(asCall(dtype).state, 'tz') : partOf(parts, 'tz'));
 }
 
 function indexCells(parts: Py, context: Rebuilding): Cells {

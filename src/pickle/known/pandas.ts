@@ -1,4 +1,5 @@
 import {
+  columnAxisAttrs,
   distinctNames,
   normalizeObjectColumn,
   pickLabels,
@@ -10,7 +11,7 @@ import { Call, isKind, type Py, partOf, textOf } from '../graph.ts';
 import { subArray } from '../numpy-array.ts';
 import { hasTextKeys } from './containers.ts';
 import { finished, rawArray } from './numpy.ts';
-import { type Cells, cellsOf, unmasked } from './pandas-arrays.ts';
+import { type Cells, cellsOf, unmasked, zoneOf } from './pandas-arrays.ts';
 import {
   asCall,
   asInteger,
@@ -39,31 +40,42 @@ function labelOf(label: unknown, context: Rebuilding): string {
   return spendOnText(String(value), context);
 }
 
-function column(cells: Cells, context: Rebuilding): Cells {
+/** `source` is the array or index that the cells are from. */
+function column(cells: Cells, source: Py, context: Rebuilding): Cells {
   if (cells.shape.length !== 1) throwUnsupported();
-  return cells instanceof NDArray ? finished(normalizeObjectColumn(cells, textOf), context) : cells;
+  if (!(cells instanceof NDArray)) return cells;
+  const made = finished(normalizeObjectColumn(cells, textOf), context);
+  const tz = zoneOf(source);
+  return tz ? Object.assign(made, { attrs: { tz } }) : made;
 }
 
-/** The labels on each level of an index, with the names of the levels. */
-function levelsOf(index: Py, context: Rebuilding): { levels: Cells[]; names: Py[] } {
+/** The names of the levels of an index. */
+function titlesOf(index: Py, context: Rebuilding): (string | undefined)[] {
+  const parts = asCall(index).items[1];
+  const names = partOf(parts, 'levels') ? asItems(asPart(parts, 'names')) : [partOf(parts, 'name')];
+  return names.map((name) => ((name ?? null) === null ? undefined : labelOf(name, context)));
+}
+
+/** The labels on each level of an index, with the index that each is taken from. */
+function levelsOf(index: Py, context: Rebuilding): { levels: Cells[]; sources: Py[] } {
   const parts = asCall(index).items[1];
   const levels = partOf(parts, 'levels');
-  if (!levels) return { levels: [cellsOf(index, context)], names: [partOf(parts, 'name') ?? null] };
+  if (!levels) return { levels: [cellsOf(index, context)], sources: [index] };
   const codes = asItems(asPart(parts, 'codes', 'labels'));
   return {
     levels: asItems(levels).map((level, i) =>
       pickLabels(cellsOf(level, context), rawArray(codes[i], context), context.job),
     ),
-    names: asItems(asPart(parts, 'names')),
+    sources: asItems(levels),
   };
 }
 
 function rowLabels(index: Py, context: Rebuilding): TableOptions {
-  const { levels, names } = levelsOf(index, context);
-  const columns = levels.map((level) => column(level, context));
-  const titles = levels.map((_, i) => (names[i] === null ? undefined : labelOf(names[i], context)));
+  const { levels, sources } = levelsOf(index, context);
+  const columns = levels.map((level, i) => column(level, sources[i], context));
+  const titles = titlesOf(index, context);
   if (columns.length === 1) return { index: columns[0], indexName: titles[0] };
-  const given = titles.map((title, i) => title ?? `level_${i}`);
+  const given = levels.map((_, i) => titles[i] ?? `level_${i}`);
   return {
     index: new Table(distinctNames(given, context).map((name, i) => [name, columns[i]] as const)),
   };
@@ -122,23 +134,25 @@ const dataFrame: Rebuilder = (call, context) => {
       const position = positionOf(row);
       if (!(position in names) || columns[position]) throwUnsupported();
       const own = length === undefined ? cells : subArray(unmasked(cells), row * length, [length]);
-      columns[position] = column(own, context);
+      columns[position] = column(own, values, context);
     }
   }
   const named = names.map((name, i): [string, Cells] => [name, columns[i] ?? throwUnsupported()]);
-  return tableOf(call, named, axes[1], context);
+  const table = tableOf(call, named, axes[1], context);
+  Object.assign(table.attrs, columnAxisAttrs(titlesOf(axes[0], context)));
+  return table;
 };
 
 const series: Rebuilder = (call, context) => {
   const { axes, blocks } = layoutOf(call);
   context.job.spendNodes(blocks.length);
   const label = partOf(call.state, '_name') ?? partOf(call.state, 'name') ?? 'values';
-  const values = column(cellsOf(blocks[0][0], context), context);
+  const values = column(cellsOf(blocks[0][0], context), blocks[0][0], context);
   return tableOf(call, [[labelOf(label, context), values]], axes[0], context);
 };
 
 const labels: Rebuilder = (call, context) => rowLabels(call, context).index;
-const array: Rebuilder = (call, context) => column(cellsOf(call, context), context);
+const array: Rebuilder = (call, context) => column(cellsOf(call, context), call, context);
 
 export const PANDAS: Rebuilders = {
   'pandas.DataFrame': dataFrame,

@@ -1,5 +1,5 @@
 import { quote } from '../../common/text.ts';
-import { type Call, type Py, partOf } from '../graph.ts';
+import { Call, type Py, partOf, textOf } from '../graph.ts';
 import { makerOf } from '../names.ts';
 import {
   asCall,
@@ -75,6 +75,33 @@ function tableOffset({ state }: Call, { time, fold }: WallTime, context: Rebuild
   const isRepeated =
     last > 0 && time < startOf(changes[last]) + offsetAfter(last - 1) - offsetAfter(last);
   return offsetAfter(isRepeated && !fold ? last - 1 : last);
+}
+
+function offsetName(seconds: number): string {
+  const clock = new Date(1000 * (Math.abs(seconds) % 86_400 || 0)).toISOString().slice(11, 19);
+  return (seconds < 0 ? '-' : '+') + clock.replace(/:00$/, '');
+}
+
+/**
+ * A `tzinfo`, or pandas' text for one, as `Europe/Paris`, `UTC` or `-03:00`. One that has no such
+ * name gives that of its class.
+ */
+export function zoneNameOf(zone: Py | undefined): string | undefined {
+  if (!(zone instanceof Call))
+    return textOf(zone)
+      ?.slice(0, 500)
+      .replace(/^(dateutil\/)?(.*\/zoneinfo\/)?/, '');
+  const { items, state } = zone;
+  const kind = kindOfCall(zone);
+  if (kind === 'pytz._UTC' || kind === 'dateutil.tzutc') return 'UTC';
+  if (kind === 'pytz.FixedOffset' && typeof items[0] === 'number') return offsetName(60 * items[0]);
+  const offset = kind === 'datetime.timezone' ? items[0] : partOf(state, '_offset');
+  if (kindOfCall(offset) === 'datetime.timedelta') {
+    const [days, seconds] = asCall(offset).items.map((n) => (typeof n === 'number' ? n : 0));
+    return days || seconds ? offsetName(86_400 * days + seconds) : 'UTC';
+  }
+  const name = textOf(partOf(state, '_filename')) ?? textOf(items[0]);
+  return name === undefined ? makerOf(zone) : zoneNameOf(name);
 }
 
 /** The milliseconds that a `tzinfo` is ahead of UTC at a time on its clocks. */
