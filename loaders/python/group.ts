@@ -1,10 +1,12 @@
 // Writes a container in the form of the group that it was loaded from.
+
 import { FloatKey } from '../../src/core/format/keys.ts';
 import { PY_FLOAT } from '../../src/core/format/python-types.ts';
 import type { Description, DumpContext } from '../../src/core/loader/loader.ts';
 import type { LoaderManager } from '../../src/core/loader/manager.ts';
 import { StoredGroup } from '../../src/core/loader/stored.ts';
 import { keysInOrder } from '../../src/values/member-forms.ts';
+import { NDArray } from '../../src/values/ndarray.ts';
 import { getOrigin, type PythonForm, type PythonMember } from '../../src/values/origin.ts';
 import { isPythonInt } from '../../src/values/plain.ts';
 import { isObject, kindOf, sameValue } from '../../src/values/same-value.ts';
@@ -124,6 +126,15 @@ export function describeContainer(
   };
 }
 
+/** The elements of an object array of one axis, if only they were changed and none would become an axis. */
+function changedObjects(before: unknown, array: object): readonly unknown[] | undefined {
+  if (!(before instanceof NDArray && array instanceof NDArray) || array.dtype !== 'object')
+    return undefined;
+  const items = array.data as unknown[];
+  const isFlat = `${array.shape}` === `${items.length}` && sameValue(before.attrs, array.attrs);
+  return isFlat && items.every((item) => !isObject(item) && item !== undefined) ? items : undefined;
+}
+
 /** A value that was put together from parts, such as a masked array, if they still give it. */
 export function describeParts(
   value: object,
@@ -137,7 +148,13 @@ export function describeParts(
     const group = new StoredGroup({ kind: 'group', attrs, links: [] }, python, {});
     const container = new Maker(group, quietContext(context));
     for (const [i, { key }] of members.entries()) container.append(key, parts.values[i]);
-    if (!sameValue(container.convert(), value)) return undefined;
+    const before = container.convert();
+    if (!sameValue(before, value)) {
+      const items = parts.isList && changedObjects(before, value);
+      return items
+        ? { python, jsType: null, rawAttrs: attrs, items: itemsOf(items, members, context) }
+        : undefined;
+    }
   } catch {
     // The parts were changed so that they do not fit. The usual loader says what is wrong.
     return undefined;

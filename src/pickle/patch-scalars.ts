@@ -61,7 +61,7 @@ function timedeltaOf(milliseconds: number): Py | undefined {
 const KINDS: Readonly<Record<string, string>> = { f: 'float', i: 'int', u: 'uint' };
 
 /** The dtype of a pickled `np.dtype` of numbers that a TypedArray holds as they are. */
-function dtypeOf(py: Py): NumericDtype | undefined {
+export function dtypeOf(py: Py): NumericDtype | undefined {
   const [, kind, size] = /^([fiu])([1248])$/.exec(textOf((py as Call).items[0]) ?? '') ?? [];
   return kind && `${kind}${size}` !== 'f2'
     ? (`${KINDS[kind]}${8 * Number(size)}` as NumericDtype)

@@ -1,12 +1,15 @@
 // Carries the changes to an unpickled value back into its pickle, so that all else in it stays.
+
 import { quote } from '../common/text.ts';
 import { Complex } from '../values/complex.ts';
 import { isBuffer, isPlainObject, isPythonInt } from '../values/plain.ts';
 import { RecoveredGroup } from '../values/recovered.ts';
 import { isObject, kindOf, sameValue } from '../values/same-value.ts';
+import { Table } from '../values/table.ts';
 import { Call, isKind, type Py, PyObject, textOf } from './graph.ts';
 import { kindOfCall, throwUnsupported } from './known/rebuilder.ts';
 import { callOf, datetimeOf, floatOf, patchScalar, UTC } from './patch-scalars.ts';
+import { patchTable } from './patch-table.ts';
 
 type Pairs = Iterable<readonly [unknown, unknown]>;
 
@@ -23,7 +26,7 @@ function pairsOf(value: object): Pairs {
   return value instanceof Map ? value : Object.entries(value);
 }
 
-/** Makes new parts for what was changed, and leaves the old graph as it is. It throws where it cannot. */
+/** Makes new parts for what was changed, and shares the rest with the old graph. It throws where it cannot. */
 export class Patch {
   readonly #context: PatchContext;
   readonly #made = new Map<object, Py>();
@@ -132,6 +135,8 @@ export class Patch {
       py.items.push(content);
       return py;
     }
+    if (value instanceof Table)
+      return patchTable(call, before as Table, value) ? this.#begin(value, call) : undefined;
     return patchScalar(call, value);
   }
 

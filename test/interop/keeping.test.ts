@@ -57,7 +57,9 @@ a['zoned'] += dt.timedelta(hours=1)
 a['Decimal'], a['Path'], a['dtype'] = decimal.Decimal('2.50'), pathlib.PurePosixPath('c/d'), np.dtype('<i2')
 a['array >f4'][0, 0] = a['array <u8'][0, 0] = a['masked'][0] = 9
 a['dict class']['a'] = 2.0
-a['frame'] = 'gone'
+a['frame'].loc['q', 'x'] = a['series'].iloc[0] = 8
+a['objects'][1] = 'b'
+a['Index'] = 'gone'
 result['changed.h5'] = differing(a, 'changed.h5')
 
 a = hickle.load('python.h5')
@@ -73,7 +75,10 @@ function change(a) {
   const day = () => new Date('2021-01-01');
   Object.assign(a, { 'whole float': 2, 'scalar f4': 0.5, 'scalar f2': 0.1, int: 3.5, IntEnum: 7 });
   Object.assign(a, { floats: [1, 2, 3], timedelta: -1500, naive: day(), date: day() });
-  Object.assign(a, { Decimal: '2.50', Path: 'c/d', dtype: '<i2', frame: 'gone' });
+  Object.assign(a, { Decimal: '2.50', Path: 'c/d', dtype: '<i2', Index: 'gone' });
+  a.frame.columns.x.data[1] = 8;
+  a.series.columns.s.data[0] = 8n;
+  a.objects.data[1] = 'b';
   a.float32s.push('a');
   a.mixed.unshift(5);
   Object.assign(a.OrderedDict, { b: 3, c: 4 });
