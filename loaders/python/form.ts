@@ -1,4 +1,6 @@
 // How Python's hickle stored a value, in the terms of hickle 5.
+import { textAttribute } from '../../src/core/arrays/attributes.ts';
+import { isSequence } from '../../src/core/format/children.ts';
 import { ATTR, DUMPER_ATTRIBUTES } from '../../src/core/format/names.ts';
 import { PY_PICKLE, type PythonType, type Tag } from '../../src/core/format/python-types.ts';
 import type { LoadedChild } from '../../src/core/loader/keeper.ts';
@@ -36,13 +38,25 @@ function attrsOf({ node }: Stored): Attribute[] {
   });
 }
 
+/** hickle 5 cannot read these forms of its own, while it can read what a usual dump writes for them. */
+function isUnreadableInPython({ tag, node }: Stored): boolean {
+  const { baseType = '' } = tag;
+  if (baseType.startsWith('ndarray') && /^.?V/.test(textAttribute(node, ATTR.dtype) ?? ''))
+    return true;
+  if (node.kind !== 'dataset') return false;
+  return baseType === 'ndarray'
+    ? node.shape === null
+    : isSequence(baseType) && node.type.class === 'string';
+}
+
 export function datasetFormOf(
   value: unknown,
   dataset: StoredDataset,
   loaders: LoaderManager,
 ): PythonForm | undefined {
   const { tag, node } = dataset;
-  if (tag.name !== undefined || hasReferences(node.type)) return undefined;
+  if (tag.name !== undefined || hasReferences(node.type) || isUnreadableInPython(dataset))
+    return undefined;
   const loader = loaders.readerOf(tag, 'dataset');
   if (tag.baseType?.startsWith('legacy ')) return upgradedForm(value, dataset, attrsOf(dataset));
   const isModern = tag.pickle || tag.baseType === 'pickle';
@@ -82,7 +96,7 @@ export function groupFormOf(
   const kind = kindOf(value);
   const isContainer = CONTAINERS.test(`${tag.baseType} ${kind}`);
   // Other groups of hickle 1 to 4 have another layout than hickle 5 gives them.
-  if (!isContainer && (tag.name || !tag.pickle)) return undefined;
+  if (!isContainer && (tag.name || !tag.pickle || isUnreadableInPython(group))) return undefined;
   const members = children.map(({ child, key, value: item }, index): PythonMember => {
     if (!child.stored) return pairOfNumbers(group, index, key, item);
     const isFloat = typeof key === 'number' && floatKeysOf(group).has(key);

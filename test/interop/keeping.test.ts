@@ -133,7 +133,7 @@ beforeAll(async () => {
 }, 240_000);
 
 test('every value that hickle can carry comes back to Python as it was', () => {
-  expect(written).toEqual([121, ['letters', 'records']]);
+  expect(written).toEqual([122, ['letters', 'named tuple', 'defaultdict', 'records']]);
   expect(judged['once.h5']).toEqual({});
   expect(judged['twice.h5']).toEqual({});
   expect(warnings.once).toEqual([]);

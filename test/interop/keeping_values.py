@@ -13,6 +13,9 @@ class Colour(enum.Enum):
     RED = 'red'
 
 
+Pair = collections.namedtuple('Pair', 'a b')
+
+
 class Config(dict): pass
 class Steps(list): pass
 class Name(str): pass
@@ -51,6 +54,7 @@ def values():
         'odd keys': {(1.0, 'a'): 1.0, frozenset([1]): 2.0, b'k': 3.0, None: 4.0, 1j: 5.0, 'a/b': 6.0, dt.date(2020, 1, 2): 7.0},
         'numpy keys': {np.int16(1): 'a', np.float32(2): np.float32(3)}, 'enum keys': {Colour.RED: 1.0, decimal.Decimal('1.5'): 'a'},
         'OrderedDict': collections.OrderedDict(b=1.0, a=2), 'deque': collections.deque([1.0, 2], 5), 'range': range(1, 9, 2),
+        'named tuple': Pair(1.0, 'b'), 'defaultdict': collections.defaultdict(list, a=[1.0]), 'Counter': collections.Counter('aab'),
         'dict class': Config(a=1.0), 'list class': Steps([1.0, 'a']), 'list class of numbers': Steps([1, 2]), 'str class': Name('n'),
         'float class': Rate(2), 'IntEnum': Level.LOW, 'Enum': Colour.RED, 'slots': Slotted(), 'dataclass': Run(),
         'Namespace': argparse.Namespace(lr=1.0, at=dt.datetime(2020, 1, 2)), 'SimpleNamespace': types.SimpleNamespace(a=np.float32(1)),

@@ -52,7 +52,7 @@ def shown(value, seen=()):
     if type(value).__module__ != 'zoo' or isinstance(value, zoo.Colour):
         if isinstance(value, dict):
             return [[shown(key), shown(item, seen)] for key, item in value.items()]
-        if isinstance(value, (list, tuple)):
+        if isinstance(value, (list, tuple, collections.deque)):
             return [type(value).__name__, [shown(item, seen) for item in value]]
         return f'{type(value).__name__} {value!r}'
     text = repr(value) if isinstance(value, (list, dict, tuple, zoo.Slotted, zoo.Tagged, Exception)) else ''
@@ -61,9 +61,7 @@ def shown(value, seen=()):
 expected = original()
 for name in ['pair', 'stack', 'registry', 'tagged']:
     del expected['alone'][name]
-expected['keys'][zoo.Colour.BLUE] = {zoo.Colour.RED}
 expected['protocols'] = [list(expected['nested'])] * 6
-expected['nested'], expected['unfit'] = list(expected['nested']), list(expected['unfit'])
 expected['edited'] = generate.custom()['model']
 expected['edited'].parts.update(rate='fast', signal=zoo.Signal([9], 2.0))
 expected['edited'].title = 'second'
