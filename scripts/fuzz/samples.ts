@@ -49,6 +49,7 @@ const STRUCTURES = {
   'references-1.8': ['/'],
   'references-1.12': ['/'],
   swmr: ['/'],
+  numbers: ['int12', 'float20'],
 };
 
 const ramp = (length: number): Int32Array => Int32Array.from({ length }, (_, i) => i * i);

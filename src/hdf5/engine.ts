@@ -24,6 +24,7 @@ export interface DatasetHeader {
   readonly filters: readonly StoredFilter[];
   /** The stored fill value, where the type is flat and the file sets one. */
   readonly fill?: Uint8Array;
+  readonly committed?: Values['committed'];
 }
 
 /** An object without its links or data. */

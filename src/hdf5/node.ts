@@ -38,6 +38,8 @@ export interface Values {
   readonly type: DataType;
   readonly shape: Shape;
   readonly data: Data;
+  /** The committed datatype that `type` is. Only the direct engine reads and writes this tie. */
+  readonly committed?: Reference;
   /** For writing data of a flat type that is not in memory: replaces `data`, along axis 0. */
   readonly readRows?: (start: number, stop: number) => Promise<Bytes>;
 }

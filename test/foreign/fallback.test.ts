@@ -36,7 +36,7 @@ test('h5wasm reads only the objects that need it, into one graph', async () => {
 
 test('such a file loads whole', async () => {
   const { odd, group, external } = await load(bytes, quiet);
-  expect([odd.toArray(), odd.attrs.to.path]).toEqual([[0, 1, 2], '/plain']);
+  expect([odd.toArray(), odd.attrs.to.path]).toEqual([[0n, 1n, 2n], '/plain']);
   expect(group.inner.toArray()).toEqual([0, 1]);
   expect(external).toBeInstanceOf(RecoveredDataset);
 });

@@ -6,13 +6,21 @@ import { referencesIn } from '../../hdf5/references.ts';
 const OBJECT_SIZE = 8;
 const REGION_SIZE = 12;
 
+export function isRevisedReference(type: DataType): boolean {
+  return type.class === 'reference' && type.size > REGION_SIZE;
+}
+
 /** The type with classic references in place of those of HDF5 1.12, which no engine writes. */
 export function withClassicReferences(values: Values): DataType {
   let areRegions: boolean | undefined;
   const classic = (type: DataType): DataType => {
-    if (type.class === 'reference' && type.size > REGION_SIZE) {
+    if (isRevisedReference(type)) {
       areRegions ??= allRegions(values);
-      return { ...type, size: areRegions ? REGION_SIZE : OBJECT_SIZE, region: areRegions };
+      return {
+        class: 'reference',
+        size: areRegions ? REGION_SIZE : OBJECT_SIZE,
+        region: areRegions,
+      };
     }
     if (type.class === 'vlen') return { ...type, base: classic(type.base) };
     if (type.class === 'array') {

@@ -3,7 +3,7 @@ import { hasCode, locate } from '../../common/errors.ts';
 import { Job } from '../../common/job.ts';
 import { stepInto } from '../../common/value-path.ts';
 import { wholeRanges } from '../../hdf5/chunks/slabs.ts';
-import { isBeyondDirect, isFlat } from '../../hdf5/datatype.ts';
+import { contains, isBeyondDirect, isFlat } from '../../hdf5/datatype.ts';
 import type { DatasetHeader, StoredLink } from '../../hdf5/engine.ts';
 import {
   type Attribute,
@@ -20,7 +20,7 @@ import {
 import { danglingReference } from '../../hdf5/references.ts';
 import { idOf } from '../file/objects.ts';
 import type { ReadContext } from '../items/context.ts';
-import { withClassicReferences } from './classic-references.ts';
+import { isRevisedReference, withClassicReferences } from './classic-references.ts';
 import { Losses } from './losses.ts';
 import { chunkingOfCopy, type StorageChange } from './storage.ts';
 
@@ -40,6 +40,8 @@ export class FileCopy {
   readonly compressions: Set<Compression | undefined> = new Set();
   /** Whether it has something that only libhdf5 writes. */
   needsLibhdf5 = false;
+  /** The first object with a committed datatype, whose tie only the direct engine writes. */
+  tiedPath: string | undefined;
   readonly #context: ReadContext;
   readonly #change: StorageChange;
   readonly #convert: Converter;
@@ -127,9 +129,23 @@ export class FileCopy {
 
   #attribute(attribute: Attribute, path: string): Attribute {
     if (attribute.error) throw attribute.error;
-    return isFlat(attribute.type) || attribute.type.class === 'vlen-string'
-      ? this.#noted(attribute)
-      : { ...attribute, ...this.#copied(attribute, path) };
+    const copy =
+      isFlat(attribute.type) || attribute.type.class === 'vlen-string'
+        ? this.#noted(attribute)
+        : { ...attribute, ...this.#copied(attribute, path) };
+    return attribute.committed ? { ...copy, committed: this.#tie(attribute, path) } : copy;
+  }
+
+  /** Leads to the copy of a committed datatype, unless references of HDF5 1.12 change the type. */
+  #tie(
+    { type, committed }: Pick<Values, 'type' | 'committed'>,
+    path: string,
+  ): Reference | undefined {
+    if (!committed || contains(type, isRevisedReference)) return undefined;
+    const reference = { id: committed.id };
+    this.#references.push({ reference, path });
+    this.tiedPath ??= path;
+    return reference;
   }
 
   #copied(values: Values, path: string): Pick<Values, 'type' | 'data'> {
@@ -164,7 +180,8 @@ export class FileCopy {
     const fill = header.fill?.some(Boolean) ? header.fill : undefined;
     this.needsLibhdf5 ||= isBeyondDirect(type);
     this.compressions.add(chunking?.compression);
-    const base = { kind: 'dataset', attrs, type, shape, chunking, fill } as const;
+    const committed = this.#tie(header, path);
+    const base = { kind: 'dataset', attrs, type, shape, chunking, fill, committed } as const;
     if (shape === null)
       return {
         ...base,

@@ -79,6 +79,10 @@ async function writeCopy(
     options.engine === 'wasm' ||
     copy.needsLibhdf5 ||
     (layout === 'plain' && needsLibhdf5(root));
+  if (needsWasm && copy.tiedPath !== undefined) {
+    const message = 'h5wasm writes this copy, and keeps no tie to a named type.';
+    job.warn('SKIPPED', message, copy.tiedPath);
+  }
   const userBlock = await objects.file.userBlock();
   const settings = {
     engine: needsWasm ? 'wasm' : 'direct',

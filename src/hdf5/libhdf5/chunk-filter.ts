@@ -1,12 +1,16 @@
 // libhdf5's own filters and its plugins, run on one chunk with no file open.
+import { HickleError } from '../../common/errors.ts';
 import type { Codecs } from '../filters/codecs.ts';
 import { damagedChunk, type Filter, type Step } from '../filters/filter.ts';
-import { filterName } from '../filters/names.ts';
+import { filterName, ZFP } from '../filters/names.ts';
 import { Failure, readError, writeError } from './failure.ts';
 import type { Library } from './library.ts';
 import { FILTER_REVERSE, putPipeline } from './pipeline.ts';
 import { requirePlugins } from './plugins.ts';
 import { MAX_IDLE_HEAP, startLibrary } from './pool.ts';
+
+const ZFP_MAGIC = 0x70667a;
+const ZFP_CODEC = 5;
 
 /** A call with plugins of its own has its own `Codecs`, and so does not share an instance. */
 const libraries = new WeakMap<Codecs, Promise<Library>>();
@@ -19,6 +23,11 @@ function libraryFor(codecs: Codecs): Promise<Library> {
     library.catch(() => libraries.delete(codecs));
   }
   return library;
+}
+
+/** The second parameter is `zfp` and the version of the codec. The plugin reports no mismatch. */
+function isLaterZfp([, magic = 0]: readonly number[]): boolean {
+  return (magic & 0xffffff) === ZFP_MAGIC && magic >>> 24 > ZFP_CODEC;
 }
 
 /** Undefined means that the filter declined. */
@@ -77,6 +86,11 @@ export async function libraryFilter(id: number, codecs: Codecs): Promise<Filter>
       } catch (error) {
         if (!(error instanceof Failure) || error.kind === 'memory')
           throw readError(error, 'a chunk');
+        if (id === ZFP && isLaterZfp(step.parameters)) {
+          const advice = `Pass a plugin for that version as \`plugins: { '${name}': bytesOrUrl }\`.`;
+          const message = `The data is of a version of ${name} that this plugin does not read.`;
+          throw new HickleError('MISSING_FILTER', `${message} ${advice}`, { cause: error });
+        }
         throw damagedChunk(`is not valid ${name} data (${error.message})`, error);
       }
     },

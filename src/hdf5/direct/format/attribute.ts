@@ -1,7 +1,6 @@
 // HDF5 File Format Specification, IV.A.2.m "The Attribute Message" and IV.A.2.v "The Attribute
 // Info Message". The head of an attribute is all of its message but the data.
 import { encodeText, quote } from '../../../common/text.ts';
-import type { DataType } from '../../datatype.ts';
 import type { Shape } from '../../node.ts';
 import type { Cursor } from '../io/cursor.ts';
 import { damaged, invalid } from '../io/errors.ts';
@@ -9,7 +8,6 @@ import type { Input } from '../io/input.ts';
 import { padTo8 } from '../io/numbers.ts';
 import type { Output } from '../io/output.ts';
 import { type Dataspace, dataspaceSize, putDataspace, readDataspace } from './dataspace.ts';
-import { readDatatype } from './datatype.ts';
 import { type DenseStorage, putDenseStorage, readDenseStorage } from './link.ts';
 import {
   ATTRIBUTE_INFO,
@@ -19,14 +17,16 @@ import {
   LARGEST_MESSAGE,
   MESSAGE_PREFIX,
 } from './object-header.ts';
-import { readSharedMessage } from './shared-message.ts';
+import { committedAddress, readSharedMessage } from './shared-message.ts';
 
 const SHARED_TYPE = 1;
 const SHARED_SPACE = 2;
 
 export interface AttributeHead {
   readonly name: string;
-  readonly type: DataType;
+  /** The datatype message, and the address of the committed datatype that holds it. */
+  readonly datatype: Cursor;
+  readonly committedAt: number | undefined;
   readonly space: Dataspace;
 }
 
@@ -53,19 +53,26 @@ export function readAttributeHead(cursor: Cursor, input?: Input): AttributeHead 
     input && flags & flag ? readSharedMessage(input, kind, message) : message;
   return {
     name: name.text(name.lengthToNul()),
-    type: readDatatype(resolve(SHARED_TYPE, DATATYPE, type)),
+    committedAt: flags & SHARED_TYPE ? committedAddress(type) : undefined,
+    datatype: resolve(SHARED_TYPE, DATATYPE, type),
     space: readDataspace(resolve(SHARED_SPACE, DATASPACE, space)),
   };
 }
 
-/** `type` is the encoded datatype. */
-export function putAttributeHead(out: Output, name: string, type: Uint8Array, shape: Shape): void {
+/** `type` is the encoded datatype, or with `isShared` the message that points at it. */
+export function putAttributeHead(
+  out: Output,
+  name: string,
+  type: Uint8Array,
+  shape: Shape,
+  isShared = false,
+): void {
   const bytes = encodeText(name);
   if (name === '' || name.includes('\0') || bytes.length >= 0xffff) {
     throw invalid(`${quote(name)} cannot be the name of an HDF5 attribute.`);
   }
   // Version 2 is a byte shorter, but pyfive and jsfive do not read it.
-  out.u16(3);
+  out.u16(3 | (isShared ? SHARED_TYPE << 8 : 0));
   out.u16(bytes.length + 1);
   out.u16(type.length);
   out.u16(dataspaceSize(shape, false));

@@ -33,10 +33,11 @@ function readType(cursor: Cursor, depth: number): DataType {
     throw new HickleError('LIMIT_EXCEEDED', message);
   }
   const head = cursor.u32();
-  const version = (head >> 4) & 15;
+  // JLD2 has written types in the layout of version 3 and left their version 0.
+  const version = (head >> 4) & 15 || 3;
   const bits = head >>> 8;
   const size = cursor.u32();
-  if (version < 1 || version > 5 || size === 0) throw malformed();
+  if (version > 5 || size === 0) throw malformed();
   const bigEndian = (bits & 1) === 1;
   switch (head & 15) {
     case 0:

@@ -34,10 +34,16 @@ export interface ChunkedLayout {
   readonly hasWideSizes?: boolean;
 }
 
+export interface VirtualLayout {
+  readonly class: typeof VIRTUAL;
+  /** Of the list of its sources, in the global heap. */
+  readonly heapId: Cursor;
+}
+
 export type Layout =
   | { readonly class: typeof COMPACT; readonly data: Uint8Array }
   | { readonly class: typeof CONTIGUOUS; readonly address: number; readonly size?: number }
-  | { readonly class: typeof VIRTUAL }
+  | VirtualLayout
   | ChunkedLayout;
 
 const SINGLE_CHUNK = 1;
@@ -63,7 +69,7 @@ export function readLayout(cursor: Cursor): Layout {
     case CHUNKED:
       return version === 3 ? readEarlyChunked(cursor) : readChunked(cursor, version);
     case VIRTUAL:
-      return { class: VIRTUAL };
+      return { class: VIRTUAL, heapId: cursor.part(12) };
     default:
       throw damaged('a data layout is malformed');
   }

@@ -141,8 +141,8 @@ export function beginHeader(out: Output, messageBytes: number): number {
   return address;
 }
 
-export function beginMessage(out: Output, type: number, size: number): void {
-  out.u32(type | (size << 8));
+export function beginMessage(out: Output, type: number, size: number, isShared = false): void {
+  out.u32(type | (size << 8) | (isShared ? SHARED << 24 : 0));
 }
 
 export function putMessage(out: Output, type: number, body: Uint8Array): void {

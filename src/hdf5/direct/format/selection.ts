@@ -10,12 +10,26 @@ import { LARGEST_RANK } from './dataspace.ts';
 const [NONE, POINTS, HYPERSLABS, ALL] = [0, 1, 2, 3];
 const IS_REGULAR = 1;
 
+/** A `count` or `width` is `Infinity` along the unlimited axis of a virtual dataset's mapping. */
+export type StoredSelection =
+  'all' | { readonly axes: readonly RegularAxis[] } | { readonly blocks: Region };
+
 /** `shapeOf` gives the shape of the dataset, for a selection of all of it. */
 export function readSelection(cursor: Cursor, shapeOf: () => readonly number[], job: Job): Region {
+  const stored = readStoredSelection(cursor, job);
+  if (stored === 'all') return [wholeRanges(shapeOf())];
+  if ('blocks' in stored) return stored.blocks;
+  if (stored.axes.some(({ count, width }) => count * width === Infinity)) throw malformed();
+  return regularRegion(stored.axes, job);
+}
+
+export function readStoredSelection(cursor: Cursor, job: Job): StoredSelection {
   const kind = cursor.u32();
   const version = cursor.u32();
-  if (kind === NONE) return [];
-  if (kind === ALL) return [wholeRanges(shapeOf())];
+  if (kind === NONE || kind === ALL) {
+    cursor.skip(8);
+    return kind === ALL ? 'all' : { blocks: [] };
+  }
   if (kind > ALL || version < 1 || version > kind + 1) throw malformed();
   const flags = kind === HYPERSLABS && version > 1 ? cursor.u8() : 0;
   // The last version of each kind gives the width of its numbers in place of its length.
@@ -25,12 +39,14 @@ export function readSelection(cursor: Cursor, shapeOf: () => readonly number[], 
   if (![2, 4, 8].includes(width) || rank < 1 || rank > LARGEST_RANK) throw malformed();
   const numbers = (length: number): number[] => Array.from({ length }, () => cursor.uint(width));
   if (flags & IS_REGULAR) {
+    const unlimited = 256 ** width - 1;
     const axes = Array.from({ length: rank }, (): RegularAxis => {
-      const [start, step, count, width] = numbers(4);
+      const [start, step] = numbers(2);
+      const [count, width] = numbers(2).map((each) => (each === unlimited ? Infinity : each));
       if (count === 0 || width === 0 || (count > 1 && step < width)) throw malformed();
       return { start, step, count, width };
     });
-    return regularRegion(axes, job);
+    return { axes };
   }
   const length = cursor.uint(width);
   if (length * rank * width > cursor.left) throw malformed();
@@ -42,7 +58,7 @@ export function readSelection(cursor: Cursor, shapeOf: () => readonly number[], 
     return first.map((start, axis) => ({ start, stop: last[axis] + 1, step: 1 }));
   });
   const axes = kind === HYPERSLABS && length > 1 ? regularAxesOf(blocks, rank) : undefined;
-  return axes ? regularRegion(axes, job) : blocks;
+  return axes ? { axes } : { blocks };
 }
 
 /** Version 1 stores even a slice with a step as a list of blocks, which this turns back. */
@@ -63,5 +79,5 @@ function regularAxesOf(blocks: Region, rank: number): RegularAxis[] | undefined 
 }
 
 function malformed(): Error {
-  return damaged('the selection of a region reference is malformed');
+  return damaged('a selection of elements is malformed');
 }

@@ -1,25 +1,43 @@
 // HDF5 File Format Specification, IV.A.2 "Data Object Header Messages": a shared message, which
-// stands for one that is stored elsewhere. Only read.
+// stands for one that is stored elsewhere.
 import type { Cursor } from '../io/cursor.ts';
 import { damaged } from '../io/errors.ts';
 import type { Input } from '../io/input.ts';
+import type { Output } from '../io/output.ts';
 import { readMessages } from './object-header.ts';
 
-const IN_HEAP = 1;
+const [IN_HEAP, IN_HEADER] = [1, 2];
 const HEAP_ID_SIZE = 8;
 
-/** The message of this type that `shared` points at: in a heap, or in a committed datatype. */
-export function readSharedMessage(input: Input, type: number, shared: Cursor): Cursor {
+export const COMMITTED_SIZE = 10;
+
+/** Points at the committed datatype at `address`. */
+export function putCommitted(out: Output, address: number): void {
+  out.u16(2 | (IN_HEADER << 8));
+  out.u64(address);
+}
+
+/** The address of the committed datatype that a message points at; none for one in a heap. */
+export function committedAddress(message: Cursor): number | undefined {
+  const shared = message.copy();
   const version = shared.u8();
   const kind = shared.u8();
   if (version < 1 || version > 3) throw damaged('a shared message is malformed');
-  if (version === 3 && kind === IN_HEAP) return readHeapMessage(input, type, shared);
+  if (version === 3 && kind === IN_HEAP) return undefined;
   if (version === 1) shared.skip(14);
+  return shared.address();
+}
+
+/** The message of this type that `shared` points at: in a heap, or in a committed datatype. */
+export function readSharedMessage(input: Input, type: number, shared: Cursor): Cursor {
+  const address = committedAddress(shared);
+  shared.skip(2);
+  if (address === undefined) return readHeapMessage(input, type, shared);
   let found: Cursor | undefined;
   const find = (each: number, message: Cursor, _: undefined, isShared: boolean): void => {
     if (each === type && !isShared) found ??= message.copy();
   };
-  readMessages(input, shared.address(), find, undefined);
+  readMessages(input, address, find, undefined);
   if (!found) throw damaged('a shared message is missing');
   return found;
 }

@@ -40,10 +40,10 @@ const SWMR_WRITING = 4;
 /** The superblock and the seal that follows it. */
 export const HEAD_SIZE = 64;
 
-export function encodeHead(base: number, end: number, root: number): Uint8Array {
+export function encodeHead(base: number, end: number, root: number, isSealed = true): Uint8Array {
   const out = new Output(0, allocateSmall(HEAD_SIZE));
   out.ascii(SIGNATURE);
-  out.put(Uint8Array.of(2, 8, 8, UNTOUCHED));
+  out.put(Uint8Array.of(2, 8, 8, isSealed ? UNTOUCHED : 0));
   out.u64(base);
   out.u64(NO_ADDRESS);
   out.u64(base + end);

@@ -46,10 +46,10 @@ export async function loadArrays(
   const medium: Piece[] = [];
   const others: Load[] = [];
   for (const load of loads) {
-    const { layout, type, space } = load.stored;
+    const { layout, type, odd, space } = load.stored;
     const size = space.count * type.size;
     const isStored = layout.class === CONTIGUOUS && layout.address !== NO_ADDRESS;
-    if (isStored && size <= MEDIUM_ARRAY && isFlat(type)) {
+    if (isStored && size <= MEDIUM_ARRAY && isFlat(type) && !odd) {
       medium.push({ node: load.node, address: layout.address, size });
     } else {
       others.push(load);

@@ -40,8 +40,8 @@ function nearbyBytes({ decoder, type, space, layout }: StoredDataset): Uint8Arra
 
 /** All of a dataset's data, if it can be had within a synchronous step. */
 export function readNearbyData(dataset: StoredDataset): Data | undefined {
-  const { decoder, type, space } = dataset;
-  const bytes = nearbyBytes(dataset);
+  const { decoder, type, odd, space, layout } = dataset;
+  const bytes = odd || layout.class === VIRTUAL ? undefined : nearbyBytes(dataset);
   if (!bytes) return undefined;
   const data = isFlat(type) ? bytes : readElements(cursorOver(bytes), type, space.count, decoder);
   decoder.job.spendBytes(bytes.length);
@@ -50,14 +50,14 @@ export function readNearbyData(dataset: StoredDataset): Data | undefined {
 
 /** Reserves a selection's memory, and counts it as work to come. */
 export function spendData(dataset: StoredDataset, count: number): void {
-  const { decoder, type, layout } = dataset;
+  const { decoder, type, odd, layout } = dataset;
   if (layout.class === VIRTUAL) throw unsupported('virtual datasets');
   if (dataset.isExternal) throw unsupported('data in external files');
   if (!isFlat(type) && count * type.size >= 2 ** 32) {
     const message = `This runtime cannot hold ${count} strings or references. Read them in slices.`;
     throw new HickleError('LIMIT_EXCEEDED', message);
   }
-  decoder.job.spendBytes(count * type.size);
+  decoder.job.spendBytes(count * (type.size + (odd?.type.size ?? 0)));
   decoder.job.expect(count * type.size);
 }
 
@@ -67,7 +67,8 @@ export async function readData(
   ranges: readonly Range[],
   codecs: Codecs,
 ): Promise<Data> {
-  const { decoder, type, space } = dataset;
+  const { decoder, type, odd, space } = dataset;
+  if (odd) return odd.widen(await readBytes(dataset, ranges, codecs));
   const isManyStrings = type.class === 'vlen-string' && space.count > STRINGS_AT_ONCE;
   if (isManyStrings && elementCount(ranges.map(rangeLength)) === space.count) {
     const address = decoder.file.blocks.source.readSync && plainAddress(dataset);

@@ -3,7 +3,7 @@ import { hasCode } from '../../../common/errors.ts';
 import { checkHeapRoom } from '../../../common/heap.ts';
 import type { Job } from '../../../common/job.ts';
 import { type DataType, UNKNOWN_TYPE } from '../../datatype.ts';
-import type { Attribute, Reference } from '../../node.ts';
+import type { Attribute, Data, Reference } from '../../node.ts';
 import type { Region } from '../../region.ts';
 import { type AttributeHead, attributeHeadSize, readAttributeHead } from '../format/attribute.ts';
 import { type Dataspace, readDataspace } from '../format/dataspace.ts';
@@ -11,6 +11,7 @@ import { readDatatype } from '../format/datatype.ts';
 import { type ElementReader, OBJECT_BYTES, readElements } from '../format/elements.ts';
 import { type Collection, GlobalHeapReader } from '../format/global-heap-reader.ts';
 import { readText } from '../format/heap-strings.ts';
+import type { OddNumber } from '../format/odd-number.ts';
 import type { Cursor } from '../io/cursor.ts';
 import { Input, type OpenFile } from '../io/input.ts';
 import { Interner } from '../io/interner.ts';
@@ -26,8 +27,20 @@ async function loadReferences(): Promise<void> {
   references = await import('./references.ts');
 }
 
+let oddNumbers: typeof import('../format/odd-number.ts') | undefined;
+
+async function loadOddNumbers(): Promise<void> {
+  oddNumbers = await import('../format/odd-number.ts');
+}
+
+/** Elements as they are stored. Odd numbers are opaque bytes until `odd` has widened them. */
+export interface StoredType {
+  readonly type: DataType;
+  readonly odd?: OddNumber;
+}
+
 /** Attributes that differ only in their data. */
-interface AttributeKind extends AttributeHead {
+interface AttributeKind extends Omit<AttributeHead, 'datatype'>, StoredType {
   /** The one that is reading such an attribute at present. */
   decoder: Decoder;
   readonly size: number;
@@ -40,7 +53,7 @@ interface AttributeKind extends AttributeHead {
 export class Decoded {
   readonly collections: Map<number, Collection> = new Map();
   readonly noAttributes: AttributeList = new AttributeList();
-  readonly types: Interner<DataType> = new Interner();
+  readonly types: Interner<StoredType> = new Interner();
   readonly spaces: Interner<Dataspace> = new Interner();
   readonly kinds: Interner<AttributeKind> = new Interner();
 }
@@ -66,8 +79,8 @@ export class Decoder extends Input implements ElementReader {
     this.#onReference = onReference;
   }
 
-  datatype(message: Cursor): DataType {
-    return this.#decoded.types.get(message, message.left, readDatatype, undefined);
+  datatype(message: Cursor): StoredType {
+    return this.#decoded.types.get(message, message.left, readStoredType, this);
   }
 
   dataspace(message: Cursor): Dataspace {
@@ -113,21 +126,44 @@ export class Decoder extends Input implements ElementReader {
   }
 }
 
+function readStoredType(message: Cursor, decoder: Decoder): StoredType {
+  try {
+    return { type: readDatatype(message.copy()) };
+  } catch (error) {
+    // We write no odd numbers, and a commit could not copy them.
+    if (!hasCode(error, 'UNSUPPORTED') || decoder.file.sealed) throw error;
+    const odd = (oddNumbers ?? decoder.waitFor(loadOddNumbers)).readOddNumber(message);
+    if (!odd) throw error;
+    return { type: { class: 'opaque', size: odd.size, tag: '' }, odd };
+  }
+}
+
 function readKind(head: Cursor, decoder: Decoder): AttributeKind {
   decoder.job.spendBytes(head.left);
-  const { name, type, space } = readAttributeHead(head, decoder);
+  const { name, datatype, committedAt, space } = readAttributeHead(head, decoder);
+  const { type, odd } = readStoredType(datatype, decoder);
   const isText = type.class === 'vlen-string' && space.count === 1;
   const size = space.count * type.size;
-  return { name, type, space, decoder, size, isText, known: new Interner() };
+  return { name, type, odd, committedAt, space, decoder, size, isText, known: new Interner() };
 }
 
 function readAttribute(stored: Cursor, kind: AttributeKind): Attribute {
-  const { name, type, space, decoder } = kind;
+  const { type, odd, space, decoder } = kind;
   decoder.job.spendBytes(kind.size);
-  const data = readElements(stored, type, space.count, decoder);
-  return { name, type, shape: space.shape, data };
+  const data = odd
+    ? odd.widen(stored.take(kind.size))
+    : readElements(stored, type, space.count, decoder);
+  return attributeOf(kind, data);
 }
 
-function readTextAttribute(text: Cursor, { name, type, space, decoder }: AttributeKind): Attribute {
-  return { name, type, shape: space.shape, data: [readText(text, decoder.job)] };
+function readTextAttribute(text: Cursor, kind: AttributeKind): Attribute {
+  return attributeOf(kind, [readText(text, kind.decoder.job)]);
+}
+
+function attributeOf(
+  { name, type, odd, committedAt, space }: AttributeKind,
+  data: Data,
+): Attribute {
+  const attribute = { name, type: odd?.type ?? type, shape: space.shape, data };
+  return committedAt === undefined ? attribute : { ...attribute, committed: { id: committedAt } };
 }

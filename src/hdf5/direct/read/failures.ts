@@ -5,7 +5,7 @@ import type { Fallback, Reader, StoredLink } from '../../engine.ts';
 import { isItemError } from '../../item-errors.ts';
 import type { Node } from '../../node.ts';
 import { rawChunks } from './chunks.ts';
-import { attributesOf, isDataset, type StoredObject } from './object.ts';
+import { attributesOf, isDataset, type StoredObject, valueType } from './object.ts';
 
 export interface Failure {
   /** It is changed in place, since links lead to it. */
@@ -60,6 +60,6 @@ async function remainsOf({ node: { id }, error, stored }: Failure): Promise<Cont
     error,
   } as const;
   if (!stored || !isDataset(stored)) return { node };
-  const { type, space } = stored;
-  return { node: { ...node, type, shape: space.shape, raw: await rawChunks(stored) } };
+  const [type, { shape }] = [valueType(stored), stored.space];
+  return { node: { ...node, type, shape, raw: await rawChunks(stored) } };
 }

@@ -1,3 +1,4 @@
+import { byteRange } from '../../../common/bytes.ts';
 import { type DataType, isFlat } from '../../datatype.ts';
 import type { Header, StoredFilter } from '../../engine.ts';
 import type { Attribute } from '../../node.ts';
@@ -16,10 +17,11 @@ import {
 import { type LinkInfo, type LinkRecord, readLink, readLinkInfo } from '../format/link.ts';
 import { readDenseAttributes } from '../format/name-index.ts';
 import * as message from '../format/object-header.ts';
-import { readSharedMessage } from '../format/shared-message.ts';
+import type { OddNumber } from '../format/odd-number.ts';
+import { committedAddress, readSharedMessage } from '../format/shared-message.ts';
 import { readSymbolTableMessage, type SymbolTable } from '../format/symbol-table.ts';
 import type { Cursor } from '../io/cursor.ts';
-import { damaged, unsupported } from '../io/errors.ts';
+import { damaged } from '../io/errors.ts';
 import { NO_ADDRESS } from '../io/numbers.ts';
 import type { AttributeList } from './attribute-list.ts';
 import type { Decoder } from './decoder.ts';
@@ -35,7 +37,11 @@ export interface StoredObject {
   attrs: AttributeList | undefined;
   /** Where the header records the order of creation: that of each attribute in it. */
   orders: number[] | undefined;
+  /** Of the stored bytes. `valueType` gives that of the values. */
   type: DataType | undefined;
+  odd: OddNumber | undefined;
+  /** The address of the committed datatype that gives `type`. */
+  committedAt: number | undefined;
   space: Dataspace | undefined;
   layout: Layout | undefined;
   filters: readonly StoredFilter[];
@@ -64,6 +70,8 @@ export function readObject(decoder: Decoder, id: number, withAttributes: boolean
     attrs: withAttributes ? decoder.noAttributes : undefined,
     orders: undefined,
     type: undefined,
+    odd: undefined,
+    committedAt: undefined,
     space: undefined,
     layout: undefined,
     filters: NO_FILTERS,
@@ -91,6 +99,15 @@ export function isDataset(object: StoredObject): object is StoredDataset {
   return object.kind === 'dataset';
 }
 
+export function valueType({ type, odd }: StoredObject): DataType {
+  return odd?.type ?? (type as DataType);
+}
+
+/** Whether it is a virtual dataset that can have grown with its sources since its shape was stored. */
+export function followsSources({ layout, space }: StoredObject): boolean {
+  return layout?.class === VIRTUAL && !!space?.maxShape?.includes(Infinity);
+}
+
 function addMessage(
   type: number,
   stored: Cursor,
@@ -100,6 +117,7 @@ function addMessage(
 ): void {
   const { decoder, attrs } = object;
   if (type === message.ATTRIBUTE && !attrs) return;
+  if (isShared && type === message.DATATYPE) object.committedAt = committedAddress(stored);
   const cursor = isShared ? readSharedMessage(decoder, type, stored) : stored;
   if (order !== undefined) object.orders ??= [];
   switch (type) {
@@ -116,7 +134,7 @@ function addMessage(
       break;
     }
     case message.DATATYPE:
-      object.type = decoder.datatype(cursor);
+      ({ type: object.type, odd: object.odd } = decoder.datatype(cursor));
       break;
     case message.DATASPACE:
       object.space = decoder.dataspace(cursor);
@@ -174,8 +192,6 @@ function checkDataset(dataset: StoredDataset): void {
       // Without a checksum on the header, either size could be the damaged one.
       isConsistent &&= layout.index.kind !== 'btree1' && !decoder.file.sealed;
     }
-  } else if (layout.class === VIRTUAL && space.maxShape?.includes(Infinity)) {
-    throw unsupported('virtual datasets whose shape follows their sources');
   }
   if (!isConsistent) throw damaged('the storage of a dataset does not match its type and shape');
 }
@@ -195,11 +211,24 @@ export function headerOf(object: StoredObject): Header {
   const attrs = attributesOf(object);
   if (!isDataset(object)) {
     if (object.kind === 'group') return { kind: 'group', id, attrs };
-    return { kind: 'datatype', id, attrs, type: object.type as DataType };
+    return { kind: 'datatype', id, attrs, type: valueType(object) };
   }
-  const { type, space, layout, filters } = object;
+  const { space, layout, filters, odd, committedAt } = object;
+  const type = valueType(object);
   const chunks = layout.class === CHUNKED ? layout.chunks : undefined;
   const { shape, maxShape } = space;
-  const fill = isFlat(type) ? object.fill : undefined;
-  return { kind: 'dataset', id, attrs, type, shape, maxShape, chunks, filters, fill };
+  const stored = isFlat(type) ? object.fill : undefined;
+  const fill = stored && odd ? byteRange(odd.widen(stored)) : stored;
+  const header = {
+    kind: 'dataset',
+    id,
+    attrs,
+    type,
+    shape,
+    maxShape,
+    chunks,
+    filters,
+    fill,
+  } as const;
+  return committedAt === undefined ? header : { ...header, committed: { id: committedAt } };
 }

@@ -2,10 +2,10 @@ import { allocateBytes, byteRange } from '../../../common/bytes.ts';
 import { hasCode } from '../../../common/errors.ts';
 import type { Job } from '../../../common/job.ts';
 import type { Source } from '../../../storage/storage.ts';
-import type { OpenOptions, Reader, StoredLink } from '../../engine.ts';
+import type { Header, OpenOptions, Reader, StoredLink } from '../../engine.ts';
 import { type Codecs, withPlugins } from '../../filters/codecs.ts';
 import { elementCount, type Range, rangeLength, type Values } from '../../node.ts';
-import { LARGEST_COMPACT } from '../format/layout.ts';
+import { LARGEST_COMPACT, VIRTUAL } from '../format/layout.ts';
 import { readSuperblock, type Superblock } from '../format/superblock.ts';
 import { Blocks } from '../io/blocks.ts';
 import { invalid, unsupported } from '../io/errors.ts';
@@ -14,7 +14,14 @@ import { readData, spendData, storedSize } from './data.ts';
 import { Decoded, Decoder } from './decoder.ts';
 import { reopened, withExtension } from './file.ts';
 import { findLink, listLinks, resolveLink } from './group.ts';
-import { headerOf, isDataset, readObject, type StoredObject } from './object.ts';
+import {
+  followsSources,
+  headerOf,
+  isDataset,
+  readObject,
+  type StoredObject,
+  valueType,
+} from './object.ts';
 import { readTree } from './tree.ts';
 
 const LOCAL_BLOCK = 16 * 1024;
@@ -92,10 +99,7 @@ export async function openReader(
     },
     async header(id, job) {
       job.spendNodes(1);
-      return settled(job, () => {
-        const decoder = decoderFor(job);
-        return decoder.run(() => headerOf(readObject(decoder, id, true)));
-      });
+      return settled(job, () => readHeader(decoderFor(job), id, file.root));
     },
     async links(id, job) {
       const links = await settled(job, () =>
@@ -132,6 +136,16 @@ export async function openReader(
   };
 }
 
+async function readHeader(decoder: Decoder, id: number, rootId: number): Promise<Header> {
+  const object = await decoder.run(() => readObject(decoder, id, true));
+  if (isDataset(object) && followsSources(object)) {
+    const { virtualShape } = await import('./virtual.ts');
+    const shape = await decoder.run(() => virtualShape(object, rootId));
+    object.space = { ...object.space, shape };
+  }
+  return headerOf(object);
+}
+
 function linksOf(group: StoredObject, rootId: number): StoredLink[] {
   const stored = listLinks(group);
   const resolved: StoredLink[] = [];
@@ -148,6 +162,7 @@ async function readSlice(
   field?: readonly number[],
 ): Promise<Values> {
   if (!isDataset(dataset)) throw invalid('Only a dataset can be sliced.');
+  if (dataset.layout.class === VIRTUAL) throw unsupported('virtual datasets');
   const whole = dataset.space.shape;
   const fits = ({ start, stop, step }: Range, axis: number): boolean =>
     [start, stop, step].every(Number.isInteger) &&
@@ -161,5 +176,5 @@ async function readSlice(
   if (field) return (await import('./field.ts')).readField(dataset, ranges, field, codecs);
   const shape = whole && ranges.map(rangeLength);
   spendData(dataset, shape?.includes(0) ? 0 : elementCount(shape));
-  return { type: dataset.type, shape, data: await readData(dataset, ranges, codecs) };
+  return { type: valueType(dataset), shape, data: await readData(dataset, ranges, codecs) };
 }

@@ -6,7 +6,7 @@ import { readSelection } from '../format/selection.ts';
 import type { Cursor } from '../io/cursor.ts';
 import { damaged, unsupported } from '../io/errors.ts';
 import type { Decoder } from './decoder.ts';
-import { readObject } from './object.ts';
+import { followsSources, readObject } from './object.ts';
 
 const [NULL, OBJECT, REGION, ATTRIBUTE] = [0, 2, 3, 4];
 const IS_EXTERNAL = 1;
@@ -37,7 +37,11 @@ function readToken(cursor: Cursor): number {
 }
 
 function regionOf(decoder: Decoder, id: number, selection: Cursor): Reference {
-  const shapeOf = (): readonly number[] => readObject(decoder, id, false).space?.shape ?? [];
+  const shapeOf = (): readonly number[] => {
+    const target = readObject(decoder, id, false);
+    if (followsSources(target)) throw unsupported('regions of virtual datasets that can grow');
+    return target.space?.shape ?? [];
+  };
   return decoder.reference(id, readSelection(selection, shapeOf, decoder.job));
 }
 

@@ -2,7 +2,6 @@ import { NO_BYTES } from '../../../common/bytes.ts';
 import type { HickleError } from '../../../common/errors.ts';
 import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import type { Job } from '../../../common/job.ts';
-import type { DataType } from '../../datatype.ts';
 import type { Fallback, StoredLink } from '../../engine.ts';
 import type { Codecs } from '../../filters/codecs.ts';
 import { isItemError } from '../../item-errors.ts';
@@ -17,7 +16,7 @@ import { readNearbyData, spendData } from './data.ts';
 import { Decoder } from './decoder.ts';
 import { type Failure, settle } from './failures.ts';
 import { listLinks, resolveLink } from './group.ts';
-import { attributesOf, isDataset, readObject, type StoredObject } from './object.ts';
+import { attributesOf, isDataset, readObject, type StoredObject, valueType } from './object.ts';
 
 /** Steps whose missing blocks are fetched in one round. */
 const BATCH = 1024;
@@ -107,7 +106,8 @@ class TreeWalk {
     const attrs = attributesOf(stored);
     if (isDataset(stored)) {
       const data = readNearbyData(stored);
-      const { type, space } = stored;
+      const { space } = stored;
+      const type = valueType(stored);
       const { shape } = space;
       const node: DatasetNode = { kind: 'dataset', id, attrs, type, shape, data: data ?? NO_BYTES };
       if (!data) {
@@ -117,7 +117,7 @@ class TreeWalk {
       return node;
     }
     if (stored.kind !== 'group') {
-      return { kind: 'datatype', id, attrs, type: stored.type as DataType };
+      return { kind: 'datatype', id, attrs, type: valueType(stored) };
     }
     const node: GroupNode = { kind: 'group', id, attrs, links: [] };
     this.#groups.push({ node, stored, links: undefined });

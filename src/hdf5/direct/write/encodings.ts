@@ -3,6 +3,7 @@ import { type Attribute, elementCount, type Shape } from '../../node.ts';
 import { putAttributeHead } from '../format/attribute.ts';
 import { putDatatype } from '../format/datatype.ts';
 import { LARGEST_MESSAGE } from '../format/object-header.ts';
+import { putCommitted } from '../format/shared-message.ts';
 import { unsupported } from '../io/errors.ts';
 import { encode, Output } from '../io/output.ts';
 
@@ -34,11 +35,17 @@ export class Encodings {
     let form = attributes.get(name);
     if (form === undefined || !isSameShape(form.shape, shape)) {
       const head = encode(this.#scratch, (out) => putAttributeHead(out, name, bytes, shape));
-      const count = elementCount(shape);
-      form = { shape, count, head, size: head.length + count * type.size };
+      form = formOf(head, type, shape);
       attributes.set(name, form);
     }
     return form;
+  }
+
+  /** The form of an attribute whose type is the committed one at `address`. */
+  committedAttribute({ name, type, shape }: Attribute, address: number): AttributeForm {
+    const shared = encode(this.#scratch, (out) => putCommitted(out, address));
+    const head = encode(this.#scratch, (out) => putAttributeHead(out, name, shared, shape, true));
+    return formOf(head, type, shape);
   }
 
   #encodingOf(type: DataType): TypeEncoding {
@@ -51,6 +58,11 @@ export class Encodings {
     }
     return encoding;
   }
+}
+
+function formOf(head: Uint8Array, type: DataType, shape: Shape): AttributeForm {
+  const count = elementCount(shape);
+  return { shape, count, head, size: head.length + count * type.size };
 }
 
 function isSameShape(a: Shape, b: Shape): boolean {

@@ -17,6 +17,7 @@ import { CHUNKED, COMPACT, putContiguousLayout, putEmptyLayout } from '../format
 import { type LinkRecord, putGroupMessages, putLinkMessage } from '../format/link.ts';
 import { type EncodedAttribute, putDenseAttributes, putDenseLinks } from '../format/name-index.ts';
 import * as header from '../format/object-header.ts';
+import { COMMITTED_SIZE, putCommitted } from '../format/shared-message.ts';
 import { invalid } from '../io/errors.ts';
 import { NO_ADDRESS } from '../io/numbers.ts';
 import { Output } from '../io/output.ts';
@@ -97,7 +98,12 @@ export class ObjectWriter implements ElementWriter {
     const size = elementCount(shape) * type.size;
     header.beginMessage(out, header.DATASPACE, dataspaceSize(shape, !!maxShape));
     putDataspace(out, shape, maxShape);
-    this.#putType(type);
+    if (node.committed?.node) {
+      header.beginMessage(out, header.DATATYPE, COMMITTED_SIZE, true);
+      putCommitted(out, this.addressOf(node.committed.node));
+    } else {
+      this.#putType(type);
+    }
     putFillValue(out, layoutClass, node.fill);
     if (layoutClass === COMPACT) {
       putEmptyLayout(out);
@@ -150,8 +156,10 @@ export class ObjectWriter implements ElementWriter {
   }
 
   #putAttribute(out: Output, plan: AttributePlan): void {
-    const { type, data } = plan.attribute;
-    const { head, size } = plan.form;
+    const { type, data, committed } = plan.attribute;
+    const { head, size } = committed?.node
+      ? this.#graph.encodings.committedAttribute(plan.attribute, this.addressOf(committed.node))
+      : plan.form;
     out.put(head);
     this.#putData(out, type, data, size - head.length);
     // Data in the heap is stored anew for each node.

@@ -26,6 +26,7 @@ import {
 import { GROUP_MESSAGES_SIZE, linkSize } from '../format/link.ts';
 import { duplicateName, fitsHeader, MOST_IN_HEADER } from '../format/name-index.ts';
 import { headerSize, LINK_COUNT_SIZE, MESSAGE_PREFIX } from '../format/object-header.ts';
+import { COMMITTED_SIZE } from '../format/shared-message.ts';
 import { NO_ADDRESS } from '../io/numbers.ts';
 import type { Stream } from '../io/stream.ts';
 import { type AttributeForm, Encodings } from './encodings.ts';
@@ -93,6 +94,8 @@ export class Graph {
   readonly copies: Plan[] = [];
   /** The nodes that are in the file already. They are pointed at, and not written. */
   readonly stored: Plan[] = [];
+  /** Whether a dataset or attribute is tied to a committed datatype. */
+  hasSharedTypes = false;
   readonly #written: ReadonlyMap<Node, number> | undefined;
   readonly #byNode = new Map<Node, Plan>();
   readonly #byAttribute = new Map<Attribute, AttributePlan>();
@@ -143,14 +146,24 @@ export class Graph {
     return plan;
   }
 
+  /** libhdf5 counts each use of a committed datatype as a link to it. */
+  #share(type: Node): void {
+    this.link(type);
+    this.hasSharedTypes = true;
+  }
+
   surveyAttribute(attribute: Attribute): AttributePlan {
+    const committed = attribute.committed?.node;
+    if (committed) this.#share(committed);
     let plan = this.#byAttribute.get(attribute);
     if (plan !== undefined) {
       plan.isShared = true;
       return plan;
     }
     if (attribute.error) throw attribute.error;
-    const form = this.encodings.attribute(attribute);
+    const form = committed
+      ? this.encodings.committedAttribute(attribute, NO_ADDRESS)
+      : this.encodings.attribute(attribute);
     surveyElements(attribute.type, attribute.data, form.count, this.#refer);
     checkHeapRoom(256, WRITING_SHARE);
     plan = { attribute, form, isShared: false, message: undefined };
@@ -165,7 +178,10 @@ export class Graph {
       if (node.kind === 'unreadable') throw node.error;
       let size = this.#surveyAttributes(plan, node.attrs);
       if (node.kind === 'group') size += this.#surveyGroup(plan, node);
-      else size += MESSAGE_PREFIX + this.encodings.datatype(node.type).length;
+      else if (node.kind === 'dataset' && node.committed?.node) {
+        this.#share(node.committed.node);
+        size += MESSAGE_PREFIX + COMMITTED_SIZE;
+      } else size += MESSAGE_PREFIX + this.encodings.datatype(node.type).length;
       if (node.kind === 'dataset') size += this.#surveyDataset(plan, node);
       plan.messageBytes = size;
     }

@@ -79,11 +79,12 @@ export async function writeFile(
   // and with it every address a boxed float.
   const stream = new Stream(0 - base, (parts) => sink.write(parts), job, sink.copies);
   stream.out.reserve(base + HEAD_SIZE);
-  const { addresses } = await writeNodes([root], [], stream, codecs, job);
+  const { addresses, graph } = await writeNodes([root], [], stream, codecs, job);
   await stream.flush();
   const head = new Uint8Array(base + HEAD_SIZE);
   if (userBlock) head.set(userBlock);
-  head.set(encodeHead(base, stream.out.address, addresses[0]), base);
+  // Commits copy headers on the premise that they share nothing, so such a file must take none.
+  head.set(encodeHead(base, stream.out.address, addresses[0], !graph.hasSharedTypes), base);
   job.checkAborted();
   await sink.finish(head);
 }
