@@ -128,8 +128,8 @@ test('contiguous reads join what is near, skip what is far, and stay short', asy
   expect(await readsFor([0, 1100, 1], [0, 8192, 1])).toEqual([2 ** 23, big.data.length - 2 ** 23]);
   expect(await readsFor([0, 1100, 500], [1, 10, 2])).toEqual([9, 9, 9]);
   const column = await readsFor([0, 1100, 1], [5, 6, 1]);
-  expect(column).toHaveLength(5);
-  expect(Math.max(...column)).toBeLessThanOrEqual(2 ** 21);
+  expect(column).toHaveLength(18);
+  expect(Math.max(...column)).toBeLessThanOrEqual(2 ** 19);
 });
 
 test('an abort stops each direction early', async () => {

@@ -44,8 +44,7 @@ expectTypeOf(await load('run.h5', { path: 'a' })).toBeUnknown();
 expectTypeOf(await load('a.h5', { schema: mini.array(mini.string()) })).toEqualTypeOf<string[]>();
 expectTypeOf(await load('a.h5', { schema: z.string().transform(Number) })).toEqualTypeOf<number>();
 await dump(state, 'run.h5', { schema: State });
-// @ts-expect-error A type cannot be claimed without a schema.
-await load<{ a: number }>('run.h5');
+expectTypeOf(await load<{ a: number }>('run.h5')).toEqualTypeOf<{ a: number }>();
 // @ts-expect-error Only a zod schema will do.
 await load('run.h5', { schema: { parse: String } });
 

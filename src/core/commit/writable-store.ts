@@ -133,7 +133,9 @@ export class WritableStore extends Store {
         changes = tx.end();
       }
       try {
-        if (changes.length > 0) await this.#writer.commit(changes, job);
+        // A commit may replace the file, which Windows refuses while this Store has it open.
+        if (changes.length > 0)
+          await Promise.all([session.files.refresh(), this.#writer.commit(changes, job)]);
       } finally {
         await session.files.refresh();
       }
