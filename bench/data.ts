@@ -45,11 +45,15 @@ export function layers(count: number): object {
   return Object.fromEntries(listOf(count, (i, random) => [`layer${i}`, layer(random)]));
 }
 
+let lastNoisy: NDArray | undefined;
+
 /** Rows of 16 KiB that hold a slow wave with Gaussian noise, as from a sensor. */
 export function noisy(rows: number): NDArray {
+  if (lastNoisy?.shape[0] === rows) return lastNoisy;
   const random = generator();
   const noise = (): number =>
     Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
   const data = filled(new Float32Array(rows * 4096), (i) => Math.sin(i / 1000) + 0.1 * noise());
-  return new NDArray(data, [rows, 4096]);
+  lastNoisy = new NDArray(data, [rows, 4096]);
+  return lastNoisy;
 }

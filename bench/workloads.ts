@@ -41,6 +41,7 @@ const compressed = (
   morePeers: ['zarrita'],
   target: { peer: 'pytables', first: { dump: 1, load: 1 }, size: 1.1 },
   arrays: true,
+  heavy: ['lz4', 'blosc', 'blosc-zstd'].includes(id),
   make: (scale) => noisy(scaled(2048, scale)),
   ...rest,
 });
@@ -119,7 +120,7 @@ const packed = (id: string, title: string, make: (length: number) => unknown): W
   options: { pack: true },
   peers: ['v8'],
   target: { peer: 'v8', first: { dump: 1 / 3, load: 1 / 3 }, size: 2 },
-  heavy: ['ragged', 'set', 'dates'].includes(id),
+  heavy: !['packed', 'gaps'].includes(id),
   make: (scale) => make(scaled(50_000, scale)),
 });
 

@@ -21,12 +21,7 @@ interface Reading {
   make(scale: number): object;
 }
 
-let lastWave: NDArray | undefined;
-
-function wave(scale: number): object {
-  lastWave ??= noisy(scaled(4096, scale));
-  return { x: lastWave };
-}
+const wave = (scale: number): object => ({ x: noisy(scaled(4096, scale)) });
 
 const numbers = (count: number): NDArray => new NDArray(uniform(1, count).data as Float64Array);
 
@@ -138,6 +133,7 @@ export const reading: Section = {
       id: one.id,
       title: one.title,
       needsPython: true,
+      heavy: one.id === 'read-blosc-lz4',
       run: (folder, settings) => run(one, folder, settings),
     }),
   ),

@@ -154,7 +154,8 @@ describe.concurrent('commands', () => {
   test("another tool's file is decoded, unless --raw", async () => {
     const args = ['show', fixture('foreign', 'weather.nc'), 'temperature', '--json'];
     expect(JSON.parse((await hickle(...args)).stdout)).toMatchObject({
-      dtype: 'float32',
+      // The type of its scale_factor.
+      dtype: 'float64',
       stats: { nan: 1 },
     });
     expect(JSON.parse((await hickle(...args, '--raw')).stdout).dtype).toBe('int16');

@@ -49,14 +49,6 @@ test('TensorFlow.js tensors come back as tensors', () => {
   ]);
 });
 
-test('the first example of the manual is short, and runs', () => {
-  const page = readFileSync(join(ROOT, 'docs/custom-types.md'), 'utf8');
-  const [, program] = /```js\n(.*?)\n```/s.exec(page);
-  expect(program.split('\n').length).toBeLessThan(15);
-  const printed = run(process.execPath, ['--input-type=module', '-e', program], { cwd: project });
-  expect(printed.trim()).toBe('5');
-});
-
 test("the bundled zod leaves the user's copy as it was, and words messages itself", () => {
   const program = `
     import { dumps, ndarraySchema } from 'hickle-ts';

@@ -104,7 +104,8 @@ test('has types that compile in a strict project, its own declarations included'
   expect({ stdout, status }).toEqual({ stdout: '', status: 0 });
 });
 
-test('works installed from a git URL', () => {
+// npm installs every development dependency to build the package.
+test('works installed from a git URL', { timeout: 400_000 }, () => {
   const repository = emptyProject();
   const tracked = run('git', ['ls-files', '-z', '--cached', '--others', '--exclude-standard'], {
     cwd: ROOT,
