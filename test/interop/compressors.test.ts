@@ -87,7 +87,7 @@ with h5py.File(sys.argv[1], 'w') as file:
     path,
   );
   const file = await openFileSource(path);
-  const reader = await openReader(file, nodeCodecs, new Job());
+  const reader = await openReader(file, nodeCodecs, new Job(), {});
   for (const dtype of ['i1', 'i2', 'f4', 'S3', 'c16']) {
     const { links } = await reader.readTree(await idOf(reader, dtype), {}, new Job());
     const plain = child({ links }, 'plain').data;
