@@ -15,6 +15,7 @@ import { CollectionWriter } from './write.ts';
 const FEWEST_NODES = 256;
 /** With fewer members, the root and its children stay groups, so that a Store can read them singly. */
 const MANY_MEMBERS = 64;
+const MANY_INTEGERS = 4096;
 const COLLECTIONS = new Set(['Array', 'Object', 'Map', 'Set']);
 
 let readCollection: typeof import('./read.ts').readCollection | undefined;
@@ -27,17 +28,24 @@ function memberCount(value: object): number {
       : Object.keys(value).length;
 }
 
+function isLongListOfIntegers(items: readonly unknown[]): boolean {
+  return items.length >= MANY_INTEGERS && items.every(Number.isInteger);
+}
+
 function describeCollection(value: object, context: DumpContext): Description | undefined {
   const length = memberCount(value);
   const isLong = length >= MANY_MEMBERS;
   if (length === 0 || (!isLong && context.depth < 2) || isUsedAsKey(value, context))
     return undefined;
-  if (Array.isArray(value) && (allOfType(value, 'number') || allOfType(value, 'boolean')))
-    return undefined;
+  const isUniform =
+    Array.isArray(value) && (allOfType(value, 'number') || allOfType(value, 'boolean'));
+  if (isUniform && !isLongListOfIntegers(value)) return undefined;
   const fewestRecords = isLong ? MANY_MEMBERS : 2;
   let writer = new CollectionWriter(context, new Set(), fewestRecords);
   let bytes = writer.write(value);
-  if (!bytes || writer.nodes < FEWEST_NODES) return undefined;
+  // Unpacked, a list of integers is one dataset with 8 bytes for each.
+  if (!bytes || (isUniform ? bytes.length > 6 * length : writer.nodes < FEWEST_NODES))
+    return undefined;
   if (writer.repeated.size > 0) {
     writer = new CollectionWriter(context, writer.repeated, fewestRecords);
     bytes = writer.write(value);

@@ -121,3 +121,12 @@ test('a dump warns once where pack would save over 10 MB, unless pack is false',
   expect(await warningsOf(list(), { pack: false })).toEqual([]);
   expect(await warningsOf(many(5000, () => null))).toEqual([]);
 });
+
+test('a long list of small integers is packed, and slices as it does unpacked', async () => {
+  const list = many(20_000, (i) => i % 100);
+  const [packed, unpacked] = await Promise.all([pack({ list }), dumps({ list })]);
+  expect(packed.length - EMPTY_FILE).toBeLessThan(2 * serialize(list).length);
+  assertSame(await load(packed), { list });
+  const slice = async (bytes) => (await open(bytes)).slice('list', [[98, 102]]);
+  assertSame(await slice(packed), await slice(unpacked));
+});
