@@ -13,16 +13,19 @@ interface ArrayEntry {
 export function writeInput(value: unknown, name: string): void {
   let start = 0;
   writeFileSync(`${name}.bin`, '');
-  function describe(this: Record<string, unknown>, key: string): unknown {
-    const part = this[key];
-    if (!(part instanceof NDArray)) return part;
+  // Not a replacer: JSON.stringify would first call `toJSON`, which lists every element.
+  function describe(part: unknown): unknown {
+    if (typeof part !== 'object' || part === null) return part;
+    if (Array.isArray(part)) return part.map(describe);
+    if (!(part instanceof NDArray))
+      return Object.fromEntries(Object.entries(part).map(([key, each]) => [key, describe(each)]));
     const data = part.data as Float64Array;
     appendFileSync(`${name}.bin`, new Uint8Array(data.buffer, data.byteOffset, data.byteLength));
     const entry = { $array: part.dtype, shape: part.shape, start, count: data.length };
     start += data.byteLength;
     return entry;
   }
-  writeFileSync(`${name}.json`, JSON.stringify(value, describe));
+  writeFileSync(`${name}.json`, JSON.stringify(describe(value)));
 }
 
 export function readInput(name: string): unknown {

@@ -41,7 +41,7 @@ const compressed = (
   morePeers: ['zarrita'],
   target: { peer: 'pytables', first: { dump: 1, load: 1 }, size: 1.1 },
   arrays: true,
-  heavy: ['lz4', 'blosc', 'blosc-zstd'].includes(id),
+  heavy: !['gzip', 'lzf', 'zstd'].includes(id),
   make: (scale) => noisy(scaled(2048, scale)),
   ...rest,
 });
