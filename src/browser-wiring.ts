@@ -4,7 +4,8 @@ import { writeFile } from './hdf5/direct/write/writer.ts';
 import type { Engine } from './hdf5/engine.ts';
 import { browserCodecs } from './hdf5/filters/browser-codecs.ts';
 import { type BrowserInput, openSource } from './storage/browser-resolve.ts';
-import { commonParts, lazily } from './wiring.ts';
+import { once } from './storage/waiting.ts';
+import { commonParts } from './wiring.ts';
 
 // A browser never changes a file in place, so the code for commits stays out of its bundle.
 const directEngine: Engine = {
@@ -16,7 +17,7 @@ export const browserRuntime: Runtime<BrowserInput> = {
   ...commonParts(() => import('../loaders/conventions/index.ts')),
   openSource,
   directEngine: async () => directEngine,
-  wasmEngine: lazily(async () => {
+  wasmEngine: once(async () => {
     const [{ createWasmEngine }, { browserHost }] = await Promise.all([
       import('./hdf5/wasm/engine.ts'),
       import('./hdf5/wasm/browser-host.ts'),

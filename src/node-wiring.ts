@@ -8,8 +8,9 @@ import type { createWasmEngine } from './hdf5/wasm/engine.ts';
 import { showsNoFields } from './node/bare-array.ts';
 import { heapRoom } from './node/heap-room.ts';
 import { type NodeInput, openSource } from './storage/node/resolve.ts';
+import { once } from './storage/waiting.ts';
 import { installInspectors } from './values/node/inspect.ts';
-import { commonParts, lazily } from './wiring.ts';
+import { commonParts } from './wiring.ts';
 
 type DirectEngine = ReturnType<typeof createDirectEngine>;
 type WasmEngine = ReturnType<typeof createWasmEngine>;
@@ -26,8 +27,8 @@ installInspectors();
 export const nodeRuntime: NodeRuntime = {
   ...commonParts(conventions),
   openSource,
-  directEngine: lazily(async () => createDirectEngine(nodeCodecs)),
-  wasmEngine: lazily(async () => {
+  directEngine: once(async () => createDirectEngine(nodeCodecs)),
+  wasmEngine: once(async () => {
     const { createWasmEngine } = await import('./hdf5/wasm/engine.ts');
     const { nodeHost } = await import('./hdf5/wasm/node-host.ts');
     return createWasmEngine(nodeHost);

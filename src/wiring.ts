@@ -46,18 +46,6 @@ export function register(...loaders: Loader[]): () => void {
   return registerAll(loaders.map((loader, index) => [loader, originOf(index)]));
 }
 
-/** Runs `make` on first use. A failure, such as a chunk that did not download, is not kept. */
-export function lazily<T>(make: () => Promise<T>): () => Promise<T> {
-  let made: Promise<T> | undefined;
-  return (): Promise<T> => {
-    made ??= make().catch((error: unknown) => {
-      made = undefined;
-      throw error;
-    });
-    return made;
-  };
-}
-
 type Conventions = typeof import('../loaders/conventions/index.ts');
 
 /** The marks of other tools' conventions, or where start-up must be small, the way to load them. */

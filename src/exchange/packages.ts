@@ -1,15 +1,6 @@
 // The optional packages. Each import() stands in a try block of its own, which is how a bundler
 // knows that the package may be absent.
-import { HickleError, messageOf } from '../common/errors.ts';
-import { printable } from '../common/text.ts';
-import { errnoOf } from '../storage/node/disk.ts';
-
-function missing(use: string, name: string, cause: unknown): HickleError {
-  const isAbsent = /MODULE_NOT_FOUND$/.test(errnoOf(cause) ?? '');
-  const state = isAbsent ? 'is not installed' : `failed to load (${printable(messageOf(cause))})`;
-  const message = `${use} needs the package ${name}, which ${state}. Run: npm install ${name}`;
-  return new HickleError('MISSING_PACKAGE', message, { cause });
-}
+import { missingPackage } from '../storage/node/missing-package.ts';
 
 export type ParquetReader = typeof import('hyparquet') & typeof import('hyparquet/src/thrift.js');
 export type Arrow = typeof import('@uwdata/flechette');
@@ -18,7 +9,7 @@ export async function loadParquetReader(): Promise<ParquetReader> {
   try {
     return { ...(await import('hyparquet')), ...(await import('hyparquet/src/thrift.js')) };
   } catch (cause) {
-    throw missing('Reading Parquet', 'hyparquet', cause);
+    throw missingPackage('Reading Parquet', 'hyparquet', cause);
   }
 }
 
@@ -26,7 +17,7 @@ export async function loadParquetWriter(): Promise<typeof import('hyparquet-writ
   try {
     return await import('hyparquet-writer');
   } catch (cause) {
-    throw missing('Writing Parquet', 'hyparquet-writer', cause);
+    throw missingPackage('Writing Parquet', 'hyparquet-writer', cause);
   }
 }
 
@@ -34,7 +25,7 @@ export async function loadArrow(): Promise<Arrow> {
   try {
     return await import('@uwdata/flechette');
   } catch (cause) {
-    throw missing('Feather', '@uwdata/flechette', cause);
+    throw missingPackage('Feather', '@uwdata/flechette', cause);
   }
 }
 
@@ -42,7 +33,7 @@ export async function loadSqlite(): Promise<import('sql.js').Sqlite> {
   try {
     return await (await import('sql.js')).default();
   } catch (cause) {
-    throw missing('SQLite', 'sql.js', cause);
+    throw missingPackage('SQLite', 'sql.js', cause);
   }
 }
 

@@ -1,10 +1,10 @@
 import type { S3Client, S3ClientConfig } from '@aws-sdk/client-s3';
-import { HickleError, messageOf } from '../../common/errors.ts';
+import { messageOf } from '../../common/errors.ts';
 import { printable, quote } from '../../common/text.ts';
 import type { S3Config, StorageOptions } from '../options.ts';
 import { hasMethods, invalid } from '../resolve-shared.ts';
-import { errnoOf } from './disk.ts';
 import type { S3Location } from './location.ts';
+import { missingPackage } from './missing-package.ts';
 import { knownRegion, learnRegion } from './s3-region.ts';
 import { checkedSettings } from './s3-settings.ts';
 
@@ -53,13 +53,7 @@ async function loadSdk(name: string): Promise<Sdk> {
   try {
     return await import('@aws-sdk/client-s3');
   } catch (cause) {
-    const state = /MODULE_NOT_FOUND$/.test(errnoOf(cause) ?? '')
-      ? 'is not installed'
-      : `failed to load (${printable(messageOf(cause))})`;
-    const message =
-      `${quote(name)} needs the package @aws-sdk/client-s3, which ${state}. ` +
-      'Run: npm install @aws-sdk/client-s3';
-    throw new HickleError('MISSING_PACKAGE', message, { cause });
+    throw missingPackage(quote(name), '@aws-sdk/client-s3', cause);
   }
 }
 
