@@ -52,6 +52,33 @@ describe('the target of a redirect', () => {
     expect(first.requests).toHaveLength(2);
   });
 
+  test('is not given up for failures at the target before it', async () => {
+    let valid = 1;
+    let refusals = 0;
+    let lateRange: string | undefined;
+    let held: (() => void) | undefined;
+    const file = mirror.serve(DATA, {
+      intercept({ url, headers }, response) {
+        if (url.endsWith(`=${valid}`)) return false;
+        const refuse = () => response.writeHead(503).end();
+        // The late read learns of its second failure only when the new target is in use.
+        lateRange ??= headers.range;
+        if (headers.range === lateRange && ++refusals === 2) held = refuse;
+        else refuse();
+        return true;
+      },
+    });
+    const first = redirect(hub, (count) => `${file.url}?signature=${count}`);
+    const source = await open(first);
+    valid = 2;
+    const slow = check(source, 200_000);
+    await expect.poll(() => held, { interval: 5, timeout: 20_000 }).toBeDefined();
+    await check(source, 600_000);
+    held();
+    await slow;
+    expect(first.requests).toHaveLength(2);
+  });
+
   test('is kept through one passing failure', async () => {
     const file = mirror.serve(DATA, {
       intercept: (_, response, count) => count === 2 && response.writeHead(503).end(),

@@ -36,6 +36,8 @@ export class HttpClient {
   readonly #url: URL;
   readonly #headers: HeaderFields;
   readonly #ownFetch: StorageOptions['fetch'];
+  /** Where each try went, so that failures at an expired target do not count against its successor. */
+  readonly #sentTo = new WeakMap<Try, URL>();
   #target: URL;
   #resolving: Promise<unknown> | undefined;
 
@@ -50,7 +52,9 @@ export class HttpClient {
   async send(query: Query): Promise<Answer> {
     const target = this.#target;
     if (target === this.#url) return this.#resolve(query);
-    if (query.attempt.failures < TRIES_AT_TARGET) {
+    const failures = query.attempt.failed.filter((each) => this.#sentTo.get(each) === target);
+    if (failures.length < TRIES_AT_TARGET) {
+      this.#sentTo.set(query.attempt, target);
       const response = await this.#fetch(target, query, this.#headersFor(target), 'manual');
       const { ok, status } = response;
       if (ok || status === 416 || PASSING_STATUSES.includes(status)) {
@@ -61,9 +65,7 @@ export class HttpClient {
     }
     // Requests that meet the expiry together share one new target.
     while (this.#resolving) await this.#resolving;
-    if (this.#target !== target) {
-      return this.send({ ...query, attempt: { signal: query.attempt.signal, failures: 0 } });
-    }
+    if (this.#target !== target) return this.send(query);
     const answer = this.#resolve(query);
     const done = (): void => {
       this.#resolving = undefined;

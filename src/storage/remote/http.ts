@@ -30,7 +30,8 @@ function httpRemote(url: URL, options: StorageOptions): Remote {
     name: client.name,
     async get(wanted, attempt) {
       // Chromium reports a range of an encoded body as a network failure, and the whole may work.
-      const avoidsRange = client.inBrowser && !answered && attempt.failures >= TRIES_WITH_RANGE;
+      const avoidsRange =
+        client.inBrowser && !answered && attempt.failed.length >= TRIES_WITH_RANGE;
       const range = avoidsRange ? undefined : wanted;
       const answer = await client.send({ method: 'GET', range, attempt });
       answered = true;

@@ -25,8 +25,8 @@ export interface Reply extends Version {
 /** One try at a request. */
 export interface Try {
   readonly signal: AbortSignal;
-  /** How many tries failed before it. */
-  readonly failures: number;
+  /** The tries at the same request that failed before it. */
+  readonly failed: readonly Try[];
 }
 
 /** One file on an HTTP server or in S3. */

@@ -34,10 +34,10 @@ export class Attempt implements Try {
   readonly #controller = new AbortController();
   /** Whether it got far enough for its failure not to count. */
   progressed = false;
-  readonly failures: number;
+  readonly failed: readonly Try[];
 
-  constructor(failures = 0) {
-    this.failures = failures;
+  constructor(failed: readonly Try[] = []) {
+    this.failed = failed;
   }
 
   get signal(): AbortSignal {
@@ -89,10 +89,10 @@ export class Retrier {
   }
 
   async run<T>(task: (attempt: Attempt) => Promise<T>): Promise<T> {
-    let failures = 0;
+    let failed: Try[] = [];
     try {
       for (;;) {
-        const attempt = new Attempt(failures);
+        const attempt = new Attempt(failed);
         const start = (): Promise<T> => this.#within(attempt, task);
         let asked = 0;
         try {
@@ -100,16 +100,16 @@ export class Retrier {
         } catch (error) {
           this.#checkWanted();
           if (error instanceof HickleError) throw error;
-          if (failures === 0) this.#retrying++;
-          failures = attempt.progressed ? 1 : failures + 1;
-          if (failures >= patience.tries) throw this.#gaveUp(error);
+          if (failed.length === 0) this.#retrying++;
+          failed = attempt.progressed ? [attempt] : [...failed, attempt];
+          if (failed.length >= patience.tries) throw this.#gaveUp(error);
           if (error instanceof PassingFailure) asked = error.retryAfter;
         }
-        const delay = Math.min(Math.max(backoff(failures), asked), patience.longestDelay);
+        const delay = Math.min(Math.max(backoff(failed.length), asked), patience.longestDelay);
         await this.#within(new Attempt(), ({ signal }) => pause(delay, signal));
       }
     } finally {
-      if (failures > 0) this.#retrying--;
+      if (failed.length > 0) this.#retrying--;
     }
   }
 
