@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { onTestFinished } from 'vitest';
-import { installedProject } from '../../support/package.ts';
+import { emptyProject, installedProject } from '../../support/package.ts';
 import { fixture } from '../../support/tools.ts';
 
 /** What round-trip.js gives. */
@@ -50,6 +50,21 @@ export function projectWith(...tools) {
   cpSync(join(import.meta.dirname, 'round-trip.js'), join(project, 'round-trip.js'));
   cpSync(fixture('plugins/filters.h5'), join(project, 'h5py.h5'));
   return project;
+}
+
+/** Installs conda-forge's build of that Node for the current test, and gives its program. */
+export function installNode(version) {
+  const folder = emptyProject();
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
+  const prefix = join(folder, 'node');
+  const args = ['create', '-y', '-p', prefix, '-c', 'conda-forge', `nodejs=${version}`];
+  try {
+    execute(folder, 'micromamba', ...args);
+  } catch (error) {
+    if (error.code !== 'ENOENT') throw error;
+    throw new Error(`This check needs micromamba on PATH, to install Node ${version}.`);
+  }
+  return join(prefix, 'bin/node');
 }
 
 export const MAIN = `import * as hickle from 'hickle-ts';

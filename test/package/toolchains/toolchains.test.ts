@@ -11,6 +11,7 @@ import {
   ENV,
   execute,
   IN_MEMORY,
+  installNode,
   MAIN,
   node,
   ON_DISK,
@@ -25,8 +26,8 @@ const TOOLS = {
   pnpm: ['pnpm@12.30.1'],
   webpack: ['webpack@5.114.1', 'webpack-cli@7.3.3'],
 };
-/** The oldest of `engines`, the last that cannot require an ES module, and the newer lines. */
-const NODES = ['20.0.0', '22.11.0', '24.23.0', '26.15.1'];
+/** An early one of `engines`, the last that cannot require an ES module, and the newer lines. */
+const NODES = ['20.1.0', '22.11.0', '24.16.0', '26.10.0'];
 
 vi.setConfig({ testTimeout: 600_000 });
 
@@ -75,10 +76,9 @@ describe('Node', () => {
   test.each([process.versions.node, ...NODES])(
     '%s has one library for require and import',
     (version) => {
-      const isOwn = version === process.versions.node;
-      const name = `node-${process.platform}-${process.arch}`;
-      const project = isOwn ? projectWith() : projectWith(`${name}@${version}`);
-      const binary = isOwn ? process.execPath : join(project, 'node_modules', name, 'bin/node');
+      const project = projectWith();
+      const binary = version === process.versions.node ? process.execPath : installNode(version);
+      expect(execute(project, binary, '--version')).toBe(`v${version}\n`);
       addCommonJs(project);
       writeFiles(project, { 'mixed.cjs': MIXED });
       expect(execute(project, binary, 'mixed.cjs')).toBe(ON_DISK);
