@@ -89,6 +89,14 @@ function lists(): unknown {
   return { rows, names: rows.map(({ name }) => `é${name}`), wide, numbers: [...ramp(300)] };
 }
 
+/** Long enough to be packed as one pickle. */
+function irregular(): unknown {
+  const gaps = Array.from({ length: 260 }, (_, i) => (i % 9 ? 130 - i : null));
+  const leaves = [new Date(-1e12), new Complex(1, 2), ramp(3), Buffer.of(1), 2 ** 40, undefined];
+  const { marked, ...parts } = containers() as Record<string, unknown>;
+  return [Object.assign(gaps, { 300: 0.5 }), parts, ...leaves, ...Array(64).fill(true)];
+}
+
 /** A file that has been through each kind of commit. */
 export async function appendedFile(options: DumpsOptions): Promise<Buffer> {
   const folder = mkdtempSync(join(tmpdir(), 'hickle-fuzz-'));
@@ -139,6 +147,7 @@ export async function makeSamples(): Promise<Sample[]> {
     await sampleOf('gzip', await dumps(arrays(), { compression: 'gzip', fletcher32 }), true),
     await sampleOf('lzf', await dumps(arrays(), { compression: 'lzf', chunks: [7, 9] })),
     await sampleOf('packed', await dumps(lists(), { pack: true, scaleoffset: 0 })),
+    await sampleOf('irregular', await dumps(irregular(), { pack: true })),
     await sampleOf('log', await appendedFile({ compression: 'gzip' })),
     await sampleOf('checked log', await appendedFile({ fletcher32 }), true),
   ];
