@@ -7,7 +7,12 @@ import { rawItem } from '../../src/core/items/group-item.ts';
 import type { Item } from '../../src/core/items/item.ts';
 import type { DataType } from '../../src/hdf5/datatype.ts';
 import { contains } from '../../src/hdf5/datatype.ts';
-import { type Convention, type ConventionOptions, conventionItem } from './format.ts';
+import {
+  type Convention,
+  type ConventionOptions,
+  conventionItem,
+  type FileMarks,
+} from './format.ts';
 import { isDecidedAgainst, isNetcdf, undecidedGroup } from './netcdf/recognise.ts';
 
 function hasAny({ attrs }: HasAttributes, ...names: string[]): boolean {
@@ -45,6 +50,17 @@ const NETCDF: Convention = {
   decoder: async () => (await import('./netcdf/decode.ts')).decodeNetcdf,
 };
 
+/** A netCDF variable may carry any attribute, also one that marks the data of another tool. */
+function unlessNetcdf(
+  isMarked: (object: FileObject, file: FileMarks) => boolean,
+): Convention['matches'] {
+  return (object, file, context) => {
+    if (!isMarked(object, file)) return false;
+    const verdict = NETCDF.matches(object, file, context);
+    return typeof verdict === 'function' ? async () => !(await verdict()) : !verdict;
+  };
+}
+
 const NUMPY: Convention = {
   name: 'NumPy',
   matches: (object) =>
@@ -55,9 +71,11 @@ const NUMPY: Convention = {
 const CONVENTIONS: readonly Convention[] = [
   {
     name: 'MATLAB',
-    matches: (object, { root, userBlock }) =>
-      hasAny(object, 'MATLAB_class') ||
-      (object.id === root.id && decodeLatin1(userBlock.subarray(0, 10)) === 'MATLAB 7.3'),
+    matches: unlessNetcdf(
+      (object, { root, userBlock }) =>
+        hasAny(object, 'MATLAB_class') ||
+        (object.id === root.id && decodeLatin1(userBlock.subarray(0, 10)) === 'MATLAB 7.3'),
+    ),
     decoder: async () => (await import('./matlab/decode.ts')).decodeMatlab,
   },
   {
@@ -67,7 +85,12 @@ const CONVENTIONS: readonly Convention[] = [
   },
   {
     name: 'AnnData',
-    matches: (object) => hasAny(object, 'encoding-type', 'h5sparse_format'),
+    matches: unlessNetcdf((object) =>
+      object.kind === 'group'
+        ? hasAny(object, 'encoding-type', 'h5sparse_format')
+        : // Without the second mark, the first is a user's attribute, and must not be hidden.
+          hasAny(object, 'encoding-type') && hasAny(object, 'encoding-version'),
+    ),
     decoder: async () => (await import('./anndata/decode.ts')).decodeAnnData,
   },
   {

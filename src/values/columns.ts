@@ -83,8 +83,18 @@ export function distinctNames(
   });
 }
 
-/** A Table has no place but its `attrs` for the names of the levels of pandas' column labels. */
-export function columnAxisAttrs(names: readonly (string | undefined)[]): Record<string, unknown> {
-  if (!names.some(Boolean)) return {};
-  return { 'columns.name': names.length === 1 ? names[0] : names.map((name) => name ?? '') };
+/**
+ * A Table has no place but its `attrs` for what pandas knows of its column labels, such as their
+ * name or zone. With several levels each is an array, which has '' for a level without it.
+ */
+export function columnAxisAttrs(
+  levels: readonly Readonly<Record<string, unknown>>[],
+): Record<string, unknown> {
+  const keys = levels.flatMap((level) => Object.keys(level).filter((key) => level[key]));
+  return Object.fromEntries(
+    [...new Set(keys)].map((key) => [
+      `columns.${key}`,
+      levels.length === 1 ? levels[0][key] : levels.map((level) => level[key] ?? ''),
+    ]),
+  );
 }

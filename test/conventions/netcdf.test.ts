@@ -205,3 +205,11 @@ describe('decodeTimes', () => {
     (text) => expect(timeScaleOf(`days since ${text}`)).toMatch('not understood'),
   );
 });
+
+test("an attribute named like another tool's mark is a user's", async () => {
+  const { file, warnings } = await loadFixture('marks.nc.gz');
+  expect([file.packed.toArray(), file.level, warnings]).toEqual([[10.5, NaN, 11.5], 3.5, []]);
+  expect(file.packed.attrs).toMatchObject({ 'encoding-type': 'array' });
+  const store = await openFixture('marks.nc.gz');
+  expect(await store.attrs('plain')).toEqual({ 'encoding-type': 'delta' });
+});

@@ -1,6 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { Table } from '../../src/index.ts';
+import { dumps, load, Table } from '../../src/index.ts';
+import { assertSame } from '../support/same.ts';
 import { loadFixture, openFixture, utc } from './support.ts';
+
+const listed = ({ attrs }) => ({ ...attrs, categories: attrs.categories.toArray() });
 
 describe.each(['fixed', 'table'])('pandas, %s format', (form) => {
   test('a frame under the key of another is listed, read, and named by load', async () => {
@@ -36,11 +39,13 @@ describe.each(['fixed', 'table'])('pandas, %s format', (form) => {
   });
 });
 
+async function frameIn(form, name) {
+  const store = await openFixture('labels.h5.gz');
+  return form === 'pickled' ? (await store.attrs()).pickled[name] : store.get([form, name]);
+}
+
 describe.each(['fixed', 'table', 'pickled'])('pandas labels, %s', (form) => {
-  async function frame(name) {
-    const store = await openFixture('labels.h5.gz');
-    return form === 'pickled' ? (await store.attrs()).pickled[name] : store.get([form, name]);
-  }
+  const frame = (name) => frameIn(form, name);
 
   test('times keep the name of their zone', async () => {
     const { columns, index } = await frame('zoned');
@@ -60,9 +65,31 @@ describe.each(['fixed', 'table', 'pickled'])('pandas labels, %s', (form) => {
     expect((await frame('levels')).attrs).toEqual({ 'columns.name': ['top', ''] });
   });
 
+  test('the labels of the columns keep their zone', async () => {
+    expect((await frame('days')).attrs).toEqual({ 'columns.tz': 'Asia/Tokyo' });
+  });
+
   test("the labels 1 and '1' keep their own columns", async () => {
     const alike = await frame('alike');
     expect([alike.toRows(), alike.attrs]).toEqual([[{ z: 0.5, 1: 1, 1.1: 2.5 }], {}]);
+  });
+});
+
+describe.each(['table', 'pickled'])('what the fixed format cannot hold, %s', (form) => {
+  test('a zone on one level of the column labels', async () => {
+    const { attrs } = await frameIn(form, 'day_levels');
+    expect(attrs).toEqual({ 'columns.tz': ['', 'Asia/Tokyo'] });
+  });
+
+  test('a categorical keeps its categories, order and zone', async () => {
+    const { columns } = await frameIn(form, 'kinds');
+    expect(listed(columns.size)).toEqual({
+      categories: ['small', 'medium', 'large'],
+      ordered: true,
+    });
+    expect(listed(columns.count.data)).toEqual({ categories: [7n, 5n] });
+    const days = [utc('2021-06-01T00:00'), utc('2021-06-02T00:00')];
+    expect(listed(columns.day)).toEqual({ categories: days, tz: 'Asia/Tokyo' });
   });
 });
 
@@ -70,7 +97,21 @@ test('pandas: a zone and an order are in slices and in attrs', async () => {
   const store = await openFixture('labels.h5.gz');
   expect((await store.slice('table/zoned', [[1, 2]])).columns.named.attrs.tz).toBe('Europe/Paris');
   expect(await store.attrs('fixed/zoned/index')).toEqual({ tz: 'Asia/Tokyo' });
-  expect(await store.attrs('ranks/values')).toEqual({ ordered: true });
+  const attrs = await store.attrs('ranks/values');
+  expect(listed({ attrs })).toEqual({ categories: ['a', 'b'], ordered: true });
+});
+
+test('pandas: categories of labels and of intervals, also after a dump', async () => {
+  const { pickled } = await (await openFixture('labels.h5.gz')).attrs();
+  const { spans, by_kind: byKind } = pickled;
+  expect(listed(byKind.index)).toEqual({ categories: ['y', 'x'], ordered: true });
+  expect(byKind.attrs['columns.categories'].toArray()).toEqual(['y', 'x']);
+  expect(spans.columns.span.attrs).toEqual({ tz: 'Asia/Tokyo' });
+  expect(listed(spans.columns.bin).categories).toEqual([
+    { left: 0, right: 2, closed: 'right' },
+    { left: 2, right: 4, closed: 'right' },
+  ]);
+  assertSame(await load(await dumps(pickled)), pickled);
 });
 
 test('pandas: what lies among the parts of a frame can be reached', async () => {
@@ -132,9 +173,9 @@ test('AnnData: encodings nest', async () => {
     { kind: 'v', note: 'a', dose: 2 },
     { kind: 'u', note: null, dose: 1 },
   ]);
-  expect([file.obs.columns.note.attrs, file.obs.columns.dose.attrs]).toEqual([
+  expect([file.obs.columns.note.attrs, listed(file.obs.columns.dose)]).toEqual([
     { source: 'mine' },
-    { ordered: true },
+    { categories: [1n, 2n], ordered: true },
   ]);
   expect(file.uns.deep.frame.toRows()).toEqual([{ dose: 2 }, { dose: 1 }]);
   expect(file.uns.deep.counts.toArray()).toEqual([1, null]);

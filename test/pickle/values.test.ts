@@ -12,6 +12,9 @@ import { bytesOf, PICKLES, read } from './support.ts';
 
 const nd = (dtype, data, shape = undefined) => new NDArray(data, shape, { dtype });
 const at = (text) => new Date(`${text}Z`);
+const categorical = (array, categories, more = {}) =>
+  Object.assign(array, { attrs: { categories, ...more } });
+const BINS = [0, 2].map((left) => ({ left, right: left + 2, closed: 'right' }));
 const upTo = (count) => Array.from({ length: count }, (_, i) => i);
 
 // biome-ignore format: a table
@@ -47,8 +50,8 @@ const FRAME = {
   x: nd('float64', [0.5, NaN, 2]),
   7: nd('int64', [4, 5, 6]),
   gaps: nd('object', ['a', null, null]),
-  kind: nd('object', ['u', null, 'v']),
-  grade: new MaskedArray(nd('int64', [10, 20, 10]), [0, 0, 1]),
+  kind: categorical(nd('object', ['u', null, 'v']), nd('string', ['u', 'v'])),
+  grade: new MaskedArray(categorical(nd('int64', [10, 20, 10]), nd('int64', [10, 20])), [0, 0, 1]),
   when: nd('object', [at('2020-01-01T00:00'), null, new Date(-500)]),
   zoned: Object.assign(nd('object', Array(3).fill(at('2020-07-01T10:00'))), { attrs: { tz: 'Europe/Paris' } }),
   took: nd('float64', [1000, NaN, 1.5]),
@@ -57,7 +60,7 @@ const FRAME = {
   ratio: nd('float64', [0.5, NaN, 1]),
   name: nd('object', ['p', null, 'q']),
   mixed: nd('object', [[1], '1.10', null]),
-  bin: nd('object', [{ left: 0, right: 2, closed: 'right' }, { left: 2, right: 4, closed: 'right' }, null]),
+  bin: categorical(nd('object', [...BINS, null]), nd('object', BINS), { ordered: true }),
 };
 
 describe.each(upTo(6))('protocol %i', (protocol) => {

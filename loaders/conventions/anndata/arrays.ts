@@ -31,25 +31,27 @@ export async function categoricalItem(
   context: ReadContext,
   codes: Item,
   categories: Item,
-  attrs: Item['attrs'],
+  own: Item['attrs'],
 ): Promise<Item> {
   const [positions, labels] = [await arrayOf(codes), await arrayOf(categories)];
   let whole: Cells | undefined;
+  let names: NDArray | undefined;
+  async function readNames(): Promise<NDArray> {
+    // pandas allows no missing category, so a mask on them hides nothing.
+    names ??= elementsOf(await labels.read(labels.shape.map(wholeRange)));
+    return names ?? malformed('Its categories are not an array.');
+  }
+  const attrs: Item['attrs'] = async () => ({ categories: await readNames(), ...(await own()) });
   return computedItem(context, codes.path, {
     shape: positions.shape,
     info: async () => ({ dtype: (await categories.info()).dtype }),
     attrs,
     // Whether any value is missing decides the type, so a part needs all of the codes.
     async read(ranges) {
-      if (!whole) {
-        const all = await labels.read(labels.shape.map(wholeRange));
-        // pandas allows no missing category, so a mask on them hides nothing.
-        const names = elementsOf(all) ?? malformed('Its categories are not an array.');
-        whole = await withAttributes(
-          pickLabels(names, await plainPart(positions), context.job),
-          attrs,
-        );
-      }
+      whole ??= await withAttributes(
+        pickLabels(await readNames(), await plainPart(positions), context.job),
+        attrs,
+      );
       return ranges ? (mapArrays(whole, (array) => cut(array, ranges)) as Cells) : whole;
     },
   });

@@ -70,8 +70,13 @@ async function arrayItem(
     const target = referenceIn(findAttribute(object, 'categories'))?.id;
     const labels = target ? await context.objects.header(target) : undefined;
     if (labels?.kind !== 'dataset') return dataset;
-    const attrs = userAttributes(context, object, path, 'categories');
-    return categoricalItem(context, dataset, datasetItem(context, labels, path), attrs);
+    // The attribute `ordered` is on the categories.
+    const attrs: Item['attrs'] = async () => ({
+      ...(await userAttributes(context, labels, path)()),
+      ...(await userAttributes(context, object, path, 'categories')()),
+    });
+    const names = datasetItem(context, labels, path, () => true);
+    return categoricalItem(context, dataset, names, attrs);
   }
   const encoding = encodingOf(object);
   const isNullable = encoding.startsWith('nullable-');

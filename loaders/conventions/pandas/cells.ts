@@ -132,8 +132,8 @@ export interface Frame {
   readonly columns: readonly LazyColumn[];
   /** The levels of the index. One that has no name has the empty one. */
   readonly levels: readonly LazyColumn[];
-  /** The names of the levels of the column labels. */
-  readonly columnLevels?: readonly string[];
+  /** For each level of the column labels, its name and the attributes that a column would have. */
+  readonly columnLevels?: readonly Record<string, unknown>[];
   /** The rows in a chunk, where all columns are in one dataset. */
   readonly chunks?: readonly number[];
 }

@@ -196,7 +196,9 @@ export async function fixedFrame(
   return {
     ...(await axisOf(context, group, 'axis1', path)),
     columns: inOrder(await labelsOf(context, group, 'axis0', path), columns),
-    columnLevels: levels.map(({ name }) => name),
+    columnLevels: await Promise.all(
+      levels.map(async ({ name, attrs }) => ({ ...(await attrs?.()), name })),
+    ),
   };
 }
 

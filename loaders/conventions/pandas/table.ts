@@ -5,7 +5,8 @@ import type { ReadContext } from '../../../src/core/items/context.ts';
 import type { DatasetHeader } from '../../../src/hdf5/engine.ts';
 import { fieldOf } from '../../../src/hdf5/fields.ts';
 import type { Values } from '../../../src/hdf5/node.ts';
-import { isKind, partOf, textOf } from '../../../src/pickle/graph.ts';
+import { isKind, type Py, PyObject, partOf, textOf } from '../../../src/pickle/graph.ts';
+import { kindOfCall } from '../../../src/pickle/known/rebuilder.ts';
 import { zoneNameOf } from '../../../src/pickle/known/zones.ts';
 import { pickLabels, withMissing } from '../../../src/values/columns.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
@@ -57,18 +58,28 @@ function fieldAttributes(context: ReadContext, group: FileObject): Map<unknown, 
   return found;
 }
 
-/** The categories of a field are a series in a group of their own. */
+/** The labels of the columns are pickled one by one, so each time among them has its own zone. */
+function labelZone(context: ReadContext, group: FileObject, level: number): string | undefined {
+  const at = (py: Py | undefined, position: number): Py | undefined =>
+    py instanceof PyObject ? py.items[position] : undefined;
+  const first = at(at(at(parsedAttribute(context, group, 'non_index_axes'), 0), 1), 0);
+  const label = isKind(first, 'tuple') ? first.items[level] : first;
+  return kindOfCall(label) === 'pandas._unpickle_timestamp' ? zoneNameOf(at(label, 2)) : undefined;
+}
+
+/** The categories of a field, with the zone of their times, are a series in a group of their own. */
 async function categoriesOf(
   context: ReadContext,
   group: FileObject,
   field: string,
   path: string,
-): Promise<NDArray> {
+): Promise<{ categories: NDArray }> {
   const series = await findObject(context, group, `meta/${field}/meta`);
-  if (!series) return new NDArray([], [0], { dtype: 'object' });
+  if (!series) return { categories: new NDArray([], [0], { dtype: 'object' }) };
   const { columns } = await tableFrame(context, series, path, false);
-  const labels = await columns[0]?.read();
-  return labels instanceof NDArray ? labels : malformed('Its categories are not an array.');
+  const categories = await columns[0]?.read();
+  if (!(categories instanceof NDArray)) malformed('Its categories are not an array.');
+  return { ...(await columns[0].attrs?.()), categories };
 }
 
 export async function tableFrame(
@@ -100,14 +111,14 @@ export async function tableFrame(
     const block = fieldRows(field, pyAttribute(context, table, `${field}_dtype`));
     const isCategorical =
       mayHaveCategories && pyAttribute(context, table, `${field}_meta`) === 'category';
-    const categories = cachedRows(() => categoriesOf(context, group, field, path));
+    const meta = cachedRows(() => categoriesOf(context, group, field, path));
     return listIn(context, table, `${field}_kind`).map((label, at) => ({
       name: nameOf(label),
       label,
-      attrs: async () => ({ ...noted.get(field) }),
+      attrs: async () => ({ ...(isCategorical && (await meta())), ...noted.get(field) }),
       async read(rows) {
         const cells = columnOf(await block(rows), at);
-        if (isCategorical) return pickLabels(await categories(), cells, context.job);
+        if (isCategorical) return pickLabels((await meta()).categories, cells, context.job);
         if (cells.dtype !== 'string') return cells;
         return withMissing(
           cells,
@@ -121,7 +132,10 @@ export async function tableFrame(
   if (axis !== 1 || !Array.isArray(labels)) unsupported('It is stored with its axes swapped.');
   const all = inOrder(labels, listIn(context, group, 'values_cols').map(String).flatMap(columnsOf));
   const { names: titles } = notesOn(context, group, axis);
-  const columnLevels = Array.isArray(titles) ? titles.map((title) => nameOf(title ?? '')) : [];
+  const columnLevels = (Array.isArray(titles) ? titles : []).map((title, level) => ({
+    name: nameOf(title ?? ''),
+    tz: labelZone(context, group, level),
+  }));
   const levelNames = pyAttribute(context, group, 'levels');
   if (Array.isArray(levelNames)) {
     // The levels of such an index are stored as columns.

@@ -77,10 +77,29 @@ function backing({ state }: Call): [dtype: Py, array: Py] {
   return /dtype$/i.test(kindOfCall(first)) ? [first, second] : [second, first];
 }
 
-/** The zone of the times in an array or an index of one level, which are held in UTC. */
+function indexParts(py: Py | undefined): Py | undefined {
+  return /^pandas\._new_\w*Index$/.test(kindOfCall(py)) ? asCall(py).items[1] : undefined;
+}
+
+/** The state of an IntervalArray, which Cython wraps in a tuple. */
+function intervalState(py: Py | undefined): Py | undefined {
+  const state = kindOfCall(py) === 'pandas.IntervalArray' ? asCall(py).state : undefined;
+  return isKind(state, 'tuple') ? state.items[0] : state;
+}
+
+/** The index of the categories of an array or an index, and whether they have an order. */
+export function categoricalOf(py: Py): { categories: Py; isOrdered: boolean } | undefined {
+  const array = partOf(indexParts(py), 'data') ?? py;
+  if (kindOfCall(array) !== 'pandas.Categorical') return undefined;
+  const { state } = asCall(backing(asCall(array))[0]);
+  return { categories: asPart(state, 'categories'), isOrdered: partOf(state, 'ordered') === true };
+}
+
+/** The zone of the times or intervals in an array or an index of one level, which are held in UTC. */
 export function zoneOf(py: Py | undefined): string | undefined {
-  const parts = kindOfCall(py) === 'pandas._new_DatetimeIndex' ? asCall(py).items[1] : undefined;
-  const array = partOf(parts, 'data') ?? py;
+  const times = partOf(indexParts(py), 'left') ?? partOf(intervalState(py), '_left') ?? py;
+  const parts = indexParts(times);
+  const array = partOf(parts, 'data') ?? times;
   const dtype = kindOfCall(array) === 'pandas.DatetimeArray' && backing(asCall(array))[0];
   const hasZone = kindOfCall(dtype) === 'pandas.DatetimeTZDtype';
   return zoneNameOf(hasZone ? partOf(asCall(dtype).state, 'tz') : partOf(parts, 'tz'));
@@ -100,7 +119,8 @@ function readCells(call: Call, context: Rebuilding): Cells {
   const { state } = call;
   const kind = kindOfCall(call);
   if (/^(numpy|dill)\./.test(kind)) return rawArray(call, context);
-  if (/^pandas\._new_\w*Index$/.test(kind)) return indexCells(call.items[1], context);
+  const parts = indexParts(call);
+  if (parts) return indexCells(parts, context);
   if (/^pandas\.(Datetime|Timedelta|String|Pandas|NumpyExtension)Array/.test(kind)) {
     // Times with a zone are held in UTC.
     return rawArray(backing(call)[1], context);
@@ -115,14 +135,15 @@ function readCells(call: Call, context: Rebuilding): Cells {
   if (/^pandas\.Arrow\w+Array/.test(kind)) {
     return arrowStrings(asCall(asPart(state, '_pa_array', '_data')), context);
   }
-  if (kind === 'pandas.IntervalArray') {
-    const closed = asPart(asCall(asPart(state, '_dtype')).state, 'closed');
-    return intervals([asPart(state, '_left'), asPart(state, '_right'), closed], context);
+  const sides = intervalState(call);
+  if (sides) {
+    const closed = asPart(asCall(asPart(sides, '_dtype')).state, 'closed');
+    return intervals([asPart(sides, '_left'), asPart(sides, '_right'), closed], context);
   }
-  if (kind !== 'pandas.Categorical') throwUnsupported(`It holds a ${quote(makerOf(call))}.`);
-  const [dtype, codes] = backing(call);
-  const categories = cellsOf(asPart(asCall(dtype).state, 'categories'), context);
-  return pickLabels(categories, rawArray(codes, context), context.job);
+  const { categories } =
+    categoricalOf(call) ?? throwUnsupported(`It holds a ${quote(makerOf(call))}.`);
+  const codes = rawArray(backing(call)[1], context);
+  return pickLabels(cellsOf(categories, context), codes, context.job);
 }
 
 /** The cells of an ndarray, of an extension array or of an index with one level. */

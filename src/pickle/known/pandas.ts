@@ -11,7 +11,7 @@ import { Call, isKind, type Py, partOf, textOf } from '../graph.ts';
 import { subArray } from '../numpy-array.ts';
 import { hasTextKeys } from './containers.ts';
 import { finished, rawArray } from './numpy.ts';
-import { type Cells, cellsOf, unmasked, zoneOf } from './pandas-arrays.ts';
+import { type Cells, categoricalOf, cellsOf, unmasked, zoneOf } from './pandas-arrays.ts';
 import {
   asCall,
   asInteger,
@@ -40,13 +40,27 @@ function labelOf(label: unknown, context: Rebuilding): string {
   return spendOnText(String(value), context);
 }
 
+/** What the cells of an array or an index do not show: their zone, categories and order. */
+function attrsOf(source: Py, context: Rebuilding): Record<string, unknown> {
+  const categorical = categoricalOf(source);
+  const tz = zoneOf(categorical?.categories ?? source);
+  if (!categorical) return tz ? { tz } : {};
+  const cells = cellsOf(categorical.categories, context);
+  // pandas allows no missing category, so a mask on them hides nothing.
+  const categories = valuesOf(cells instanceof NDArray ? cells : cells.data, context);
+  return { ...(tz && { tz }), categories, ...(categorical.isOrdered && { ordered: true }) };
+}
+
+function valuesOf(cells: NDArray, context: Rebuilding): NDArray {
+  return finished(normalizeObjectColumn(cells, textOf), context);
+}
+
 /** `source` is the array or index that the cells are from. */
 function column(cells: Cells, source: Py, context: Rebuilding): Cells {
   if (cells.shape.length !== 1) throwUnsupported();
-  if (!(cells instanceof NDArray)) return cells;
-  const made = finished(normalizeObjectColumn(cells, textOf), context);
-  const tz = zoneOf(source);
-  return tz ? Object.assign(made, { attrs: { tz } }) : made;
+  const made = cells instanceof NDArray ? valuesOf(cells, context) : cells;
+  Object.assign((made instanceof NDArray ? made : made.data).attrs, attrsOf(source, context));
+  return made;
 }
 
 /** The names of the levels of an index. */
@@ -81,8 +95,8 @@ function rowLabels(index: Py, context: Rebuilding): TableOptions {
   };
 }
 
-function columnLabels(index: Py, context: Rebuilding): string[] {
-  const levels = levelsOf(index, context).levels.map(unmasked);
+function columnLabels(cells: readonly Cells[], context: Rebuilding): string[] {
+  const levels = cells.map(unmasked);
   context.job.spendNodes(16 * levels[0].size * levels.length);
   return Array.from({ length: levels[0].size }, (_, i) =>
     levels.map((level) => labelOf(scalarAt(level, i), context)).join('.'),
@@ -123,7 +137,8 @@ function tableOf(call: Call, columns: [string, Cells][], index: Py, context: Reb
 const dataFrame: Rebuilder = (call, context) => {
   const { axes, blocks } = layoutOf(call);
   context.job.spendNodes(blocks.length);
-  const names = distinctNames(columnLabels(axes[0], context), context);
+  const { levels, sources } = levelsOf(axes[0], context);
+  const names = distinctNames(columnLabels(levels, context), context);
   const columns = new Array<Cells | undefined>(names.length);
   for (const [values, placement] of blocks) {
     const cells = cellsOf(values, context);
@@ -139,7 +154,9 @@ const dataFrame: Rebuilder = (call, context) => {
   }
   const named = names.map((name, i): [string, Cells] => [name, columns[i] ?? throwUnsupported()]);
   const table = tableOf(call, named, axes[1], context);
-  Object.assign(table.attrs, columnAxisAttrs(titlesOf(axes[0], context)));
+  const titles = titlesOf(axes[0], context);
+  const notes = sources.map((source, i) => ({ name: titles[i], ...attrsOf(source, context) }));
+  Object.assign(table.attrs, columnAxisAttrs(notes));
   return table;
 };
 
