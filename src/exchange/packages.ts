@@ -2,12 +2,20 @@
 // knows that the package may be absent.
 import { missingPackage } from '../storage/node/missing-package.ts';
 
-export type ParquetReader = typeof import('hyparquet') & typeof import('hyparquet/src/thrift.js');
+export type ParquetReader = typeof import('hyparquet') &
+  typeof import('hyparquet/src/thrift.js') &
+  typeof import('hyparquet/src/encoding.js') &
+  typeof import('hyparquet/src/delta.js');
 export type Arrow = typeof import('@uwdata/flechette');
 
 export async function loadParquetReader(): Promise<ParquetReader> {
   try {
-    return { ...(await import('hyparquet')), ...(await import('hyparquet/src/thrift.js')) };
+    return {
+      ...(await import('hyparquet')),
+      ...(await import('hyparquet/src/thrift.js')),
+      ...(await import('hyparquet/src/encoding.js')),
+      ...(await import('hyparquet/src/delta.js')),
+    };
   } catch (cause) {
     throw missingPackage('Reading Parquet', 'hyparquet', cause);
   }

@@ -1,7 +1,9 @@
 // The fixtures are from fixtures/exchange/make.mjs.
 import { readFileSync } from 'node:fs';
+import { parquetMetadata } from 'hyparquet';
+import { deserializeTCompactProtocol } from 'hyparquet/src/thrift.js';
 import { parquetWriteBuffer } from 'hyparquet-writer';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { Complex, importValue, MaskedArray, NDArray, Table } from '../../src/index.ts';
 import { assertSame } from '../support/same.ts';
 import { fixture } from '../support/tools.ts';
@@ -118,6 +120,46 @@ test('a small file of many rows meets the limit', async () => {
   const { path } = await exported({ same: Array(20_000).fill('x') }, '.parquet');
   expect(readFileSync(path).length).toBeLessThan(1000);
   await expectFailure(importValue(path, { limits: { bytes: 10_000 } }), 'LIMIT_EXCEEDED');
+});
+
+describe('counts inside a Parquet page are not believed', () => {
+  /** A file of one data page. `edit` gets the page's bytes, and the length of its levels. */
+  function edited(column, edit) {
+    const options = {
+      columnData: [{ name: 'a', ...column }],
+      codec: 'UNCOMPRESSED',
+      statistics: false,
+    };
+    const bytes = Buffer.from(parquetWriteBuffer(options));
+    const { data_page_offset: start } = parquetMetadata(new Uint8Array(bytes).buffer).row_groups[0]
+      .columns[0].meta_data;
+    const reader = { view: new DataView(bytes.buffer), offset: Number(start) };
+    const header = deserializeTCompactProtocol(reader);
+    edit(bytes.subarray(reader.offset), header.field_8.field_5);
+    return written('', bytes);
+  }
+  const gaps = Array.from({ length: 200 }, (_, i) => (i % 2 ? null : `k${i % 3}`));
+  const RUN = [0xfe, 0xff, 0xff, 0xff, 0x07, 1];
+  const PACKED_RUN = [0xff, 0xff, 0xff, 0xff, 0x07];
+
+  test.each([
+    ['a run of levels', (page) => page.set(RUN)],
+    ['a run of positions in the dictionary', (page, levels) => page.set(RUN, levels + 1)],
+    ['a packed run without bits', (page, levels) => page.set([0, ...PACKED_RUN], levels)],
+  ])('%s', (_, edit) =>
+    expectFailure(
+      importValue(edited({ data: gaps, type: 'STRING' }, edit)),
+      'DAMAGED',
+      /"a" has more or fewer values/,
+    ),
+  );
+
+  test('prefixes that are repeated meet the limit', async () => {
+    const data = Array.from({ length: 500 }, (_, i) => 'x'.repeat(2000) + i);
+    const path = edited({ data, type: 'STRING', encoding: 'DELTA_BYTE_ARRAY' }, () => {});
+    expect((await importValue(path)).columns.a.data).toEqual(data);
+    await expectFailure(importValue(path, { limits: { bytes: 500_000 } }), 'LIMIT_EXCEEDED');
+  });
 });
 
 test('a count in Arrow’s metadata is not believed', async () => {

@@ -19,7 +19,10 @@ async function decode(
   const context = contextFor(file, job);
   const buffer = bytes.buffer as ArrayBuffer;
   const metadata: FileMetaData = parquet.parquetMetadata(buffer, { geoparquet: false });
-  checkPages(metadata, bytes, parquet, job);
+  // Some writers mark the root as repeated. That means nothing, but hyparquet would expect levels.
+  metadata.schema[0].repetition_type = 'REQUIRED';
+  const codecs = await parquetCodecs(metadata, parquet);
+  checkPages(metadata, { bytes, codecs, parquet, job });
   const rows = metadata.row_groups.reduce((sum, group) => sum + Number(group.num_rows), 0);
   const pandas = pandasMetadata(
     new Map(metadata.key_value_metadata?.map(({ key, value }) => [key, value])),
@@ -31,7 +34,7 @@ async function decode(
     file: buffer,
     metadata,
     utf8: false,
-    compressors: await parquetCodecs(metadata),
+    compressors: codecs,
     parsers: parquetParsers(file.name, context),
   };
   const trees = parquet.parquetSchema(metadata).children;
