@@ -38,14 +38,14 @@ function describeElements(array: NDArray, context: DumpContext): Description {
   const { dtype, shape } = array;
   if (isNumericDtype(dtype)) return { data: array };
   checkIntact(array);
-  if (shape.length > MAX_RANK) return describeNested(array);
+  if (shape.length > MAX_RANK) return describeNested(array, context);
   if (dtype === 'object' && array.size === 0) {
     // Nested lists cannot say how long the axes after an empty one are.
     const values = { type: INT8, shape: [...shape], data: NO_BYTES };
     return { values, python: PY_NDARRAY, attrs: { [ATTR.dtype]: '|O' } };
   }
   const form = describeTyped(array, context) ?? (dtype === 'string' && describeText(array));
-  return form || describeNested(array);
+  return form || describeNested(array, context);
 }
 
 /** Any form of an NDArray, with its attributes. */

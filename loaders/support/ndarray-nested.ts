@@ -5,7 +5,7 @@ import { checkArrayLength } from '../../src/core/arrays/decode.ts';
 import { ATTR } from '../../src/core/format/names.ts';
 import { PY_LIST, PY_NDARRAY } from '../../src/core/format/python-types.ts';
 import { Container } from '../../src/core/loader/container.ts';
-import type { Description } from '../../src/core/loader/loader.ts';
+import type { Description, DumpContext } from '../../src/core/loader/loader.ts';
 import type { Dtype } from '../../src/values/dtype.ts';
 import type { Info } from '../../src/values/info.ts';
 import { NDArray } from '../../src/values/ndarray.ts';
@@ -23,8 +23,16 @@ function breaksNumpy(items: readonly unknown[]): boolean {
   return isStacked && new Set(shapes.map(String)).size > 1;
 }
 
-/** hickle's form for strings and objects: nested lists, or `data` for rank 0. */
-export function describeNested(array: NDArray): Description {
+/** A shorter array gains little from packing. */
+const FEWEST_PACKED = 256;
+
+/** What the cells of a table are made of. A list of records would load in Python as a dict. */
+function isScalar(item: unknown): boolean {
+  return typeof item !== 'object' || item === null || item instanceof Date;
+}
+
+/** hickle's form for strings and objects: nested lists, or one child `data` that has them all. */
+export function describeNested(array: NDArray, { pack }: DumpContext): Description {
   const { dtype, shape } = array;
   const data = array.data as unknown[];
   if (dtype === 'string' && !allOfType(data, 'string')) {
@@ -37,9 +45,12 @@ export function describeNested(array: NDArray): Description {
     js_shape: shape.join(' '),
   };
   const nested = array.toArray();
-  const children =
-    shape.length > 0 ? { items: nested as unknown[] } : { members: { data: nested } };
-  return { ...children, python: breaksNumpy(data) ? PY_LIST : PY_NDARRAY, attrs };
+  const python = breaksNumpy(data) ? PY_LIST : PY_NDARRAY;
+  if (shape.length === 0) return { members: { data: nested }, python, attrs };
+  // As the group's items, the elements could not be packed. As one list they can.
+  if (pack && shape.length === 1 && shape[0] >= FEWEST_PACKED && data.every(isScalar))
+    return { members: { data: nested }, python, attrs, formatVersion: 2 };
+  return { items: nested as unknown[], python, attrs };
 }
 
 /** The axes that all items have in common, as NumPy finds them. */
@@ -99,21 +110,21 @@ export class NestedContainer extends Container<NDArray> {
     attrs: readAttrs(this.group),
   });
   readonly #items: unknown[] = [];
-  #isRankZero = false;
+  #isOneChild = false;
 
   override begin(): NDArray {
     return this.#array;
   }
 
   append(key: unknown, item: unknown): void {
-    this.#isRankZero = key === 'data';
+    this.#isOneChild = key === 'data';
     this.#items.push(item);
   }
 
   convert(): NDArray {
     const shape =
-      statedShape(this.group.node) ?? (this.#isRankZero ? [] : commonShape(this.#items));
-    const data = flatten(this.#items, shape);
+      statedShape(this.group.node) ?? (this.#isOneChild ? [] : commonShape(this.#items));
+    const data = flatten(this.#items, this.#isOneChild ? [1, ...shape] : shape);
     try {
       checkShape(shape, data.length);
     } catch (cause) {

@@ -17,8 +17,11 @@ export interface InFile {
   /** What messages call it. */
   readonly name: string;
   readonly size: number;
-  /** Exactly `size` bytes, or an error. Checksums are tested after the last chunk. */
-  chunks(): AsyncIterable<Uint8Array>;
+  /**
+   * Exactly `size` bytes, or an error. Checksums are tested after the last chunk. A slow reader
+   * may wish for a short `length`, since a chunk that is held for long is also freed late.
+   */
+  chunks(length?: number): AsyncIterable<Uint8Array>;
   /** Its first bytes, for a file that can give them without a whole chunk. */
   head?(): Promise<Uint8Array>;
 }
@@ -106,9 +109,9 @@ export function fileIn(source: Source, name: string, offset: number, size: numbe
     name,
     size,
     head: () => readRange(source, offset, Math.min(size, HEAD_BYTES)),
-    async *chunks(): AsyncGenerator<Uint8Array> {
-      for (let at = 0; at < size; at += PIECE) {
-        yield await readRange(source, offset + at, Math.min(PIECE, size - at));
+    async *chunks(length = PIECE): AsyncGenerator<Uint8Array> {
+      for (let at = 0; at < size; at += length) {
+        yield await readRange(source, offset + at, Math.min(length, size - at));
       }
     },
   };

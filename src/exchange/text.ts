@@ -32,7 +32,7 @@ export function unicodeFormOf([a, b, c, d]: Uint8Array): string {
 
 async function* decoded(file: InFile, encoding: string, fatal: boolean): AsyncGenerator<string> {
   const decoder = new TextDecoder(encoding, { fatal });
-  for await (const chunk of file.chunks()) {
+  for await (const chunk of file.chunks(PIECE_BYTES)) {
     for (let at = 0; at < chunk.length; at += PIECE_BYTES) {
       // Without `stream`, Node 20 takes Windows-1252 for Latin-1.
       yield decoder.decode(chunk.subarray(at, at + PIECE_BYTES), { stream: true });

@@ -37,3 +37,12 @@ test('a CSV file comes back with its order and its floats', async () => {
   await hickle('export', file, join(folder, 'back.csv'));
   expect(readFileSync(join(folder, 'back.csv'), 'utf8')).toBe(text);
 });
+
+test('a table is packed, unless --no-pack is given', async () => {
+  writeFileSync(input, `day,n\n${'2024-02-29,1\n'.repeat(300)}`);
+  const limits = { nodes: 100 };
+  await hickle('import', input, file, '-f');
+  expect((await load(file, { limits })).columns.day.get(299)).toEqual(new Date('2024-02-29'));
+  await hickle('import', input, file, '-f', '--no-pack');
+  await expect(load(file, { limits })).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
+});

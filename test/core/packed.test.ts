@@ -1,6 +1,7 @@
 import { serialize } from 'node:v8';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { COLUMNS } from '../../fixtures/format-2/columns.ts';
 import { PACKED } from '../../fixtures/format-2/packed.ts';
 import { readCollection } from '../../loaders/packed/read.ts';
 import { Job } from '../../src/common/job.ts';
@@ -21,6 +22,15 @@ test.each(Object.entries(PACKED))(
     expect(bytes.length - EMPTY_FILE).toBeLessThan(2 * serialize(value).length);
   },
 );
+
+test('a column of Dates or text has no node for each cell', async () => {
+  const bytes = await pack(COLUMNS);
+  assertSame(await load(bytes, { limits: { nodes: 100 } }), COLUMNS);
+  const store = await open(bytes);
+  expect((await store.slice('', [[7, 9]])).toRows()).toEqual(COLUMNS.toRows().slice(7, 9));
+  expect(await store.get('name/3')).toBe('né3');
+  await store.close();
+});
 
 test('any mix of small values is exact', async () => {
   const item = fc.anything({

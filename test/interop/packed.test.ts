@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { COLUMNS } from '../../fixtures/format-2/columns.ts';
 import { PACKED } from '../../fixtures/format-2/packed.ts';
 import { dump } from '../../src/index.ts';
 import { python, scratchFolder } from '../support/tools.ts';
@@ -38,4 +39,15 @@ print(len(holes), holes[:4], holes[9], holes[-2:], packed['shared'][0][1] is pac
   expect(python(compare, ...files)).toBe(
     "[]\n100001 [1, None, None, None] [None, 1] [None, 'x'] True\n",
   );
+});
+
+test('Python loads the same arrays from packed columns', async () => {
+  const files = ['columns.h5', 'cells.h5'].map((name) => join(folder, name));
+  await dump(COLUMNS, files[0], { pack: true });
+  await dump(COLUMNS, files[1]);
+  const compare = `
+import sys, hickle
+packed, unpacked = ({k: (v.dtype, v.tolist()) for k, v in hickle.load(f).items()} for f in sys.argv[1:])
+print(packed == unpacked, packed['when'][1][:2])`;
+  expect(python(compare, ...files)).toMatch(/^True \[None, datetime.datetime\(2001, 9, 9/);
 });

@@ -2,6 +2,7 @@ import { copyFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { loaders, log, value } from '../../fixtures/format-1/value.ts';
+import { COLUMNS } from '../../fixtures/format-2/columns.ts';
 import { records } from '../../fixtures/format-2/dates.ts';
 import { PACKED } from '../../fixtures/format-2/packed.ts';
 import { formatVersionOf } from '../../src/core/format/version.ts';
@@ -49,6 +50,10 @@ test('only an entry with Dates in an array is marked as format 2', async () => {
 
 test.each(ENGINES)('format 2, read by %s: packed.h5 holds packed collections', async (engine) => {
   assertSame(await load(fixture('format-2', 'packed.h5'), { engine }), PACKED);
+});
+
+test.each(ENGINES)('format 2, read by %s: columns.h5 holds packed columns', async (engine) => {
+  assertSame(await load(fixture('format-2', 'columns.h5'), { engine }), COLUMNS);
 });
 
 test('only an entry with a general packed collection is marked as format 2', async () => {

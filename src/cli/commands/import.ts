@@ -1,6 +1,6 @@
 import type { DumpOptions } from '../../core/config/options.ts';
 import type { ImportFormat } from '../../exchange/options.ts';
-import { dump, importValue } from '../../index.ts';
+import { dump, importValue, Table } from '../../index.ts';
 import type { TextFlags } from '../exchange-flags.ts';
 import type { ReadFlags, WriteFlags } from '../flags.ts';
 import { abortOnInterrupt } from '../interrupt.ts';
@@ -34,7 +34,8 @@ export async function importFile(source: string, file: string, flags: ImportFlag
     compression: compression === 'none' ? undefined : compression,
     path,
     scaleoffset,
-    pack,
+    // Unpacked, each Date and most text in a table's columns would be an HDF5 object.
+    pack: pack ?? (value instanceof Table || undefined),
     layout,
     signal: abortOnInterrupt(),
     onProgress: progressBar('Writing'),

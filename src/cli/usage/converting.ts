@@ -76,6 +76,7 @@ export function addConversions(program: Command): void {
       'lossy: decimal digits, or integer bits, to keep',
       wholeNumber,
     )
-    .option('--pack', 'store lists of records or strings by column');
+    .option('--pack', 'store many small values compactly (on for tables)')
+    .option('--no-pack', 'give each value an HDF5 object of its own');
   addLimitFlags(addRemoteFlags(addTextFlags(importer)));
 }
