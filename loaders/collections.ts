@@ -10,6 +10,7 @@ import {
 import { builtinClassOf } from '../src/values/plain.ts';
 import { addedFields, restoreFields } from './support/fields.ts';
 import { claimAsKeys } from './support/hashable.ts';
+import { warnIfMerged } from './support/merged-keys.ts';
 import { describeSequence, readSequence } from './support/sequence.ts';
 
 type AnyMap = Map<unknown, unknown>;
@@ -61,6 +62,7 @@ class SetContainer extends Container<Set<unknown>> {
   }
 
   append(_index: unknown, member: unknown): void {
+    if (!this.group.tag.name) warnIfMerged(this.#set, member, this.context);
     this.#set.add(member);
   }
 

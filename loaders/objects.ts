@@ -2,6 +2,7 @@ import { type Child, Container } from '../src/core/loader/container.ts';
 import { defineLoader, type Loader } from '../src/core/loader/loader.ts';
 import { isPlainObject, setField } from '../src/values/plain.ts';
 import { fieldName, ownEntries } from './support/fields.ts';
+import { warnIfMerged } from './support/merged-keys.ts';
 
 type Fields = Record<string, unknown>;
 
@@ -59,8 +60,10 @@ class DictContainer extends Container<Fields | Map<unknown, unknown>> {
   }
 
   append(key: unknown, value: unknown): void {
-    if (this.#value instanceof Map) this.#value.set(key, value);
-    else setField(this.#value, key as string, value);
+    if (this.#value instanceof Map) {
+      warnIfMerged(this.#value, key, this.context);
+      this.#value.set(key, value);
+    } else setField(this.#value, key as string, value);
   }
 
   convert(): Fields | Map<unknown, unknown> {

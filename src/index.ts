@@ -2,6 +2,8 @@ import { Job } from './common/job.ts';
 import type { WritableStore } from './core/commit/writable-store.ts';
 import { checkOptions, DUMP_RULES } from './core/config/check-options.ts';
 import type { DumpOptions, DumpsOptions, LoadOptions, OpenOptions } from './core/config/options.ts';
+import { loadersFor } from './core/config/runtime.ts';
+import { snapshotOf } from './core/dump/value-snapshot.ts';
 import type { RepackOptions } from './core/repack/repack.ts';
 import type { Loaded, Schema } from './core/schema/check.ts';
 import { loadFile } from './core/store/load-file.ts';
@@ -13,7 +15,13 @@ import { appendValue, openWritable } from './node/commit.ts';
 import { checkOverwrite, noteSource } from './node/loaded-files.ts';
 import { watchedSink } from './node/other-writers.ts';
 import { pinOptions } from './node/pin-options.ts';
-import type { DumpedVariables, DumpVariablesOptions, LoadedVariables } from './node/variables.ts';
+import {
+  type DumpedVariables,
+  type DumpVariablesOptions,
+  type LoadedVariables,
+  readVariables,
+  writeVariables,
+} from './node/variables.ts';
 import { nodeRuntime } from './node-wiring.ts';
 import { pinPath } from './storage/node/location.ts';
 import { type NodeInput, type NodeOutput, openSink } from './storage/node/resolve.ts';
@@ -93,7 +101,6 @@ export async function dumpVariables(
   options: DumpVariablesOptions = {},
 ): Promise<DumpedVariables> {
   const [output, pinned] = [pinPath(target), pinOptions(options)];
-  const { writeVariables } = await import('./node/variables.ts');
   return writeVariables(context, pinned, (variables, all) => dump(variables, output, all));
 }
 
@@ -104,7 +111,6 @@ export async function loadVariables(
   options: LoadOptions = {},
 ): Promise<LoadedVariables> {
   const [input, pinned] = [pinPath(source), pinOptions(options)];
-  const { readVariables } = await import('./node/variables.ts');
   return readVariables(context, () => load(input, pinned));
 }
 
@@ -142,7 +148,7 @@ export async function repack(
  * Writes a value in the format that the name ends in. A folder (`out/`), `.zip`, `.tar` or `.tar.gz`
  * holds any value as JSON and .npy files. NumPy's formats, JSON, JSON Lines, CSV, TSV, Parquet,
  * downfile, richfile and antipickle hold what they can, and warn of each change.
- * Do not change the contents of its arrays until the promise settles.
+ * If its arrays total over 4 MiB, leave the value unchanged until the promise settles, or pass `snapshot`.
  */
 export async function exportValue(
   value: unknown,
@@ -150,7 +156,10 @@ export async function exportValue(
   options: ExportOptions = {},
 ): Promise<void> {
   const output = pinPath(target);
-  return (await import('./exchange/export.ts')).exportTo(nodeRuntime, value, output, options);
+  // Wrong options are refused once the export has started.
+  const own = Array.isArray(options?.loaders) ? options.loaders : [];
+  const copy = snapshotOf(value, loadersFor(nodeRuntime, own), options?.snapshot === true);
+  return (await import('./exchange/export.ts')).exportTo(nodeRuntime, copy, output, options);
 }
 
 /**

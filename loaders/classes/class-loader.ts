@@ -5,8 +5,8 @@ import {
   type Loader,
 } from '../../src/core/loader/loader.ts';
 import { encodeWithSchema, type Schema } from '../../src/core/schema/check.ts';
+import { type ClassInfo, classInfoOf } from '../../src/values/class-info.ts';
 import { ownEntries } from '../support/fields.ts';
-import { type ClassInfo, classInfoOf } from './class-info.ts';
 import { expectFields, instanceContainer } from './container.ts';
 import {
   type AnyClassOptions,

@@ -4,9 +4,9 @@ import { Container } from '../../src/core/loader/container.ts';
 import type { Loader, LoaderContext } from '../../src/core/loader/loader.ts';
 import type { StoredGroup } from '../../src/core/loader/stored.ts';
 import { decodeFields } from '../../src/core/schema/check.ts';
+import { classInfoOf } from '../../src/values/class-info.ts';
 import { defineField, setField } from '../../src/values/plain.ts';
 import { fieldName, ownEntries } from '../support/fields.ts';
-import { classInfoOf } from './class-info.ts';
 import type { AnyClassOptions, Fields } from './options.ts';
 import { blankInstance, fillContent } from './state.ts';
 

@@ -5,11 +5,11 @@ import {
   defineLoader,
   type Loader,
 } from '../../src/core/loader/loader.ts';
+import { type ClassInfo, classInfoOf } from '../../src/values/class-info.ts';
 import { isExactly } from '../../src/values/plain.ts';
 import { RecoveredDataset, RecoveredGroup } from '../../src/values/recovered.ts';
 import { errorLoader } from '../errors.ts';
 import { ObjectContainer, objectLoader } from '../objects.ts';
-import { type ClassInfo, classInfoOf } from './class-info.ts';
 import {
   describeInstance,
   type Field,

@@ -2,7 +2,7 @@ import type { output } from 'zod/v4/core';
 import { HickleError } from '../../src/common/errors.ts';
 import { printable, quote } from '../../src/common/text.ts';
 import type { Schema } from '../../src/core/schema/check.ts';
-import { classInfoOf } from './class-info.ts';
+import { classInfoOf } from '../../src/values/class-info.ts';
 
 export type Fields = Record<string, unknown>;
 

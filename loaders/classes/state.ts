@@ -3,10 +3,10 @@
 import { HickleError } from '../../src/common/errors.ts';
 import { printable } from '../../src/common/text.ts';
 import type { Description } from '../../src/core/loader/loader.ts';
+import type { ClassInfo } from '../../src/values/class-info.ts';
 import { builtinClassOf } from '../../src/values/plain.ts';
 import { blankError, hiddenErrorFields } from '../errors.ts';
 import { addedArrayFields, ownEntries } from '../support/fields.ts';
-import type { ClassInfo } from './class-info.ts';
 
 export type Field = readonly [key: string | symbol, value: unknown];
 

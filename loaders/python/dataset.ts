@@ -5,10 +5,12 @@ import { encodeText } from '../../src/common/text.ts';
 import { attributeValues, named } from '../../src/core/arrays/attributes.ts';
 import { asUint8 } from '../../src/core/arrays/decode.ts';
 import { byteValues, datasetOf } from '../../src/core/arrays/encode.ts';
+import { encodeItems } from '../../src/core/arrays/encode-items.ts';
 import { isFormatAttribute } from '../../src/core/format/names.ts';
 import type { Description, DumpContext, LoaderContext } from '../../src/core/loader/loader.ts';
 import type { LoaderManager } from '../../src/core/loader/manager.ts';
 import { StoredDataset } from '../../src/core/loader/stored.ts';
+import type { DataType } from '../../src/hdf5/datatype.ts';
 import type { Attribute, Values } from '../../src/hdf5/node.ts';
 import { repickleNow } from '../../src/pickle/unpickler.ts';
 import type { TypedArray } from '../../src/values/dtype.ts';
@@ -16,6 +18,7 @@ import { NDArray } from '../../src/values/ndarray.ts';
 import type { PythonForm } from '../../src/values/origin.ts';
 import { narrowInteger } from '../../src/values/plain.ts';
 import { sameValue } from '../../src/values/same-value.ts';
+import { Table } from '../../src/values/table.ts';
 import { attributeValue } from '../recovery/origin.ts';
 import { numbersAs } from './numbers.ts';
 
@@ -54,7 +57,7 @@ function loadsAs(
 
 /** The stored attributes, with the changes to an array's `attrs`. */
 function attrsFor(value: unknown, stored: readonly Attribute[]): readonly Attribute[] {
-  if (!(value instanceof NDArray)) return stored;
+  if (!(value instanceof NDArray || value instanceof Table)) return stored;
   const own = Object.entries(value.attrs).flatMap(([name, item]) => {
     const before = stored.find((attribute) => attribute.name === name);
     if (isFormatAttribute(name) || /\0|^$/.test(name)) return [];
@@ -63,6 +66,16 @@ function attrsFor(value: unknown, stored: readonly Attribute[]): readonly Attrib
     return values ? [named(name, values)] : [];
   });
   return [...stored.filter(({ name }) => isFormatAttribute(name)), ...own];
+}
+
+/** The rows of a Table in a compound type. They may be cut or rounded, so the caller reads them back. */
+function rowsAs(table: Table, type: DataType): Values | undefined {
+  try {
+    return { type, shape: [table.length], data: encodeItems(type, table.toRows()) };
+  } catch {
+    // The columns are no longer those of the type.
+    return undefined;
+  }
 }
 
 const DTYPE_TEXT = /^[<>|=]?(b1|[iu][1248]|f[248]|c(8|16)|[SUV]\d+|O)$/;
@@ -75,6 +88,7 @@ function valuesFor(value: unknown, form: PythonForm, context: DumpContext): Valu
     const pickle = repickleNow(asUint8(data as Uint8Array), value, context);
     return pickle && byteValues(pickle);
   }
+  if (baseType === 'astropy_table') return rowsAs(value as Table, type);
   if (baseType === 'np_dtype') {
     const text = typeof value === 'string' && DTYPE_TEXT.test(value) && encodeText(value);
     return text ? { type, shape: [text.length], data: text } : undefined;

@@ -49,6 +49,18 @@ export function inPlaceOf(
   return value;
 }
 
+/** Whether each number, string or the like of the members is among the items, as often as it was. */
+function hasAllValues(items: readonly unknown[], members: readonly PythonMember[]): boolean {
+  const counts = new Map<unknown, number>();
+  for (const item of items) counts.set(item, (counts.get(item) ?? 0) + 1);
+  return members.every((member) => {
+    if (!('value' in member)) return true;
+    const count = counts.get(member.value) ?? 0;
+    counts.set(member.value, count - 1);
+    return count > 0;
+  });
+}
+
 /** Items are matched by position, or by value when the list was reordered or changed its length. */
 function itemsOf(
   items: readonly unknown[],
@@ -58,9 +70,7 @@ function itemsOf(
   const byValue = new Map(
     members.filter((member) => 'value' in member).map((member) => [member.value, member]),
   );
-  const present = new Set(items);
-  const hasMoved =
-    items.length !== members.length || [...byValue.keys()].every((value) => present.has(value));
+  const hasMoved = items.length !== members.length || hasAllValues(items, members);
   return items.map((item, index) => {
     const here = members[index];
     const isInPlace = isObject(item)
@@ -105,8 +115,9 @@ export function describeContainer(
     const member = byKey.get(key);
     const keyForm = !isObject(key) && member?.keyForm;
     const isFloat = keyForm && keyForm.python === PY_FLOAT && isPythonInt(key as number);
+    // A Map has made 0 of the key -0, which its member still has.
     const stored = isFloat
-      ? new FloatKey(key as number)
+      ? new FloatKey(member.key as number)
       : keyForm
         ? new Formed(key, keyForm, true)
         : key;

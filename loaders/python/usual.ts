@@ -10,6 +10,7 @@ import type { Description, DumpContext } from '../../src/core/loader/loader.ts';
 import type { LoaderManager } from '../../src/core/loader/manager.ts';
 import type { Values } from '../../src/hdf5/node.ts';
 import { pickledClassNow } from '../../src/pickle/unpickler.ts';
+import type { NDArray } from '../../src/values/ndarray.ts';
 import type { PythonForm } from '../../src/values/origin.ts';
 import { Formed } from './group.ts';
 import { elementForm } from './legacy.ts';
@@ -33,6 +34,30 @@ function nameOf(className: string, values: Values | undefined, baseType: string)
   const hasElements = values?.shape?.length && !/^(pickle|str|bytes|int|np_dtype)$/.test(baseType);
   const text = hasElements && numpyText(values.type);
   return text ? `${name} of ${text}` : name;
+}
+
+const TEXT_DTYPE = /^.?([SU])(\d+)$/;
+
+/** An array of strings keeps its dtype while that is wide enough. */
+function withTextType(
+  usual: Description,
+  { data }: NDArray,
+  before: string,
+  context: DumpContext,
+): Description {
+  const given =
+    usual.attrs?.[ATTR.dtype] ?? textAttribute({ attrs: usual.rawAttrs ?? [] }, ATTR.dtype);
+  const [, kind, width] = TEXT_DTYPE.exec(before) ?? [];
+  const fits = (item: string): boolean => [...item].length <= Number(width);
+  if (kind === 'U' && /^<U/.test(String(given)) && (data as string[]).every(fits))
+    return { ...usual, attrs: { ...usual.attrs, [ATTR.dtype]: before } };
+  if (given !== before) warnOfChange(before, String(given), context);
+  return usual;
+}
+
+function warnOfChange(before: string, after: string, context: DumpContext): void {
+  const message = `Python's ${quote(before)} cannot hold the changed value, so Python gets ${quote(after)}.`;
+  context.warn('INEXACT', message);
 }
 
 export function describeAsUsual(
@@ -60,12 +85,11 @@ export function describeAsUsual(
     baseType === 'pickle' && pickledClassNow(form.values?.data as Uint8Array, context.job);
   const before = nameOf(pickled || form.python.className, form.values, baseType);
   const after = nameOf(python.className, dataset?.values, python.baseType);
-  if (before !== after) {
-    context.warn(
-      'INEXACT',
-      `Python's ${quote(before)} cannot hold the changed value, so Python gets ${quote(after)}.`,
-    );
-  } else if (pickled || textAttribute(form, ATTR.dtype) === '|O') {
+  const dtype = textAttribute(form, ATTR.dtype) ?? '';
+  if (before !== after) warnOfChange(before, after, context);
+  else if (baseType === 'ndarray' && TEXT_DTYPE.test(dtype))
+    return withTextType(usual, value as NDArray, dtype, context);
+  else if (pickled || dtype === '|O') {
     context.warn(
       'INEXACT',
       `This ${quote(before)} was changed, so the Python types in it are those of new values.`,

@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 interface Builtins {
   'node:crypto': typeof import('node:crypto');
   'node:fs': typeof import('node:fs');
+  'node:inspector': typeof import('node:inspector');
   'node:os': typeof import('node:os');
   'node:util': typeof import('node:util');
   'node:v8': typeof import('node:v8');

@@ -9,6 +9,7 @@ import {
   READ_RULES,
   type Rules,
   rule,
+  SNAPSHOT_RULES,
 } from '../core/config/check-options.ts';
 import { attempt, disk } from '../storage/node/disk.ts';
 import { parseLocation } from '../storage/node/location.ts';
@@ -53,6 +54,7 @@ export const IMPORT_RULES: Rules = {
 export const EXPORT_RULES: Rules = {
   ...SHARED_RULES,
   ...DISK_RULES,
+  ...SNAPSHOT_RULES,
   format: oneOf(...EXPORT_FORMATS),
   overwrite: DISK_RULES.fsync,
 };

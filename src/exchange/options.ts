@@ -63,4 +63,6 @@ export interface ExportOptions
   format?: ExportFormat;
   /** Replaces a file, or a folder that holds an earlier export and nothing else. Default `false`. */
   overwrite?: boolean;
+  /** Copies the value at the call, so that it may change at once. One with up to 4 MiB of arrays always is. */
+  snapshot?: boolean;
 }

@@ -1,4 +1,5 @@
 // Turns any value into the few kinds that a format has, and warns of what that changes.
+import { lostForm } from '../../loaders/python/forgotten.ts';
 import { claimAsKeys, isUsedAsKey } from '../../loaders/support/hashable.ts';
 import { HickleError, locate } from '../common/errors.ts';
 import { Job } from '../common/job.ts';
@@ -106,6 +107,8 @@ export class Simplifier<T> {
       },
       lacks: (what) => this.#lacks(what, at),
     };
+    const lost = lostForm(value);
+    if (lost) visit.lacks(`place for ${lost}.`);
     const builtin = builtinClassOf(value);
     if (builtin === 'Array') return this.#list(value as unknown[], visit);
     if (isPlainObject(value)) {

@@ -2,7 +2,7 @@ import { HickleError, hasCode, locate, messageOf } from '../common/errors.ts';
 import type { Job } from '../common/job.ts';
 import { quote } from '../common/text.ts';
 import type { Change } from '../core/commit/change.ts';
-import { finishArrays } from '../core/commit/extend.ts';
+import { finishArrays } from '../core/commit/finish.ts';
 import { KnownArrays, pathKey } from '../core/commit/known-arrays.ts';
 import { applyChanges } from '../core/commit/plan.ts';
 import type { FileWriter } from '../core/commit/writable-store.ts';

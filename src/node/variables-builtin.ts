@@ -1,7 +1,6 @@
 import { builtinModules } from 'node:module';
 import { join } from 'node:path';
-import { types } from 'node:util';
-import { requireFrom } from '../common/node-system.ts';
+import { builtin, requireFrom } from '../common/node-system.ts';
 import { descriptorIn, type Scope } from './variables-scope.ts';
 
 // The globals of Node and its REPL that can enumerate, as a user's variables do. No other does.
@@ -45,6 +44,7 @@ export function moduleTest(scope: Scope): (value: unknown) => boolean {
       modules.add(module?.exports);
     }
   }
+  const { types } = builtin('node:util');
   return (value) =>
     typeof value === 'object' && (modules.has(value) || types.isModuleNamespaceObject(value));
 }

@@ -1,6 +1,6 @@
 import type { Runtime } from 'node:inspector';
-import { isContext, runInContext, runInThisContext } from 'node:vm';
 import { HickleError, locate } from '../common/errors.ts';
+import { builtin } from '../common/node-system.ts';
 
 /** The top level of a REPL or vm context. */
 export interface Scope {
@@ -14,6 +14,7 @@ export interface Scope {
 }
 
 function runnerFor(context: object): Scope['run'] {
+  const { isContext, runInContext, runInThisContext } = builtin('node:vm');
   if (context === globalThis) return (source) => runInThisContext(source);
   if (typeof context === 'object' && context !== null) {
     if (isContext(context)) return (source) => runInContext(source, context);
@@ -26,9 +27,16 @@ function runnerFor(context: object): Scope['run'] {
 }
 
 /** Only the inspector can list them. Its session is in this thread, and opens no port. */
-async function lexicalNames(holder: object): Promise<string[]> {
-  const { Session } = await import('node:inspector/promises');
-  const session = new Session();
+function lexicalNames(holder: object): string[] {
+  const session = new (builtin('node:inspector').Session)();
+  // A session in the same thread answers before `post` returns.
+  function ask<Answer>(method: string, request: object = {}): Answer | undefined {
+    let answer: unknown;
+    session.post(method, request, (_error, given) => {
+      answer = given;
+    });
+    return answer as Answer | undefined;
+  }
   const ids: number[] = [];
   // The inspector knows contexts by number, so a passing mark shows which one is ours.
   const mark = `hickle-ts ${Math.random()}`;
@@ -36,28 +44,32 @@ async function lexicalNames(holder: object): Promise<string[]> {
   try {
     Object.defineProperty(holder, mark, { value: true, configurable: true });
     session.on('Runtime.executionContextCreated', ({ params }) => ids.push(params.context.id));
-    await session.post('Runtime.enable');
-    for (const contextId of ids) {
+    ask('Runtime.enable');
+    const executionContextId = ids.find((contextId) => {
       const probe = { expression: `this[${JSON.stringify(mark)}]`, contextId, silent: true };
-      // Another context may have been collected since it was listed.
-      const answer: unknown = await session.post('Runtime.evaluate', probe).catch(() => undefined);
-      if ((answer as Runtime.EvaluateReturnType | undefined)?.result.value !== true) continue;
-      const request = { executionContextId: contextId };
-      return (await session.post('Runtime.globalLexicalScopeNames', request)).names;
-    }
-    throw new Error('The inspector does not know this context.');
+      // There is no answer from a context that was collected since it was listed.
+      return ask<Runtime.EvaluateReturnType>('Runtime.evaluate', probe)?.result.value === true;
+    });
+    const answer =
+      executionContextId !== undefined &&
+      ask<{ names: string[] }>('Runtime.globalLexicalScopeNames', { executionContextId });
+    if (!answer) throw new Error('The inspector does not know this context.');
+    return answer.names;
   } finally {
     Reflect.deleteProperty(holder, mark);
     session.disconnect();
   }
 }
 
-export async function scopeOf(context: object): Promise<Scope> {
+export function scopeOf(context: object): Scope {
   const run = runnerFor(context);
-  const names = await lexicalNames(context).catch((cause: unknown) => {
+  let names: string[];
+  try {
+    names = lexicalNames(context);
+  } catch (cause) {
     const { message } = locate(cause, '', 'UNSUPPORTED');
     throw new HickleError('UNSUPPORTED', `Cannot list let and const names: ${message}`, { cause });
-  });
+  }
   return { holder: context, global: run('this') as object, lexical: new Set(names), run };
 }
 

@@ -83,7 +83,7 @@ export async function writeVariables(
   const { schema: _schema, skipUnsupported: _skip, ...rules } = DUMP_RULES;
   checkOptions(options, rules, 'dumpVariables');
   const skipped: SkippedVariable[] = [];
-  const variables = collect(await scopeOf(context), skipped);
+  const variables = collect(scopeOf(context), skipped);
   const leftOut = new Set<string>();
   const onWarning = (warning: Warning): void => {
     const { code, path, message } = warning;
@@ -132,7 +132,7 @@ export async function readVariables(
     const message = 'The file does not hold variables: its value is not an object. Use load.';
     throw new HickleError('INVALID_ARGUMENT', message);
   }
-  const scope = await scopeOf(context);
+  const scope = scopeOf(context);
   const result: LoadedVariables = { restored: [], skipped: [] };
   for (const [name, value] of Object.entries(variables)) {
     const reason = assign(scope, name, value);

@@ -141,5 +141,16 @@ test('whole floats and the order of keys pass through a file', async () => {
   await exportValue(await load(file), newFile('zip'), {
     onWarning: ({ code }) => codes.push(code),
   });
-  expect(codes).toEqual(['INEXACT']);
+  expect(codes).toEqual(['INEXACT', 'INEXACT']);
+});
+
+test('setAttrs takes nested values and Buffers at the call', async () => {
+  const attrs = () => ({ bytes: Buffer.of(1), grid: [[1]], about: { step: 1 } });
+  const file = await changed({ a: new NDArray([1]) }, async (store) => {
+    const given = attrs();
+    const done = store.setAttrs('a', given);
+    given.bytes[0] = given.grid[0][0] = given.about.step = 2;
+    await done;
+  });
+  expect((await load(file)).a.attrs).toEqual(attrs());
 });

@@ -120,3 +120,12 @@ test.each([true, false])('a REPL with useGlobal %s keeps its variables', async (
   ]);
   expect(values).toEqual([0.1, true, 'out', 3]);
 });
+
+test('the variables are taken at the call', async () => {
+  const context = contextAfter('let step = 1; const row = new Float32Array(1)');
+  const saving = dumpVariables(context, file);
+  runInContext('step = row[0] = 2', context);
+  await saving;
+  const { step, row } = await load(file);
+  expect([step, row[0]]).toEqual([1, 0]);
+});

@@ -60,6 +60,10 @@ a['dict class']['a'] = 2.0
 a['frame'].loc['q', 'x'] = a['series'].iloc[0] = 8
 a['objects'][1] = 'b'
 a['Index'] = 'gone'
+a['U'][0] = a['U grid'][0, 0] = a['S'][0] = 'xy'
+a['U scalar'] = np.array('abcdefghijk')
+a['Table']['a'][0] = 9
+a['twins'][0] = np.float32(2)
 result['changed.h5'] = differing(a, 'changed.h5')
 
 a = hickle.load('python.h5')
@@ -79,6 +83,10 @@ function change(a) {
   a.frame.columns.x.data[1] = 8;
   a.series.columns.s.data[0] = 8n;
   a.objects.data[1] = 'b';
+  a.U.data[0] = a['U grid'].data[0] = a.S.data[0] = 'xy';
+  a['U scalar'].data[0] = 'abcdefghijk';
+  a.Table.columns.a.data[0] = 9;
+  a.twins[0] = 2;
   a.float32s.push('a');
   a.mixed.unshift(5);
   Object.assign(a.OrderedDict, { b: 3, c: 4 });
@@ -133,7 +141,7 @@ beforeAll(async () => {
 }, 240_000);
 
 test('every value that hickle can carry comes back to Python as it was', () => {
-  expect(written).toEqual([122, ['letters', 'named tuple', 'defaultdict', 'records']]);
+  expect(written).toEqual([124, ['letters', 'named tuple', 'defaultdict', 'records']]);
   expect(judged['once.h5']).toEqual({});
   expect(judged['twice.h5']).toEqual({});
   expect(warnings.once).toEqual([]);
@@ -143,7 +151,49 @@ test('a changed value keeps its kind, or there is a warning with its path', () =
   expect(judged['changed.h5']).toEqual({});
   expect
     .soft(warnings.changed)
-    .toEqual(['INEXACT int', 'INEXACT IntEnum', 'INEXACT ["scalar f2"]']);
+    .toEqual(['INEXACT int', 'INEXACT IntEnum', 'INEXACT ["U scalar"]', 'INEXACT ["scalar f2"]']);
+});
+
+test('keys that load as one are merged with a warning', async () => {
+  const script = `${PRELUDE}
+hickle.dump({'d': {decimal.Decimal('1.5'): 1, '1.5': 2}, 's': {pathlib.PurePosixPath('a'), 'a'}}, 'keys.h5')`;
+  python(script, import.meta.dirname, folder);
+  const found = [];
+  await load(at('keys.h5'), noting(found));
+  expect(found).toEqual(['INEXACT d["1.5"]', 'INEXACT s[1]']);
+});
+
+test('diff sees the width of text, and the microseconds that a Date lacks', async () => {
+  const script = `${PRELUDE}
+for n in 1, 2:
+    hickle.dump({'U': np.array(['a'], f'U{n}'), 'at': dt.datetime(2020, 1, 1, microsecond=n)}, f'fine{n}.h5')`;
+  python(script, import.meta.dirname, folder);
+  const { differences } = await report('diff', at('fine1.h5'), at('fine2.h5'));
+  expect(differences.map(({ location }) => location)).toEqual(['U', 'at']);
+});
+
+test('update keeps or names the attributes of what it replaces, and warns with the path', async () => {
+  const script = `${PRELUDE}
+hickle.dump({'opt': {'lr': np.float32(1), 'steps': [1, 2], 'name': 'a', 'w': np.ones(2)}}, 'noted.h5')
+with h5py.File('noted.h5', 'a') as file:
+    for name in 'name', 'w':
+        file[f'data/"opt"/"{name}"'].attrs['by'] = 'me'`;
+  python(script, import.meta.dirname, folder);
+  const found = [];
+  const store = await open(at('noted.h5'), { mode: 'a', onWarning: (w) => found.push(w.message) });
+  await store.update('opt/lr', 0.1);
+  await store.update('opt/steps/0', 0.5);
+  await store.update('opt/name', { first: 'a' });
+  await store.update('opt/w', Float64Array.of(2));
+  await store.close();
+  expect(found).toEqual([
+    expect.stringMatching(/^opt\.lr: .*"float32"/),
+    expect.stringMatching(/^opt\.steps: /),
+    expect.stringMatching(/"opt\/w" lacks .*"by"/),
+  ]);
+  const read = `${PRELUDE}
+print(h5py.File('noted.h5')['data/"opt"/"name"'].attrs['by'], hickle.load('noted.h5')['opt']['name'])`;
+  expect(python(read, import.meta.dirname, folder).trim()).toBe("me {'first': 'a'}");
 });
 
 test('update changes single values in their kinds, and nothing else', () => {

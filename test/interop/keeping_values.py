@@ -50,6 +50,7 @@ def values():
         'mixed': [1.0, 'a', 2, None], 'mixed set': {1.0, 'a'}, 'nested': [[1.0], (2.0, [3.0, 'b'])], 'empty': [[], (), set(), {}],
         'float32s': [np.float32(0.1), np.float32(2)], 'int8s': (np.int8(1), np.int8(2)), 'complexes': [1j, 2j], 'bools': [True, False],
         'wide ints': [2**60, 1], 'letters': [b'a', b'b'], 'shared': [shared, shared], 'frozenset': frozenset([1.0, 'a']),
+        'twins': [np.float32(1), 1, 'a'], 'minus zero key': {-0.0: 'a'},
         'key order': {'b': 0, '2': 1.0, '1': 0}, 'float keys': {1.0: 'a', 2.5: 'b', 3: 'c'},
         'odd keys': {(1.0, 'a'): 1.0, frozenset([1]): 2.0, b'k': 3.0, None: 4.0, 1j: 5.0, 'a/b': 6.0, dt.date(2020, 1, 2): 7.0},
         'numpy keys': {np.int16(1): 'a', np.float32(2): np.float32(3)}, 'enum keys': {Colour.RED: 1.0, decimal.Decimal('1.5'): 'a'},

@@ -76,6 +76,8 @@ export class Comparison {
     const found = this.differences.slice(start);
     if (!a || !b || !isPythons || found.some((each) => each.keys === keys)) return;
     if (a.type !== b.type) this.#note(keys, { kind: 'type', a: a.type, b: b.type });
+    else if (a.textDtype && b.textDtype && a.textDtype !== b.textDtype)
+      this.#note(keys, { kind: 'type', a: a.textDtype, b: b.textDtype });
     else if (found.length === 0 && a.inside !== b.inside) {
       this.#note(keys, { kind: 'type', a: `pickle of ${a.inside}`, b: `pickle of ${b.inside}` });
     }

@@ -17,10 +17,10 @@ import {
 } from '../config/check-options.ts';
 import { chunkingFor, type StorageChoice } from '../dump/chunking.ts';
 import { refusal } from './change.ts';
-import { takeElements } from './elements.ts';
 import { encodeAs } from './fit.ts';
 import type { FilterOptions } from './new-array.ts';
 import { type Dump, reshapeEntry } from './new-array.ts';
+import { takeElements } from './take-elements.ts';
 
 /** The array that `create` makes. */
 export interface ArrayOptions extends FilterOptions {

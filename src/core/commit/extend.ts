@@ -15,19 +15,14 @@ import { VALUE_LINK } from '../format/names.ts';
 import type { ReadContext } from '../items/context.ts';
 import { attributeEdits } from './attrs.ts';
 import { type Change, findTarget, quotePath, refusal, type Target } from './change.ts';
-import {
-  type ArrayData,
-  type Elements,
-  takeElements,
-  withAnyText,
-  withDatesAsText,
-} from './elements.ts';
+import { type Elements, withAnyText, withDatesAsText } from './elements.ts';
 import { entryEdits } from './entries.ts';
 import { encodeAs } from './fit.ts';
 import { type KnownArrays, pathKey, type StoredArray } from './known-arrays.ts';
 import { arrayOf, type Located, locateObject } from './locate.ts';
 import { type Dump, growableEntry } from './new-array.ts';
 import { unlimitDimension } from './plain.ts';
+import { type ArrayData, takeElements } from './take-elements.ts';
 
 /** Rows to add: one element or record, or any array of them whose first axis counts the rows. */
 export type Rows = ArrayData;
@@ -190,21 +185,4 @@ export function extendEntry(
 
   // A plain dataset that is new can change dimension scales anywhere.
   return { names: isPlain ? [] : names, plan, recall };
-}
-
-/** For `close`: filters the last chunks of arrays that were extended, where those are still there. */
-export function finishArrays(paths: Iterable<readonly string[]>): Change {
-  async function plan({ objects, job }: ReadContext): Promise<Edit[]> {
-    const edits: Edit[] = [];
-    for (const path of paths) {
-      let id: number | undefined = objects.rootId;
-      for (const name of path) id = id === undefined ? id : (await objects.link(id, name))?.id;
-      const header = id === undefined ? undefined : await objects.file.header(id, job);
-      if (header?.kind !== 'dataset' || header.filters.length === 0) continue;
-      const isPartial = (header.shape?.[0] ?? 0) % (header.chunks?.[0] ?? 1) > 0;
-      if (isPartial) edits.push({ kind: 'finish', path });
-    }
-    return edits;
-  }
-  return { names: [], plan };
 }

@@ -14,6 +14,7 @@ import {
 import type { OpenOptions, WriteOptions } from '../config/options.ts';
 import { loadersFor, type Runtime } from '../config/runtime.ts';
 import { LARGEST_SNAPSHOT } from '../dump/snapshot.ts';
+import { snapshotOf } from '../dump/value-snapshot.ts';
 import { checkGroupName, splitGroupPath } from '../file/group-path.ts';
 import type { Schema } from '../schema/check.ts';
 import { type Location, stepsOf } from '../store/location.ts';
@@ -21,10 +22,10 @@ import { buildEntry, storageChoice } from '../write/write-file.ts';
 import { setAttributes } from './attrs.ts';
 import { type Change, quotePath, refusal } from './change.ts';
 import { ARRAY_RULES, type ArrayOptions, blankEntry } from './create.ts';
-import { type ArrayData, takeElements } from './elements.ts';
 import { addEntry, deleteLink, setEntry } from './entries.ts';
 import { extendEntry, type Rows } from './extend.ts';
 import type { Dump, FilterOptions } from './new-array.ts';
+import { type ArrayData, takeElements } from './take-elements.ts';
 import type { Update } from './update-value.ts';
 import { writeRegion } from './write.ts';
 
@@ -70,8 +71,8 @@ export class Transaction {
   update(location: Location, value: unknown, options: Omit<WriteOptions, 'layout'> = {}): void {
     const { layout: _layout, ...rules }: Rules = WRITE_RULES;
     const all = this.#options(options, rules, 'update');
-    const dump: Update['dump'] = (own, layout) =>
-      buildEntry(this.#runtime, own, { ...all, layout }, this.#job);
+    const dump: Update['dump'] = (own, layout, job = this.#job) =>
+      buildEntry(this.#runtime, own, { ...all, layout }, job);
     const update: Update = {
       root: this.#root,
       steps: [...stepsOf(location)],
@@ -147,9 +148,11 @@ export class Transaction {
     attrs: Record<string, unknown>,
     options: Record<never, never> = {},
   ): void {
-    const dump = this.#dump(this.#options(options, {}, 'setAttrs'));
+    const all = this.#options(options, {}, 'setAttrs');
+    if (!isPlainObject(attrs)) throw refusal('setAttrs takes the attributes as a plain object.');
+    const taken = snapshotOf({ ...attrs }, loadersFor(this.#runtime, all.loaders), true);
     const plain = this.#shared.layout === 'plain' ? this.#runtime.plain : undefined;
-    this.#add(setAttributes(this.#root, [...stepsOf(location)], attrs, dump, plain));
+    this.#add(setAttributes(this.#root, [...stepsOf(location)], taken, this.#dump(all), plain));
   }
 
   /** @internal Hands over the changes, and takes no more. */

@@ -1,8 +1,15 @@
-import { printable } from '../../common/text.ts';
+import { printable, quote } from '../../common/text.ts';
+import { hasReferences } from '../../hdf5/datatype.ts';
 import type { Edit } from '../../hdf5/engine.ts';
-import { byteSize, type GroupNode, type Node } from '../../hdf5/node.ts';
+import {
+  type Attribute,
+  byteSize,
+  findAttribute,
+  type GroupNode,
+  type Node,
+} from '../../hdf5/node.ts';
 import { linkedNode } from '../format/children.ts';
-import { POSITION_ATTRIBUTES, VALUE_LINK } from '../format/names.ts';
+import { ATTR, isFormatAttribute, POSITION_ATTRIBUTES, VALUE_LINK } from '../format/names.ts';
 import type { Tag } from '../format/python-types.ts';
 import { isSharedValue } from '../format/references.ts';
 import type { ReadContext } from '../items/context.ts';
@@ -21,10 +28,14 @@ import {
 } from './member-place.ts';
 import { sharingEdits } from './shared-values.ts';
 
-import { copyOf, keepFilters, type Update } from './update-value.ts';
+import { copyOf, dumpAt, keepFilters, type Update } from './update-value.ts';
 
 /** A larger dataset is not read only to learn its Python type. */
 const LARGEST_READ = 2 ** 20;
+
+/** Python's types that need no attribute but the format's own. */
+const UNANNOTATED =
+  /^(int|float|complex|bool|str|bytes|None|list|tuple|set|dict|np_scalar|ndarray|pickle)$/;
 
 export class EntryUpdate {
   readonly #context: ReadContext;
@@ -87,10 +98,8 @@ export class EntryUpdate {
     if ((await item.info()).kind === 'array') withMember(undefined, steps, undefined, this.#place);
     const value = await copyOf(context, this.#update);
     const changed = withMember(await item.value(), steps, value, this.#place);
-    const fresh = this.#update.dump(
-      keeper ? keeper.likeResult(changed, context.job) : changed,
-      'hickle',
-    );
+    const kept = keeper ? keeper.likeResult(changed, context.job) : changed;
+    const fresh = dumpAt(context, this.#update, kept, item.path);
     return this.#link(await takenPlace(context, path, id), fresh, id, true);
   }
 
@@ -111,9 +120,11 @@ export class EntryUpdate {
     if (!isSmall || (await this.#tagOf(old.id)).name) return this.#link(place, taken, like, false);
     // Python wrote it, so the new value keeps its kind.
     const value = await copyOf(context, this.#update);
-    await (await itemAt(context, root.join('/'), steps)).value();
+    const item = await itemAt(context, root.join('/'), steps);
+    await item.value();
     const kept = keeper ? keeper.likeResult(value, context.job) : value;
-    return this.#link(place, kept === value ? taken : dump(kept, 'hickle'), like, false);
+    const fresh = kept === value ? taken : dumpAt(context, this.#update, kept, item.path);
+    return this.#link(place, fresh, like, false);
   }
 
   /** Numbers are never shared, so that replacing one needs no search of the entry. */
@@ -124,6 +135,30 @@ export class EntryUpdate {
     return name
       ? !/^js:(number|bigint|boolean|string|null|undefined)$/.test(name)
       : !/^(int|float|bool|None)$/.test(baseType);
+  }
+
+  /** Moves over the attributes that another program put on the old value, or warns of their loss. */
+  async #keepAttributes(old: number, node: Node): Promise<void> {
+    const { objects, job } = this.#context;
+    const header = await objects.header(old);
+    const isOwn = ({ name }: Attribute): boolean => !isFormatAttribute(name);
+    const missing = header.attrs.filter((each) => isOwn(each) && !findAttribute(node, each.name));
+    if (missing.length === 0 || isSharedValue(header)) return;
+    const { name = 'js:', baseType = '' } = await this.#tagOf(old);
+    // Other loaders keep parts of their values in attributes.
+    if (!name.startsWith('js:') || !UNANNOTATED.test(baseType)) return;
+    // The attributes of an array or a Quantity are a part of its value, and so are not passed on.
+    const areValue =
+      baseType === 'ndarray' || findAttribute(node, ATTR.dtype) || node.attrs.some(isOwn);
+    if (!areValue && !missing.some(({ type }) => hasReferences(type))) {
+      node.attrs = [...node.attrs, ...missing];
+    } else {
+      const names = missing.map((each) => quote(each.name)).join(', ');
+      job.warn(
+        'SKIPPED',
+        `The new value of ${this.#place} lacks attributes of the old one: ${names}.`,
+      );
+    }
   }
 
   /** `isSameValue` says that the node stands for the old value, changed, so that its other uses follow. */
@@ -139,6 +174,7 @@ export class EntryUpdate {
       ...node.attrs.filter(({ name }) => !POSITION_ATTRIBUTES.includes(name)),
       ...position,
     ];
+    if (old !== undefined) await this.#keepAttributes(old, node);
     if (!this.#update.hasFilters) await keepFilters(context, node, like);
     const isShared = old !== undefined && (await this.#mayBeShared(old));
     const sharing = isShared

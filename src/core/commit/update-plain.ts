@@ -12,10 +12,10 @@ import type { FileObject } from '../file/objects.ts';
 import type { ReadContext } from '../items/context.ts';
 import { contentOf } from '../write/write-file.ts';
 import { refusal } from './change.ts';
-import { takeElements } from './elements.ts';
 import { encodeAs } from './fit.ts';
 import { locateObject } from './locate.ts';
 import { plainEdits } from './plain.ts';
+import { takeElements } from './take-elements.ts';
 import { copyOf, keepFilters, type Update } from './update-value.ts';
 
 /** Attributes that say how the old elements or members are to be read, or that tie it to scales. */

@@ -1,4 +1,5 @@
 // The value that `update` writes.
+import type { Warning } from '../../common/errors.ts';
 import { Job } from '../../common/job.ts';
 import type { GroupNode, Node } from '../../hdf5/node.ts';
 import { chunkingFor } from '../dump/chunking.ts';
@@ -22,7 +23,7 @@ export interface Update {
   readonly loaders: LoaderManager;
   /** Whether the caller chose filters. If not, arrays get those of what they replace. */
   readonly hasFilters: boolean;
-  dump(value: unknown, layout: 'hickle' | 'plain'): GroupNode;
+  dump(value: unknown, layout: 'hickle' | 'plain', job?: Job): GroupNode;
 }
 
 export async function layoutOf(
@@ -39,6 +40,24 @@ export async function copyOf(context: ReadContext, { taken, loaders }: Update): 
   const layout = await layoutOf(context, taken, linkedNode(taken, TABLE_LINK), loaders);
   const job = new Job({ limits: context.job.limits, onWarning() {} });
   return loadNode(linkedNode(taken, VALUE_LINK) as Node, layout, { job });
+}
+
+/** Dumps a value that will stand at `path`, which its warnings then start with. */
+export function dumpAt(
+  { job }: ReadContext,
+  update: Update,
+  value: unknown,
+  path: string,
+): GroupNode {
+  const onWarning = ({ code, message, path: inner }: Warning): void => {
+    const whole = path && /^[^[]/.test(inner) ? `${path}.${inner}` : path + inner;
+    job.warn(code, inner ? message.slice(`${inner}: `.length) : message, whole);
+  };
+  return update.dump(
+    value,
+    'hickle',
+    new Job({ limits: job.limits, signal: job.signal, onWarning }),
+  );
 }
 
 /** Gives the arrays under `root` the filters of those under the stored object `like`. */

@@ -9,9 +9,9 @@ import type { Session } from '../store/session.ts';
 import { Store } from '../store/store.ts';
 import { type Change, refusal } from './change.ts';
 import type { ArrayOptions } from './create.ts';
-import type { ArrayData } from './elements.ts';
 import type { Rows } from './extend.ts';
 import type { FilterOptions } from './new-array.ts';
+import type { ArrayData } from './take-elements.ts';
 import { type EntryName, Transaction, type ValueOptions } from './transaction.ts';
 
 /** Changes one file. */

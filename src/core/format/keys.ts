@@ -38,7 +38,7 @@ export function keyTypeOf(key: unknown): string {
 /** The HDF5 name of a key whose type is not `PAIR`. */
 export function nameOfKey(key: unknown): string {
   if (typeof key === 'string') return `"${key}"`;
-  if (key instanceof FloatKey) return `${key.value}.0`;
+  if (key instanceof FloatKey) return Object.is(key.value, -0) ? '-0.0' : `${key.value}.0`;
   return key === null ? 'None' : key === true ? 'True' : String(key);
 }
 

@@ -22,6 +22,14 @@ export interface PythonFacts {
   readonly type: string;
   /** For a pickle: how many values of each type are in it. */
   readonly inside?: string;
+  /** For an array of strings that is a group: its dtype, if that has a width. */
+  readonly textDtype?: string;
+}
+
+/** The microseconds of a `datetime` that its Date lacks. They end its ten bytes of state. */
+function submillisOf(name: string, { items: [state] }: Call): number {
+  const bytes = name === 'datetime.datetime' && state instanceof PyObject && state.bytes;
+  return bytes && bytes.length === 10 ? ((bytes[7] << 16) | (bytes[8] << 8) | bytes[9]) % 1000 : 0;
 }
 
 function typeOfPart(py: Py): string | undefined {
@@ -29,6 +37,8 @@ function typeOfPart(py: Py): string | undefined {
   if (!(py instanceof Call))
     return py instanceof PyObject && py.kind !== 'global' ? py.kind : undefined;
   const name = shortName(makerOf(py));
+  const micros = submillisOf(name, py);
+  if (micros) return `${name} with ${micros} µs past its millisecond`;
   return name === 'numpy.dtype' ? `dtype ${textOf(py.items[0])}` : name;
 }
 
@@ -78,7 +88,8 @@ export async function pythonFactsOf(
   const name = className?.replace(/^builtins\./, '') ?? 'object';
   if (header.kind !== 'dataset') {
     const floats = (await objects.links(id)).filter((link) => /^-?\d+\.0$/.test(link.name));
-    return { isPythons, type: floats.length > 0 ? `${name} with float keys` : name };
+    const textDtype = /^.U\d+$/.exec(textAttribute(header, ATTR.dtype) ?? '')?.[0];
+    return { isPythons, type: floats.length > 0 ? `${name} with float keys` : name, textDtype };
   }
   const isBytes = header.type.size === 1 && Boolean(header.shape?.length);
   const isPickle = isBytes && /^(builtins\.object|datetime\.datetime)$/.test(className ?? '');
@@ -90,5 +101,7 @@ export async function pythonFactsOf(
   }
   const hasElements = header.shape?.length && header.type.size > 1;
   const elements = textAttribute(header, ATTR.dtype) ?? (hasElements && numpyText(header.type));
+  const [textDtype] = /^.U\d+$/.exec(elements || '') ?? [];
+  if (textDtype) return { isPythons, type: name, textDtype };
   return { isPythons, type: elements && header.shape?.length ? `${name} of ${elements}` : name };
 }

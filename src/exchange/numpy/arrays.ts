@@ -1,4 +1,5 @@
 // A whole value as one .npy file, or as the members of a .npz file.
+import { lostForm } from '../../../loaders/python/forgotten.ts';
 import { type HickleError, locate } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import { quote } from '../../common/text.ts';
@@ -10,9 +11,10 @@ import { elementCount } from '../../hdf5/node.ts';
 import { Complex } from '../../values/complex.ts';
 import { dtypeOfTypedArray, isNumericDtype, type TypedArray } from '../../values/dtype.ts';
 import { MaskedArray } from '../../values/masked-array.ts';
-import { keysInOrder, noteKeyOrder } from '../../values/member-forms.ts';
+import { keysInOrder, noteKeyOrder, wasFloat } from '../../values/member-forms.ts';
 import { NDArray } from '../../values/ndarray.ts';
 import { builtinClassOf, isPlainObject, setField } from '../../values/plain.ts';
+import { isObject } from '../../values/same-value.ts';
 import { SparseMatrix } from '../../values/sparse-matrix.ts';
 import { Table } from '../../values/table.ts';
 import { hasFieldEnums } from '../enums.ts';
@@ -37,11 +39,15 @@ function stack(value: unknown, job: Job): NDArray {
   }
   job.spendBytes(8 * elementCount(shape));
   let items = [value];
+  let hasFloats = false;
   for (const length of shape) {
     if (!items.every((item) => Array.isArray(item) && item.length === length)) throw uneven();
+    hasFloats = (items as unknown[][]).some((list) => list.some((_, at) => wasFloat(list, at)));
     items = items.flat();
   }
   if (items.length !== elementCount(shape)) throw uneven();
+  if (hasFloats && items.every((item) => typeof item === 'number'))
+    return new NDArray(items, shape, { dtype: 'float64' });
   return new NDArray(items, shape, { dtype: isPlainObject(items[0]) ? 'record' : 'object' });
 }
 
@@ -68,6 +74,11 @@ function arrayOf(value: unknown, job: Job): NDArray {
   return dtypeOfTypedArray(value) ? new NDArray(value as TypedArray) : stack(value, job);
 }
 
+function warnOfForm(value: unknown, path: string, job: Job): void {
+  const lost = isObject(value) && lostForm(value);
+  if (lost) job.warn('INEXACT', `This export does not keep ${lost}.`, path, lost);
+}
+
 function warnOfMetadata(value: unknown, path: string, job: Job): void {
   if (!(value instanceof NDArray || value instanceof Table)) return;
   const labels =
@@ -90,6 +101,7 @@ export function npyOf(value: unknown, job: Job, path = ''): Npy['parts'] {
       );
     }
     warnOfMetadata(value, path, job);
+    warnOfForm(value, path, job);
     if (value instanceof Table && hasMetadata(value.columns)) {
       job.warn(
         'INEXACT',
@@ -119,9 +131,16 @@ function isSimpleList(value: unknown, { data }: NDArray): boolean {
   return !(value instanceof NDArray || value instanceof Table) && (data as unknown[]).every(isFlat);
 }
 
-function entriesOf(value: unknown): [unknown, unknown][] | undefined {
-  if (builtinClassOf(value) === 'Map') return [...(value as Map<unknown, unknown>)];
-  return isPlainObject(value) ? keysInOrder(value).map((key) => [key, value[key]]) : undefined;
+function entriesOf(value: unknown, path: string, job: Job): [unknown, unknown][] | undefined {
+  let entries: [unknown, unknown][];
+  if (builtinClassOf(value) === 'Map') entries = [...(value as Map<unknown, unknown>)];
+  else if (isPlainObject(value)) entries = keysInOrder(value).map((key) => [key, value[key]]);
+  else return undefined;
+  warnOfForm(value, path, job);
+  return entries.map(([key, item]) => {
+    const isFloat = typeof item === 'number' && wasFloat(value as object, key);
+    return [key, isFloat ? new NDArray(Float64Array.of(item), []) : item];
+  });
 }
 
 /** As `np.savez` does, this names arrays that come without names `arr_0`, `arr_1` and so on. */
@@ -132,7 +151,7 @@ function topEntries(value: unknown, job: Job): [unknown, unknown][] {
   }
   const isArray = (item: unknown): boolean => item instanceof NDArray || ArrayBuffer.isView(item);
   const arrays: unknown[] = Array.isArray(value) && value.some(isArray) ? value : [value];
-  return entriesOf(value) ?? arrays.map((array, index) => [`arr_${index}`, array]);
+  return entriesOf(value, '', job) ?? arrays.map((array, index) => [`arr_${index}`, array]);
 }
 
 /** The members of a .npz file. */
@@ -145,7 +164,7 @@ export function npzFiles(value: unknown, job: Job): OutFile[] {
     for (const [key, item] of entries) {
       const path = stepInto(at, key);
       const wanted = prefix + String(key);
-      const inner = entriesOf(item);
+      const inner = entriesOf(item, path, job);
       if (inner) {
         const message = 'A .npz file is flat, so nested keys were joined with "/".';
         if (inner.length > 0) job.warn('INEXACT', message, path, message);

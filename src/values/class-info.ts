@@ -1,4 +1,4 @@
-import { builtinNameOf, ERROR_CLASS, ownValue } from '../../src/values/builtin-class.ts';
+import { builtinNameOf, ERROR_CLASS, ownValue } from './builtin-class.ts';
 
 /** What the prototype chain of an instance says about its state. */
 export interface ClassInfo {
