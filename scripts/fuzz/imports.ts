@@ -19,6 +19,8 @@ const TEXTS = {
   'a.csv':
     'Title\n\nid;x;when;note\n007;1.234,5;2024-02-29 12:00:00+01:00;"a\n""b"""\n8;NA;13/02/2024;é\n',
   'b.csv': '1,-2.5e3,(1+2j),true\r\n18446744073709551616,inf,(nan-0j),\r\n',
+  'c.csv': '# x y\n 1.5e+00  2\n-3 nan\n',
+  'a.tsv': 'title\tday\n"Hi" he said\t1/2/24\nb\tJan 2, 2024\n',
   'a.jsonl': '{"a":1.0,"2":[null,{"b":"\\u00e9"}]}\n{"a":9007199254740993,"c":NaN}\n',
   'a.json': '{"b":[1.0,-2e400,true],"1":{"__proto__":"x"}}',
   'a.pkl': '(lp0\nI1\naVtext\np1\na.cos\nsystem\n(S"x"\ntR.',

@@ -4,10 +4,21 @@
 export type DateOrder = 'dmy' | 'mdy';
 
 const CLOCK = String.raw`(?:(?:T|,? )(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?([AP]M)? ?(Z|UTC|[-+]\d\d(?::?\d\d){0,2})?)?$`;
-const YEAR_FIRST = new RegExp(String.raw`^(\d{4}|[-+]\d{6})[-/](\d\d)[-/](\d\d)${CLOCK}`, 'i');
+const YEAR_FIRST = new RegExp(String.raw`^(\d{4}|[-+]\d{6})[-/](\d\d?)[-/](\d\d?)${CLOCK}`, 'i');
 const YEAR_LAST = new RegExp(String.raw`^(\d\d?)[-/.](\d\d?)[-/.](\d{4})${CLOCK}`, 'i');
-const NAMED_MONTH = new RegExp(String.raw`^(\d\d?)[- ]([a-z]{3})[- ](\d{4})${CLOCK}`, 'i');
-const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
+/** Only with slashes, or with two digits in each part, since `1.2.10` is more likely a version. */
+const SHORT_YEAR = new RegExp(
+  String.raw`^(?=\d\d?/\d\d?/|\d\d\.\d\d\.)(\d\d?)[/.](\d\d?)[/.](\d\d)${CLOCK}`,
+  'i',
+);
+const DAY_AND_NAME = new RegExp(String.raw`^(\d\d?)[- ]([a-z]{3,9})[- ](\d{4})${CLOCK}`, 'i');
+const NAME_AND_DAY = new RegExp(String.raw`^([a-z]{3,9}) (\d\d?),? (\d{4})${CLOCK}`, 'i');
+const MONTHS =
+  'january february march april may june july august september october november december'.split(
+    ' ',
+  );
+/** As in POSIX, a year of two digits is from 1969 to 2068. */
+const FIRST_SHORT_YEAR = 69;
 /** The calendar repeats after 400 years. `Date.UTC` would take the years 0 to 99 for 19xx. */
 const CYCLE_MS = 146_097 * 86_400_000;
 const MAX_TIME = 8.64e15;
@@ -39,19 +50,31 @@ function timeOf(year: number, month: number, day: number, match: RegExpExecArray
   return Math.abs(time) <= MAX_TIME ? time : Number.NaN;
 }
 
+/** From 1; 0 for a word that is neither the name of a month nor its first three letters. */
+function monthOf(word: string): number {
+  const name = word.toLowerCase();
+  return MONTHS.findIndex((month) => name === month || name === month.slice(0, 3)) + 1;
+}
+
 /** Milliseconds since 1970, or NaN. `01/02/2024` needs an `order`. */
 export function parseTime(text: string, order?: DateOrder): number {
   let match = YEAR_FIRST.exec(text);
   if (match) return timeOf(Number(match[1]), Number(match[2]), Number(match[3]), match);
-  match = NAMED_MONTH.exec(text);
-  if (match) {
-    const month = MONTHS.indexOf(match[2].toLowerCase()) + 1;
-    return timeOf(Number(match[3]), month, Number(match[1]), match);
-  }
-  match = order ? YEAR_LAST.exec(text) : null;
+  match = DAY_AND_NAME.exec(text);
+  if (match) return timeOf(Number(match[3]), monthOf(match[2]), Number(match[1]), match);
+  match = NAME_AND_DAY.exec(text);
+  if (match) return timeOf(Number(match[3]), monthOf(match[1]), Number(match[2]), match);
+  match = order ? (YEAR_LAST.exec(text) ?? SHORT_YEAR.exec(text)) : null;
   if (!match) return Number.NaN;
   const [day, month] = order === 'dmy' ? [match[1], match[2]] : [match[2], match[1]];
-  return timeOf(Number(match[3]), Number(month), Number(day), match);
+  const year = Number(match[3]);
+  const century = match[3].length > 2 ? 0 : year < FIRST_SHORT_YEAR ? 2000 : 1900;
+  return timeOf(century + year, Number(month), Number(day), match);
+}
+
+/** Whether a date, such as `13/02/24`, leaves open which part is the year, and of which century. */
+export function hasShortYear(text: string): boolean {
+  return SHORT_YEAR.test(text);
 }
 
 /** Whether a time has digits that a Date cannot hold. */

@@ -82,6 +82,49 @@ describe('one table, however it was saved', () => {
   });
 });
 
+describe('files without commas', () => {
+  test.each([
+    ['x y\n1.5 2\n-3 nan\n'],
+    ['   x     y\n 1.5     2  \n  -3   nan\n'],
+    ['# x y\n1.5e+00 2\n-3.0e+00 nan\n'],
+  ])('numbers between spaces: %j', async (text) => {
+    const { table, messages } = await read(text);
+    expect(table.toRows()).toEqual([
+      { x: 1.5, y: 2 },
+      { x: -3, y: null },
+    ]);
+    expect(messages).toEqual([expect.stringMatching(/split at spaces.*delimiter/)]);
+  });
+
+  test.each(['full name\nAnn Lee\n', 'phone\n555 1234\n', 'net sum\n1 234\n2 500\n'])(
+    'one column with spaces: %j',
+    async (text) => {
+      expect((await read(text)).table.columnNames).toEqual([text.split('\n')[0]]);
+    },
+  );
+
+  test.each(['"Hi" he said', '"Hi'])('a TSV file without quoting: %s', async (title) => {
+    const { table, messages } = await read(`title\tn\n${title}\t1\nb\t2\n`, {}, '.tsv');
+    expect(table.toRows()).toEqual([
+      { title, n: 1 },
+      { title: 'b', n: 2 },
+    ]);
+    expect(messages).toEqual([expect.stringMatching(/quotes.*kept as text/)]);
+  });
+});
+
+test('a year of two digits needs the option dateOrder', async () => {
+  const cells = ['13/2/24', '01.02.69 10:30'];
+  expect(await column(cells)).toEqual([
+    'string',
+    cells,
+    expect.stringMatching(/^x: .*century.*dateOrder/),
+  ]);
+  const dates = ['2024-02-13', '1969-02-01T10:30Z'].map((text) => new Date(text));
+  expect(await column(cells, { dateOrder: 'dmy' })).toEqual(['object', dates]);
+  expect(await column(['1.2.10'], { dateOrder: 'dmy' })).toEqual(['string', ['1.2.10']]);
+});
+
 describe('the type of a column', () => {
   const day = (text) => new Date(text);
   const warning = (pattern) => expect.stringMatching(pattern);
@@ -101,6 +144,8 @@ describe('the type of a column', () => {
     [['007', '12', '13'], 'string', ['007', '12', '13']],
     [['+4915112345678'], 'string', ['+4915112345678']],
     [['Na', '-', 'none'], 'string', ['Na', '-', 'none']],
+    [['2024/1/2', 'Jan 2, 2024', '2 January 2024'], 'object', Array(3).fill(day('2024-01-02'))],
+    [['Mayor 2, 2024'], 'string', ['Mayor 2, 2024']],
     [['2023-02-29'], 'string', ['2023-02-29']],
     [
       ['0099-01-02', '2024-01-02 03:04', '2024-01-02T03:04:05.5-01:30'],

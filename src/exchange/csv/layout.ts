@@ -3,10 +3,9 @@ import { quote } from '../../common/text.ts';
 import type { ImportOptions } from '../options.ts';
 import { COMMA, kindsOf, missingCells, POINT } from './cells.ts';
 import { findDelimiter, modeOf } from './delimiter.ts';
-import { extentOf, type Row, sampleRows } from './rows.ts';
+import { type Dialect, extentOf, type Row, sampleRows } from './rows.ts';
 
-export interface Layout {
-  readonly delimiter: string;
+export interface Layout extends Dialect {
   /** One for each column; empty where the header has none. */
   readonly names: readonly string[];
   /** The data starts after this line. */
@@ -27,6 +26,24 @@ function isValue(cell: string): boolean {
 function holdsOnlyValues({ cells }: Row): boolean {
   const { inValues } = missingCells();
   return cells.some(isValue) && cells.every((cell) => isValue(cell) || inValues(cell));
+}
+
+function isSplit({ cells }: Row): boolean {
+  return cells.length > 1;
+}
+
+/** Whether `lines`, which no delimiter splits, are `words` that make a table, as from NumPy's savetxt. */
+function areSpacedNumbers(lines: readonly Row[], words: readonly Row[]): boolean {
+  const [first, ...rest] = words.filter(({ cells }) => !cells[0].startsWith('#'));
+  const { inValues } = missingCells();
+  const isNumber = (cell: string): boolean => (kindsOf(cell) & POINT) !== 0 || inValues(cell);
+  return (
+    rest.length > 0 &&
+    isSplit(first) &&
+    rest.every(({ cells }) => cells.length === first.cells.length && cells.every(isNumber)) &&
+    // `1 234` is one number.
+    !lines.slice(1).every(({ cells }) => isValue(cells[0]))
+  );
 }
 
 /** Whether a row follows an empty line, and has names above the values of the next. */
@@ -82,24 +99,40 @@ async function sampleOf(pieces: AsyncIterable<string>, lines: number): Promise<[
 export async function findLayout(
   pieces: AsyncIterable<string>,
   options: ImportOptions,
+  ignoresQuotes: boolean,
   warn: (code: 'SKIPPED' | 'INEXACT', message: string) => void,
 ): Promise<Layout> {
   const { headerLine } = options;
   const [text, isAll] = await sampleOf(pieces, SAMPLE_LINES + (headerLine ?? 0));
   const declared = SEP_LINE.exec(text)?.[1];
   const firstLine = headerLine || (declared ? 2 : 1);
-  const rowsBy = async (delimiter: string): Promise<Row[]> => {
-    const rows = await sampleRows(text, delimiter, isAll);
+  const rowsBy = async (delimiter: string, isAligned = false): Promise<Row[]> => {
+    const rows = await sampleRows(text, { delimiter, isAligned, ignoresQuotes }, isAll);
     return rows.filter(({ cells, line }) => line >= firstLine && extentOf(cells) > 0);
   };
   const given = options.delimiter ?? declared;
-  const [delimiter, rows] = given
+  let [delimiter, rows] = given
     ? [given, await rowsBy(given)]
     : await findDelimiter(rowsBy, options.format === 'tsv');
+  const words = given || rows.some(isSplit) ? [] : await rowsBy(' ', true);
+  const isAligned = areSpacedNumbers(rows, words);
+  if (isAligned) {
+    // The mark of a comment is not a cell.
+    const joined = ({ cells: [first, ...rest], line }: Row): Row => ({
+      cells: first === '#' ? [`# ${rest[0] ?? ''}`, ...rest.slice(1)] : [first, ...rest],
+      line,
+    });
+    [delimiter, rows] = [' ', words.map(joined)];
+    warn(
+      'INEXACT',
+      'Its numbers were split at spaces. Set the option delimiter if they belong together.',
+    );
+  }
+  const dialect = { delimiter, isAligned, ignoresQuotes };
   const at = headerLine === undefined ? firstTableRow(rows) : 0;
   const row: Row | undefined = rows[at];
   const lineAbove = rows[at - 1]?.line ?? firstLine - 1;
-  if (!row) return { delimiter, names: [], headerLine: lineAbove };
+  if (!row) return { ...dialect, names: [], headerLine: lineAbove };
   const advice = 'Set the option headerLine';
   if (at > 0) {
     const title = quote(rows[0].cells.filter(Boolean).join(' '));
@@ -109,7 +142,7 @@ export async function findLayout(
   if (headerLine === 0 || (headerLine === undefined && holdsOnlyValues(row))) {
     const what = `Line ${row.line} holds only values, so the columns were named 0, 1 and so on.`;
     if (headerLine !== 0) warn('INEXACT', `${what} ${advice} if it is the header.`);
-    return { delimiter, names: row.cells.map((_, column) => `${column}`), headerLine: lineAbove };
+    return { ...dialect, names: row.cells.map((_, column) => `${column}`), headerLine: lineAbove };
   }
   const isMeasure = (cell: string): boolean =>
     /[.,]/.test(cell) && (kindsOf(cell) & (POINT | COMMA)) !== 0;
@@ -122,5 +155,5 @@ export async function findLayout(
   const data = rows.slice(at + 1);
   const hasLabels =
     data.length > 0 && data.every(({ cells }) => extentOf(cells) === names.length + 1);
-  return { delimiter, names: hasLabels ? ['', ...names] : names, headerLine: row.line };
+  return { ...dialect, names: hasLabels ? ['', ...names] : names, headerLine: row.line };
 }

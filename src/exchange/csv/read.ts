@@ -13,7 +13,7 @@ import { isInCodePage, textPieces } from '../text.ts';
 import { missingCells } from './cells.ts';
 import { cellReader } from './columns.ts';
 import { findLayout, type Layout } from './layout.ts';
-import { extentOf, type Row, readRows } from './rows.ts';
+import { extentOf, isQuoteFault, type Row, readRows } from './rows.ts';
 import { type Reading, Survey } from './survey.ts';
 
 /** The most that a cell takes in the heap beside its text: a Date. */
@@ -41,8 +41,29 @@ class CsvReader {
       const advice = 'Set the option encoding if its letters are wrong.';
       this.#warn('INEXACT', `It is not UTF-8, and was read as Windows-1252. ${advice}`);
     }
+    let layout = await this.#layout(false);
+    const [surveys, length] = await this.#survey(layout).catch(async (error: unknown) => {
+      // Many TSV files have no quoting, and so may have any quotes in their text.
+      if (layout.delimiter !== '\t' || !isQuoteFault(error)) throw error;
+      job.expect(file.size);
+      layout = await this.#layout(true);
+      const found = await this.#survey(layout);
+      this.#warn(
+        'INEXACT',
+        'Its quotes do not enclose whole cells, so all were kept as text. If they should, the file may be cut short.',
+      );
+      return found;
+    });
+    if (surveys.length === 0) this.#warn('INEXACT', 'It is empty, so the Table has no columns.');
+    return this.#fill(layout, surveys, length);
+  }
+
+  async #layout(ignoresQuotes: boolean): Promise<Layout> {
+    const [file, job] = [this.#file, this.#job];
     const pieces = textPieces(file, this.#encoding);
-    const layout = await findLayout(pieces, this.#options, (code, text) => this.#warn(code, text));
+    const layout = await findLayout(pieces, this.#options, ignoresQuotes, (code, text) =>
+      this.#warn(code, text, text),
+    );
     job.spendNodes(layout.names.length);
     checkHeapRoom(layout.names.length * COLUMN_BYTES);
     const unknown = this.#options.textColumns?.find((name) => !layout.names.includes(name));
@@ -50,20 +71,18 @@ class CsvReader {
       const message = `${quote(file.name)} has no column ${quote(unknown)}, which the option textColumns names.`;
       throw new HickleError('INVALID_ARGUMENT', message);
     }
-    const [surveys, length] = await this.#survey(layout);
-    if (surveys.length === 0) this.#warn('INEXACT', 'It is empty, so the Table has no columns.');
-    return this.#fill(layout, surveys, length);
+    return layout;
   }
 
-  async #eachRow({ delimiter, headerLine }: Layout, visit: (row: Row) => void): Promise<void> {
+  async #eachRow(layout: Layout, visit: (row: Row) => void): Promise<void> {
     const { name, size } = this.#file;
     let reported = 0;
-    for await (const rows of readRows(textPieces(this.#file, this.#encoding), delimiter, name)) {
+    for await (const rows of readRows(textPieces(this.#file, this.#encoding), layout, name)) {
       checkHeapRoom(rows.length * (rows[0]?.cells.length ?? 0) * CELL_BYTES + 2 ** 17);
       for (const row of rows) {
         // With one column, `""` is the only way to write a row whose value is missing.
         const isEmpty = row.cells.length > 1 && extentOf(row.cells) === 0;
-        if (row.line > headerLine && !isEmpty) visit(row);
+        if (row.line > layout.headerLine && !isEmpty) visit(row);
       }
       const step = Math.min(2 ** 16, size - reported);
       reported += step;

@@ -13,7 +13,21 @@ export function extentOf(cells: readonly string[]): number {
   return cells.findLastIndex((cell) => cell !== '') + 1;
 }
 
-const DIALECT: Options = {
+/** How a line is split into cells. */
+export interface Dialect {
+  readonly delimiter: string;
+  /** Whether several delimiters in a row count as one, as the spaces that align columns do. */
+  readonly isAligned?: boolean;
+  /** Whether a quote is a character like any other. */
+  readonly ignoresQuotes?: boolean;
+}
+
+/** Whether `readRows` failed on a quote. */
+export function isQuoteFault(error: unknown): error is Error {
+  return error instanceof Error && error.cause instanceof CsvError;
+}
+
+const COMMON: Options = {
   record_delimiter: ['\r\n', '\n', '\r'],
   relax_column_count: true,
   // For a quote inside a cell, as in: 5" disk
@@ -26,14 +40,20 @@ const DIALECT: Options = {
 /** Keeps rows and errors for a caller that writes text and then takes what it gave. */
 class RowParser extends Parser {
   rows: Row[] = [];
+  readonly #isAligned: boolean;
 
-  constructor(delimiter: string) {
-    super({ ...DIALECT, delimiter });
+  constructor({ delimiter, isAligned = false, ignoresQuotes }: Dialect) {
+    super({ ...COMMON, delimiter, quote: ignoresQuotes ? false : '"' });
+    this.#isAligned = isAligned;
     this.on('error', () => {});
   }
 
   override push(cells: string[] | null): boolean {
-    if (cells) this.rows.push({ cells, line: this.info.lines });
+    if (cells)
+      this.rows.push({
+        cells: this.#isAligned ? cells.filter(Boolean) : cells,
+        line: this.info.lines,
+      });
     return true;
   }
 
@@ -47,8 +67,8 @@ class RowParser extends Parser {
 }
 
 /** The rows at the start of a text, up to the first that cannot be parsed. */
-export async function sampleRows(text: string, delimiter: string, isAll: boolean): Promise<Row[]> {
-  const parser = new RowParser(delimiter);
+export async function sampleRows(text: string, dialect: Dialect, isAll: boolean): Promise<Row[]> {
+  const parser = new RowParser(dialect);
   if (!(await parser.feed(text)) && isAll) await parser.feed();
   return parser.rows;
 }
@@ -56,10 +76,10 @@ export async function sampleRows(text: string, delimiter: string, isAll: boolean
 /** The rows of a text, a few at a time. Lines that hold nothing are left out. */
 export async function* readRows(
   pieces: AsyncIterable<string>,
-  delimiter: string,
+  dialect: Dialect,
   name: string,
 ): AsyncGenerator<Row[]> {
-  const parser = new RowParser(delimiter);
+  const parser = new RowParser(dialect);
   let lastLine = 0;
   const take = async (text?: string): Promise<Row[]> => {
     const error = await parser.feed(text);

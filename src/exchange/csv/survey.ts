@@ -1,6 +1,6 @@
 // The first pass over a CSV file: what the cells of each column have in common.
 import { quote } from '../../common/text.ts';
-import { type DateOrder, parseTime } from '../dates.ts';
+import { type DateOrder, hasShortYear, parseTime } from '../dates.ts';
 import type { TextOptions } from '../options.ts';
 import { ANY, BOOLEAN, COMMA, COMPLEX, DMY, kindsOf, MDY, type Missing, POINT } from './cells.ts';
 import { type DecimalMark, plainNumber } from './numbers.ts';
@@ -39,6 +39,7 @@ export class Survey {
   #withComma = '';
   #withSpace = '';
   #withTwoDates = '';
+  #withShortYear = '';
 
   constructor(missing: Missing) {
     this.#missing = missing;
@@ -66,9 +67,13 @@ export class Survey {
     this.hasNegative ||= cell[0] === '-' || cell[0] === '\u2212';
     if (this.kinds & NUMBER) {
       if (!isSmallInteger) this.#addNumber(cell, kinds & POINT ? '.' : ',');
-    } else if (this.kinds === (DMY | MDY) && !this.#withTwoDates && !/^\d{4}/.test(cell)) {
-      if (Number.isNaN(parseTime(cell))) this.#withTwoDates = cell;
-    }
+    } else if (this.kinds & (DMY | MDY) && !/^\d{4}/.test(cell)) this.#addDate(cell);
+  }
+
+  #addDate(cell: string): void {
+    if (!this.#withShortYear && hasShortYear(cell)) this.#withShortYear = cell;
+    if (this.kinds === (DMY | MDY) && !this.#withTwoDates && Number.isNaN(parseTime(cell)))
+      this.#withTwoDates = cell;
   }
 
   #addNumber(cell: string, mark: DecimalMark): void {
@@ -141,6 +146,10 @@ export class Survey {
     const order = given ?? (this.kinds & DMY ? 'dmy' : 'mdy');
     if (!(this.kinds & (order === 'dmy' ? DMY : MDY))) {
       return { kind: 'text', reason: `it does not fit the option dateOrder, which is '${order}'.` };
+    }
+    if (!given && this.#withShortYear) {
+      const advice = "Set the option dateOrder to 'dmy' or 'mdy' for years from 1969 to 2068.";
+      return { kind: 'text', reason: `${quote(this.#withShortYear)} has no century. ${advice}` };
     }
     if (given || this.kinds !== (DMY | MDY) || !this.#withTwoDates) return { kind: 'date', order };
     const doubt = `${quote(this.#withTwoDates)} may have its day or its month first.`;
