@@ -1,5 +1,6 @@
 // The fixtures are from fixtures/exchange/make.mjs.
 import { readFileSync } from 'node:fs';
+import { dictionary, int8, tableFromArrays, tableToIPC, timestamp, utf8 } from '@uwdata/flechette';
 import { parquetMetadata } from 'hyparquet';
 import { deserializeTCompactProtocol } from 'hyparquet/src/thrift.js';
 import { parquetWriteBuffer } from 'hyparquet-writer';
@@ -77,6 +78,43 @@ test('a column without one type is JSON text, with a warning', async () => {
     { a: '"x"', z: null },
   ]);
   expect(placesOf(warnings)).toEqual(['INEXACT a', 'INEXACT z', 'INEXACT [0].z']);
+});
+
+test('Feather keeps categories, their order and zones', async () => {
+  const types = { size: dictionary(utf8(), int8(), true), at: timestamp(1, 'Asia/Tokyo') };
+  const whole = tableFromArrays({ size: ['small', 'large'], at: [new Date(0), null] }, { types });
+  const bytes = tableToIPC(whole, { format: 'file' });
+  const { size, at } = (await importValue(written('', Buffer.from(bytes)))).columns;
+  expect(size.attrs).toEqual({ categories: new NDArray(['small', 'large']), ordered: true });
+  expect(at.attrs).toEqual({ tz: 'Asia/Tokyo' });
+});
+
+test('Parquet keeps pandas’ zones, and says what it loses of categories', async () => {
+  const notes = {
+    at: { timezone: 'Asia/Tokyo' },
+    used: { num_categories: 1, ordered: false },
+    unused: { num_categories: 2, ordered: false },
+    ranked: { num_categories: 1, ordered: true },
+  };
+  const columns = Object.entries(notes).map(([name, metadata]) => ({
+    name,
+    field_name: name,
+    numpy_type: '',
+    metadata,
+  }));
+  const bytes = parquetWriteBuffer({
+    columnData: columns.map(({ name }) => ({
+      name,
+      data: [name === 'at' ? new Date(0) : 'a', null],
+    })),
+    kvMetadata: [{ key: 'pandas', value: JSON.stringify({ index_columns: [], columns }) }],
+  });
+  const { value, warnings } = await imported(written('', Buffer.from(bytes)));
+  expect(value.columns.at.attrs).toEqual({ tz: 'Asia/Tokyo' });
+  expect(warnings.map(({ message }) => message)).toEqual([
+    expect.stringMatching(/"unused".*unused categories/),
+    expect.stringMatching(/"ranked".*order/),
+  ]);
 });
 
 test('pandas’ range index, durations and nanoseconds', async () => {

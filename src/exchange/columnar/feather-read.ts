@@ -1,12 +1,16 @@
 // Feather 2 is Arrow's IPC file format. Arrow's stream format is read too.
-import type { Table as ArrowTable, Batch } from '@uwdata/flechette';
+import type { Table as ArrowTable, Batch, Column, DataType } from '@uwdata/flechette';
 import { HickleError } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
-import { decodeLatin1 } from '../../common/text.ts';
+import { decodeLatin1, quote } from '../../common/text.ts';
 import { checkArrayLength } from '../../core/arrays/decode.ts';
+import type { PickleContext } from '../../pickle/numpy-array.ts';
+import { elementsOf } from '../../values/classes.ts';
+import type { NDArray } from '../../values/ndarray.ts';
 import type { Table } from '../../values/table.ts';
 import { contextFor, failureIn, type InFile, readBytes, truncated } from '../files.ts';
 import { type Arrow, loadArrow } from '../packages.ts';
+import type { TableColumn } from '../table/column.ts';
 import { checkMetadata } from './feather-metadata.ts';
 import { featherType } from './feather-types.ts';
 import { decodeLz4Frames } from './lz4.ts';
@@ -16,6 +20,10 @@ import { loadZstd } from './zstd.ts';
 
 const BOOL_TYPE = 6;
 const CODECS = { lz4: 0, zstd: 1 } as const;
+
+function dictionaryOf(batch: Batch<unknown> | undefined): Column<unknown> | undefined {
+  return (batch as { dictionary?: Column<unknown> } | undefined)?.dictionary;
+}
 
 /** flechette trusts the lengths and offsets of a batch, and takes memory by them. */
 function checkBatch(batch: Batch<unknown>, job: Job): void {
@@ -41,8 +49,7 @@ function checkBatch(batch: Batch<unknown>, job: Job): void {
   } else if (values && !('stride' in type)) isSound &&= values.length >= length * perValue;
   if (!isSound) throw new HickleError('DAMAGED', 'A column claims more values than it has.');
   for (const child of children ?? []) checkBatch(child, job);
-  for (const part of (batch as { dictionary?: { data: Batch<unknown>[] } }).dictionary?.data ?? [])
-    checkBatch(part, job);
+  for (const part of dictionaryOf(batch)?.data ?? []) checkBatch(part, job);
 }
 
 async function decode(bytes: Uint8Array, arrow: Arrow, job: Job): Promise<ArrowTable> {
@@ -68,6 +75,18 @@ async function decode(bytes: Uint8Array, arrow: Arrow, job: Job): Promise<ArrowT
   }
 }
 
+function columnOf(
+  cells: Column<unknown>,
+  type: DataType,
+  arrow: Arrow,
+  context: PickleContext,
+): Promise<TableColumn> {
+  return readColumn(featherType(type, arrow, context), cells.length, context, (set) => {
+    let row = 0;
+    for (const batch of cells.data) for (let i = 0; i < batch.length; i++) set(row++, batch.at(i));
+  });
+}
+
 export async function readFeather(file: InFile, job: Job): Promise<Table> {
   const arrow = await loadArrow();
   const bytes = await readBytes(file, job);
@@ -87,16 +106,20 @@ export async function readFeather(file: InFile, job: Job): Promise<Table> {
     for (const [at, { name, type }] of schema.fields.entries()) {
       const cells = children[at];
       for (const batch of cells.data) checkBatch(batch, job);
-      const column = await readColumn(
-        featherType(type, arrow, context),
-        cells.length,
-        context,
-        (set) => {
-          let row = 0;
-          for (const batch of cells.data)
-            for (let i = 0; i < batch.length; i++) set(row++, batch.at(i));
-        },
-      );
+      const column = await columnOf(cells, type, arrow, context);
+      const { attrs } = elementsOf(column) as NDArray;
+      const isDictionary = type.typeId === arrow.Type.Dictionary;
+      const valueType = isDictionary ? type.dictionary : type;
+      if (valueType.typeId === arrow.Type.Timestamp && valueType.timezone)
+        attrs.tz = valueType.timezone;
+      const [labels, ...others] = new Set(cells.data.map(dictionaryOf));
+      if (others.length > 0) {
+        const message = `The categories of the column ${quote(name)} change along it, and were left out.`;
+        context.warn('INEXACT', message);
+      } else if (isDictionary && labels) {
+        attrs.categories = elementsOf(await columnOf(labels, valueType, arrow, context));
+        if (type.ordered) attrs.ordered = true;
+      }
       columns.push([name, column]);
     }
     if (children.some(({ length }) => length !== numRows))

@@ -7,10 +7,20 @@ import { Table, type TableOptions } from '../../values/table.ts';
 import { columnNames, type TableColumn } from '../table/column.ts';
 
 const RANGE = z.object({ name: z.unknown(), start: z.int(), step: z.int() });
+const NOTES = z.object({
+  timezone: z.optional(z.string()),
+  num_categories: z.optional(z.int()),
+  ordered: z.optional(z.boolean()),
+});
 const METADATA = z.object({
   index_columns: z.array(z.union([z.string(), RANGE])),
   columns: z.array(
-    z.object({ name: z.unknown(), field_name: z.optional(z.unknown()), numpy_type: z.unknown() }),
+    z.object({
+      name: z.unknown(),
+      field_name: z.optional(z.unknown()),
+      numpy_type: z.unknown(),
+      metadata: z.optional(z.unknown()),
+    }),
   ),
   attributes: z.optional(z.unknown()),
 });
@@ -33,6 +43,12 @@ export function pandasMetadata(entries: ReadonlyMap<string, string | undefined>)
     columns: [],
   };
   return { ...own, attributes: jsonOf(entries.get('PANDAS_ATTRS')) ?? own.attributes };
+}
+
+/** What pandas noted of a column beside its type. */
+export function notesOn(pandas: PandasMetadata, name: string): z.infer<typeof NOTES> {
+  const described = pandas.columns.find(({ field_name }) => field_name === name);
+  return NOTES.safeParse(described?.metadata).data ?? {};
 }
 
 /** The options that give a Table these labels. A level without a name has `undefined`. */

@@ -2,13 +2,43 @@ import type { FileMetaData } from 'hyparquet';
 import { HickleError } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import { decodeLatin1, quote } from '../../common/text.ts';
+import type { PickleContext } from '../../pickle/numpy-array.ts';
+import { elementsOf } from '../../values/classes.ts';
+import type { NDArray } from '../../values/ndarray.ts';
 import type { Table } from '../../values/table.ts';
 import { contextFor, failureIn, type InFile, readBytes, truncated } from '../files.ts';
 import { loadParquetReader, type ParquetReader } from '../packages.ts';
-import { type NamedColumn, pandasMetadata, tableOf } from './pandas.ts';
+import type { TableColumn } from '../table/column.ts';
+import {
+  type NamedColumn,
+  notesOn,
+  type PandasMetadata,
+  pandasMetadata,
+  tableOf,
+} from './pandas.ts';
 import { checkPages, parquetCodecs } from './parquet-pages.ts';
 import { parquetParsers, parquetType } from './parquet-types.ts';
 import { readColumn } from './values.ts';
+
+/** Parquet itself has no zones or categories. pandas notes the zone, but only counts the categories. */
+function applyNotes(
+  column: TableColumn,
+  name: string,
+  pandas: PandasMetadata,
+  { warn }: PickleContext,
+): void {
+  const { timezone, num_categories: count, ordered } = notesOn(pandas, name);
+  if (timezone) (elementsOf(column) as NDArray).attrs.tz = timezone;
+  if (count === undefined || column.shape.length !== 1) return;
+  const used = new Set<unknown>();
+  for (let row = 0; row < column.shape[0] && used.size < count; row++) {
+    const value = column.get(row);
+    if (value !== null && !Number.isNaN(value)) used.add(value instanceof Date ? +value : value);
+  }
+  if (!ordered && used.size >= count) return;
+  const lost = ordered ? 'the order of its categories' : 'its unused categories';
+  warn('INEXACT', `The column ${quote(name)} was read without ${lost}. Feather keeps them.`);
+}
 
 async function decode(
   bytes: Uint8Array,
@@ -63,6 +93,7 @@ async function decode(
           for (let at = 0; at < chunk.length; at++) set(rowStart++, chunk[at]);
       }
     });
+    applyNotes(column, name, pandas, context);
     columns.push([name, column]);
   }
   return tableOf(columns, rows, pandas, job);
