@@ -213,3 +213,10 @@ test('nor is the scale of a decimal', async () => {
   bytes.writeUInt32LE(2 ** 28, precisionAndScale + 4);
   await expectFailure(importValue(written('', bytes)), 'DAMAGED', /decimal claims/);
 });
+
+test('a Parquet column without a name', async () => {
+  const bytes = Buffer.from(parquetWriteBuffer({ columnData: [{ name: 'named', data: [1] }] }));
+  // The name's first place is in the schema. Before its length stands the number of its field.
+  bytes[bytes.indexOf('named') - 2] += 0xe0;
+  await expectFailure(importValue(written('', bytes)), 'DAMAGED', /has no name/);
+});

@@ -103,7 +103,9 @@ export async function readFeather(file: InFile, job: Job): Promise<Table> {
       throw new HickleError('UNSUPPORTED', 'It was written on a big-endian machine.');
     const context = contextFor(file, job);
     const columns: NamedColumn[] = [];
-    for (const [at, { name, type }] of schema.fields.entries()) {
+    for (const [at, field] of schema.fields.entries()) {
+      // A name is optional in Arrow.
+      const [name, type] = [field.name ?? '', field.type];
       const cells = children[at];
       for (const batch of cells.data) checkBatch(batch, job);
       const column = await columnOf(cells, type, arrow, context);

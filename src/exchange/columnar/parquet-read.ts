@@ -51,6 +51,8 @@ async function decode(
   const metadata: FileMetaData = parquet.parquetMetadata(buffer, { geoparquet: false });
   // Some writers mark the root as repeated. That means nothing, but hyparquet would expect levels.
   metadata.schema[0].repetition_type = 'REQUIRED';
+  if (metadata.schema.slice(1).some(({ name }) => typeof name !== 'string'))
+    throw new HickleError('DAMAGED', 'One of its columns has no name.');
   const codecs = await parquetCodecs(metadata, parquet);
   checkPages(metadata, { bytes, codecs, parquet, job });
   const rows = metadata.row_groups.reduce((sum, group) => sum + Number(group.num_rows), 0);
