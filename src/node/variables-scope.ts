@@ -1,4 +1,4 @@
-import type { Runtime } from 'node:inspector';
+import type { Runtime, Session } from 'node:inspector';
 import { HickleError, locate } from '../common/errors.ts';
 import { builtin } from '../common/node-system.ts';
 
@@ -26,17 +26,32 @@ function runnerFor(context: object): Scope['run'] {
   throw new HickleError('INVALID_ARGUMENT', message);
 }
 
-/** Only the inspector can list them. Its session is in this thread, and opens no port. */
-function lexicalNames(holder: object): string[] {
-  const session = new (builtin('node:inspector').Session)();
-  // A session in the same thread answers before `post` returns.
-  function ask<Answer>(method: string, request: object = {}): Answer | undefined {
-    let answer: unknown;
-    session.post(method, request, (_error, given) => {
-      answer = given;
+/** Work that yields what it waits for, and gets back the result. */
+type Steps<Result> = Generator<unknown, Result, unknown>;
+
+/** Like an async function, but it pauses only for a real promise, and so can finish at the call. */
+function runSteps<Result>(steps: Steps<Result>, given?: unknown): Result | Promise<Result> {
+  let next = steps.next(given);
+  while (!next.done && !(next.value instanceof Promise)) next = steps.next(next.value);
+  if (next.done) return next.value;
+  return (next.value as Promise<unknown>).then((answer) => runSteps(steps, answer));
+}
+
+/** The answer, or null for an error. Node gives it before `post` returns, and Deno later. */
+function ask(session: Session, method: string, request: object = {}): unknown {
+  let result: unknown;
+  const promise = new Promise((resolve) => {
+    session.post(method, request, (_error, answer) => {
+      result = answer ?? null;
+      resolve(result);
     });
-    return answer as Answer | undefined;
-  }
+  });
+  return result === undefined ? promise : result;
+}
+
+/** Only the inspector can list them. Its session is in this thread, and opens no port. */
+function* lexicalNames(holder: object): Steps<string[]> {
+  const session = new (builtin('node:inspector').Session)();
   const ids: number[] = [];
   // The inspector knows contexts by number, so a passing mark shows which one is ours.
   const mark = `hickle-ts ${Math.random()}`;
@@ -44,33 +59,37 @@ function lexicalNames(holder: object): string[] {
   try {
     Object.defineProperty(holder, mark, { value: true, configurable: true });
     session.on('Runtime.executionContextCreated', ({ params }) => ids.push(params.context.id));
-    ask('Runtime.enable');
-    const executionContextId = ids.find((contextId) => {
+    yield ask(session, 'Runtime.enable');
+    for (const contextId of ids) {
       const probe = { expression: `this[${JSON.stringify(mark)}]`, contextId, silent: true };
-      // There is no answer from a context that was collected since it was listed.
-      return ask<Runtime.EvaluateReturnType>('Runtime.evaluate', probe)?.result.value === true;
-    });
-    const answer =
-      executionContextId !== undefined &&
-      ask<{ names: string[] }>('Runtime.globalLexicalScopeNames', { executionContextId });
-    if (!answer) throw new Error('The inspector does not know this context.');
-    return answer.names;
+      // Another context may have been collected since it was listed.
+      const answer = yield ask(session, 'Runtime.evaluate', probe);
+      if ((answer as Runtime.EvaluateReturnType | null)?.result.value !== true) continue;
+      const request = { executionContextId: contextId };
+      const listed = yield ask(session, 'Runtime.globalLexicalScopeNames', request);
+      if (listed) return (listed as Runtime.GlobalLexicalScopeNamesReturnType).names;
+    }
+    throw new Error('The inspector does not know this context.');
   } finally {
     Reflect.deleteProperty(holder, mark);
     session.disconnect();
   }
 }
 
-export function scopeOf(context: object): Scope {
+function* findScope(context: object): Steps<Scope> {
   const run = runnerFor(context);
   let names: string[];
   try {
-    names = lexicalNames(context);
+    names = yield* lexicalNames(context);
   } catch (cause) {
     const { message } = locate(cause, '', 'UNSUPPORTED');
     throw new HickleError('UNSUPPORTED', `Cannot list let and const names: ${message}`, { cause });
   }
   return { holder: context, global: run('this') as object, lexical: new Set(names), run };
+}
+
+export function scopeOf(context: object): Scope | Promise<Scope> {
+  return runSteps(findScope(context));
 }
 
 export function descriptorIn(scope: Scope, name: string): PropertyDescriptor | undefined {

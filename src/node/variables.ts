@@ -83,7 +83,9 @@ export async function writeVariables(
   const { schema: _schema, skipUnsupported: _skip, ...rules } = DUMP_RULES;
   checkOptions(options, rules, 'dumpVariables');
   const skipped: SkippedVariable[] = [];
-  const variables = collect(scopeOf(context), skipped);
+  const scope = scopeOf(context);
+  // A needless `await` would let the caller change the variables first.
+  const variables = collect(scope instanceof Promise ? await scope : scope, skipped);
   const leftOut = new Set<string>();
   const onWarning = (warning: Warning): void => {
     const { code, path, message } = warning;
@@ -132,7 +134,7 @@ export async function readVariables(
     const message = 'The file does not hold variables: its value is not an object. Use load.';
     throw new HickleError('INVALID_ARGUMENT', message);
   }
-  const scope = scopeOf(context);
+  const scope = await scopeOf(context);
   const result: LoadedVariables = { restored: [], skipped: [] };
   for (const [name, value] of Object.entries(variables)) {
     const reason = assign(scope, name, value);

@@ -3,15 +3,15 @@ import { isBareArray } from '../../common/bare-array.ts';
 import { hasCode, locate } from '../../common/errors.ts';
 import { checkHeapRoom } from '../../common/heap.ts';
 import { classInfoOf } from '../../values/class-info.ts';
-import type { NDArray } from '../../values/ndarray.ts';
+import { NDArray } from '../../values/ndarray.ts';
 import { getOrigin, setOrigin } from '../../values/origin.ts';
-import { builtinClassOf, defineField, isBuffer } from '../../values/plain.ts';
+import { builtinClassOf, isBuffer, setField } from '../../values/plain.ts';
 import { Table } from '../../values/table.ts';
 import { storedBytes, storedTypes } from '../arrays/decode.ts';
 import type { LoaderManager } from '../loader/manager.ts';
 import { LARGEST_SNAPSHOT } from './snapshot.ts';
 
-/** What an item of an Array, Map or Set counts for. */
+/** What an object or an item of a collection counts for. It bounds the time that a copy takes. */
 const ITEM_BYTES = 8;
 const SHORT_ARRAY = 256;
 /** About what the copy of a small object takes on the heap. */
@@ -22,12 +22,13 @@ function bytesOf(value: object): number {
   const name = builtinClassOf(value);
   if (name === 'Map' || name === 'Set') return ITEM_BYTES * (value as Set<unknown>).size;
   const isBinary = ArrayBuffer.isView(value) || name === 'ArrayBuffer';
-  return isBinary ? (value as ArrayBuffer).byteLength : 0;
+  return isBinary ? (value as ArrayBuffer).byteLength : ITEM_BYTES;
 }
 
-/** A copy without the value's fields and members. Undefined where not all its state can be seen. */
+/** A copy that `fill` completes. Undefined where not all its state can be seen. */
 function shellOf(value: object): object | undefined {
   const name = builtinClassOf(value);
+  if (Object.getPrototypeOf(value) === Object.prototype) return { ...value };
   if (isBuffer(value)) return Buffer.from(value);
   if (name === 'DataView') {
     const { buffer, byteOffset, byteLength } = value as DataView;
@@ -48,46 +49,49 @@ function shellOf(value: object): object | undefined {
   return Object.setPrototypeOf(new Table(columns), prototype);
 }
 
-function fill(copy: object, value: object, copyOf: (part: unknown) => unknown): void {
+type CopyOf = (part: unknown) => unknown;
+
+/** Gives the copy what the value remembers of its file. */
+function copyOrigin(copy: object, value: object, copyOf: CopyOf): void {
   const origin = getOrigin(value);
-  if (origin) setOrigin(copy, origin);
-  const type = storedTypes.get(value as NDArray);
+  const floatKeys = origin?.forms?.floatKeys;
+  if (floatKeys) {
+    const forms = { ...origin.forms, floatKeys: new Set(Array.from(floatKeys, copyOf)) };
+    setOrigin(copy, { ...origin, forms });
+  } else if (origin) setOrigin(copy, origin);
+  if (!(value instanceof NDArray)) return;
+  const [type, bytes] = [storedTypes.get(value), storedBytes.get(value)];
   if (type) storedTypes.set(copy as NDArray, type);
-  const bytes = storedBytes.get(value as NDArray);
   if (bytes) storedBytes.set(copy as NDArray, bytes);
+}
+
+function copyProperties(copy: object, value: object, copyOf: CopyOf): void {
+  for (const key of Reflect.ownKeys(value)) {
+    const property = Object.getOwnPropertyDescriptor(value, key) as PropertyDescriptor;
+    if (property.get) property.get = property.get.bind(value);
+    else if (property.enumerable && 'value' in property) property.value = copyOf(property.value);
+    Object.defineProperty(copy, key, property);
+  }
+}
+
+/** Listing the keys of a long Array costs more than copying it. */
+function hasOnlyItems(value: object): value is unknown[] {
+  if (!Array.isArray(value) || value.length <= SHORT_ARRAY) return false;
+  return !value.includes(undefined) && isBareArray(value);
+}
+
+function fill(copy: object, value: object, copyOf: CopyOf): void {
+  copyOrigin(copy, value, copyOf);
   if (ArrayBuffer.isView(value)) return;
-  let fields = value;
-  // Listing the keys of a long Array costs more than copying it.
-  if (
-    Array.isArray(copy) &&
-    copy.length > SHORT_ARRAY &&
-    !copy.includes(undefined) &&
-    isBareArray(value as unknown[])
-  ) {
-    copy.forEach((item, at) => {
-      copy[at] = copyOf(item);
-    });
-    fields = {};
-  } else if (copy instanceof Map) {
+  if (Object.getPrototypeOf(value) === Object.prototype) {
+    for (const [key, field] of Object.entries(copy))
+      if (typeof field === 'object') setField(copy, key, copyOf(field));
+  } else if (hasOnlyItems(value)) {
+    for (let at = 0; at < value.length; at++) (copy as unknown[])[at] = copyOf(value[at]);
+  } else copyProperties(copy, value, copyOf);
+  if (copy instanceof Map)
     for (const [key, item] of value as Map<unknown, unknown>) copy.set(copyOf(key), copyOf(item));
-  } else if (copy instanceof Set) {
-    for (const member of value as Set<unknown>) copy.add(copyOf(member));
-  }
-  for (const key of Reflect.ownKeys(fields)) {
-    const property = Object.getOwnPropertyDescriptor(fields, key) as PropertyDescriptor;
-    // A getter stays one, since it could make new objects without end.
-    if (property.enumerable && 'value' in property) defineField(copy, key, copyOf(property.value));
-    else
-      Object.defineProperty(
-        copy,
-        key,
-        property.get ? { ...property, get: property.get.bind(value) } : property,
-      );
-  }
-  if (origin?.forms?.floatKeys && copy instanceof Map) {
-    const floatKeys = new Set(Array.from(origin.forms.floatKeys, copyOf));
-    setOrigin(copy, { ...origin, forms: { ...origin.forms, floatKeys } });
-  }
+  if (copy instanceof Set) for (const member of value as Set<unknown>) copy.add(copyOf(member));
   if (Object.isFrozen(value)) Object.freeze(copy);
 }
 
