@@ -58,17 +58,14 @@ export function readLink(cursor: Cursor, input?: Input): LinkRecord {
   return { name, order, address: NO_ADDRESS, symlink: { path: next(), file } };
 }
 
+/** ASCII without NUL or a slash. */
+const PLAIN_NAME = /^[^\0/\x80-\uffff]+$/;
+
 /** The bytes of a link's name, which must be one that HDF5 can look up. */
 function nameSize(name: string): number {
-  let seen = 0;
-  let isValid = name !== '' && name !== '.';
-  for (let i = 0; i < name.length; i++) {
-    const unit = name.charCodeAt(i);
-    if (unit === 0 || unit === 0x2f) isValid = false;
-    seen |= unit;
-  }
-  if (!isValid) throw invalid(`${quote(name)} cannot be the name of an HDF5 link.`);
-  return seen < 0x80 ? name.length : encodeText(name).length;
+  if (name !== '.' && PLAIN_NAME.test(name)) return name.length;
+  if (/^\.?$|[\0/]/.test(name)) throw invalid(`${quote(name)} cannot be the name of an HDF5 link.`);
+  return encodeText(name).length;
 }
 
 function widthCode(size: number): number {

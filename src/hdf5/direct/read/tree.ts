@@ -16,10 +16,13 @@ import { readNearbyData, spendData } from './data.ts';
 import { Decoder } from './decoder.ts';
 import { type Failure, settle } from './failures.ts';
 import { listLinks, resolveLink } from './group.ts';
-import { attributesOf, isDataset, readObject, type StoredObject, valueType } from './object.ts';
+import { attributesOf, isDataset, type StoredObject, valueType } from './object.ts';
+import { RepeatReader } from './repeats.ts';
 
 /** Steps whose missing blocks are fetched in one round. */
-const BATCH = 1024;
+const REMOTE_BATCH = 1024;
+/** Steps between two looks at the clock. */
+const LOCAL_BATCH = 64;
 
 export interface TreeOptions {
   readonly followReferences: boolean;
@@ -39,6 +42,7 @@ interface OpenGroup {
 /** A walk in breadth-first order: all metadata and small data first, and then the arrays. */
 class TreeWalk {
   readonly #decoder: Decoder;
+  readonly #objects: RepeatReader;
   readonly #rootId: number;
   readonly #options: TreeOptions;
   readonly #nodes = new Map<number, Node>();
@@ -50,6 +54,7 @@ class TreeWalk {
   constructor(file: OpenFile, rootId: number, options: TreeOptions, job: Job) {
     const follow = (reference: Reference): void => void this.#references.push(reference);
     this.#decoder = new Decoder(file, job, options.followReferences ? follow : undefined);
+    this.#objects = new RepeatReader(this.#decoder);
     this.#rootId = rootId;
     this.#options = options;
   }
@@ -74,8 +79,9 @@ class TreeWalk {
   async #drain<T>(queue: T[], step: (item: T) => void): Promise<void> {
     const decoder = this.#decoder;
     const items = queue.splice(0);
-    for (let start = 0; start < items.length; start += BATCH) {
-      let left = items.slice(start, start + BATCH);
+    const batch = decoder.file.blocks.source.readSync ? LOCAL_BATCH : REMOTE_BATCH;
+    for (let start = 0; start < items.length; start += batch) {
+      let left = items.slice(start, start + batch);
       await decoder.run(() => {
         left = left.filter((item) => !decoder.attempt(step, item));
         decoder.require(left.length === 0);
@@ -84,14 +90,14 @@ class TreeWalk {
     }
   }
 
-  #nodeOf(id: number): Node {
+  #nodeOf(id: number, name = ''): Node {
     let node = this.#nodes.get(id);
     if (node) return node;
     let stored: StoredObject | undefined;
     try {
       // Only the other engine hands out negative ids, for objects in other files.
       if (id < 0 && this.#options.fallback) throw unsupported('links to other files');
-      stored = readObject(this.#decoder, id, true);
+      stored = this.#objects.read(id, name);
       node = this.#nodeFrom(stored);
     } catch (error) {
       node = { kind: 'unreadable', id, attrs: [], error: error as HickleError };
@@ -139,7 +145,7 @@ class TreeWalk {
         const { name, address, symlink } = links[index];
         made[index] = symlink
           ? this.#linkFrom(resolveLink(stored, links[index], this.#rootId))
-          : { name, node: this.#nodeOf(address) };
+          : { name, node: this.#nodeOf(address, name) };
       });
       (node as { links: Link[] }).links = made;
     } catch (error) {

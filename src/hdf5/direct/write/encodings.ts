@@ -65,7 +65,7 @@ function formOf(head: Uint8Array, type: DataType, shape: Shape): AttributeForm {
   return { shape, count, head, size: head.length + count * type.size };
 }
 
-function isSameShape(a: Shape, b: Shape): boolean {
+export function isSameShape(a: Shape, b: Shape): boolean {
   if (a === b) return true;
   if (a === null || b === null || a.length !== b.length) return false;
   for (let axis = 0; axis < a.length; axis++) if (a[axis] !== b[axis]) return false;

@@ -1,5 +1,5 @@
 import { checkHeapRoom, WRITING_SHARE } from '../../../common/heap.ts';
-import { type DataType, isFlat } from '../../datatype.ts';
+import type { DataType } from '../../datatype.ts';
 import {
   type Data,
   type DatasetNode,
@@ -20,8 +20,15 @@ import * as header from '../format/object-header.ts';
 import { COMMITTED_SIZE, putCommitted } from '../format/shared-message.ts';
 import { invalid } from '../io/errors.ts';
 import { NO_ADDRESS } from '../io/numbers.ts';
-import { Output } from '../io/output.ts';
-import { type AttributePlan, type Graph, isPinned, type Plan } from './plan.ts';
+import { Output, setU64 } from '../io/output.ts';
+import {
+  type AttributePlan,
+  type Graph,
+  hasConstantMessage,
+  isPinned,
+  type Plan,
+  type Template,
+} from './plan.ts';
 
 /**
  * Writes the headers of a graph that has been placed. What they point at, such as heaps and the
@@ -48,14 +55,17 @@ export class ObjectWriter implements ElementWriter {
   put(plan: Plan): void {
     const out = this.#out;
     const { node } = plan;
-    header.beginHeader(out, plan.messageBytes);
-    if (node.kind === 'group') this.#putGroup(plan, node);
-    else if (node.kind === 'dataset') this.#putDataset(plan, node);
-    else this.#putType(node.type as DataType);
-    if (node.attrs.length > 0) this.#putAttributes(plan, node.attrs.length);
-    if (isPinned(plan)) header.putLinkCount(out, Math.max(plan.linkCount, 1));
-    out.checksum();
     let end = plan.address + header.headerSize(plan.messageBytes);
+    const template = isPinned(plan) ? undefined : plan.template;
+    if (template?.bytes) {
+      out.begin();
+      const start = out.reserve(template.bytes.length);
+      out.bytes.set(template.bytes, start);
+      setU64(out.view, start + template.addressAt, end);
+    } else {
+      this.#putHeader(plan, template);
+    }
+    out.checksum();
     if (plan.nearbyBytes > 0) {
       out.begin();
       this.#putData(out, (node as DatasetNode).type, plan.data, plan.nearbyBytes);
@@ -65,6 +75,20 @@ export class ObjectWriter implements ElementWriter {
     if (out.address !== end) {
       throw invalid('A value changed its size while it was being saved.');
     }
+  }
+
+  #putHeader(plan: Plan, template: Template | undefined): void {
+    const out = this.#out;
+    const { node } = plan;
+    header.beginHeader(out, plan.messageBytes);
+    if (node.kind === 'group') this.#putGroup(plan, node);
+    else if (node.kind === 'dataset') this.#putDataset(plan, node);
+    else this.#putType(node.type as DataType);
+    // A dataset's last message is its layout, which ends with the address and size of the data.
+    if (template) template.addressAt = out.address - plan.address - 16;
+    if (node.attrs.length > 0) this.#putAttributes(plan, node.attrs.length);
+    if (isPinned(plan)) header.putLinkCount(out, Math.max(plan.linkCount, 1));
+    if (template) template.bytes = out.structure();
   }
 
   encodeAttribute(plan: AttributePlan): EncodedAttribute {
@@ -162,8 +186,7 @@ export class ObjectWriter implements ElementWriter {
       : plan.form;
     out.put(head);
     this.#putData(out, type, data, size - head.length);
-    // Data in the heap is stored anew for each node.
-    if (plan.isShared && (type.class === 'reference' || isFlat(type))) {
+    if (plan.isShared && hasConstantMessage(plan.attribute)) {
       plan.message = out.structure().subarray(-size);
     }
   }

@@ -1,6 +1,6 @@
-import { NO_BYTES } from '../../../common/bytes.ts';
+import { type Bytes, NO_BYTES } from '../../../common/bytes.ts';
 import { checkHeapRoom, WRITING_SHARE } from '../../../common/heap.ts';
-import { hasReferences } from '../../datatype.ts';
+import { hasReferences, isFlat } from '../../datatype.ts';
 import { type PipelineFilter, pipelineFor } from '../../filters/pipeline.ts';
 import {
   type Attribute,
@@ -29,7 +29,7 @@ import { headerSize, LINK_COUNT_SIZE, MESSAGE_PREFIX } from '../format/object-he
 import { COMMITTED_SIZE } from '../format/shared-message.ts';
 import { NO_ADDRESS } from '../io/numbers.ts';
 import type { Stream } from '../io/stream.ts';
-import { type AttributeForm, Encodings } from './encodings.ts';
+import { type AttributeForm, Encodings, isSameShape } from './encodings.ts';
 
 const MOST_SHARED_ATTRIBUTES = 65536;
 const MOST_SHARED_LISTS = 4096;
@@ -53,6 +53,26 @@ export interface Plan {
   nearbyBytes: number;
   /** The filter and layout messages of a chunked or copied dataset, once its data is written. */
   storageMessages: Uint8Array;
+  /** Shared by small datasets whose headers differ only in the address of their data. */
+  template: Template | undefined;
+}
+
+/** The first of the headers that share it fills it in. */
+export interface Template {
+  /** Without the checksum. */
+  bytes: Uint8Array | undefined;
+  addressAt: number;
+}
+
+/** A list of attributes, however many nodes have it. */
+interface ListPlan {
+  readonly first: number;
+  readonly size: number;
+  isShared: boolean;
+  /** Whether the messages are the same for every node. */
+  readonly isConstant: boolean;
+  /** The latest small dataset that has this list. */
+  model: Plan | undefined;
 }
 
 /** A dataset whose data is already encoded in a file. It is chunked if it has `chunking`. */
@@ -99,10 +119,7 @@ export class Graph {
   readonly #written: ReadonlyMap<Node, number> | undefined;
   readonly #byNode = new Map<Node, Plan>();
   readonly #byAttribute = new Map<Attribute, AttributePlan>();
-  readonly #byList = new Map<
-    readonly Attribute[],
-    { first: number; size: number; isShared: boolean }
-  >();
+  readonly #byList = new Map<readonly Attribute[], ListPlan>();
   readonly #refer = (node: Node): void => {
     this.planOf(node).isReferenced = true;
   };
@@ -133,6 +150,7 @@ export class Graph {
         dataAddress: NO_ADDRESS,
         nearbyBytes: 0,
         storageMessages: NO_BYTES,
+        template: undefined,
       };
       if (!isLone) this.#byNode.set(node, plan);
       (storedAt === undefined ? this.plans : this.stored).push(plan);
@@ -175,16 +193,25 @@ export class Graph {
   survey(): void {
     for (const plan of this.plans) {
       const { node } = plan;
-      if (node.kind === 'unreadable') throw node.error;
-      let size = this.#surveyAttributes(plan, node.attrs);
-      if (node.kind === 'group') size += this.#surveyGroup(plan, node);
-      else if (node.kind === 'dataset' && node.committed?.node) {
-        this.#share(node.committed.node);
-        size += MESSAGE_PREFIX + COMMITTED_SIZE;
-      } else size += MESSAGE_PREFIX + this.encodings.datatype(node.type).length;
-      if (node.kind === 'dataset') size += this.#surveyDataset(plan, node);
-      plan.messageBytes = size;
+      const list = this.#byList.get(node.attrs);
+      const mayRepeat = list?.isConstant && node.kind === 'dataset' && isSmallAndPlain(node);
+      if (mayRepeat && list.model && surveyRepeat(plan, list.model)) continue;
+      this.#surveyNode(plan, list);
+      if (mayRepeat) list.model = plan;
     }
+  }
+
+  #surveyNode(plan: Plan, list: ListPlan | undefined): void {
+    const { node } = plan;
+    if (node.kind === 'unreadable') throw node.error;
+    let size = this.#surveyAttributes(plan, node.attrs, list);
+    if (node.kind === 'group') size += this.#surveyGroup(plan, node);
+    else if (node.kind === 'dataset' && node.committed?.node) {
+      this.#share(node.committed.node);
+      size += MESSAGE_PREFIX + COMMITTED_SIZE;
+    } else size += MESSAGE_PREFIX + this.encodings.datatype(node.type).length;
+    if (node.kind === 'dataset') size += this.#surveyDataset(plan, node);
+    plan.messageBytes = size;
   }
 
   /** Lays the headers end to end from `start`, and returns where they stop. */
@@ -198,9 +225,8 @@ export class Graph {
     return address;
   }
 
-  #surveyAttributes(plan: Plan, attrs: readonly Attribute[]): number {
+  #surveyAttributes(plan: Plan, attrs: readonly Attribute[], known: ListPlan | undefined): number {
     if (attrs.length === 0) return 0;
-    const known = this.#byList.get(attrs);
     if (known) {
       if (!known.isShared) for (const attribute of attrs) this.surveyAttribute(attribute);
       known.isShared = true;
@@ -221,8 +247,11 @@ export class Graph {
     plan.hasDenseAttributes = needsDenseAttributes(largest);
     if (plan.hasDenseAttributes) return ATTRIBUTE_INFO_SIZE;
     size += ATTRIBUTE_INFO_SIZE;
-    if (this.#byList.size < MOST_SHARED_LISTS) {
-      this.#byList.set(attrs, { first: plan.firstAttribute, size, isShared: false });
+    // Each use of a committed datatype must be counted.
+    if (this.#byList.size < MOST_SHARED_LISTS && !this.hasSharedTypes) {
+      const first = plan.firstAttribute;
+      const isConstant = attrs.every(hasConstantMessage);
+      this.#byList.set(attrs, { first, size, isShared: false, isConstant, model: undefined });
     }
     return size;
   }
@@ -267,6 +296,34 @@ export class Graph {
     const layout = plan.layoutClass === COMPACT ? EMPTY_LAYOUT_SIZE : CONTIGUOUS_SIZE;
     return common + (chunking ? 0 : layout);
   }
+}
+
+/** Data in the heap is stored anew for each node. */
+export function hasConstantMessage({ type }: Attribute): boolean {
+  return type.class === 'reference' || isFlat(type);
+}
+
+/** Whether its bytes are at hand and follow its header, which says nothing unusual. */
+function isSmallAndPlain(node: DatasetNode): boolean {
+  if (node.chunking || node.fill || node.committed || node.readRows || node.isBlank) return false;
+  const size = ArrayBuffer.isView(node.data) ? node.data.byteLength : 0;
+  return size > 0 && size <= LARGEST_COMPACT && !('putStorage' in node);
+}
+
+/** Plans a dataset as an earlier one with the same attributes. False if the two are not alike. */
+function surveyRepeat(plan: Plan, model: Plan): boolean {
+  const { type, shape, data } = plan.node as DatasetNode;
+  const earlier = model.node as DatasetNode;
+  if (type !== earlier.type || !isSameShape(shape, earlier.shape)) return false;
+  if ((data as Bytes).byteLength !== model.nearbyBytes) return false;
+  model.template ??= { bytes: undefined, addressAt: 0 };
+  plan.template = model.template;
+  plan.messageBytes = model.messageBytes;
+  plan.firstAttribute = model.firstAttribute;
+  plan.layoutClass = CONTIGUOUS;
+  plan.data = data;
+  plan.nearbyBytes = model.nearbyBytes;
+  return true;
 }
 
 function checkDistinct(items: readonly { readonly name: string }[]): void {

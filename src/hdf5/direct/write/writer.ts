@@ -1,3 +1,4 @@
+import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import type { Job } from '../../../common/job.ts';
 import type { Sink } from '../../../storage/storage.ts';
 import type { WriteOptions } from '../../engine.ts';
@@ -15,6 +16,9 @@ import { type CopiedDataset, Graph } from './plan.ts';
 
 /** The superblock must lie in the head that a sink can go back to. */
 const LARGEST_USER_BLOCK = 2 ** 19;
+
+/** The headers that are written between two looks at the clock. */
+const HEADERS_AT_ONCE = 64;
 
 export interface Written {
   readonly addresses: readonly number[];
@@ -45,8 +49,9 @@ export async function writeNodes(
   const annex = new Output(graph.place(stream.out.address));
   const objects = new ObjectWriter(graph, stream.out, annex);
   for (let next = 0; next < graph.plans.length; ) {
-    next = putUntilFull(objects, graph, next, stream);
-    if (stream.isFull) await stream.flush();
+    next = putHeaders(objects, graph, next);
+    const wait = stream.isFull ? stream.flush() : yieldToEventLoop(job);
+    if (wait) await wait;
   }
   const encoded = loose.map((attribute) => objects.encodeAttribute(attribute));
   objects.heap.close();
@@ -54,15 +59,11 @@ export async function writeNodes(
   return { addresses: tops.map(({ address }) => address), attrs: encoded, graph };
 }
 
-function putUntilFull(
-  objects: ObjectWriter,
-  { plans }: Graph,
-  first: number,
-  stream: Stream,
-): number {
-  let next = first;
-  while (next < plans.length && !stream.isFull) objects.put(plans[next++]);
-  return next;
+/** Returns where it stopped. */
+function putHeaders(objects: ObjectWriter, { plans }: Graph, first: number): number {
+  const stop = Math.min(first + HEADERS_AT_ONCE, plans.length);
+  for (let next = first; next < stop; next++) objects.put(plans[next]);
+  return stop;
 }
 
 export async function writeFile(
