@@ -2,7 +2,6 @@
 import { createRequire } from 'node:module';
 
 interface Builtins {
-  'node:crypto': typeof import('node:crypto');
   'node:fs': typeof import('node:fs');
   'node:inspector': typeof import('node:inspector');
   'node:os': typeof import('node:os');

@@ -83,6 +83,22 @@ function copyWords(
   }
 }
 
+/** Long runs, as the rows of a chunk. Making a view can take longer than copying it, so each gets one. */
+function copyRows(
+  { buffer, byteOffset }: DataView,
+  target: DataView,
+  { count, from: sourceStep, to: targetStep }: Axis,
+  sourceStart: number,
+  targetStart: number,
+  run: number,
+): void {
+  const span = byteRange(target, targetStart, targetStart + (count - 1) * targetStep + run);
+  const from = byteOffset + sourceStart;
+  for (let i = 0; i < count; i++) {
+    span.set(new Uint8Array(buffer, from + i * sourceStep, run), i * targetStep);
+  }
+}
+
 function copyAxis(
   source: DataView,
   target: DataView,
@@ -96,6 +112,10 @@ function copyAxis(
   const innermost = depth === axes.length - 1;
   if (innermost && (run === 4 || run === 8)) {
     copyWords(source, target, axis, sourceStart, targetStart, run === 8);
+    return;
+  }
+  if (innermost && run > SHORT_RUN && axis.count * axis.to <= LONGEST_VIEW) {
+    copyRows(source, target, axis, sourceStart, targetStart, run);
     return;
   }
   let from = sourceStart;

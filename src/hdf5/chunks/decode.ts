@@ -16,14 +16,13 @@ import {
   placeChunks,
   type StoredChunk,
 } from './plan.ts';
+import { prefault } from './prefault.ts';
 import { laneBuffers, readInto, remoteLanes } from './reads.ts';
 
 export type { ChunkedLayout, StoredChunk };
 
 /** Enough reads in flight that the next chunk is always at hand. */
 const LOCAL_LANES = 4;
-/** From this size on, a result is worth having its pages touched by other threads. */
-const PREFAULT_BYTES = 12 * 2 ** 20;
 
 async function fillInTurns(result: Bytes, element: Uint8Array, job: Job): Promise<void> {
   const step = element.length * Math.ceil(LONGEST_COPY / element.length);
@@ -63,10 +62,7 @@ export async function decodeChunks(
   };
   await yieldToEventLoop(job);
   const copies = batches.length > 0 && !slotOf(batches[0]);
-  const pages =
-    copies && !hasGaps && result.byteLength >= PREFAULT_BYTES
-      ? (await import('./prefault.ts')).prefault(result, codecs)
-      : undefined;
+  const pages = copies && !hasGaps ? prefault(result, source, codecs) : undefined;
   const readBuffer = laneBuffers();
   try {
     const runner = await startFilters(filters, 'decode', chunkBytes, wanted.length, codecs);
@@ -84,7 +80,8 @@ export async function decodeChunks(
       await readInto(source, address, span);
       await runInLanes(chunks, lanesInBatch, async (chunk) => {
         const box = boxes.get(chunk) as Box;
-        await pages?.claim(box);
+        const touching = pages?.claim(box);
+        if (touching) await touching;
         // Other lanes may use up the time that a turn has given.
         for (let turn = yieldToEventLoop(job); turn; turn = yieldToEventLoop(job)) await turn;
         const bytes = span.subarray(chunk.address - address, chunk.address - address + chunk.size);

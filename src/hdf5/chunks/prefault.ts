@@ -1,11 +1,14 @@
 // The first touch of a page of new memory can cost more than decoding what goes into it. So other
-// threads touch the pages of a large result, ahead of the chunks.
+// threads touch the pages of a large result, ahead of the chunks, by reading any of the file into them.
 import { type Bytes, byteRange } from '../../common/bytes.ts';
+import type { Source } from '../../storage/storage.ts';
 import type { Codecs } from '../filters/codecs.ts';
 import { type Box, endOf } from './box.ts';
 import { runInLanes } from './lanes.ts';
 
-const PIECE_BYTES = 1024 * 1024;
+/** From this size on, a result is worth the calls. */
+const SMALLEST_RESULT = 12 * 2 ** 20;
+const [SHORTEST_PIECE, LONGEST_PIECE] = [2 ** 20, 4 * 2 ** 20];
 /** Node has four threads for such work, and the chunks must be read too. */
 const MOST_LANES = 3;
 
@@ -16,38 +19,42 @@ export interface Prefault {
   stop(): Promise<void>;
 }
 
+interface Piece {
+  readonly start: number;
+  readonly end: number;
+}
+
 /** The caller writes over every byte of `result`, or throws. */
-export function prefault(result: Bytes, { touchPages, cores }: Codecs): Prefault | undefined {
+export function prefault(result: Bytes, source: Source, codecs: Codecs): Prefault | undefined {
   const { byteLength } = result;
-  if (!touchPages || cores < 2) return undefined;
-  const touching = new Map<number, Promise<void>>();
-  /** The first byte that is neither touched nor claimed. */
-  let next = 0;
+  if (byteLength < SMALLEST_RESULT || !source.path || source.size < SHORTEST_PIECE)
+    return undefined;
+  const longest = Math.min(LONGEST_PIECE, source.size);
+  const touching = new Map<Piece, Promise<void>>();
   let claimed = 0;
-  function* starts(): Generator<number> {
-    // The pages right after a claim are left to this thread, which would otherwise wait for them.
-    while (Math.max(next, claimed + 2 * PIECE_BYTES) < byteLength) {
-      const start = Math.max(next, claimed + 2 * PIECE_BYTES);
-      next = start + PIECE_BYTES;
-      yield start;
+  function* pieces(): Generator<Piece> {
+    for (let end = 0; ; ) {
+      // The pages right after a claim are left to this thread, which would otherwise wait for them.
+      const start = Math.max(end, claimed + 2 * SHORTEST_PIECE);
+      if (start >= byteLength) return;
+      const length = Math.min(Math.max(SHORTEST_PIECE, start - claimed), longest);
+      end = Math.min(start + length, byteLength);
+      yield { start, end };
     }
   }
-  const running = runInLanes(starts(), Math.min(cores, MOST_LANES), async (start) => {
-    const piece = byteRange(result, start, Math.min(start + PIECE_BYTES, byteLength));
-    touching.set(
-      start,
-      touchPages(piece).catch(() => {}),
-    );
-    await touching.get(start);
-    touching.delete(start);
+  const running = runInLanes(pieces(), Math.min(codecs.cores - 1, MOST_LANES), async (piece) => {
+    const touch = source.read(0, byteRange(result, piece.start, piece.end)).catch(() => {});
+    touching.set(piece, touch);
+    await touch;
+    touching.delete(piece);
   });
   return {
     claim(box): Promise<unknown> | undefined {
-      const end = endOf(box);
-      claimed = Math.max(claimed, end);
+      const boxEnd = endOf(box);
+      claimed = Math.max(claimed, boxEnd);
       let waits: Promise<unknown> | undefined;
-      for (const [start, touch] of touching) {
-        if (start < end && box.to < start + PIECE_BYTES) waits = Promise.all([waits, touch]);
+      for (const [{ start, end }, touch] of touching) {
+        if (start < boxEnd && box.to < end) waits = Promise.all([waits, touch]);
       }
       return waits;
     },

@@ -22,8 +22,6 @@ export interface Codecs {
   deflatePart?(bytes: Uint8Array, level: number, strategy: Strategy): Promise<Uint8Array>;
   /** Expands a zlib stream. Rejects if it is damaged, and as soon as it passes `limit` bytes. */
   inflate(bytes: Uint8Array, limit: number): Promise<Uint8Array>;
-  /** Writes anything over `bytes` from another thread, so that their pages are then in place. */
-  touchPages?(bytes: Uint8Array): Promise<void>;
   compile(name: BinaryName): Promise<WebAssembly.Module>;
   startThread(events: ThreadEvents): Promise<Thread>;
   /** The bytes of a plugin, from where the caller says it is. */

@@ -67,12 +67,6 @@ export const nodeCodecs: Codecs = {
     return byteRange(zlib.inflateSync(bytes, options));
   },
 
-  // Nothing else in Node has a pool thread write to our memory itself. After a read from a file,
-  // which the kernel writes, some virtual machines make the process fault on each page again.
-  async touchPages(bytes) {
-    await new Promise((resolve) => builtin('node:crypto').randomFill(bytes, resolve));
-  },
-
   compile: async (name) => (await import('./kernels/binaries.ts')).compileBinary(name, nodeCodecs),
 
   startThread: async (events) => (await import('./threads/node-thread.ts')).startThread(events),
