@@ -1,4 +1,5 @@
 import { HickleError, locate, type Warning } from '../../common/errors.ts';
+import { yieldToEventLoop } from '../../common/event-loop.ts';
 import { checkHeapRoom } from '../../common/heap.ts';
 import type { Job } from '../../common/job.ts';
 import { NO_STEP, type PathStep, pathOf, stepInto } from '../../common/value-path.ts';
@@ -44,6 +45,9 @@ interface Frame extends PathStep {
 /** About what a small value and its place in a container take. */
 const VALUE_BYTES = 256;
 
+/** The steps between two looks at the clock. */
+const STEPS_AT_ONCE = 256;
+
 /** Stands for a value that a later step will deliver. */
 const LATER = Symbol('later');
 
@@ -82,11 +86,11 @@ class Walk implements LoaderContext {
     try {
       const view = this.#view(root, NO_STEP);
       let value = this.#walk(this.#enter(view));
-      while (this.#paused) {
-        const { stored, tag, prepared } = this.#paused;
+      while (this.#paused || this.#frame) {
+        const paused = this.#paused;
         this.#paused = undefined;
-        await prepared;
-        value = this.#walk(this.#enter(stored, tag));
+        await (paused?.prepared ?? yieldToEventLoop(this.job));
+        value = this.#walk(paused ? this.#enter(paused.stored, paused.tag) : value);
       }
       keeper?.rememberResult(value, view, this.#layout.loaders, this.job);
       return [value];
@@ -95,10 +99,12 @@ class Walk implements LoaderContext {
     }
   }
 
-  /** Goes on until the value is whole or a loader has to be waited for. */
+  /** Goes on until the value is whole, a loader has to be waited for, or its steps are used up. */
   #walk(delivered: unknown): unknown {
     let value = delivered;
-    while (this.#frame && !this.#paused) value = this.#step(this.#frame, value);
+    for (let step = 0; step < STEPS_AT_ONCE && this.#frame && !this.#paused; step++) {
+      value = this.#step(this.#frame, value);
+    }
     return value;
   }
 
