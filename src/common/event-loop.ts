@@ -10,6 +10,13 @@ const { setImmediate, setTimeout } = globalThis;
 // Jest can install its fake timers before any import. They carry their clock.
 const hasImmediate = typeof setImmediate === 'function' && !('clock' in setImmediate);
 
+const uptime = globalThis.process?.uptime;
+
+/** Milliseconds on a steady clock. Node loads a dozen modules at the first use of `performance`. */
+export function clock(): number {
+  return uptime ? 1000 * uptime() : performance.now();
+}
+
 function onNextTurn(resume: () => void): void {
   if (hasImmediate) setImmediate(resume);
   else if (typeof MessageChannel === 'undefined') setTimeout(resume);
@@ -31,10 +38,10 @@ export function nextTurn(): Promise<void> {
 
 /** Gives the event loop a turn when one is due. Loops that run side by side share that turn. */
 export function yieldWhenDue(): Promise<void> | undefined {
-  if (performance.now() < turnEnd) return undefined;
+  if (clock() < turnEnd) return undefined;
   coming ??= nextTurn().then(() => {
     coming = undefined;
-    turnEnd = performance.now() + LONGEST_TURN;
+    turnEnd = clock() + LONGEST_TURN;
   });
   return coming;
 }

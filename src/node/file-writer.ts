@@ -1,4 +1,5 @@
 import { HickleError, hasCode, locate, messageOf } from '../common/errors.ts';
+import { clock } from '../common/event-loop.ts';
 import type { Job } from '../common/job.ts';
 import { quote } from '../common/text.ts';
 import type { Change } from '../core/commit/change.ts';
@@ -41,7 +42,7 @@ export class LocalWriter implements FileWriter {
   }
 
   commit(changes: readonly Change[], job: Job): Promise<void> {
-    const now = performance.now();
+    const now = clock();
     this.#burst = now - this.#calledAt < BURST_GAP ? this.#burst + 1 : 0;
     this.#calledAt = now;
     const options = {

@@ -112,6 +112,10 @@ const scratchView = viewOf(scratch);
 export function readSmallNumber(type: DataType, bytes: Uint8Array, at: number): number | undefined {
   if ((type.class !== 'integer' && type.class !== 'float') || type.size > 8) return undefined;
   const { size, bigEndian } = type;
+  // The position of each member of a container is one of these.
+  if (size === 4 && !bigEndian && type.class === 'integer' && type.signed) {
+    return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
+  }
   for (let i = 0; i < size; i++) scratch[i] = bytes[at + (bigEndian ? size - 1 - i : i)];
   if (type.class === 'float') {
     if (size === 8) return scratchView.getFloat64(0, true);

@@ -209,16 +209,22 @@ export function decodeValue(values: Values, options: DecodeOptions = {}): unknow
   return decodeElement(values.type, values.data, 0, options);
 }
 
+function arrayOfDoubles(numbers: Float64Array): number[] {
+  // V8 lays an Array out for its first items, and would copy one that was made for integers.
+  const items = [0.5];
+  const { length } = numbers;
+  items.length = length;
+  for (let i = 0; i < length; i++) items[i] = numbers[i];
+  return items;
+}
+
 /** The elements as a flat Array of scalars. */
 export function decodeItems(values: Values, options: DecodeOptions = {}): unknown[] {
   const { type, data } = values;
   const length = elementCount(values.shape);
   checkArrayLength(length, heapBytesOf(type));
   if (type.class === 'float' && type.size === 8 && length > 0) {
-    const numbers = decodeNumbers(type, data as Bytes) as Float64Array;
-    const items = new Array<number>(length);
-    for (let i = 0; i < length; i++) items[i] = numbers[i];
-    return items;
+    return arrayOfDoubles(decodeNumbers(type, data as Bytes) as Float64Array);
   }
   const source = ArrayBuffer.isView(data) ? asUint8(data) : data;
   const items = new Array<unknown>(length);

@@ -1,5 +1,6 @@
 // Decides how the chunks of one dataset are filtered: with or without kernels, and on which threads.
 
+import { clock } from '../../common/event-loop.ts';
 import type { StoredFilter } from '../engine.ts';
 import { loadPipeline } from './apply.ts';
 import type { Codecs } from './codecs.ts';
@@ -41,7 +42,7 @@ export async function startRunner(
   codecs: Codecs,
 ): Promise<Runner> {
   const time = chunkTime(filters, direction, chunkBytes);
-  const now = performance.now();
+  const now = clock();
   recentWork = Math.max(0, recentWork - LIGHT_USE * (now - lastStart)) + time * count;
   lastStart = now;
   bytesSoFar += chunkBytes * count;

@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
 import { HickleError } from '../../common/errors.ts';
-import { yieldToEventLoop } from '../../common/event-loop.ts';
+import { clock, yieldToEventLoop } from '../../common/event-loop.ts';
 import type { Job } from '../../common/job.ts';
 import { quote } from '../../common/text.ts';
 import type { StorageOptions } from '../options.ts';
@@ -81,7 +81,7 @@ export async function acquireLock(path: string, options: LockOptions, job: Job):
 
   try {
     const timeout = options.lockTimeout ?? DEFAULT_TIMEOUT;
-    const start = performance.now();
+    const start = clock();
     // Small writes without fsync never wait, so a loop of them would keep timers from running.
     await yieldToEventLoop(job);
     for (let polls = 0; ; ) {
@@ -91,7 +91,7 @@ export async function acquireLock(path: string, options: LockOptions, job: Job):
         claim ??= parked ?? new Claim(realPath);
         if (parked || claim.tryHold()) break;
       }
-      const left = Math.max(start, line.movedAt) + timeout - performance.now();
+      const left = Math.max(start, line.movedAt) + timeout - clock();
       if (!(left > 0)) throw timedOut(path, timeout, claim);
       const poll = claim ? Math.min(1.2 ** polls++, LONGEST_POLL) + Math.random() : LONGEST_DELAY;
       await sleep(waiter, Math.min(poll, left), job.signal);
@@ -101,7 +101,7 @@ export async function acquireLock(path: string, options: LockOptions, job: Job):
     throw diskError(error, 'lock', path);
   }
   line.held = claim;
-  line.movedAt = performance.now();
+  line.movedAt = clock();
   line.checkedAt = undefined;
   timer = setInterval(() => claim.beat(), heartbeat.every).unref();
   return { realPath, release };
@@ -115,7 +115,7 @@ export function temporaryFor(realPath: string): string {
 /** Call before a step that others can see: a writer on another host may have given us up. */
 export function checkStillHeld(realPath: string): void {
   const line = lines.get(realPath);
-  const now = performance.now();
+  const now = clock();
   if (!line?.held || now - (line.checkedAt ?? -Infinity) < lockCheck.holdsFor) return;
   if (line.held.beat()) {
     line.checkedAt = now;

@@ -15,7 +15,7 @@ export interface Btree1Scan {
   readonly type: number;
   readonly keySize: number;
   /** Whether to enter the child that lies between two keys. */
-  wanted?(left: Cursor, right: Cursor): boolean;
+  wanted?(left: Cursor, right: Cursor, level: number): boolean;
   /** Gets each address in the lowest level, with the key before it. */
   visit(address: number, key: Cursor): void;
 }
@@ -43,7 +43,7 @@ export function scanBtree1(input: Input, root: number, scan: Btree1Scan): void {
     input.each(count, () => {
       const key = entries.part(keySize);
       const child = entries.address();
-      if (scan.wanted && !scan.wanted(key.copy(), entries.copy())) return;
+      if (scan.wanted && !scan.wanted(key.copy(), entries.copy(), level)) return;
       if (count > 1 || level > 0 || seen) {
         seen ??= new Set();
         if (seen.has(child)) throw damaged('an index has a loop');

@@ -112,7 +112,9 @@ export function findChunks(
     scanBtree1(input, address, {
       type: 1,
       keySize: 16 + 8 * chunks.length,
-      wanted(left, right) {
+      wanted(left, right, level) {
+        // `add` is the quicker judge of a single chunk.
+        if (level === 0) return true;
         left.skip(8);
         right.skip(8);
         return selection.overlaps(indexOf(left).map(Math.floor), indexOf(right));

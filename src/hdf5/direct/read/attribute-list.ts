@@ -2,6 +2,8 @@ import type { Attribute } from '../../node.ts';
 import { compareNames } from '../format/name-index.ts';
 
 const MOST_BRANCHES = 64;
+/** Up to this length, the built-in sort takes longer to set up than an insertion sort to finish. */
+const SHORT_LIST = 8;
 
 /** A node in a trie of attributes, so that objects with the same ones share one array of them. */
 export class AttributeList {
@@ -34,7 +36,7 @@ export class AttributeList {
   }
 
   byName(): readonly Attribute[] {
-    this.#sorted ??= this.toArray().toSorted((a, b) => compareNames(a.name, b.name));
+    this.#sorted ??= sortedByName(this.toArray());
     return this.#sorted;
   }
 
@@ -47,4 +49,17 @@ export class AttributeList {
     this.#array = array;
     return array;
   }
+}
+
+function sortedByName(attrs: readonly Attribute[]): Attribute[] {
+  if (attrs.length > SHORT_LIST) return attrs.toSorted((a, b) => compareNames(a.name, b.name));
+  const sorted = attrs.slice();
+  for (let i = 1; i < attrs.length; i++) {
+    let place = i;
+    for (; place > 0 && compareNames(sorted[place - 1].name, attrs[i].name) > 0; place--) {
+      sorted[place] = sorted[place - 1];
+    }
+    sorted[place] = attrs[i];
+  }
+  return sorted;
 }
