@@ -18,7 +18,10 @@ const records = (type) => decodeArray({ type, shape: [1], data: new Uint8Array(t
 
 test('each place whose attributes are left out is named, and no array that keeps them', async () => {
   const { stderr, path } = await exported(fixture('foreign/cells.h5ad'), '.zip');
-  expect((await importValue(path)).obs.columns.type.attrs).toEqual({ ordered: false });
+  expect((await importValue(path)).obs.columns.type.attrs).toMatchObject({
+    categories: { data: ['b', 't'] },
+    ordered: false,
+  });
   expect(stderr).not.toContain('obs/');
   const plain = await exported(fixture('foreign/plain.h5'), '.zip');
   expect(plain.stderr).toContain('/: Its HDF5 attributes, such as "title"');
