@@ -1,5 +1,8 @@
+import { HickleError } from '../../src/common/errors.ts';
+import type { Job } from '../../src/common/job.ts';
 import { numberAttribute, textAttribute } from '../../src/core/arrays/attributes.ts';
 import { PY_PICKLE } from '../../src/core/format/python-types.ts';
+import { extraReference } from '../../src/core/format/references.ts';
 import {
   type Description,
   type DumpContext,
@@ -7,66 +10,145 @@ import {
   type Loader,
 } from '../../src/core/loader/loader.ts';
 import { builtinClassOf } from '../../src/values/builtin-class.ts';
+import { nullObjectLoader } from '../objects.ts';
 import { isUsedAsKey } from '../support/hashable.ts';
-import { allOfType } from '../support/sequence.ts';
-import { CollectionWriter } from './write.ts';
+import {
+  isUniform,
+  MANY_MEMBERS,
+  MAX_PART_MEMBERS,
+  memberCount,
+  membersOf,
+  Survey,
+} from './survey.ts';
+import { CollectionWriter, Refusal, TOO_SHARED } from './write.ts';
 
 /** A collection is packed only where that saves this many nodes. */
 const FEWEST_NODES = 256;
-/** With fewer members, the root and its children stay groups, so that a Store can read them singly. */
-const MANY_MEMBERS = 64;
-const MANY_INTEGERS = 4096;
+/** The parts of a short collection are packed singly, so it gets a warning only from this size on. */
+const NODES_WORTH_A_WARNING = 4096;
+/** Stands for a collection in a pass whose nodes are not kept. */
+const DISCARDED: Description = { data: null };
 const COLLECTIONS = new Set(['Array', 'Object', 'Map', 'Set']);
 
-let readCollection: typeof import('./read.ts').readCollection | undefined;
-
-function memberCount(value: object): number {
-  return Array.isArray(value)
-    ? value.length
-    : (value as Set<unknown>)[Symbol.iterator]
-      ? (value as Set<unknown>).size
-      : Object.keys(value).length;
+/** What one pass of a dump has learnt. */
+interface Pass {
+  /** The containers around a part that was refused, which need not be tried again. */
+  readonly refusals: Map<unknown, Refusal>;
+  /** The last collection that was met at each depth. */
+  readonly collections: object[];
 }
 
-function isLongListOfIntegers(items: readonly unknown[]): boolean {
-  return items.length >= MANY_INTEGERS && items.every(Number.isInteger);
+const passes = new WeakMap<DumpContext, Pass>();
+/** For each dump, collections whose parts share so much, as a list and its index do, that they are packed as one. */
+const wholes = new WeakMap<Job, Set<object>>();
+
+function passOf(context: DumpContext): Pass {
+  let pass = passes.get(context);
+  if (!pass) {
+    pass = { refusals: new Map(), collections: [] };
+    passes.set(context, pass);
+  }
+  return pass;
+}
+
+/** Has the dump start again and pack the collection's parent as one. False if that cannot be. */
+function joinWithParent(collection: object, context: DumpContext): boolean {
+  const parent = passOf(context).collections[context.depth - 1];
+  const known = wholes.get(context.job) ?? new Set();
+  if (!parent || !membersOf(parent).includes(collection)) return false;
+  if (passOf(context).refusals.has(parent) || !context.discardPass()) return false;
+  wholes.set(context.job, known.add(parent));
+  return true;
+}
+
+function warnOf(
+  collection: object,
+  { reason, keys, parents }: Refusal,
+  context: DumpContext,
+): void {
+  if (!reason) return;
+  const inner = keys.slice(Math.max(0, parents.indexOf(collection)));
+  const path = context.pathTo(inner);
+  const subject = inner.length > 0 ? 'the collection around it' : 'it';
+  const message = `${reason}, so ${subject} is not packed, and takes far more room and time.`;
+  context.job.warn('LARGE', message, path, `unpacked ${reason}`);
+}
+
+type Packed = Description & { readonly bytes: Uint8Array };
+
+function tryToPack(
+  collection: object,
+  length: number,
+  survey: Survey,
+  context: DumpContext,
+): Packed | Refusal {
+  const { refusals } = passOf(context);
+  try {
+    const writer = new CollectionWriter(context, survey, length >= MANY_MEMBERS);
+    const { bytes, parts } = writer.write(collection);
+    if (!context.inline(parts)) return new Refusal();
+    const extra = writer.outside.size > 0 ? [...writer.outside.keys()] : undefined;
+    if (extra) refusals.set(extra, new Refusal());
+    const attrs = { js_class: builtinClassOf(collection) || 'Object', js_length: length };
+    return { bytes, python: PY_PICKLE, attrs, extra, formatVersion: 2 };
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    for (const parent of [collection, ...error.parents]) refusals.set(parent, error);
+    return error;
+  }
 }
 
 function describeCollection(value: object, context: DumpContext): Description | undefined {
+  const { refusals, collections } = passOf(context);
+  collections[context.depth] = value;
   const length = memberCount(value);
   const isLong = length >= MANY_MEMBERS;
-  if (length === 0 || (!isLong && context.depth < 2) || isUsedAsKey(value, context))
+  const isWhole = wholes.get(context.job)?.has(value) ?? false;
+  const staysGroup = !isLong && !isWhole && context.depth < (Array.isArray(value) ? 1 : 2);
+  if (length === 0 || staysGroup || isUsedAsKey(value, context)) return undefined;
+  const isOneDataset = isUniform(value);
+  if (isOneDataset && !(length > MAX_PART_MEMBERS && value.every(Number.isInteger)))
     return undefined;
-  const isUniform =
-    Array.isArray(value) && (allOfType(value, 'number') || allOfType(value, 'boolean'));
-  if (isUniform && !isLongListOfIntegers(value)) return undefined;
-  const fewestRecords = isLong ? MANY_MEMBERS : 2;
-  let writer = new CollectionWriter(context, new Set(), fewestRecords);
-  let bytes = writer.write(value);
+  const survey = new Survey(value, length, context, isWhole);
+  if (!survey.reaches(FEWEST_NODES)) return undefined;
+  const result = refusals.get(value) ?? tryToPack(value, length, survey, context);
   // Unpacked, a list of integers is one dataset with 8 bytes for each.
-  if (!bytes || (isUniform ? bytes.length > 6 * length : writer.nodes < FEWEST_NODES))
-    return undefined;
-  if (writer.repeated.size > 0) {
-    writer = new CollectionWriter(context, writer.repeated, fewestRecords);
-    bytes = writer.write(value);
-  }
-  if (!bytes || !context.inline([...writer.objects].slice(1), true)) return undefined;
-  const attrs = { js_class: builtinClassOf(value), js_length: length };
-  return { bytes, python: PY_PICKLE, attrs, formatVersion: 2 };
+  if (isOneDataset)
+    return result instanceof Refusal || result.bytes.length > 6 * length ? undefined : result;
+  if (!(result instanceof Refusal)) return result;
+  if (result.reason === TOO_SHARED && joinWithParent(value, context)) return DISCARDED;
+  if (isLong || survey.reaches(NODES_WORTH_A_WARNING)) warnOf(value, result, context);
+  return undefined;
+}
+
+let reading: typeof import('./read.ts') | undefined;
+
+function reader(): typeof import('./read.ts') {
+  if (reading) return reading;
+  throw new HickleError(
+    'LOADER_FAILED',
+    'A packed collection was read before its loader was prepared.',
+  );
 }
 
 /** With `pack`, a large collection of small values is one dataset, whatever their mix. */
 export const packedCollectionLoader: Loader<object> = defineLoader<object>({
   name: 'js:packed',
-  test: (value) => COLLECTIONS.has(builtinClassOf(value)),
+  test: (value) =>
+    COLLECTIONS.has(builtinClassOf(value)) || nullObjectLoader.test?.(value) === true,
   create: (value, context) => (context.pack ? describeCollection(value, context) : undefined),
   prepare: () =>
-    readCollection
+    reading
       ? undefined
       : import('./read.ts').then((module) => {
-          readCollection = module.readCollection;
+          reading = module;
         }),
-  load: (dataset, { job }) => readCollection?.(dataset.bytes(), job) as object,
+  // The objects that it shares with the rest of the value are its extra, and may lead back to it.
+  load: (dataset, context) =>
+    extraReference(dataset.node)
+      ? reader().beginCollection(dataset)
+      : reader().readCollection(dataset, context),
+  restore: (collection, extra, context) => reader().fillCollection(collection, extra, context),
   lazy: async (node) =>
     node.asLoaded(async () => {
       const type = textAttribute(node.object, 'js_class') ?? 'Array';

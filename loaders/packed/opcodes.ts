@@ -26,6 +26,7 @@ export const OP = {
   dict: 0x7d,
   tuple1: 0x85,
   tuple2: 0x86,
+  tuple3: 0x87,
   true: 0x88,
   false: 0x89,
   long1: 0x8a,
@@ -36,28 +37,33 @@ export const OP = {
   addItems: 0x90,
 } as const;
 
-/** What Python cannot tell. A hint is a small integer that is pushed and popped before its value. */
+/** What Python cannot tell. A hint is an integer that is pushed and popped before its value. */
 export const HINT = {
-  undefined: 0,
-  hole: 1,
-  map: 2,
-  set: 3,
-  nullPrototype: 4,
-  array: 5,
-  date: 6,
+  map: 0,
+  set: 1,
+  nullPrototype: 2,
+  array: 3,
+  date: 4,
+  fields: 5,
+  fieldsThenFreeze: 6,
+  outside: 7,
+  /** This and higher ones number the headers of values that a loader described. */
+  headers: 16,
 } as const;
 
-/** The memo slots that `PREAMBLE` fills. Those up to 255 then hold keys, and later ones shared objects. */
+/** The memo slots that `PREAMBLE` fills. Those from `free` on hold keys and shared objects. */
 export const SLOT = {
   timestamp: 0,
   datetime: 1,
   utc: 2,
-  frombuffer: 5,
-  complex: 6,
-  list: 7,
-  bytearray: 8,
-  keys: 9,
-  shared: 256,
+  frombuffer: 3,
+  complex: 4,
+  bytearray: 5,
+  ndarray: 6,
+  multiply: 7,
+  undefined: 8,
+  hole: 9,
+  free: 10,
 } as const;
 
 export const PREAMBLE: Uint8Array = encodeLatin1(
@@ -66,14 +72,22 @@ export const PREAMBLE: Uint8Array = encodeLatin1(
     'cdatetime\ntimezone\ncdatetime\ntimedelta\n)R\x85Rq\x020',
     // functools.partial(datetime.fromtimestamp, tz=utc)
     'cfunctools\npartial\nh\x01\x85R(cdatetime\ndatetime.fromtimestamp\n)}\x8c\x02tzh\x02sNtbq\x000',
-    'coperator\niadd\nq\x030coperator\nmul\nq\x040',
-    'cnumpy\nfrombuffer\nq\x050cbuiltins\ncomplex\nq\x060cbuiltins\nbytearray\nq\x080',
+    'cnumpy\nfrombuffer\nq\x030cbuiltins\ncomplex\nq\x040cbuiltins\nbytearray\nq\x050',
+    'cnumpy\nndarray\nq\x060coperator\nmul\nq\x070Nq\x08q\x090',
   ].join(''),
 );
 
-/** `list += [None] * count`, before and after the four bytes of the count. */
-export const HOLES_HEAD: Uint8Array = encodeLatin1('eq\x07h\x03h\x07h\x04]NaJ');
-export const HOLES_TAIL: Uint8Array = encodeLatin1('\x86R\x86R0(');
+/** The start of `[None] * length`, after the GET of `multiply`. */
+export const LIST_OF_NONE: Uint8Array = encodeLatin1(']Na');
 
 /** Deeper values are not packed as one, so that writing and reading may recurse. */
-export const MAX_DEPTH = 48;
+export const MAX_DEPTH = 128;
+
+/** As JSON, what a node would say of a value that a loader described. */
+export type Header = readonly [
+  jsType: string,
+  baseType: string,
+  className: string,
+  attrs: Readonly<Record<string, unknown>>,
+  hasExtra: boolean,
+];

@@ -1,288 +1,322 @@
-import { viewOf } from '../../src/common/bytes.ts';
 import { HickleError } from '../../src/common/errors.ts';
 import { checkHeapRoom } from '../../src/common/heap.ts';
-import type { Job } from '../../src/common/job.ts';
-import { decodeUtf8, decodeWtf8 } from '../../src/common/text.ts';
+import { NO_STEP } from '../../src/common/value-path.ts';
 import { checkArrayLength } from '../../src/core/arrays/decode.ts';
-import { STORED_DTYPES } from '../../src/core/arrays/encode.ts';
-import { Complex } from '../../src/values/complex.ts';
-import type { NumericDtype, TypedArrayClass } from '../../src/values/dtype.ts';
-import { ARRAY_CLASSES } from '../../src/values/dtype.ts';
-import { HOLE, setField, toBinary } from '../../src/values/plain.ts';
-import { dateOfState } from '../date.ts';
-import { HINT, HOLES_HEAD, HOLES_TAIL, MAX_DEPTH, OP, PREAMBLE, SLOT } from './opcodes.ts';
+import { cycleMessage } from '../../src/core/loader/container.ts';
+import type { LoaderContext } from '../../src/core/loader/loader.ts';
+import type { StoredDataset } from '../../src/core/loader/stored.ts';
+import { builtinClassOf, HOLE, setField } from '../../src/values/plain.ts';
+import { restoreFields } from '../support/fields.ts';
+import { HINT, LIST_OF_NONE, MAX_DEPTH, OP, PREAMBLE, SLOT } from './opcodes.ts';
+import { DescribedType } from './read-described.ts';
+import { damaged, OBJECT_BYTES, ScalarReader } from './read-scalars.ts';
 
-/** About what an object of a few fields takes in the heap. */
-const OBJECT_BYTES = 200;
+const NO_HINT = -1;
 
-function damaged(): HickleError {
-  return new HickleError('DAMAGED', 'This packed collection is not as hickle-ts writes it.');
-}
-
+/** `depth` is 0 for the collection itself. */
 class CollectionReader {
-  readonly #bytes: Uint8Array;
-  readonly #view: DataView;
-  readonly #job: Job;
-  readonly #slots: unknown[] = [];
-  readonly #shared: unknown[] = [];
-  #at = 0;
+  readonly #in: ScalarReader;
+  readonly #dataset: StoredDataset;
+  readonly #context: LoaderContext;
+  /** The collection, where it had to exist before its members. */
+  readonly #begun: object | undefined;
+  readonly #outside: readonly unknown[];
+  readonly #types: DescribedType[] = [];
+  /** The key of the open member at each depth, for messages. */
+  readonly #keys: unknown[] = [];
+  #outsideUsed = 0;
+  /** In Python's copy of an outside object, which no loader is to see. */
+  #isInCopy = false;
 
-  constructor(bytes: Uint8Array, job: Job) {
-    this.#bytes = bytes;
-    this.#view = viewOf(bytes);
-    this.#job = job;
+  constructor(
+    dataset: StoredDataset,
+    context: LoaderContext,
+    begun?: object,
+    outside: unknown[] = [],
+  ) {
+    this.#in = new ScalarReader(dataset.bytes());
+    this.#dataset = dataset;
+    this.#context = context;
+    this.#begun = begun;
+    this.#outside = outside;
   }
 
-  read(): unknown {
-    if (!this.#takes(PREAMBLE)) throw damaged();
+  read(): object {
+    const input = this.#in;
+    if (!input.takes(PREAMBLE)) throw damaged();
     const value = this.#value(0);
-    if (this.#bytes[this.#at] !== OP.stop || this.#at + 1 !== this.#bytes.length) throw damaged();
+    input.expect(OP.stop);
+    if (input.at !== input.bytes.length || typeof value !== 'object' || !value) throw damaged();
+    if (this.#begun && value !== this.#begun) throw damaged();
     return value;
   }
 
-  /** Steps over these bytes if they come next. */
-  #takes(expected: ArrayLike<number>): boolean {
-    for (let i = 0; i < expected.length; i++)
-      if (this.#bytes[this.#at + i] !== expected[i]) return false;
-    this.#at += expected.length;
-    return true;
-  }
-
-  #expect(...expected: number[]): void {
-    if (!this.#takes(expected)) throw damaged();
-  }
-
-  /** Steps over `count` bytes, and gives the position of the first. */
-  #skip(count: number): number {
-    if (!(this.#at + count <= this.#bytes.length)) throw damaged();
-    this.#at += count;
-    return this.#at - count;
-  }
-
-  #byte(): number {
-    return this.#bytes[this.#skip(1)];
-  }
-
-  #uint32(): number {
-    return this.#view.getUint32(this.#skip(4), true);
-  }
-
-  #take(count: number): Uint8Array {
-    return this.#bytes.subarray(this.#skip(count), this.#at);
-  }
-
-  #value(depth: number, hint = -1): unknown {
-    const code = this.#bytes[this.#at++];
+  #value(depth: number, hint = NO_HINT): unknown {
+    const input = this.#in;
+    const code = input.bytes[input.at++];
     switch (code) {
       case OP.float:
-        return this.#view.getFloat64(this.#skip(8));
-      case OP.int1: {
-        const value = this.#byte();
-        if (this.#bytes[this.#at] !== OP.pop || hint >= 0) return value;
-        this.#at++;
-        return this.#hinted(value, depth);
-      }
-      case OP.int2:
-        return this.#view.getUint16(this.#skip(2), true);
-      case OP.int4:
-        return this.#uint32() | 0;
-      case OP.long1:
-        this.#expect(8);
-        return this.#uint32() + (this.#uint32() | 0) * 2 ** 32;
-      case OP.long4:
-        return this.#bigint(this.#take(this.#uint32()));
-      case OP.true:
-      case OP.false:
-        return code === OP.true;
-      case OP.none:
-        return null;
+        return input.float();
       case OP.shortText:
-      case OP.text:
-        return this.#text(code === OP.text ? this.#uint32() : this.#byte());
-      case OP.shortBytes:
-      case OP.bytes:
-        checkHeapRoom(OBJECT_BYTES);
-        return this.#remembered(
-          toBinary(this.#take(code === OP.bytes ? this.#uint32() : this.#byte())),
-        );
+        return input.text(input.byte());
+      case OP.int1:
+      case OP.int2:
+      case OP.int4: {
+        const value = input.scalar(code) as number;
+        if (!input.takesOp(OP.pop)) return value;
+        if (hint !== NO_HINT && !isFieldsHint(hint)) throw damaged();
+        return this.#hinted(value, hint, depth);
+      }
       case OP.get: {
-        const slot = this.#byte();
-        return slot < SLOT.keys
-          ? this.#remembered(this.#call(slot))
-          : this.#known(this.#slots[slot]);
+        const slot = input.byte();
+        if (slot >= SLOT.free) return this.#recall(slot);
+        if (slot === SLOT.multiply) return this.#sparse(depth);
+        if (slot < SLOT.undefined) return input.remembered(input.call(slot));
+        return slot === SLOT.hole ? HOLE : undefined;
       }
       case OP.longGet:
-        return this.#known(this.#shared[this.#uint32() - SLOT.shared]);
+        return this.#recall(input.uint32());
+      case OP.dict:
+      case OP.list:
+      case OP.set:
+      case OP.mark:
+        this.#enter(depth);
+        return this.#container(code, hint, depth);
+      case OP.shortBytes:
+      case OP.bytes:
+        return input.remembered(input.scalar(code));
       default:
-        if (depth > MAX_DEPTH + 1) throw damaged();
-        this.#job.checkDepth(depth);
-        checkHeapRoom(OBJECT_BYTES);
-        return this.#container(code, hint, depth + 1);
+        return input.scalar(code);
     }
   }
 
-  #known(value: unknown): unknown {
-    if (value === undefined) throw damaged();
-    return value;
-  }
-
-  #hinted(hint: number, depth: number): unknown {
-    const value = this.#value(depth, hint);
-    if (hint === HINT.undefined || hint === HINT.hole) return hint === HINT.hole ? HOLE : undefined;
-    return hint === HINT.date ? this.#remembered(new Date(value as number)) : value;
-  }
-
-  #bigint(bytes: Uint8Array): bigint {
-    const digits = Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).reverse();
-    return BigInt.asIntN(8 * bytes.length, BigInt(`0x0${digits.join('')}`));
-  }
-
-  #text(length: number): string {
-    const start = this.#skip(length);
-    const text =
-      decodeUtf8(this.#bytes, start, this.#at) ?? decodeWtf8(this.#bytes.subarray(start, this.#at));
-    if (text === undefined) throw damaged();
-    if (this.#bytes[this.#at] === OP.put) {
-      this.#at++;
-      this.#slots[this.#byte()] = text;
-    }
-    return text;
-  }
-
-  #remembered<T>(value: T): T {
-    if (this.#bytes[this.#at] !== OP.longPut) return value;
-    this.#at++;
-    if (this.#uint32() !== SLOT.shared + this.#shared.length) throw damaged();
-    this.#shared.push(value);
-    return value;
-  }
-
-  #float(): number {
-    if (this.#byte() !== OP.float) throw damaged();
-    return this.#view.getFloat64(this.#skip(8));
-  }
-
-  #call(slot: number): object {
+  #enter(depth: number): void {
+    if (depth > MAX_DEPTH) throw damaged();
+    this.#context.job.checkDepth(depth);
     checkHeapRoom(OBJECT_BYTES);
-    let value: object;
-    if (slot === SLOT.timestamp) value = new Date(Math.round(this.#float() * 1000));
-    else if (slot === SLOT.complex) value = new Complex(this.#float(), this.#float());
-    else if (slot === SLOT.datetime) {
-      this.#expect(OP.shortBytes, 10);
-      value = dateOfState(this.#take(10));
-      this.#expect(OP.get, SLOT.utc);
-    } else if (slot === SLOT.frombuffer) value = this.#typedArray();
-    else throw damaged();
-    if (
-      this.#byte() !== (slot === SLOT.timestamp ? OP.tuple1 : OP.tuple2) ||
-      this.#byte() !== OP.reduce
-    )
-      throw damaged();
+  }
+
+  #recall(slot: number): unknown {
+    const value = this.#in.slots[slot];
+    if (value instanceof DescribedType)
+      throw new HickleError('LOADER_FAILED', cycleMessage(value.loader));
+    if (value === undefined && !(slot in this.#in.slots)) throw damaged();
     return value;
   }
 
-  #typedArray(): object {
-    this.#expect(OP.get, SLOT.bytearray);
-    const size = this.#byte();
-    if (size !== OP.shortBytes && size !== OP.bytes) throw damaged();
-    const { buffer } = new Uint8Array(
-      this.#take(size === OP.bytes ? this.#uint32() : this.#byte()),
-    );
-    this.#expect(OP.tuple1, OP.reduce);
-    const code = this.#byte();
-    const name =
-      code === OP.get
-        ? this.#slots[this.#byte()]
-        : code === OP.shortText && this.#text(this.#byte());
-    const maker = CLASSES.get(name);
-    if (!maker || buffer.byteLength % maker.BYTES_PER_ELEMENT !== 0) throw damaged();
-    return new maker(buffer);
-  }
-
-  /** Whether the opcode that ends a container comes next. It steps over that. */
-  #ends(code: number): boolean {
-    if (this.#bytes[this.#at] !== code) return false;
-    this.#at++;
-    return true;
-  }
-
-  /** Registers a container before it is filled, so that cycles resolve. */
-  #opened<T>(container: T): T {
-    this.#remembered(container);
-    if (this.#bytes[this.#at++] !== OP.mark) throw damaged();
-    return container;
-  }
-
-  #member(depth: number): unknown {
-    const value = this.#value(depth);
+  #member(depth: number, key: unknown): unknown {
+    this.#keys[depth] = key;
+    const value = this.#value(depth + 1);
     if (value === HOLE) throw damaged();
     return value;
   }
 
-  #container(code: number, hint: number, depth: number): unknown {
-    if (code === OP.mark) {
-      const items = [];
-      while (!this.#ends(OP.tuple)) items.push(this.#member(depth));
-      return this.#remembered(hint === HINT.array ? items : Object.freeze(items));
+  #key(depth: number): unknown {
+    const input = this.#in;
+    const code = input.bytes[input.at];
+    if (code !== OP.shortText && code !== OP.text) return this.#member(depth, NO_STEP);
+    input.at++;
+    return input.remembered(input.scalar(code));
+  }
+
+  #hinted(hint: number, outer: number, depth: number): unknown {
+    const input = this.#in;
+    if (outer !== NO_HINT && hint >= HINT.fields) throw damaged();
+    if (hint >= HINT.headers) return this.#described(hint - HINT.headers, depth);
+    if (hint === HINT.outside) return this.#outsideObject(depth);
+    if (hint === HINT.date) return input.remembered(new Date(Number(input.scalar(input.byte()))));
+    if (hint < 0 || hint > HINT.outside) throw damaged();
+    const value = this.#value(depth, hint);
+    if (!isFieldsHint(hint)) return value;
+    this.#enter(depth);
+    const fields = this.#extra(depth);
+    if (!['Array', 'Map', 'Set', 'Date'].includes(builtinClassOf(value)) || Object.isFrozen(value))
+      throw damaged();
+    try {
+      if (!this.#isInCopy) restoreFields(value as object, fields);
+    } catch {
+      throw damaged();
     }
-    if (hint === HINT.map && (code === OP.dict || code === OP.list))
-      return this.#map(code === OP.list, depth);
+    return hint === HINT.fields ? value : Object.freeze(value);
+  }
+
+  #extra(depth: number): unknown {
+    const extra = this.#member(depth, NO_STEP);
+    this.#in.expect(OP.tuple1, OP.pop);
+    return extra;
+  }
+
+  #outsideObject(depth: number): unknown {
+    if (this.#isInCopy || this.#outsideUsed === this.#outside.length) throw damaged();
+    this.#isInCopy = true;
+    this.#value(depth);
+    this.#isInCopy = false;
+    this.#in.expect(OP.none, OP.pop);
+    return this.#in.remembered(this.#outside[this.#outsideUsed++]);
+  }
+
+  /** Registers a container before it is filled, so that cycles resolve. */
+  #opened<T extends object>(fresh: T, depth: number): T {
+    const container = this.#in.remembered(depth === 0 ? this.#root(fresh) : fresh);
+    this.#in.expect(OP.mark);
+    return container;
+  }
+
+  #root<T extends object>(fresh: T): T {
+    if (!this.#begun) return fresh;
+    if (builtinClassOf(this.#begun) !== (builtinClassOf(fresh) || 'Object')) throw damaged();
+    return Object.setPrototypeOf(this.#begun, Object.getPrototypeOf(fresh));
+  }
+
+  #container(code: number, hint: number, depth: number): unknown {
+    const input = this.#in;
+    if (code === OP.mark) return this.#tuple(hint !== HINT.array, depth);
+    if (hint === HINT.map && code !== OP.set) return this.#map(code === OP.list, depth);
     if (code === OP.set || (code === OP.list && hint === HINT.set)) {
-      const set = this.#opened(new Set());
-      while (!this.#ends(code === OP.set ? OP.addItems : OP.appends)) set.add(this.#member(depth));
+      const set = this.#opened(new Set(), depth);
+      const end = code === OP.set ? OP.addItems : OP.appends;
+      while (!input.takesOp(end)) set.add(this.#member(depth, set.size));
       return set;
     }
     if (code === OP.list) return this.#list(depth);
-    if (code !== OP.dict) throw damaged();
-    const object = this.#opened(hint === HINT.nullPrototype ? Object.create(null) : {});
-    while (!this.#ends(OP.setItems)) {
-      const key = this.#value(depth);
+    const object = this.#opened(hint === HINT.nullPrototype ? Object.create(null) : {}, depth);
+    while (!input.takesOp(OP.setItems)) {
+      const key = this.#key(depth);
       if (typeof key !== 'string') throw damaged();
-      setField(object, key, this.#member(depth));
+      setField(object, key, this.#member(depth, key));
     }
     return object;
   }
 
   #map(isListOfPairs: boolean, depth: number): Map<unknown, unknown> {
-    const map = this.#opened(new Map());
-    while (!this.#ends(isListOfPairs ? OP.appends : OP.setItems)) {
-      if (isListOfPairs) this.#expect(OP.mark);
-      map.set(this.#member(depth), this.#member(depth));
-      if (isListOfPairs) this.#expect(OP.tuple);
+    const input = this.#in;
+    const map = this.#opened(new Map(), depth);
+    while (!input.takesOp(isListOfPairs ? OP.appends : OP.setItems)) {
+      if (isListOfPairs) input.expect(OP.mark);
+      const key = this.#key(depth);
+      map.set(key, this.#member(depth, key));
+      if (isListOfPairs) input.expect(OP.tuple);
     }
     return map;
   }
 
+  #item(items: unknown[], depth: number): void {
+    this.#keys[depth] = items.length;
+    const item = this.#value(depth + 1);
+    if (item === HOLE) items.length++;
+    else items.push(item);
+    if ((items.length & 0xffff) === 0) checkArrayLength(items.length, 8);
+  }
+
+  #tuple(isFrozen: boolean, depth: number): readonly unknown[] {
+    const items: unknown[] = depth === 0 ? this.#root([]) : [];
+    while (!this.#in.takesOp(OP.tuple)) this.#item(items, depth);
+    return this.#in.remembered(isFrozen ? Object.freeze(items) : items);
+  }
+
   #list(depth: number): unknown[] {
-    const items = this.#opened<unknown[]>([]);
-    for (;;) {
-      if (this.#bytes[this.#at] !== OP.appends) {
-        const item = this.#value(depth);
-        if (item === HOLE) items.length++;
-        else items.push(item);
-        if ((items.length & 0xffff) === 0) checkArrayLength(items.length, 8);
-      } else if (this.#takes(HOLES_HEAD)) {
-        const holes = this.#uint32();
-        if (items.length + holes > this.#job.limits.nodes)
-          this.#job.spendNodes(items.length + holes);
-        items.length += holes;
-        if (!this.#takes(HOLES_TAIL)) throw damaged();
-      } else {
-        this.#at++;
-        return items;
-      }
+    const items = this.#opened<unknown[]>([], depth);
+    while (!this.#in.takesOp(OP.appends)) this.#item(items, depth);
+    return items;
+  }
+
+  #sparse(depth: number): unknown[] {
+    const input = this.#in;
+    const { job } = this.#context;
+    this.#enter(depth);
+    if (!input.takes(LIST_OF_NONE)) throw damaged();
+    const length = input.index(2 ** 32);
+    if (length > job.limits.nodes) job.spendNodes(length);
+    input.expect(OP.tuple2, OP.reduce);
+    const items = this.#opened<unknown[]>([], depth);
+    checkHeapRoom(8 * length);
+    while (!input.takesOp(OP.setItems)) {
+      const index = input.index(length);
+      items[index] = this.#member(depth, index);
     }
+    items.length = length;
+    return items;
+  }
+
+  #type(number: number): DescribedType {
+    const input = this.#in;
+    if (number === this.#types.length) {
+      const header = input.scalar(input.byte());
+      input.expect(OP.pop);
+      this.#types.push(new DescribedType(header, this.#context, this.#dataset.decoding));
+    }
+    if (number >= this.#types.length) throw damaged();
+    return this.#types[number];
+  }
+
+  /** Runs a step of a loader, so that its warnings and errors have the path of the member. */
+  #located<T>(depth: number, step: () => T): T | undefined {
+    if (this.#isInCopy) return undefined;
+    this.#context.enterKeys?.(this.#keys.slice(0, depth));
+    const result = step();
+    this.#context.enterKeys?.([]);
+    return result;
+  }
+
+  #described(number: number, depth: number): unknown {
+    const input = this.#in;
+    this.#enter(depth);
+    const type = this.#type(number);
+    const data = type.isGroup ? undefined : input.scalar(input.byte());
+    const value = type.isGroup
+      ? this.#group(type, depth)
+      : input.remembered(this.#located(depth, () => type.load(data)));
+    if (value === HOLE) throw damaged();
+    if (!type.hasExtra) return value;
+    const extra = this.#extra(depth);
+    this.#located(depth, () => type.loader.restore?.(value, extra, this.#context));
+    return value;
+  }
+
+  #group(type: DescribedType, depth: number): unknown {
+    const input = this.#in;
+    const isList = type.tag.baseType === 'list';
+    input.expect(isList ? OP.list : OP.dict);
+    const container = this.#located(depth, () => type.container());
+    const begun = this.#located(depth, () => (container?.begin ? container.begin() : type));
+    const slot = input.put();
+    if (slot >= 0) input.slots[slot] = begun;
+    input.expect(OP.mark);
+    const [keys, values]: unknown[][] = [[], []];
+    while (!input.takesOp(isList ? OP.appends : OP.setItems)) {
+      const key = isList ? keys.length : this.#key(depth);
+      keys.push(key);
+      values.push(this.#member(depth, key));
+    }
+    const value = container && this.#located(depth, () => type.convert(container, keys, values));
+    if (slot >= 0) input.slots[slot] = value;
+    return value;
   }
 }
 
-/** The TypedArray for each of NumPy's names. */
-const CLASSES = new Map<unknown, TypedArrayClass>(
-  Object.entries(ARRAY_CLASSES).map(([dtype, maker]) => [
-    STORED_DTYPES[dtype as NumericDtype].numpy,
-    maker,
-  ]),
-);
+function isFieldsHint(hint: number): boolean {
+  return hint === HINT.fields || hint === HINT.fieldsThenFreeze;
+}
 
-export function readCollection(bytes: Uint8Array, job: Job): unknown {
-  return new CollectionReader(bytes, job).read();
+export function readCollection(dataset: StoredDataset, context: LoaderContext): object {
+  return new CollectionReader(dataset, context).read();
+}
+
+const begun = new WeakMap<object, StoredDataset>();
+
+/** The collection, still empty. */
+export function beginCollection(dataset: StoredDataset): object {
+  const name = dataset.attr('js_class');
+  const collection =
+    name === 'Array' ? [] : name === 'Map' ? new Map() : name === 'Set' ? new Set() : {};
+  begun.set(collection, dataset);
+  return collection;
+}
+
+/** Reads its members, given the objects that it shares with the rest of the value. */
+export function fillCollection(collection: object, outside: unknown, context: LoaderContext): void {
+  const dataset = begun.get(collection);
+  if (!dataset || !Array.isArray(outside)) throw damaged();
+  begun.delete(collection);
+  new CollectionReader(dataset, context, collection, outside).read();
 }

@@ -10,22 +10,42 @@ import { isPackable } from './packable.ts';
 
 type Row = Record<string, unknown>;
 
-/** The columns of plain objects that all have the same keys in the same order. */
-export function toColumns(rows: readonly unknown[]): [string, unknown[]][] | undefined {
-  const keys = isPlainObject(rows[0]) ? Object.keys(rows[0]) : [];
-  if (keys.length === 0 || keys.includes('__proto__')) return undefined;
-  const columns = keys.map(() => new Array<unknown>(rows.length));
-  for (let i = 0; i < rows.length; i++) {
-    const row = rows[i];
-    if (!isPlainObject(row) || Object.getOwnPropertySymbols(row).length > 0) return undefined;
-    let column = 0;
-    for (const key in row) {
-      if (key !== keys[column]) return undefined;
-      columns[column++][i] = row[key];
-    }
-    if (column !== keys.length) return undefined;
+/** Whether a row has just these keys. Its fields go to `columns`, if there are any. */
+function takeRow(row: unknown, keys: string[], index: number, columns?: unknown[][]): boolean {
+  if (!isPlainObject(row)) return false;
+  let count = 0;
+  for (const key in row) {
+    if (key !== keys[count]) return false;
+    if (columns) columns[count][index] = row[key];
+    count++;
   }
-  return keys.map((key, column) => [key, columns[column]]);
+  return count === keys.length && Object.getOwnPropertySymbols(row).length === 0;
+}
+
+function keysOf(row: unknown): string[] | undefined {
+  const keys = isPlainObject(row) ? Object.keys(row) : [];
+  return keys.length === 0 || keys.includes('__proto__') ? undefined : keys;
+}
+
+// `findIndex` visits holes, and is fast before the optimiser has seen it, unlike a loop.
+function takeRows(rows: readonly unknown[], keys: string[], columns?: unknown[][]): boolean {
+  return rows.findIndex((row, index) => !takeRow(row, keys, index, columns)) < 0;
+}
+
+/** Whether these are plain objects that all have the same keys in the same order. */
+export function areLikeRecords(rows: readonly unknown[]): boolean {
+  const keys = keysOf(rows[0]);
+  return keys !== undefined && takeRows(rows, keys);
+}
+
+/** Most other lists differ within so many rows, which saves making their columns. */
+const SAMPLE_ROWS = 64;
+
+function toColumns(rows: readonly unknown[]): [string, unknown[]][] | undefined {
+  const keys = keysOf(rows[0]);
+  if (!keys || !takeRows(rows.slice(0, SAMPLE_ROWS), keys)) return undefined;
+  const columns = keys.map(() => new Array<unknown>(rows.length));
+  return takeRows(rows, keys, columns) ? keys.map((key, i) => [key, columns[i]]) : undefined;
 }
 
 /** Numbers as an array for Python to compute with; anything else stays a list. */
@@ -113,7 +133,7 @@ export const packedRecordsLoader: Loader<Row[]> = defineLoader<Row[]>({
   test: (value) => builtinClassOf(value) === 'Array',
   create(rows, context) {
     const entries = context.pack ? describeColumns(rows, context) : undefined;
-    return entries && { entries };
+    return entries && { entries, areColumns: true };
   },
   container: RecordsContainer,
   lazy: async (node) => (await import('../lazy/columns.ts')).packedRecordsItem(node),

@@ -1,264 +1,434 @@
-import { byteRange } from '../../src/common/bytes.ts';
-import { STORED_DTYPES } from '../../src/core/arrays/encode.ts';
-import type { DumpContext } from '../../src/core/loader/loader.ts';
+import { NO_STEP } from '../../src/common/value-path.ts';
+import { arrayValues, STORED_DTYPES } from '../../src/core/arrays/encode.ts';
+import type { Described, Description, DumpContext } from '../../src/core/loader/loader.ts';
 import { builtinClassOf } from '../../src/values/builtin-class.ts';
 import { Complex } from '../../src/values/complex.ts';
-import { ARRAY_CLASSES, dtypeOfTypedArray } from '../../src/values/dtype.ts';
+import { ARRAY_CLASSES, dtypeOfTypedArray, type NumericDtype } from '../../src/values/dtype.ts';
+import { NDArray } from '../../src/values/ndarray.ts';
 import { getOrigin } from '../../src/values/origin.ts';
 import { isBuffer, isExactly } from '../../src/values/plain.ts';
-import { dateState, isPythonDate } from '../date.ts';
 import { addedArrayFields, addedFields } from '../support/fields.ts';
 import { claimAsKeys, isUsedAsKey } from '../support/hashable.ts';
-import { HINT, HOLES_HEAD, HOLES_TAIL, MAX_DEPTH, OP, PREAMBLE, SLOT } from './opcodes.ts';
-import { toColumns } from './records.ts';
+import { Headers } from './header.ts';
+import { writeBytes, writeComplex, writeDate, writeNDArray, writeTypedArray } from './leaves.ts';
+import { Memo } from './memo.ts';
+import { HINT, LIST_OF_NONE, MAX_DEPTH, OP, PREAMBLE, SLOT } from './opcodes.ts';
+import { areLikeRecords } from './records.ts';
 import { ScalarWriter } from './scalars.ts';
+import { isUniform, MANY_MEMBERS, MAX_PART_MEMBERS, type Survey } from './survey.ts';
 
-/** A larger part deserves a node of its own, which a Store can read alone. */
-const MAX_PART_MEMBERS = 1024;
 const MAX_PART_BYTES = 1024;
+/** Large parts may have this many bytes for each node that is saved: about twice a node's size. */
+const BYTES_PER_NODE = 400;
+/** Like records stay columns inside a collection, unless that would cost this many nodes. */
+const NODES_OVER_COLUMNS = 4096;
 /** A Set, which tracks sharing, ends at 16 million members. */
 const MAX_OBJECTS = 16_000_000;
-const SHORTEST_HOLE_RUN = 6;
+export const TOO_SHARED = 'It is part of much that is also used elsewhere';
+const NEEDS_NODE = 'It needs an HDF5 object of its own';
 
-/** Each method that returns a boolean gives false for a value that cannot be packed. */
-export class CollectionWriter extends ScalarWriter {
-  /** Every object that was met, with the collection itself first. */
-  readonly objects: Set<object> = new Set();
-  /** Those that were met twice. A second writer must then be given them, to store them once. */
-  readonly repeated: Set<object> = new Set();
-  /** About how many nodes it would take unpacked. */
-  nodes = 0;
+/** Thrown when a collection is not to be packed as one. */
+export class Refusal {
+  /** What to tell the user of the part. Undefined where packing would not pay. */
+  readonly reason: string | undefined;
+  /** The keys that lead to the part, and the containers that those are keys of. */
+  readonly keys: readonly unknown[];
+  readonly parents: readonly unknown[];
+
+  constructor(reason?: string, keys: readonly unknown[] = [], parents: readonly unknown[] = []) {
+    this.reason = reason;
+    this.keys = keys;
+    this.parents = parents;
+  }
+}
+
+/** Writes one collection. `index` is an object's number in the memo, and `depth` is 0 for the collection. */
+export class CollectionWriter {
+  /** Objects that are also used outside, with their slots. The pickle has only copies, for Python. */
+  readonly outside: Map<object, number> = new Map();
+  /** The keys that lead to the last of those. */
+  #outsideKeys: readonly unknown[] = [];
+  readonly #out = new ScalarWriter();
+  readonly #memo = new Memo(this.#out);
   readonly #context: DumpContext;
-  readonly #shared: ReadonlySet<object>;
+  readonly #survey: Survey;
+  readonly #hasUserLoaders: boolean;
   readonly #fewestRecords: number;
-  readonly #slots = new Map<object, number>();
-  readonly #keySlots = new Map<string, number>();
+  readonly #keys: unknown[] = [];
+  readonly #parents: unknown[] = [];
+  /** Open values that are made only after their parts, so that no cycle can lead to them. */
+  readonly #unfinished: unknown[] = [];
+  /** The objects that were first met in a copy. */
+  readonly #copied = new Set<object>();
+  #headers: Headers | undefined;
+  #isCopying = false;
+  #largeBytes = 0;
 
-  /** A list of `fewestRecords` or more like records is left to be stored by column. */
-  constructor(context: DumpContext, shared: ReadonlySet<object>, fewestRecords: number) {
-    super();
+  constructor(context: DumpContext, survey: Survey, isLong: boolean) {
     this.#context = context;
-    this.#shared = shared;
-    this.#fewestRecords = fewestRecords;
+    this.#survey = survey;
+    this.#hasUserLoaders = context.hasUserLoader !== undefined;
+    this.#fewestRecords = isLong ? MANY_MEMBERS : 2;
   }
 
-  write(collection: object): Uint8Array | undefined {
-    this.raw(PREAMBLE);
-    if (!this.#object(collection, 0)) return undefined;
-    this.op(OP.stop);
-    return this.bytes.subarray(0, this.at);
+  /** The pickle, and the objects that are stored in it alone. It may throw a Refusal. */
+  write(collection: object): { bytes: Uint8Array; parts: Set<object> } {
+    this.#out.raw(PREAMBLE);
+    this.#byClass(collection, this.#memo.add(collection), 0);
+    this.#out.op(OP.stop);
+    const bytes = this.#memo.finish();
+    const parts = this.#memo.objects;
+    parts.delete(collection);
+    for (const copy of this.#copied) parts.delete(copy);
+    return { bytes, parts };
   }
 
-  #value(value: unknown, depth: number): boolean {
-    if (this.#context.hasUserLoader?.(value)) return false;
-    if (typeof value === 'number') this.number(value);
-    else if (typeof value === 'string') this.text(value);
-    else if (typeof value === 'boolean') this.op(value ? OP.true : OP.false);
-    else if (typeof value === 'bigint') this.bigint(value);
-    else if (value === null || value === undefined) {
-      if (value === undefined) this.hint(HINT.undefined);
-      this.op(OP.none);
-    } else return typeof value === 'object' && this.#object(value, depth);
+  #refuse(reason: string, depth: number): never {
+    throw new Refusal(reason, this.#keys.slice(0, depth), this.#parents.slice(0, depth));
+  }
+
+  /** Large parts and copies are taken in only while the nodes that packing saves are a good share of the file. */
+  #admit(bytes: number): void {
+    this.#largeBytes += bytes;
+    if (this.#survey.reaches(this.#largeBytes / BYTES_PER_NODE)) return;
+    throw this.#isCopying ? this.#tooShared() : new Refusal();
+  }
+
+  #tooShared(): Refusal {
+    return new Refusal(TOO_SHARED, this.#outsideKeys);
+  }
+
+  #member(value: unknown, key: unknown, depth: number): void {
+    if (this.#hasUserLoaders && this.#byUserLoader(value, key, depth)) return;
+    if (typeof value === 'number') this.#out.number(value);
+    else if (typeof value === 'string') this.#out.text(value);
+    else if (typeof value === 'object' && value !== null) this.#object(value, key, depth);
+    else if (!this.#primitive(value)) {
+      this.#keys[depth - 1] = key;
+      this.#refuse('It cannot be saved', depth);
+    }
+  }
+
+  #primitive(value: unknown): boolean {
+    const out = this.#out;
+    if (value === null) out.op(OP.none);
+    else if (typeof value === 'boolean') out.op(value ? OP.true : OP.false);
+    else if (value === undefined) out.op1(OP.get, SLOT.undefined);
+    else if (typeof value === 'number') out.number(value);
+    else if (typeof value === 'string') out.text(value);
+    else if (typeof value === 'bigint') out.bigint(value);
+    else return false;
     return true;
   }
 
-  #object(value: object, depth: number): boolean {
-    const { objects } = this;
-    if (objects.size === objects.add(value).size) {
-      this.repeated.add(value);
-      const slot = this.#slots.get(value);
-      if (slot !== undefined) this.op4(OP.longGet, slot);
-      // Without a slot in the second pass, it is a tuple that contains itself.
-      return slot !== undefined || this.#shared.size === 0;
-    }
-    // A value from Python remembers types that only its own nodes can have.
-    if (depth > MAX_DEPTH || objects.size > MAX_OBJECTS || getOrigin(value)) return false;
-    return this.#byClass(value, depth);
-  }
-
-  #byClass(value: object, depth: number): boolean {
-    const className = builtinClassOf(value);
-    if (className === 'Object') return this.#fields(value as Record<string, unknown>, depth);
-    if (className === 'Array') return this.#array(value as unknown[], depth);
-    if (className === 'Map' || className === 'Set')
-      return this.#keyed(value as Set<unknown>, className === 'Map', depth);
-    if (Object.getPrototypeOf(value) === null) {
-      this.hint(HINT.nullPrototype);
-      return this.#fields(value as Record<string, unknown>, depth);
-    }
-    if (!this.#leaf(value, className)) return false;
-    this.#remember(value);
+  #byUserLoader(value: unknown, key: unknown, depth: number): boolean {
+    if (!this.#context.hasUserLoader?.(value)) return false;
+    const isObject = Object(value) === value;
+    if (isObject && this.#memo.objects.has(value as object)) return false;
+    this.#keys[depth - 1] = key;
+    const described = this.#context.describe(value, this.#keys.slice(0, depth), false);
+    if (!described) return false;
+    if (isObject && described.loader.memoise !== false)
+      this.#object(value as object, key, depth, described);
+    else this.#described(value, described, -1, depth);
     return true;
   }
 
-  #remember(value: object): void {
-    if (this.#shared.size === 0 || !this.#shared.has(value)) return;
-    const slot = SLOT.shared + this.#slots.size;
-    this.#slots.set(value, slot);
-    this.op4(OP.longPut, slot);
-  }
-
-  #open(code: number, value: object): void {
-    this.op(code);
-    this.#remember(value);
-    this.op(OP.mark);
-  }
-
-  #key(key: string, mayRecur: boolean): void {
-    const slots = this.#keySlots;
-    const slot = slots.get(key);
-    if (slot !== undefined) {
-      this.op1(OP.get, slot);
+  #object(value: object, key: unknown, depth: number, described?: Described): void {
+    this.#keys[depth - 1] = key;
+    const isCopy = this.#isCopying;
+    if (!isCopy && this.#isOutside(value)) {
+      this.#copy(value, key, depth, described);
       return;
     }
-    this.text(key);
-    if (!mayRecur || SLOT.keys + slots.size === SLOT.shared) return;
-    this.op1(OP.put, SLOT.keys + slots.size);
-    slots.set(key, SLOT.keys + slots.size);
+    const index = this.#memo.add(value);
+    if (index < 0) {
+      if (this.#unfinished.includes(value)) this.#refuse('It contains itself', depth);
+      this.#memo.refer(value);
+      return;
+    }
+    if (index > MAX_OBJECTS) this.#refuse('It has over 16 million objects', 0);
+    if (isCopy) {
+      this.#copied.add(value);
+      // An object that is used outside has a node anyway, so many of them make packing pointless.
+      this.#admit(4 * BYTES_PER_NODE);
+    }
+    if (described) this.#described(value, described, index, depth);
+    else this.#byClass(value, index, depth);
   }
 
-  #fields(object: Record<string, unknown>, depth: number): boolean {
-    const keys = Object.keys(object);
-    if (
-      (depth > 0 && keys.length > MAX_PART_MEMBERS) ||
-      Object.getOwnPropertySymbols(object).length > 0
-    )
-      return false;
-    this.nodes += keys.length;
-    this.#open(OP.dict, object);
-    for (let i = 0; i < keys.length; i++) {
-      this.#key(keys[i], depth > 0);
-      if (!this.#value(object[keys[i]], depth + 1)) return false;
-    }
-    this.op(OP.setItems);
-    return true;
+  #isOutside(value: object): boolean {
+    if (this.#copied.size > 0 && this.#copied.has(value)) return true;
+    return this.#context.isUsed(value) && value !== this.#parents[0];
   }
 
-  #array(items: readonly unknown[], depth: number): boolean {
-    const { length } = items;
-    if (
-      depth > 0 &&
-      (length > MAX_PART_MEMBERS || (length >= this.#fewestRecords && toColumns(items)))
-    )
-      return false;
-    const isFrozen = Object.isFrozen(items);
-    const isTuple = isFrozen || isUsedAsKey(items, this.#context);
-    if (isTuple && !isFrozen) this.hint(HINT.array);
-    if (isTuple) this.op(OP.mark);
-    else this.#open(OP.list, items);
-    let isNumeric = true;
-    let index = 0;
-    for (; index < length; index++) {
-      const item = items[index];
-      if (item === undefined && !(index in items)) break;
-      isNumeric &&= typeof item === 'number';
-      if (!this.#value(item, depth + 1)) return false;
+  #copy(value: object, key: unknown, depth: number, described?: Described): void {
+    const out = this.#out;
+    const slot = this.outside.get(value);
+    if (slot !== undefined) {
+      out.get(slot);
+      return;
     }
-    if (index < length && (isTuple || !this.#sparseItems(items, index, depth))) return false;
-    if (!isNumeric || index < length) this.nodes += length;
-    this.op(isTuple ? OP.tuple : OP.appends);
-    if (isTuple) this.#remember(items);
-    return addedArrayFields(items, index === length) === undefined;
+    this.#outsideKeys = this.#keys.slice(0, depth);
+    out.hint(HINT.outside);
+    this.#isCopying = true;
+    const start = out.at;
+    this.#object(value, key, depth, described);
+    this.#admit(out.at - start);
+    this.#isCopying = false;
+    out.op1(OP.none, OP.pop);
+    this.outside.set(value, out.freeSlot);
+    out.put(out.freeSlot++);
   }
 
-  /** The items from the first hole on, at a cost that does not depend on the number of holes. */
-  #sparseItems(items: readonly unknown[], firstHole: number, depth: number): boolean {
-    // Loading refuses a longer Array, since most uses of it would take memory for each hole.
-    if (items.length > this.#context.job.limits.nodes) return false;
-    const indices = Object.keys(items)
-      .map(Number)
-      .filter((index) => index > firstHole);
-    let next = firstHole;
-    for (const index of [...indices, items.length]) {
-      const holes = index - next;
-      // Python's int4 is signed.
-      if (!Number.isInteger(index) || holes < 0 || holes >= 2 ** 31) return false;
-      if (holes >= SHORTEST_HOLE_RUN) {
-        this.raw(HOLES_HEAD);
-        this.int32(holes);
-        this.raw(HOLES_TAIL);
-      }
-      for (let i = 0; holes < SHORTEST_HOLE_RUN && i < holes; i++) {
-        this.hint(HINT.hole);
-        this.op(OP.none);
-      }
-      if (index < items.length && !this.#value(items[index], depth + 1)) return false;
-      next = index + 1;
-    }
-    return true;
+  #enter(value: unknown, depth: number): void {
+    if (depth > MAX_DEPTH)
+      throw new Refusal(`It leads ${MAX_DEPTH} levels deep`, [this.#keys[0]], this.#parents);
+    this.#parents[depth] = value;
   }
 
-  /** A Map or Set. As without packing, it is a list where Python could not hash its keys. */
-  #keyed(collection: Set<unknown> | Map<unknown, unknown>, isMap: boolean, depth: number): boolean {
-    if ((depth > 0 && collection.size > MAX_PART_MEMBERS) || addedFields(collection)) return false;
-    const keys = [...collection.keys()];
-    const values = isMap ? [...collection.values()] : undefined;
-    // An Array that this pickle already has as a list cannot be a key in Python.
-    const isListed = (key: unknown): boolean =>
-      typeof key === 'object' && this.objects.has(key as object);
-    const isHashable =
-      !keys.some((key) => Array.isArray(key) && isListed(key)) && claimAsKeys(keys, this.#context);
-    if (isMap || !isHashable) this.hint(isMap ? HINT.map : HINT.set);
-    this.#open(!isHashable ? OP.list : isMap ? OP.dict : OP.set, collection);
-    this.nodes += keys.length;
-    for (let i = 0; i < keys.length; i++) {
-      const isPair = isMap && !isHashable;
-      if (isPair) this.op(OP.mark);
-      if (!this.#value(keys[i], depth + 1) || (values && !this.#value(values[i], depth + 1)))
-        return false;
-      if (isPair) this.op(OP.tuple);
+  #byClass(value: object, index: number, depth: number): void {
+    this.#enter(value, depth);
+    const className = builtinClassOf(value);
+    // A value from Python remembers types that only its own nodes can have.
+    if (className !== '' && getOrigin(value)) this.#refuse('It keeps the types of its file', depth);
+    if (className === 'Object') this.#fields(value, index, depth);
+    else if (className === 'Array') this.#array(value as unknown[], index, depth);
+    else if (className === 'Date') {
+      const fields = this.#announce(addedFields(value));
+      writeDate(this.#out, value as Date);
+      this.#memo.place(index);
+      if (fields) this.#extra(fields, depth);
+    } else this.#other(value, className, index, depth);
+  }
+
+  #other(value: object, className: string, index: number, depth: number): void {
+    if (className === 'Map' || className === 'Set')
+      this.#keyed(value as Set<unknown>, className === 'Map', index, depth);
+    else if (Object.getPrototypeOf(value) === null && !(Symbol.toStringTag in value)) {
+      this.#out.hint(HINT.nullPrototype);
+      this.#fields(value, index, depth);
+    } else if (!getOrigin(value) && this.#leaf(value, className)) this.#memo.place(index);
+    else {
+      const described = this.#context.describe(value, this.#keys.slice(0, depth), true);
+      this.#described(value, described ?? this.#refuse('It cannot be saved', depth), index, depth);
     }
-    this.op(!isHashable ? OP.appends : isMap ? OP.setItems : OP.addItems);
-    return true;
   }
 
   #leaf(value: object, className: string): boolean {
-    if (className === 'Date') return !addedFields(value) && this.#date(value as Date);
-    if (isExactly(value, Complex) && typeof value.re === 'number' && typeof value.im === 'number') {
-      this.op1(OP.get, SLOT.complex);
-      this.float(value.re);
-      this.float(value.im);
-      return this.#call(OP.tuple2);
-    }
-    // An empty view may be of a transferred buffer, which its own loader reports.
-    if (!ArrayBuffer.isView(value) || value.byteLength > MAX_PART_BYTES || value.byteLength === 0)
-      return false;
-    if (isBuffer(value)) {
-      this.sized(value, OP.shortBytes, OP.bytes);
-      return true;
-    }
     const dtype = dtypeOfTypedArray(value);
-    if (!dtype || ARRAY_CLASSES[dtype].name !== className) return false;
-    this.op1(OP.get, SLOT.frombuffer);
-    // NumPy's array is writable only if its buffer is.
-    this.op1(OP.get, SLOT.bytearray);
-    this.sized(byteRange(value), OP.shortBytes, OP.bytes);
-    this.#call(OP.tuple1);
-    this.#key(STORED_DTYPES[dtype].numpy, true);
-    return this.#call(OP.tuple2);
-  }
-
-  #date(date: Date): true {
-    const time = date.getTime();
-    // In this range, seconds as a float give Python the exact microsecond, on Windows too.
-    if (time >= 0 && time < 2 ** 32 * 1000) {
-      this.op1(OP.get, SLOT.timestamp);
-      this.float(time / 1000);
-      return this.#call(OP.tuple1);
-    }
-    if (!isPythonDate(date)) {
-      this.hint(HINT.date);
-      this.number(time);
-      return true;
-    }
-    this.op1(OP.get, SLOT.datetime);
-    this.sized(dateState(date), OP.shortBytes, OP.bytes);
-    this.op1(OP.get, SLOT.utc);
-    return this.#call(OP.tuple2);
-  }
-
-  #call(tuple: number): true {
-    this.op1(tuple, OP.reduce);
+    if (isExactly(value, Complex)) {
+      if (typeof value.re !== 'number' || typeof value.im !== 'number') return false;
+      writeComplex(this.#out, value);
+    } else if (isBuffer(value)) writeBytes(this.#out, this.#admitted(value));
+    else if (dtype && ARRAY_CLASSES[dtype].name === className)
+      writeTypedArray(this.#out, this.#admitted(value as ArrayBufferView), dtype);
+    else return false;
     return true;
   }
+
+  #admitted<T extends ArrayBufferView>(data: T): T {
+    if (data.byteLength > MAX_PART_BYTES) this.#admit(data.byteLength);
+    else if (data.byteLength === 0) {
+      try {
+        data.buffer.slice(0, 0);
+      } catch {
+        // The buffer was transferred, which a dump without packing reports.
+        throw new Refusal();
+      }
+    }
+    return data;
+  }
+
+  #open(code: number, index: number): void {
+    this.#out.op(code);
+    this.#memo.place(index);
+    this.#out.op(OP.mark);
+  }
+
+  #announce(fields: object | undefined, hint: number = HINT.fields): object | undefined {
+    if (fields) this.#out.hint(hint);
+    return fields;
+  }
+
+  /** What follows a value for JavaScript alone. The tuple tells an integer from a hint. */
+  #extra(extra: unknown, depth: number): void {
+    this.#member(extra, NO_STEP, depth + 1);
+    this.#out.op1(OP.tuple1, OP.pop);
+  }
+
+  #fields(object: object, index: number, depth: number): void {
+    const out = this.#out;
+    const keys = Object.keys(object);
+    if (depth > 0 && keys.length > MAX_PART_MEMBERS) this.#admit(8 * keys.length);
+    const symbols = Object.getOwnPropertySymbols(object);
+    if (symbols.length > 0 && symbols.some(Object.prototype.propertyIsEnumerable, object))
+      this.#refuse('It has a symbol as a key', depth);
+    this.#open(OP.dict, index);
+    for (let i = 0; i < keys.length; i++) {
+      const key = keys[i];
+      if (depth > 0) out.key(key);
+      else out.text(key);
+      this.#member((object as Record<string, unknown>)[key], key, depth + 1);
+    }
+    out.op(OP.setItems);
+  }
+
+  #array(items: readonly unknown[], index: number, depth: number): void {
+    const out = this.#out;
+    if (depth > 0 && items.length >= this.#fewestRecords) this.#admitList(items);
+    const hasHoles = items.includes(undefined) && hasHole(items);
+    // Loading refuses a longer Array, since most uses of it would take memory for each hole.
+    if (hasHoles && items.length > this.#context.job.limits.nodes) throw new Refusal();
+    const isFrozen = Object.isFrozen(items);
+    const hint = isFrozen ? HINT.fieldsThenFreeze : HINT.fields;
+    const fields = this.#announce(addedArrayFields(items, !hasHoles), hint);
+    if (isFrozen || isUsedAsKey(items, this.#context)) {
+      if (!isFrozen || fields) out.hint(HINT.array);
+      this.#unfinished.push(items);
+      out.op(OP.mark);
+      this.#items(items, depth + 1);
+      out.op(OP.tuple);
+      this.#unfinished.pop();
+      this.#memo.place(index);
+    } else if (!hasHoles || !this.#sparse(items, index, depth)) {
+      this.#open(OP.list, index);
+      this.#items(items, depth + 1);
+      out.op(OP.appends);
+    }
+    if (fields) this.#extra(fields, depth);
+  }
+
+  #admitList(items: readonly unknown[]): void {
+    if (items.length > MAX_PART_MEMBERS) this.#admit(8 * items.length);
+    if (!areLikeRecords(items)) return;
+    if (!this.#survey.reaches(NODES_OVER_COLUMNS)) throw new Refusal();
+    if (items.length >= MANY_MEMBERS) this.#admit(8 * items.length);
+  }
+
+  #items(items: readonly unknown[], depth: number): void {
+    // Without packing, a user's loader does not see the items of such a list either.
+    if (this.#hasUserLoaders && isUniform(items)) {
+      for (const item of items) this.#primitive(item);
+      return;
+    }
+    const start =
+      !this.#hasUserLoaders && typeof items.at(0) === 'number' ? this.#out.numbers(items) : 0;
+    for (let i = start, { length } = items; i < length; i++) {
+      const item = items[i];
+      if (item !== undefined || i in items) this.#member(item, i, depth);
+      else this.#out.op1(OP.get, SLOT.hole);
+    }
+  }
+
+  /** An Array that is mostly holes, at a cost that does not depend on their number. */
+  #sparse(items: readonly unknown[], index: number, depth: number): boolean {
+    const out = this.#out;
+    const keys = Object.keys(items);
+    if (items.length < 3 * keys.length + 8) return false;
+    out.op1(OP.get, SLOT.multiply);
+    out.raw(LIST_OF_NONE);
+    out.number(items.length);
+    out.op(OP.tuple2);
+    this.#open(OP.reduce, index);
+    for (const key of keys) {
+      const position = Number(key);
+      // Added fields come last.
+      if (String(position >>> 0) !== key || position >= items.length) break;
+      out.number(position);
+      this.#member(items[position], position, depth + 1);
+    }
+    out.op(OP.setItems);
+    return true;
+  }
+
+  #areHashable(keys: readonly unknown[]): boolean {
+    return claimAsKeys(keys, this.#context, this.#memo.objects);
+  }
+
+  /** A Map or Set. As without packing, it is a list where Python could not hash its keys. */
+  #keyed(collection: Set<unknown>, isMap: boolean, index: number, depth: number): void {
+    const out = this.#out;
+    if (depth > 0 && collection.size > MAX_PART_MEMBERS) this.#admit(8 * collection.size);
+    const fields = this.#announce(addedFields(collection));
+    const keys = [...collection.keys()];
+    const isHashable = this.#areHashable(keys);
+    if (isMap || !isHashable) out.hint(isMap ? HINT.map : HINT.set);
+    this.#open(!isHashable ? OP.list : isMap ? OP.dict : OP.set, index);
+    if (isMap) this.#pairs(keys, [...collection.values()], !isHashable, depth + 1);
+    else this.#items(keys, depth + 1);
+    out.op(!isHashable ? OP.appends : isMap ? OP.setItems : OP.addItems);
+    if (fields) this.#extra(fields, depth);
+  }
+
+  #pairs(keys: unknown[], values: unknown[], asTuples: boolean, depth: number): void {
+    for (let i = 0; i < keys.length; i++) {
+      const key = keys[i];
+      if (asTuples) this.#out.op(OP.mark);
+      // Without packing, a user's loader does not see text that is a key either.
+      if (typeof key !== 'string' || asTuples) this.#member(key, key, depth);
+      else if (depth > 1) this.#out.key(key);
+      else this.#out.text(key);
+      this.#member(values[i], key, depth);
+      if (asTuples) this.#out.op(OP.tuple);
+    }
+  }
+
+  /** Any other value, as its loader describes it. */
+  #described(value: unknown, described: Described, index: number, depth: number): void {
+    const { loader, description } = described;
+    this.#enter(value, depth);
+    this.#headers ??= new Headers();
+    const [number, text] = this.#headers.find(described) ?? this.#refuse(NEEDS_NODE, depth);
+    this.#out.hint(HINT.headers + number);
+    if (text) {
+      this.#out.text(text);
+      this.#out.op(OP.pop);
+    }
+    if (description.entries || description.items) {
+      const isUnfinished = !loader.container?.prototype.begin;
+      if (isUnfinished) this.#unfinished.push(value);
+      this.#children(description, index, depth);
+      if (isUnfinished) this.#unfinished.pop();
+    } else {
+      this.#data(description, depth);
+      this.#memo.place(index);
+    }
+    if (description.extra !== undefined) this.#extra(description.extra, depth);
+  }
+
+  #children({ entries, items }: Description, index: number, depth: number): void {
+    const members = items ?? (Array.isArray(entries) ? entries : [...(entries ?? [])]);
+    if (members.length > MAX_PART_MEMBERS) this.#admit(8 * members.length);
+    this.#open(items ? OP.list : OP.dict, index);
+    if (items) this.#items([...items], depth + 1);
+    else {
+      const pairs = members as [unknown, unknown][];
+      const keys = pairs.map((pair) => pair[0]);
+      if (!this.#areHashable(keys)) this.#refuse(NEEDS_NODE, depth);
+      const values = pairs.map((pair) => pair[1]);
+      this.#pairs(keys, values, false, depth + 1);
+    }
+    this.#out.op(items ? OP.appends : OP.setItems);
+  }
+
+  #data({ data, bytes }: Description, depth: number): void {
+    const out = this.#out;
+    if (bytes) writeBytes(out, this.#admitted(bytes));
+    else if (data instanceof Complex) writeComplex(out, data);
+    else if (data instanceof NDArray) {
+      const dtype = data.dtype as NumericDtype;
+      const values = arrayValues(data);
+      if (values.type !== STORED_DTYPES[dtype].type) this.#refuse(NEEDS_NODE, depth);
+      writeNDArray(out, this.#admitted(values.data as ArrayBufferView), dtype, data.shape);
+    } else if (!this.#primitive(data)) {
+      const dtype = dtypeOfTypedArray(data) as NumericDtype;
+      writeTypedArray(out, this.#admitted(data as ArrayBufferView), dtype);
+    }
+  }
+}
+
+function hasHole(items: readonly unknown[]): boolean {
+  for (let i = 0; i < items.length; i++) if (items[i] === undefined && !(i in items)) return true;
+  return false;
 }

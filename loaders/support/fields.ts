@@ -16,10 +16,21 @@ function withSymbols(entries: [string | symbol, unknown][], value: object): type
   return entries;
 }
 
+const TAKES_NO_FIELDS = Object.freeze(Object.create(null));
+
+/** Copying a field there throws. This finds symbols too, several times faster than listing them. */
+function hasFields(value: object): boolean {
+  try {
+    Object.assign(TAKES_NO_FIELDS, value);
+    return false;
+  } catch {
+    return true;
+  }
+}
+
 /** The fields that were set on a Map, a Date or the like, or undefined. It suits `extra`. */
 export function addedFields(value: object): object | undefined {
-  const entries = ownEntries(value);
-  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+  return hasFields(value) ? Object.fromEntries(ownEntries(value)) : undefined;
 }
 
 function isIndex(key: string): boolean {
@@ -33,6 +44,8 @@ const SHORT_ARRAY = 256;
 export function addedArrayFields(array: readonly unknown[], dense: boolean): object | undefined {
   const isBare = dense && array.length > SHORT_ARRAY && isBareArray(array);
   const keys = isBare ? [] : Object.keys(array);
+  const hasNames = !isBare && !(dense && keys.length === array.length);
+  if (!hasNames && Object.getOwnPropertySymbols(array).length === 0) return undefined;
   // Indices come first.
   const names = keys.slice(keys.findLastIndex(isIndex) + 1);
   const entries = withSymbols(

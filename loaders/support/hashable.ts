@@ -40,7 +40,7 @@ const MAX_TUPLE_DEPTH = 8;
 function identity(
   value: unknown,
   arrays: Map<object, string | undefined>,
-  context: DumpContext,
+  isList: (array: object) => boolean,
   depth = 0,
 ): string | undefined {
   if (value === null || value === undefined) return 'None';
@@ -50,22 +50,34 @@ function identity(
   if (builtinClassOf(value) !== 'Array') return objectIdentity(value);
   const array = value as unknown[];
   if (arrays.has(array)) return arrays.get(array);
-  const isList = context.isStored(array) && !Object.isFrozen(array) && !isUsedAsKey(array, context);
-  if (isList || depth > MAX_TUPLE_DEPTH || array.length > 10_000) return undefined;
-  const parts = Array.from(array, (item) => identity(item, arrays, context, depth + 1));
+  if (isList(array) || depth > MAX_TUPLE_DEPTH || array.length > 10_000) return undefined;
+  const parts = Array.from(array, (item) => identity(item, arrays, isList, depth + 1));
   const text = parts.includes(undefined) ? undefined : `(${parts})`;
   arrays.set(array, text && text.length < 2 ** 20 ? text : undefined);
   return arrays.get(array);
 }
 
+function isTextOrNumber(key: unknown): boolean {
+  return typeof key === 'string' || typeof key === 'number';
+}
+
 /**
  * Whether Python can hash these keys and tell them all apart: there, `1`, `1n` and `true` are one
- * key. If so, the Arrays among them will be stored as tuples.
+ * key. If so, the Arrays among them will be stored as tuples. `packed` has the objects that
+ * are already in the pickle that the keys go into.
  */
-export function claimAsKeys(keys: readonly unknown[], context: DumpContext): boolean {
-  if (keys.every((key) => typeof key === 'string' || typeof key === 'number')) return true;
+export function claimAsKeys(
+  keys: readonly unknown[],
+  context: DumpContext,
+  packed?: ReadonlySet<object>,
+): boolean {
+  if (keys.every(isTextOrNumber)) return true;
+  const isList = (array: object): boolean =>
+    (context.isStored(array) || packed?.has(array) === true) &&
+    !Object.isFrozen(array) &&
+    !isUsedAsKey(array, context);
   const arrays = new Map<object, string | undefined>();
-  const identities = new Set(keys.map((key) => identity(key, arrays, context)));
+  const identities = new Set(keys.map((key) => identity(key, arrays, isList)));
   if (identities.has(undefined) || identities.size < keys.length) return false;
   const claimed = keyArrays.get(context) ?? new Set();
   for (const array of arrays.keys()) claimed.add(array);

@@ -93,8 +93,13 @@ function lists(): unknown {
 function irregular(): unknown {
   const gaps = Array.from({ length: 260 }, (_, i) => (i % 9 ? 130 - i : null));
   const leaves = [new Date(-1e12), new Complex(1, 2), ramp(3), Buffer.of(1), 2 ** 40, undefined];
-  const { marked, ...parts } = containers() as Record<string, unknown>;
-  return [Object.assign(gaps, { 300: 0.5 }), parts, ...leaves, ...Array(64).fill(true)];
+  const described = [
+    Object.assign(new TypeError('wrong'), { stack: '' }),
+    new NDArray(ramp(2), [2, 1], { attrs: { unit: 'm' } }),
+  ];
+  const outside = { id: 1 };
+  const odd = [Object.assign([], { 90: 0.5 }), containers(), ...leaves, ...described, outside];
+  return { list: [...gaps, ...odd], outside };
 }
 
 /** A file that has been through each kind of commit. */

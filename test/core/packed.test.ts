@@ -1,15 +1,31 @@
+import { join } from 'node:path';
 import { serialize } from 'node:v8';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { COLUMNS } from '../../fixtures/format-2/columns.ts';
 import { PACKED } from '../../fixtures/format-2/packed.ts';
+import { builtinLoaders } from '../../loaders/index.ts';
 import { readCollection } from '../../loaders/packed/read.ts';
+import { recoveryLoader } from '../../loaders/recovered.ts';
 import { Job } from '../../src/common/job.ts';
-import { defineLoader, dumps, load, NDArray, open } from '../../src/index.ts';
+import { LoaderManager } from '../../src/core/loader/manager.ts';
+import {
+  classLoader,
+  defineLoader,
+  dump,
+  dumps,
+  load,
+  MaskedArray,
+  NDArray,
+  open,
+  Table,
+} from '../../src/index.ts';
 import { read } from '../direct/support.ts';
 import { child } from '../reliability/forged.ts';
 import { assertSame } from '../support/same.ts';
+import { scratchFolder } from '../support/tools.ts';
 
+const folder = scratchFolder();
 const pack = (value, options) => dumps(value, { pack: true, ...options });
 const many = (length, make) => Array.from({ length }, (_, i) => make(i));
 const EMPTY_FILE = (await pack(null)).length + 1024;
@@ -59,30 +75,210 @@ test('any mix of small values is exact', async () => {
   await fc.assert(property, { seed: 1, numRuns: 40 });
 });
 
-test('what a pickle cannot hold keeps its collection unpacked, and exact', async () => {
-  const shared = { id: 1 };
-  const odd = [
-    new NDArray([1]),
-    Object.assign([1], { note: 1 }),
-    Object.assign(new Date(0), { a: 1 }),
-    /a/,
-    shared,
-  ];
-  for (const item of odd) {
-    const value = { list: [...many(300, () => null), item], shared };
-    assertSame(await load(await pack(value)), value);
+class Point {
+  constructor(x) {
+    this.x = x;
   }
+}
+class Bag extends Map {}
+const loaders = [classLoader(Point, { name: 'Point' }), classLoader(Bag, { name: 'Bag' })];
+const record = (id) => ({ id, ...(id % 9 === 0 && { note: 'a' }) });
+const around = (odd) => many(2500, (i) => (i === 7 ? { odd } : record(i)));
+
+async function expectPacked(value, options = { loaders }) {
+  const warnings = [];
+  const bytes = await pack(value, { ...options, onWarning: (warning) => warnings.push(warning) });
+  assertSame(await load(bytes, options), value);
+  expect(bytes.length - EMPTY_FILE).toBeLessThan(2 * serialize(value).length);
+  expect(warnings).toEqual([]);
+}
+
+test.each(
+  Object.entries({
+    'an instance': new Point([1]),
+    'a subclass of Map': new Bag([[1, new Point(2)]]),
+    'an error with a cause': new RangeError('far', { cause: new Error('near') }),
+    'a large TypedArray': new Float64Array(2000),
+    'a long list': many(2000, (i) => i / 3),
+    'like records': many(100, (id) => ({ id })),
+    'a match': 'ab'.match(/(?<first>a)/),
+    'a frozen Array with a hole and a field': Object.freeze(
+      Object.assign(Array(2), { 1: 1, a: 1 }),
+    ),
+    'a sparse Array with a field': Object.assign(Array(900), { 5: 1, '07': 2 }),
+    'a RegExp with a field': Object.assign(/a/g, { lastIndex: 1, note: 5 }),
+    buffers: [new ArrayBuffer(2), new DataView(new ArrayBuffer(1)), Uint8ClampedArray.of(1)],
+    'boxed primitives': [Object(1), Object(1.5), Object('a'), Object(2n), Object(true)],
+    'an NDArray with axes': new NDArray(Uint8Array.of(0, 1), [2, 1], {
+      dtype: 'bool',
+      dims: ['a', 'b'],
+    }),
+    'a Table': new Table({ x: new NDArray([1, 2]) }),
+  }),
+)('%s is packed with the rest, and stays shared', (_, odd) => expectPacked([...around(odd), odd]));
+
+test.each(
+  Object.entries({
+    instances: many(2000, (i) => new Point(i)),
+    'small negative integers': many(5000, (i) => -1 - (i % 60)),
+    'one object many times': Array(2000).fill({}),
+    'scattered items': Object.assign([], Object.fromEntries(many(2000, (i) => [i * 20, 1]))),
+    'an object without a prototype': Object.assign(Object.create(null), many(2000, String)),
+  }),
+)('packs %s', (_, value) => expectPacked(value));
+
+test('integers at the ends of each opcode are exact', () => {
+  const ends = [7, 8, 15, 16, 31, 32, 53].flatMap((bits) => [
+    2 ** bits - 1,
+    2 ** bits,
+    2 ** bits + 1,
+  ]);
+  return expectPacked(around([0, -0, ...ends, ...ends.map((end) => -end)]));
+});
+
+test('cycles lead through instances and added fields', async () => {
+  const point = new Point(null);
+  const row = Object.assign([1], { point });
+  const list = around(row);
+  point.x = { point, row, list };
+  await expectPacked(list);
+});
+
+test.each([
+  ['later', (list) => ({ list, best: list[7] })],
+  ['earlier', (list) => ({ best: list[7], list })],
+  ['in another packed list', (list) => ({ list, other: around(list[7].odd) })],
+  ['in a part', (list) => ({ list, part: list[7].odd.x })],
+])('an object that is also used %s leaves the rest packed', async (_, make) => {
+  const list = around(new Point([1]));
+  list[7].list = list;
+  list[9].again = list[7].odd;
+  await expectPacked(make(list));
+});
+
+test.each([
+  ['Array', (items) => items],
+  ['Set', (items) => new Set(items)],
+  ['Map', (items) => new Map(items.entries())],
+  ['object', (items) => Object.assign(Object.create(null), items)],
+])('the members of a packed %s may lead to its parent', async (_, make) => {
+  const parent = { name: 'parent' };
+  parent.children = make(many(1000, (i) => ({ ...record(i), parent })));
+  await expectPacked(parent);
+});
+
+test('a frozen list may share an object', () => {
+  const list = Object.freeze(around(1));
+  return expectPacked({ list, best: list[7] });
+});
+
+test.each([
+  ['irregular records', record],
+  ['like records', (id) => ({ id, loss: id / 3 })],
+])('%s and their index are packed as one', async (_, make) => {
+  const indexed = () => {
+    const list = many(2500, make);
+    return { list, byId: new Map(list.map((row) => [row.id, row])) };
+  };
+  await expectPacked(indexed());
+  await expectPacked({ a: indexed(), b: indexed(), c: indexed() });
+  const { list, byId } = indexed();
+  await expectPacked({ list, indexes: { byId } });
+});
+
+test('members that lead to an unpacked parent do not each hold a copy of it', async () => {
+  const parent = {};
+  parent.children = Object.freeze(many(300, (i) => ({ ...record(i), parent })));
+  const paths = [];
+  const bytes = await pack(parent, { onWarning: ({ path }) => paths.push(path) });
+  assertSame(await load(bytes), parent);
+  expect(bytes.length).toBeLessThan(1.1 * (await dumps(parent)).length);
+  expect(paths).toEqual(['children[0].parent.children']);
+});
+
+test('a Store loads a packed list that shares an object, after that is replaced', async () => {
+  const list = around(1);
+  const file = join(folder, 'shared.h5');
+  await dump({ best: list[7], list }, file, { pack: true });
+  const store = await open(file, { mode: 'a', fsync: false });
+  await store.update('best', 0);
+  expect(await store.get('list/7')).toEqual({ odd: 1 });
+  await store.close();
+});
+
+test("a user's loader gets its values, with their paths, once each", async () => {
+  const seen = [];
   const loader = defineLoader({
     name: 'day',
     test: (value) => value instanceof Date,
-    create: () => ({ data: 1 }),
-    load: () => 'day',
+    create(date, { path }) {
+      seen.push(path);
+      return { data: date.getTime(), attrs: { unit: 'ms' }, extra: 3 };
+    },
+    load: (dataset, { path }) => [dataset.scalar(), dataset.attrs, path],
+    restore: (value, extra) => value.push(extra),
+    memoise: false,
   });
-  const loaded = await load(
-    await pack([null, ...many(300, () => new Date())], { loaders: [loader] }),
-    { loaders: [loader] },
+  const date = new Date(5);
+  const options = { loaders: [loader] };
+  const { list } = await load(await pack({ list: [...around(date), date] }, options), options);
+  expect([list[7].odd, list[2500]]).toEqual([
+    [5, { unit: 'ms' }, 'list[7].odd', 3],
+    [5, { unit: 'ms' }, 'list[2500]', 3],
+  ]);
+  expect(seen).toEqual(['list[7].odd', 'list[2500]']);
+});
+
+test('an instance without a loader is recovered, packed again, and read by a later loader', async () => {
+  const warnings = [];
+  const onWarning = ({ code, path }) => warnings.push([code, path]);
+  const value = around(new Point(1));
+  const recovered = await load(await pack(value, { onWarning }), { onWarning });
+  const again = await pack(recovered, { onWarning });
+  expect(warnings).toEqual([
+    ['UNREGISTERED_CLASS', '[7].odd'],
+    ['RECOVERED', '[7].odd'],
+  ]);
+  assertSame(await load(again, { loaders }), value);
+});
+
+test('a cycle that a loader cannot finish is refused, in a dump and in a load', async () => {
+  const point = new Point(null);
+  point.x = [point];
+  const late = [classLoader(Point, { name: 'Point', fromFields: ({ x }) => new Point(x) })];
+  await expect(pack(around(point), { loaders: late, onWarning() {} })).rejects.toThrow(
+    /contains itself/,
   );
-  expect(loaded[1]).toBe('day');
+  const bytes = await pack(around(point), { loaders });
+  await expect(load(bytes, { loaders: late })).rejects.toThrow(/contains itself/);
+});
+
+test('what keeps a collection unpacked is named in one warning', async () => {
+  const masked = new MaskedArray(new NDArray([1]), new NDArray([true], [1], { dtype: 'bool' }));
+  const deep = many(200, () => 0).reduce((inner) => [inner], []);
+  const nulls = many(300, () => null);
+  for (const [value, path] of [
+    [{ list: [...nulls, { masked }] }, 'list[300].masked'],
+    [{ a: { b: { c: [...nulls, masked] } } }, 'a.b.c[300]'],
+    [{ rows: many(300, (id) => ({ id, at: id === 5 ? masked : null })) }, 'rows[5].at'],
+    [[...nulls, deep], '[300]'],
+  ]) {
+    const warnings = [];
+    const bytes = await pack(value, { onWarning: ({ code, path }) => warnings.push([code, path]) });
+    assertSame(await load(bytes), value);
+    expect(warnings).toEqual([['LARGE', path]]);
+  }
+});
+
+test('a collection that is mostly large arrays keeps them as datasets', async () => {
+  const value = many(300, (i) => (i % 2 ? null : new Float64Array(1000)));
+  expect(child(await read(await pack(value)), 'data').links).toHaveLength(300);
+});
+
+test('the loader fails if it was not prepared', async () => {
+  vi.resetModules();
+  const fresh = await import('../../loaders/packed/collections.ts');
+  expect(() => fresh.packedCollectionLoader.load({ node: { attrs: [] } })).toThrow(/prepared/);
 });
 
 test('the root stays a group, records stay columns, and a Store finds what is packed', async () => {
@@ -105,14 +301,18 @@ test('a changed or cut pickle fails only with our own errors', async () => {
     .flatMap((each) => each.slice(0, 30));
   const node = child(await read(await pack(value)), 'data');
   const bytes = new Uint8Array(node.data);
+  const manager = new LoaderManager([], builtinLoaders, recoveryLoader);
+  const readerOf = (tag, kind) => manager.readerOf(tag, kind);
   let refused = 0;
   for (let at = 0; at < bytes.length; at += 11) {
     const changed = bytes.with(at, (bytes[at] * 31 + at) % 256);
     for (const input of [changed, bytes.subarray(0, at)]) {
       try {
-        readCollection(input, new Job());
+        readCollection({ bytes: () => input }, { job: new Job(), readerOf, warn() {} });
       } catch (error) {
-        expect(error.name, error.stack).toBe('HickleError');
+        // The load walk reports what the loaders of RegExps and URLs throw.
+        if (!/^Invalid (regular|flags|URL)/.test(error.message))
+          expect(error.name, error.stack).toBe('HickleError');
         refused++;
       }
     }
@@ -128,6 +328,7 @@ test('a dump warns once where pack would save over 10 MB, unless pack is false',
     return warnings;
   };
   expect(await warningsOf({ run: { log: list() } })).toEqual([['LARGE', 'run.log']]);
+  expect(await warningsOf([/a/, ...list()])).toEqual([['LARGE', '']]);
   expect(await warningsOf(list(), { pack: false })).toEqual([]);
   expect(await warningsOf(many(5000, () => null))).toEqual([]);
 });

@@ -1,7 +1,7 @@
 import { HickleError, locate, type Warning } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import { quote } from '../../common/text.ts';
-import { NO_STEP, type PathStep, pathOf } from '../../common/value-path.ts';
+import { NO_STEP, type PathStep, stepInto } from '../../common/value-path.ts';
 import type { Attribute, DatasetNode, GroupNode, Node, Values } from '../../hdf5/node.ts';
 import { referenceValues } from '../arrays/attributes.ts';
 import { datasetOf } from '../arrays/encode.ts';
@@ -10,7 +10,7 @@ import { extraAttribute } from '../format/references.ts';
 import { cycleMessage } from '../loader/container.ts';
 import { datasetForm } from '../loader/dataset-form.ts';
 import { checkDescription, encodeAttributes } from '../loader/description.ts';
-import type { Description, DumpContext, Loader } from '../loader/loader.ts';
+import type { Described, Description, DumpContext, Loader } from '../loader/loader.ts';
 import type { LoaderManager } from '../loader/manager.ts';
 import { chunkingFor, type StorageChoice } from './chunking.ts';
 import type { ChildWriter } from './group.ts';
@@ -41,6 +41,7 @@ interface Frame extends PathStep {
   readonly node: Node;
   children: ChildWriter | undefined;
   extra: unknown;
+  areColumns?: boolean;
 }
 
 const NO_ATTRS: readonly Attribute[] = [];
@@ -66,6 +67,8 @@ export class Dumper implements DumpContext {
   /** Groups being dumped whose containers have no `begin`, so that a cycle could not be loaded. */
   readonly #unfinished = new Map<Node, Loader>();
   #frame: Frame | undefined;
+  /** While a part of the current value is being described: the keys that lead to it. */
+  #partKeys: readonly unknown[] | undefined;
 
   constructor(settings: DumpSettings, inlined: InlinedObjects) {
     this.references = new ReferenceManager(inlined);
@@ -84,7 +87,16 @@ export class Dumper implements DumpContext {
   }
 
   get path(): string {
-    return pathOf(this.#frame);
+    return this.pathTo(this.#partKeys ?? []);
+  }
+
+  pathTo(keys: readonly unknown[]): string {
+    const path = keys.filter((key) => key !== NO_STEP);
+    for (let frame = this.#frame; frame; frame = frame.parent) {
+      // The user has rows, so a column's key goes after the index.
+      if (frame.key !== NO_STEP) path.splice(frame.areColumns ? 1 : 0, 0, frame.key);
+    }
+    return path.reduce<string>(stepInto, '');
   }
 
   warn(code: Warning['code'], message: string, once?: string): void {
@@ -97,8 +109,39 @@ export class Dumper implements DumpContext {
     return this.references.has(value);
   }
 
-  inline(parts: readonly object[], areDistinct = false): boolean {
-    return this.references.inline(parts, areDistinct);
+  discardPass(): boolean {
+    return this.references.discardPass();
+  }
+
+  isUsed(value: object): boolean {
+    return this.references.isUsed(value);
+  }
+
+  inline(parts: readonly object[] | Set<object>, areDistinct = false): boolean {
+    return !this.#partKeys && this.references.inline(parts, areDistinct);
+  }
+
+  describe(part: unknown, keys: readonly unknown[], isBuiltin: boolean): Described | undefined {
+    this.#partKeys = keys;
+    const described = this.#describe(part, isBuiltin);
+    this.#partKeys = undefined;
+    return described;
+  }
+
+  /** With `only`, it tries just the built-in loaders or just the user's. */
+  #describe(value: unknown, only?: boolean): Described | undefined {
+    const { loaders } = this.#settings;
+    const { creators } = loaders;
+    for (let i = 0; i < creators.length; i++) {
+      const loader = creators[i];
+      if (!loader.test?.(value)) continue;
+      const isBuiltin = loaders.isBuiltin(loader);
+      const description = only === !isBuiltin ? undefined : loader.create?.(value, this);
+      if (description === undefined || description === null) continue;
+      if (!isBuiltin) checkDescription(loader, description);
+      return { loader, description, isBuiltin };
+    }
+    return undefined;
   }
 
   run(value: unknown): Node {
@@ -122,14 +165,10 @@ export class Dumper implements DumpContext {
     const stored = isObject ? this.references.recall(value) : undefined;
     if (stored) return this.refer(stored, position);
 
-    const { creators } = this.#settings.loaders;
-    for (let i = 0; i < creators.length; i++) {
-      const loader = creators[i];
-      const description = loader.test?.(value) ? loader.create?.(value, this) : undefined;
-      if (description === undefined || description === null) continue;
-      const isBuiltin = this.#settings.loaders.isBuiltin(loader);
-      if (!isBuiltin) checkDescription(loader, description);
-      this.#advice?.count(isBuiltin, description);
+    const described = this.#describe(value);
+    if (described) {
+      const { loader, description } = described;
+      this.#advice?.count(description);
       const node = this.build(loader, description, position);
       if (isObject && loader.memoise !== false) this.references.remember(value, node);
       // Only an extra or the root lacks a position, and a reference may lead to those.
@@ -193,6 +232,7 @@ export class Dumper implements DumpContext {
       : { kind: 'group', attrs: all, links: [] };
     if (children && !loader.container?.prototype.begin) this.#unfinished.set(node, loader);
     if (children || extra !== undefined) this.descend(node, children, extra);
+    if (description.areColumns) (this.#frame as Frame).areColumns = true;
     return node;
   }
 

@@ -1,4 +1,3 @@
-import { NDArray } from '../../values/ndarray.ts';
 import type { Description } from '../loader/loader.ts';
 
 /** About what packing saves for each small value: its header, attributes and link. */
@@ -13,10 +12,10 @@ export class PackAdvice {
   /** The same count at the start of each open container. */
   readonly #starts: number[] = [];
 
-  count(isBuiltin: boolean, { attrs, extra, jsType, members, data }: Description): void {
+  count({ values, attrs, rawAttrs, jsType, members }: Description): void {
     this.#values++;
-    const needsNode = !isBuiltin || attrs || extra || jsType || members || data instanceof NDArray;
-    if (needsNode) this.#lastUnpackable = this.#values;
+    if (members || rawAttrs || jsType === null || (values && attrs))
+      this.#lastUnpackable = this.#values;
   }
 
   enter(): void {

@@ -23,8 +23,16 @@ export class ReferenceManager {
     return this.#inlined.endPass(this.#nodes);
   }
 
+  discardPass(): boolean {
+    return this.#inlined.discardPass();
+  }
+
   has(value: object): boolean {
     return this.#nodes.has(value);
+  }
+
+  isUsed(value: object): boolean {
+    return this.#nodes.has(value) || this.#inlined.has(value);
   }
 
   /** The node of an object that was stored before. */
@@ -37,7 +45,7 @@ export class ReferenceManager {
     this.#nodes.set(value, node);
   }
 
-  inline(parts: readonly object[], areDistinct: boolean): boolean {
+  inline(parts: readonly object[] | Set<object>, areDistinct: boolean): boolean {
     return this.#inlined.inline(parts, this.#nodes, areDistinct);
   }
 

@@ -61,6 +61,8 @@ class Walk implements LoaderContext {
   /** Groups being loaded whose containers have no `begin`, so that a cycle cannot lead to them. */
   readonly #unfinished = new Map<Node, Loader>();
   #frame: Frame | undefined;
+  /** Inside a packed collection: the keys that lead to the part that a loader is making. */
+  #partKeys: readonly unknown[] = [];
   /** The node whose loader is importing its code. */
   #paused: { stored: View; tag: Tag; prepared: Promise<unknown> } | undefined;
 
@@ -74,7 +76,16 @@ class Walk implements LoaderContext {
   }
 
   get path(): string {
-    return pathOf(this.#frame, this.#start);
+    const keys = this.#partKeys.filter((key) => key !== NO_STEP);
+    return keys.reduce<string>(stepInto, pathOf(this.#frame, this.#start));
+  }
+
+  enterKeys(keys: readonly unknown[]): void {
+    this.#partKeys = keys;
+  }
+
+  readerOf(tag: Tag, kind: 'group' | 'dataset'): Loader {
+    return this.#layout.loaders.readerOf(tag, kind);
   }
 
   warn(code: Warning['code'], message: string, once?: string): void {
@@ -131,7 +142,7 @@ class Walk implements LoaderContext {
     if (known !== undefined) return known;
     checkHeapRoom(VALUE_BYTES);
     const tag = retag ?? stored.tag;
-    const loader = tag === UNREADABLE.tag ? UNREADABLE.loader : this.#reader(tag, stored);
+    const loader = tag === UNREADABLE.tag ? UNREADABLE.loader : this.readerOf(tag, stored.kind);
     const { loaders } = this.#layout;
     const prepared = (tag.name ? undefined : loaders.prepareKeeper()) ?? loader.prepare?.();
     if (prepared) {
@@ -157,10 +168,6 @@ class Walk implements LoaderContext {
       (this.#frame as Frame).kept = { group: stored, children: [] };
     }
     return LATER;
-  }
-
-  #reader(tag: Tag, { kind }: View): Loader {
-    return this.#layout.loaders.readerOf(tag, kind);
   }
 
   #push(

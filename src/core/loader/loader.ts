@@ -4,7 +4,7 @@ import type { Attribute, Values } from '../../hdf5/node.ts';
 import type { Complex } from '../../values/complex.ts';
 import type { TypedArray } from '../../values/dtype.ts';
 import type { NDArray } from '../../values/ndarray.ts';
-import type { PythonType } from '../format/python-types.ts';
+import type { PythonType, Tag } from '../format/python-types.ts';
 import type { EntryNode } from '../items/entry-node.ts';
 import type { Item } from '../items/item.ts';
 import type { Container } from './container.ts';
@@ -45,6 +45,15 @@ export interface Description {
   readonly memberAttrs?: ReadonlyMap<string, readonly Attribute[]>;
   /** @internal The `js_type` to record in place of the loader's name; null for none. */
   readonly jsType?: string | null;
+  /** @internal The entries are the columns of a list, so that a path has the index before the key. */
+  readonly areColumns?: boolean;
+}
+
+/** @internal A description, with the loader that gave it. */
+export interface Described {
+  readonly loader: Loader;
+  readonly description: Description;
+  readonly isBuiltin: boolean;
 }
 
 /** What a loader can ask of the call that runs it. */
@@ -55,6 +64,10 @@ export interface LoaderContext {
   warn(code: Warning['code'], message: string, once?: string): void;
   /** @internal */
   readonly job: Job;
+  /** @internal In a load, the loader for a value that is stored inside the current node. */
+  readerOf?(tag: Tag, kind: 'group' | 'dataset'): Loader;
+  /** @internal In a load, makes `path` lead on through these keys, until they are replaced. */
+  enterKeys?(keys: readonly unknown[]): void;
 }
 
 /** What `create` can ask of the dump that runs it. */
@@ -72,11 +85,20 @@ export interface DumpContext extends LoaderContext {
   readonly hasUserLoader: ((value: unknown) => boolean) | undefined;
   /** @internal Whether an object already has a node. */
   isStored(value: object): boolean;
+  /** @internal Whether an object has a node, will need one, or is stored inside one. */
+  isUsed(value: object): boolean;
+  /** @internal Has the dump start again after this pass. False when it has done that too often. */
+  discardPass(): boolean;
+  /** @internal The path of a part of the current value. */
+  pathTo(keys: readonly unknown[]): string;
+  /** @internal What the first of the built-in loaders, or of the user's, makes of such a part. */
+  describe(part: unknown, keys: readonly unknown[], isBuiltin: boolean): Described | undefined;
   /**
    * @internal Asks to store `parts` inside the current node, with no nodes of their own. The
-   * answer is no when one of them is also used elsewhere, since sharing would be lost.
+   * answer is no when one of them is also used elsewhere, since sharing would be lost. A Set is
+   * taken over, and must have no object that `isUsed`.
    */
-  inline(parts: readonly object[], areDistinct?: boolean): boolean;
+  inline(parts: readonly object[] | Set<object>, areDistinct?: boolean): boolean;
 }
 
 /** Stores one kind of value and loads it back. */
