@@ -1,5 +1,6 @@
-// npm run fuzz -- [cases] [first]. A case's number is its seed, so `-- 1 N` repeats case N.
+// npm run fuzz -- [cases] [first] [foreign]. A case's number is its seed, so `-- 1 N` repeats case N.
 // Every fourth case imports a file of another format, and the others read an HDF5 file.
+// With `foreign`, all cases read the structures that only other writers use.
 // The cases run in a child, so that a hang or a crash is a finding and not the end of the run.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
@@ -12,18 +13,20 @@ const MEMORY_MIB = 1024;
 const CASE_SECONDS = 20;
 const START_SECONDS = 120;
 
+const onlyForeign = process.argv[4] === 'foreign';
 const [count = 100_000, first = 0] = process.argv.slice(2).map(Number);
 const tally: Record<string, number> = {};
 
 async function runCases(): Promise<void> {
   const { makeForeignSamples, makeSamples } = await import('./fuzz/samples.ts');
   const { runCase } = await import('./fuzz/case.ts');
-  const samples = [...(await makeSamples()), ...(await makeForeignSamples())];
+  const samples = [...(onlyForeign ? [] : await makeSamples()), ...(await makeForeignSamples())];
   const { makeImportSamples, runImportCase } = await import('./fuzz/imports.ts');
   const imports = await makeImportSamples();
   writeSync(1, 'ready\n');
   for (let number = first; number < first + count; number++) {
-    const running = number % 4 === 3 ? runImportCase(imports, number) : runCase(samples, number);
+    const isImport = !onlyForeign && number % 4 === 3;
+    const running = isImport ? runImportCase(imports, number) : runCase(samples, number);
     const outcome = await running.catch((error: Error) => {
       console.error(error.message);
       return 'FAULT';
@@ -40,7 +43,7 @@ async function supervise(start: number, stop: number): Promise<void> {
     const flags = [...process.execArgv, `--max-old-space-size=${HEAP_MIB}`];
     const child = spawn(
       process.execPath,
-      [...flags, process.argv[1], `${stop - next}`, `${next}`],
+      [...flags, process.argv[1], `${stop - next}`, `${next}`, ...process.argv.slice(4)],
       {
         env: { ...process.env, FUZZ_CHILD: '1' },
         stdio: ['ignore', 'pipe', 'inherit'],

@@ -1,5 +1,5 @@
 import { inspect, isDeepStrictEqual } from 'node:util';
-import { HickleError, load, open, type Store } from '../../src/index.ts';
+import { HickleError, open, type Store } from '../../src/index.ts';
 import { cut, flipBit, forgeFields, overwriteFields } from './mutate-bytes.ts';
 import { forgeNodes } from './mutate-nodes.ts';
 import { type Random, seeded } from './random.ts';
@@ -47,10 +47,12 @@ export async function runCase(samples: readonly Sample[], number: number): Promi
   const options = { ...READING, path: sample.path };
   try {
     const bytes = await mutate(sample, random);
-    const outcome = await load(bytes, options).then(
-      (value) => (isDeepStrictEqual(value, sample.value) ? 'same value' : 'other value'),
-      codeOf,
-    );
+    const outcome = await sample
+      .read(bytes, options)
+      .then(
+        (value) => (isDeepStrictEqual(value, sample.value) ? 'same value' : 'other value'),
+        codeOf,
+      );
     const mustNotice = mutate === cut || (mutate === flipBit && sample.isCovered);
     if (mustNotice && outcome === 'other value') throw new Error('it gave a wrong value');
     const store = random.below(3) === 0 && (await open(bytes, options).catch(codeOf));

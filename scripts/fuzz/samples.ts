@@ -7,6 +7,7 @@ import {
   Complex,
   type DumpsOptions,
   dumps,
+  type LoadOptions,
   load,
   MaskedArray,
   NDArray,
@@ -29,7 +30,11 @@ export interface Sample {
   readonly guarded: readonly Guarded[];
   /** Of another tool's file: the object that is read, so that mutations aim at its structures. */
   readonly path?: string;
+  /** Gives `value` for the unchanged bytes. */
+  readonly read: Read;
 }
+
+type Read = (bytes: Uint8Array, options: LoadOptions) => Promise<unknown>;
 
 const PYTHON_FILES = ['scalars', 'rank-0', 'arrays', 'builtins', 'science', 'filter-all'];
 
@@ -50,6 +55,15 @@ const STRUCTURES = {
   'references-1.12': ['/'],
   swmr: ['/'],
   numbers: ['int12', 'float20'],
+};
+
+/** Their data is left to libhdf5, so listing them is what parses their mappings. */
+const VIRTUAL_FILES = ['virtual-1.10', 'virtual-2.0'];
+const VIRTUAL_DATASETS = ['interleaved', 'padded', 'elsewhere'];
+
+const readInfo: Read = async (bytes, { path, ...options }) => {
+  const store = await open(bytes, options);
+  return store.info(path).finally(() => store.close());
 };
 
 const ramp = (length: number): Int32Array => Int32Array.from({ length }, (_, i) => i * i);
@@ -127,6 +141,7 @@ async function sampleOf(
   file: Uint8Array,
   isCovered = false,
   path?: string,
+  read: Read = load,
 ): Promise<Sample> {
   const bytes = Buffer.from(file);
   const guarded = new Map<number, Guarded>();
@@ -137,8 +152,8 @@ async function sampleOf(
     return verified.call(this, structure);
   };
   try {
-    const value = await load(bytes, { engine: 'direct', path, onWarning() {} });
-    return { name, bytes, value, isCovered, path, guarded: [...guarded.values()] };
+    const value = await read(bytes, { engine: 'direct', path, onWarning() {} });
+    return { name, bytes, value, isCovered, path, read, guarded: [...guarded.values()] };
   } finally {
     Cursor.prototype.verified = verified;
   }
@@ -166,10 +181,14 @@ export async function makeSamples(): Promise<Sample[]> {
 /** Files with the structures that only other writers use. */
 export async function makeForeignSamples(): Promise<Sample[]> {
   const samples: Sample[] = [];
-  for (const [name, paths] of Object.entries(STRUCTURES)) {
+  const add = async (name: string, paths: readonly string[], read: Read): Promise<void> => {
     const url = new URL(`../../fixtures/structures/${name}.h5.gz`, import.meta.url);
     const file = gunzipSync(readFileSync(url));
-    for (const path of paths) samples.push(await sampleOf(`${name} ${path}`, file, false, path));
-  }
+    for (const path of paths) {
+      samples.push(await sampleOf(`${name} ${path}`, file, false, path, read));
+    }
+  };
+  for (const [name, paths] of Object.entries(STRUCTURES)) await add(name, paths, load);
+  for (const name of VIRTUAL_FILES) await add(name, VIRTUAL_DATASETS, readInfo);
   return samples;
 }
