@@ -1,5 +1,6 @@
 import { inspect, isDeepStrictEqual } from 'node:util';
-import { HickleError, open, type Store } from '../../src/index.ts';
+import { HickleError, load, open, type Store } from '../../src/index.ts';
+import type { Source } from '../../src/storage/storage.ts';
 import { cut, flipBit, forgeFields, overwriteFields } from './mutate-bytes.ts';
 import { forgeNodes } from './mutate-nodes.ts';
 import { type Random, seeded } from './random.ts';
@@ -39,6 +40,15 @@ async function browse(store: Store, random: Random): Promise<void> {
   await store.get(at).catch(codeOf);
 }
 
+/** Half the time a source without `readSync`, which is read as a remote file is. */
+function inputOf(bytes: Uint8Array, random: Random): Uint8Array | Source {
+  if (random.below(2) === 0) return bytes;
+  return {
+    size: bytes.length,
+    read: async (offset, into) => into.set(bytes.subarray(offset, offset + into.length)),
+  };
+}
+
 /** Runs the case of that number and says how it ended. It throws when it finds a fault. */
 export async function runCase(samples: readonly Sample[], number: number): Promise<string> {
   const random = seeded(number);
@@ -47,15 +57,14 @@ export async function runCase(samples: readonly Sample[], number: number): Promi
   const options = { ...READING, path: sample.path };
   try {
     const bytes = await mutate(sample, random);
-    const outcome = await sample
-      .read(bytes, options)
-      .then(
-        (value) => (isDeepStrictEqual(value, sample.value) ? 'same value' : 'other value'),
-        codeOf,
-      );
+    const outcome = await (sample.read ?? load)(bytes, options).then(
+      (value) => (isDeepStrictEqual(value, sample.value) ? 'same value' : 'other value'),
+      codeOf,
+    );
     const mustNotice = mutate === cut || (mutate === flipBit && sample.isCovered);
     if (mustNotice && outcome === 'other value') throw new Error('it gave a wrong value');
-    const store = random.below(3) === 0 && (await open(bytes, options).catch(codeOf));
+    const store =
+      random.below(3) === 0 && (await open(inputOf(bytes, random), options).catch(codeOf));
     if (typeof store === 'object') await browse(store, random).finally(() => store.close());
     return outcome;
   } catch (cause) {

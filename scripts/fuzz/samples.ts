@@ -30,8 +30,8 @@ export interface Sample {
   readonly guarded: readonly Guarded[];
   /** Of another tool's file: the object that is read, so that mutations aim at its structures. */
   readonly path?: string;
-  /** Gives `value` for the unchanged bytes. */
-  readonly read: Read;
+  /** What gives `value`, where that is not `load`. */
+  readonly read?: Read;
 }
 
 type Read = (bytes: Uint8Array, options: LoadOptions) => Promise<unknown>;
