@@ -62,6 +62,8 @@ export interface Reader {
   link(id: number, name: string, job: Job): Promise<StoredLink | undefined>;
   /** The bytes that a dataset takes in the file, or undefined where the engine cannot tell. */
   storedSize(id: number, job: Job): Promise<number | undefined>;
+  /** The places in its grid of the chunks that a dataset has stored, where the engine can tell. */
+  storedChunks?(id: number, job: Job): Promise<(readonly number[])[] | undefined>;
   /**
    * The object and all beneath it, with data, as a fresh graph with one node per id. With
    * `followReferences`, the targets of references in data and attributes are read too.

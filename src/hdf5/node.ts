@@ -105,6 +105,8 @@ export interface DatasetNode extends NodeBase, Values {
   readonly fill?: Uint8Array;
   /** For writing with `chunking`: no element is stored yet, so `data` is ignored. */
   readonly isBlank?: boolean;
+  /** For writing with `chunking`: false for a box that holds only the fill value, and needs no chunk. */
+  readonly isWritten?: (start: readonly number[], lengths: readonly number[]) => boolean;
   /** For writing: only one link leads here and no reference, which saves an engine a look-up. */
   isLone?: boolean;
 }

@@ -82,3 +82,22 @@ test('a damaged source is an error that leaves the target alone', async () => {
     code: 'ALREADY_EXISTS',
   });
 });
+
+test.each([
+  ['its own chunks', {}, 2 * 100 * 100 * 8],
+  ['other chunks', { chunks: [150, 30] }, 8 * 150 * 30 * 8],
+])('chunks that were never written stay so, in a copy with %s', async (name, options, bytes) => {
+  const [source, copy] = [place(`sparse ${name}.h5`), place(`sparse copy ${name}.h5`)];
+  const row = Float64Array.of(1, 2, 3);
+  const store = await open(source, { mode: 'a', fsync: false });
+  await store.create('m', { shape: [1000, 1000], chunks: [100, 100], fill: -1 });
+  await store.write('m', [0, [0, 3]], row);
+  await store.write('m', [550, [997, 1000]], row);
+  await store.close();
+  await repack(source, copy, { ...options, fsync: false });
+  const [before, after] = await Promise.all([source, copy].map((f) => open(f, { mode: 'a' })));
+  expect((await after.info('m')).storedBytes).toBe(bytes);
+  for (const each of [before, after]) await each.write('m', [200, [500, 503]], row);
+  assertSame(await after.get('m'), await before.get('m'));
+  await Promise.all([before.close(), after.close()]);
+});

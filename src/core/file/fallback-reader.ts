@@ -53,6 +53,7 @@ export async function openWithFallback(
     links: (id, job) => route(id, (reader) => reader.links(id, job)),
     link: (id, name, job) => route(id, (reader) => reader.link(id, name, job)),
     storedSize: (id, job) => route(id, (reader) => reader.storedSize(id, job)),
+    storedChunks: (id, job) => route(id, async (reader) => reader.storedChunks?.(id, job)),
     readTree: (id, options, job) =>
       route(id, (reader) => reader.readTree(id, options, job), job.checkpoint()),
     readSlice: (id, ranges, job) =>

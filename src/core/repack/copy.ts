@@ -23,6 +23,7 @@ import type { ReadContext } from '../items/context.ts';
 import { isRevisedReference, withClassicReferences } from './classic-references.ts';
 import { Losses } from './losses.ts';
 import { chunkingOfCopy, type StorageChange } from './storage.ts';
+import { writtenTest } from './written.ts';
 
 // Larger data stays in the source until the writer asks for it.
 const READ_AT_ONCE_BYTES = 2 ** 16;
@@ -188,12 +189,14 @@ export class FileCopy {
         ...this.#copied({ type, shape, data: isFlat(type) ? NO_BYTES : [] }, path),
       };
     const axes = wholeRanges(shape);
+    const isWritten =
+      chunking && isFlat(type) ? await writtenTest(this.#context, header) : undefined;
     if (
       !isFlat(type) ||
       shape.length === 0 ||
       elementCount(shape) * type.size <= READ_AT_ONCE_BYTES
     ) {
-      return { ...base, ...this.#copied(await objects.slice(header, axes), path) };
+      return { ...base, isWritten, ...this.#copied(await objects.slice(header, axes), path) };
     }
     const readRows = async (start: number, stop: number): Promise<Bytes> => {
       // The limit is on what is held at one time, and the writer reports the progress.
@@ -205,6 +208,6 @@ export class FileCopy {
         throw locate(error, path, 'DAMAGED');
       }
     };
-    return { ...base, data: NO_BYTES, readRows };
+    return { ...base, data: NO_BYTES, readRows, isWritten };
   }
 }

@@ -96,6 +96,15 @@ export async function* encodeChunks(
   let slab: Bytes | undefined;
   let slabStart = 0;
   for (const index of gridIndexes(grid)) {
+    if (dataset.isWritten) {
+      const start = index.map((place, axis) => place * chunks[axis]);
+      const lengths = start.map((at, axis) => Math.min(chunks[axis], shape[axis] - at));
+      if (!dataset.isWritten(start, lengths)) {
+        job.advance(elementCount(lengths) * size);
+        await yieldToEventLoop(job);
+        continue;
+      }
+    }
     const row = index[0] * chunks[0];
     if (!slab || row >= slabStart + slabRows) {
       slabStart = row;

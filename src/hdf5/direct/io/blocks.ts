@@ -4,6 +4,8 @@ import { type Cursor, cursorOver } from './cursor.ts';
 
 const KEPT_BYTES = 32 * 2 ** 20;
 const LONGEST_RUN = 64;
+/** For a slice, the source may read around this many places at once. More would add up. */
+const MOST_WIDENED_RUNS = 8;
 export const PARALLEL_READS = 8;
 
 /** The part of a source that holds an HDF5 file. Addresses count from `base` and stop at `end`. */
@@ -42,16 +44,19 @@ export class Blocks {
   }
 
   /** Asks for all at once, so that the source can choose its requests. It also limits them. */
-  async fetch(indices: Iterable<number>): Promise<void> {
+  async fetch(indices: Iterable<number>, isSlicing: boolean): Promise<void> {
     const runs: { first: number; count: number }[] = [];
     for (const index of [...indices].sort((a, b) => a - b)) {
       const run = runs.at(-1);
       if (run && run.first + run.count === index && run.count < LONGEST_RUN) run.count++;
       else runs.push({ first: index, count: 1 });
     }
+    const { source } = this;
+    const isExact = isSlicing && runs.length > MOST_WIDENED_RUNS;
+    const read = (isExact && source.readExact) || source.read;
     await runInLanes(runs, runs.length, async ({ first, count }) => {
       const bytes = this.#allocate(first, count);
-      await this.source.read(this.#extent.base + first * this.size, bytes);
+      await read.call(source, this.#extent.base + first * this.size, bytes);
       for (let i = 0; i < count; i++) {
         this.#cache.set(first + i, cursorOver(bytes.subarray(i * this.size, (i + 1) * this.size)));
       }

@@ -30,6 +30,8 @@ export type SharedMessages = (input: Input, type: number, id: Cursor) => Cursor 
 export class Input {
   readonly file: OpenFile;
   readonly job: Job;
+  /** It serves one slice alone, which should fetch little besides what it needs. */
+  isSlicing = false;
   #missing = new Set<number>();
   readonly #awaited = new Set<() => Promise<void>>();
   readonly #names = new Interner<string>();
@@ -56,6 +58,15 @@ export class Input {
       return new Cursor(block.bytes, block.view, start, start + length);
     }
     return this.#load(address, length);
+  }
+
+  /** Stops the current step until these bytes have been fetched. */
+  fetch(address: number, length: number): void {
+    this.check(address, length);
+    const { size } = this.file.blocks;
+    this.require(
+      this.#hasAll(Math.floor(address / size), Math.ceil((address + length) / size) - 1),
+    );
   }
 
   /** Bytes that HDF5 gives no checksum. In a sealed file, ours follows them. */
@@ -117,7 +128,7 @@ export class Input {
         }
         const missing = this.#missing;
         this.#missing = new Set();
-        await blocks.fetch(missing);
+        await blocks.fetch(missing, this.isSlicing);
         for (const load of this.#awaited) {
           await load();
           this.#awaited.delete(load);
@@ -147,6 +158,12 @@ export class Input {
     return false;
   }
 
+  #hasAll(first: number, last: number): boolean {
+    let complete = true;
+    for (let index = first; index <= last; index++) complete = this.#has(index) && complete;
+    return complete;
+  }
+
   #join(address: number, length: number, first: number, last: number): Cursor {
     const { blocks, base } = this.file;
     if (length > LARGEST_STRUCTURE) throw damaged('a structure claims more than 4 GiB');
@@ -157,8 +174,7 @@ export class Input {
       blocks.source.readSync(base + address, bytes);
       return cursorOver(bytes);
     }
-    let complete = true;
-    for (let index = first; index <= last; index++) complete = this.#has(index) && complete;
+    const complete = this.#hasAll(first, last);
     // Nothing was allocated, and the next try spends again.
     if (isLarge && !complete) this.job.spendBytes(-length);
     this.require(complete);

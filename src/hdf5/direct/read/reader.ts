@@ -5,12 +5,13 @@ import type { Source } from '../../../storage/storage.ts';
 import type { Header, OpenOptions, Reader, StoredLink } from '../../engine.ts';
 import { type Codecs, withPlugins } from '../../filters/codecs.ts';
 import { elementCount, type Range, rangeLength, type Values } from '../../node.ts';
-import { LARGEST_COMPACT, VIRTUAL } from '../format/layout.ts';
+import { CHUNKED, LARGEST_COMPACT, VIRTUAL } from '../format/layout.ts';
 import { readSuperblock, type Superblock } from '../format/superblock.ts';
 import { Blocks } from '../io/blocks.ts';
 import { invalid, unsupported } from '../io/errors.ts';
 import type { OpenFile } from '../io/input.ts';
-import { readData, spendData, storedSize } from './data.ts';
+import { chunksOf } from './chunks.ts';
+import { readData, spendData, storedSize, wholeRanges } from './data.ts';
 import { Decoded, Decoder } from './decoder.ts';
 import { reopened, withExtension } from './file.ts';
 import { findLink, listLinks, resolveLink } from './group.ts';
@@ -120,6 +121,13 @@ export async function openReader(
         const object = await objectAt(id, job);
         return isDataset(object) ? storedSize(object) : undefined;
       }),
+    storedChunks: (id, job) =>
+      settled(job, async () => {
+        const object = await objectAt(id, job);
+        if (!isDataset(object) || object.layout.class !== CHUNKED) return undefined;
+        const chunks = await chunksOf(object, object.layout, wholeRanges(object));
+        return chunks.map(({ index }) => index);
+      }),
     readTree: (id, { followReferences }, job) =>
       settled(job, (isLastTry) => {
         const failsOnDamage = file.isOurs || !isLastTry;
@@ -173,6 +181,7 @@ async function readSlice(
   if (ranges.length !== (whole?.length ?? 0) || !ranges.every(fits)) {
     throw invalid(`The selection does not fit a dataset of shape [${whole ?? ''}].`);
   }
+  dataset.decoder.isSlicing = true;
   if (field) return (await import('./field.ts')).readField(dataset, ranges, field, codecs);
   const shape = whole && ranges.map(rangeLength);
   spendData(dataset, shape?.includes(0) ? 0 : elementCount(shape));
