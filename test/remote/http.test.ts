@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { dump, dumps, load, open, repack } from '../../src/index.ts';
+import { dump, dumps, load, NDArray, open, repack } from '../../src/index.ts';
 import { answer, httpServer } from '../support/http-server.ts';
 import { fixture, scratchFolder } from '../support/tools.ts';
 import { checkpoint, noise, WEIGHTS } from './support.ts';
@@ -33,6 +33,52 @@ test.each([undefined, 'gzip'])('one row of 32 MiB (%s) moves under 1 MB', async 
   expect(await store.tree()).toContain('weights');
   expect(file.sent).toBeLessThan(1.5e6);
   await store.close();
+});
+
+describe('a long array of strings of uneven lengths', async () => {
+  const texts = Array.from({ length: 40_000 }, (_, i) =>
+    i % 7 ? `n${i}`.padEnd(i % 1000 === 1 ? 500 : 8, '.') : '',
+  );
+  const stored = await dumps(
+    { s: new NDArray(texts, [400, 100], { dtype: 'string' }) },
+    { layout: 'plain' },
+  );
+  async function slice(content, selection) {
+    const file = serve(content);
+    const store = await open(file.url);
+    const { data } = await store.slice('s', selection).finally(() => store.close());
+    return { data, sent: file.sent };
+  }
+
+  test.each([
+    [[0, [0, 1]], [0]],
+    [[399, [99, 100]], [39_999]],
+    [
+      [[200, 203], 1],
+      [20_001, 20_101, 20_201],
+    ],
+  ])('gives %j without its other elements', async (selection, places) => {
+    const { data, sent } = await slice(stored, selection);
+    expect(data).toEqual(places.map((at) => texts[at]));
+    expect(sent).toBeLessThan(400_000);
+  });
+
+  test('has no bit in an element that changes a slice in silence', async () => {
+    const view = Buffer.from(stored);
+    // Element 1 has the length 500, and is the second object of its collection.
+    const second = view.findIndex(
+      (_, at) => view.readUInt32LE(at) === 500 && view.readUInt32LE(at + 12) === 2,
+    );
+    const element = second + 16 * 20_002;
+    // The length, the address and the index. Without bit 3, the length is 0.
+    for (const bit of [0, 3, 32, 48, 96, 97]) {
+      const damaged = Buffer.from(stored);
+      damaged[element + (bit >> 3)] ^= 1 << (bit & 7);
+      await expect(slice(damaged, [200, [3, 4]]), `${bit}`).rejects.toMatchObject({
+        code: 'DAMAGED',
+      });
+    }
+  });
 });
 
 test('one entry of a file that was added to is read without the others', async () => {

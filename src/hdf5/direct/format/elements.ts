@@ -33,9 +33,8 @@ export function readElements(
 ): Data {
   if (isFlat(type)) return cursor.take(count * type.size);
   const stored = cursor.part(count * type.size);
-  if (count > 1 && (type.class === 'vlen-string' || type.class === 'vlen')) {
-    reader.heap.prepare(stored);
-  }
+  if (type.class === 'vlen-string') reader.heap.prepare(stored, 1);
+  else if (type.class === 'vlen') reader.heap.prepare(stored, type.base.size);
   reader.spendObjects(count);
   if (type.class === 'vlen-string') return readStrings(stored, count, reader.heap, reader.job);
   const elements: Element[] = [];

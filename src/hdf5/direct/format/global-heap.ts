@@ -10,7 +10,8 @@ export const COLLECTION = /* @__PURE__ */ signature('GCOL');
 /** The header of a collection, and that of each object in it. */
 export const PREFIX = 16;
 const SMALLEST_COLLECTION = 4096;
-const LARGEST_USUAL_COLLECTION = 65536;
+/** libhdf5 and our writer exceed this only for one large object. */
+export const LARGEST_USUAL_COLLECTION = 65536;
 
 /** Fills collections after adding them to `out`, which must be kept until `close`. */
 export class GlobalHeapWriter {

@@ -136,6 +136,14 @@ export async function readBytes(
       job,
     );
   }
+  if (file.sealed && !source.readSync && dataset.type.class === 'vlen-string') {
+    const { readStringElements } = await import('./string-elements.ts');
+    const elements = await decoder.run(() => readStringElements(dataset, ranges));
+    if (elements) {
+      job.advance(elements.length);
+      return elements;
+    }
+  }
   const nearby = await decoder.run(() => nearbyBytes(dataset));
   const address = nearby ? undefined : plainAddress(dataset);
   if (address !== undefined) return readContiguous({ type, shape }, ranges, address, source, job);
