@@ -10,13 +10,17 @@ const LARGEST_REQUEST = 32 * 2 ** 20;
 const LONGEST_RUN = 4 * 2 ** 20;
 // Moving this much between two pieces of metadata is quicker than another request.
 const WIDEST_GAP = 8 * 1024;
+// The same when requests have to queue, so that each one more adds to the wait.
+const WIDEST_GAP_IN_QUEUE = 64 * 1024;
+// The most that such gaps may add for one file, since a slow line gains nothing by them.
+const SPARE_BYTES = 24 * 2 ** 20;
 // Short requests spend their time waiting, so many at once pay. A few long ones fill the line.
 const SHORT_REQUESTS = 64;
 const LONG_REQUESTS = 6;
 
 export type Read = (offset: number, into: Uint8Array) => Promise<void>;
 
-/** The reads that start in one turn of the event loop. They share their requests. */
+/** The reads of one turn of the event loop, or of a wait for a free request. They share requests. */
 interface Round {
   readonly reads: Wanted[];
   /** For each read, the extents that hold it. */
@@ -29,14 +33,16 @@ export class RangeCache {
   readonly #request: Read;
   readonly #extents = new Extents();
   readonly #readAhead = new ReadAhead();
+  readonly #short = gate(SHORT_REQUESTS);
   #round: Round | undefined;
   #underWay = 0;
+  #spareBytes = SPARE_BYTES;
 
   constructor(size: number, request: Read, head?: Uint8Array) {
-    const [short, long] = [gate(SHORT_REQUESTS), gate(LONG_REQUESTS)];
+    const long = gate(LONG_REQUESTS);
     this.#size = size;
     this.#request = (offset, into) =>
-      (into.length > LARGEST_CACHED_READ ? long : short)(() => request(offset, into));
+      (into.length > LARGEST_CACHED_READ ? long : this.#short)(() => request(offset, into));
     if (head) this.#extents.add({ start: 0, end: head.length, bytes: head, filling: undefined });
   }
 
@@ -81,7 +87,8 @@ export class RangeCache {
   async #join(wanted: Wanted): Promise<Extent[]> {
     if (!this.#round) {
       const reads: Wanted[] = [];
-      this.#round = { reads, extents: nextTurn().then(() => this.#send(reads)) };
+      const extents = nextTurn().then(() => this.#short(async () => this.#send(reads)));
+      this.#round = { reads, extents };
     }
     const place = this.#round.reads.push(wanted) - 1;
     return (await this.#round.extents)[place];
@@ -89,7 +96,7 @@ export class RangeCache {
 
   #send(reads: readonly Wanted[]): Extent[][] {
     this.#round = undefined;
-    const runs = this.#runsFor(reads);
+    const runs = this.#plan(reads);
     const requests = this.#underWay + runs.length;
     for (const [i, run] of runs.entries()) {
       const room = this.#extents.roomAround(run);
@@ -103,8 +110,18 @@ export class RangeCache {
     return extents;
   }
 
+  #plan(reads: readonly Wanted[]): Wanted[] {
+    const runs = this.#runsFor(reads, WIDEST_GAP);
+    if (this.#underWay + runs.length <= SHORT_REQUESTS) return runs;
+    const fewer = this.#runsFor(reads, WIDEST_GAP_IN_QUEUE);
+    const added = lengthOf(fewer) - lengthOf(runs);
+    if (added > this.#spareBytes) return runs;
+    this.#spareBytes -= added;
+    return fewer;
+  }
+
   /** What `reads` lack, in order, with neighbours joined. */
-  #runsFor(reads: readonly Wanted[]): Wanted[] {
+  #runsFor(reads: readonly Wanted[], widestGap: number): Wanted[] {
     const runs: Wanted[] = [];
     for (const read of [...reads].sort((a, b) => a.start - b.start)) {
       const range = this.#extents.missing(read);
@@ -112,7 +129,7 @@ export class RangeCache {
       const last = runs.at(-1);
       if (last) {
         const gap = range.start - last.end;
-        const isNear = gap <= (last.exact || read.exact ? 0 : WIDEST_GAP);
+        const isNear = gap <= (last.exact || read.exact ? 0 : widestGap);
         if (gap < 0 || (isNear && range.end - last.start <= LONGEST_RUN)) {
           const end = Math.max(last.end, range.end);
           runs[runs.length - 1] = { start: last.start, end, exact: last.exact && read.exact };
@@ -135,4 +152,8 @@ export class RangeCache {
     };
     filling.then(onFilled, () => this.#extents.remove(extent)).then(() => this.#underWay--);
   }
+}
+
+function lengthOf(runs: readonly Wanted[]): number {
+  return runs.reduce((sum, { start, end }) => sum + end - start, 0);
 }

@@ -62,6 +62,24 @@ describe('ranges', () => {
     expect(file.requests.length).toBeLessThan(20);
   });
 
+  test('metadata that would have to queue shares requests, with a bound on the gaps', async () => {
+    const file = serve(virtual(2 ** 30));
+    const source = await open(file);
+    async function requestsFor(start, read) {
+      const before = file.requests.length;
+      const parts = Array.from({ length: 300 }, async (_, i) => {
+        const into = Buffer.alloc(9);
+        await source[read](start + i * 50_000, into);
+        expectBytes(into, pattern(9, 1, start + i * 50_000));
+      });
+      await Promise.all(parts);
+      return file.requests.length - before;
+    }
+    expect(await requestsFor(100 * MiB, 'readExact')).toBe(300);
+    expect(await requestsFor(200 * MiB, 'read')).toBe(4);
+    expect(await requestsFor(300 * MiB, 'read')).toBe(300);
+  });
+
   test('a server that limits connections gets fewer', async () => {
     const file = serve(DATA);
     const source = await open(file);
@@ -71,7 +89,7 @@ describe('ranges', () => {
       busy++;
       return setTimeout(() => busy-- && answer(file, request, response), 5);
     };
-    const offsets = Array.from({ length: 100 }, (_, i) => 100_000 + i * 15_000);
+    const offsets = Array.from({ length: 60 }, (_, i) => 100_000 + i * 15_000);
     const parts = await Promise.all(offsets.map((offset) => readRange(source, offset, 9)));
     expect(parts).toEqual(offsets.map((offset) => DATA.subarray(offset, offset + 9)));
     expect(refused).toBeGreaterThan(0);

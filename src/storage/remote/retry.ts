@@ -32,6 +32,7 @@ export class PassingFailure extends Error {
 /** One try at a request. It is given up when nothing arrives for too long. */
 export class Attempt implements Try {
   readonly #controller = new AbortController();
+  #isComplete = false;
   /** Whether it got far enough for its failure not to count. */
   progressed = false;
   readonly failed: readonly Try[];
@@ -60,6 +61,7 @@ export class Attempt implements Try {
     try {
       for (;;) {
         const next = await this.watch(chunks.next());
+        this.#isComplete = next.done === true;
         if (next.done) return;
         yield next.value;
       }
@@ -71,6 +73,11 @@ export class Attempt implements Try {
   /** Also frees the connection of a body that was not read to its end. */
   end(reason?: unknown): void {
     this.#controller.abort(reason);
+  }
+
+  /** After a whole body there is nothing to free, and aborting takes a tenth of a request's time. */
+  finish(): void {
+    if (!this.#isComplete) this.end();
   }
 }
 
@@ -125,7 +132,7 @@ export class Retrier {
     try {
       return await task(attempt);
     } finally {
-      attempt.end();
+      attempt.finish();
       this.#running.delete(attempt);
       unwatch();
     }
