@@ -2,7 +2,7 @@ import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
-import { open } from '../../src/index.ts';
+import { dump, open } from '../../src/index.ts';
 import { python, scratchFolder } from '../support/tools.ts';
 
 const folder = scratchFolder();
@@ -15,9 +15,10 @@ const folder = scratchFolder();
 async function traffic(path, work) {
   const fd = openSync(path);
   const { size } = fstatSync(fd);
-  const counts = { roundTrips: 0, bytes: 0 };
+  const counts = { requests: 0, roundTrips: 0, bytes: 0 };
   const waiting = [];
   const fetch = async (_url, { headers }) => {
+    counts.requests++;
     if (waiting.length === 0) answerWhenIdle();
     await new Promise((resolve) => waiting.push(resolve));
     const [start, last] = headers.range.match(/\d+/g).map(Number);
@@ -44,9 +45,10 @@ async function traffic(path, work) {
 
 describe.each(['earliest', 'latest'])("h5py's libver %s", (libver) => {
   test.each([
-    ['together', 80],
-    ['scattered between large arrays', 300_000],
-  ])('tree of 2,000 groups that lie %s', async (_, length) => {
+    ['together', 80, 400, 12e6],
+    ['between small arrays', 8000, 900, 25e6],
+    ['scattered between large arrays', 300_000, 1700, 12e6],
+  ])('tree of 2,000 groups that lie %s', async (_, length, mostRequests, mostBytes) => {
     const path = join(folder, `${libver}-${length}.h5`);
     // Only the last byte of each array is written, so the file is mostly holes.
     python(
@@ -58,11 +60,12 @@ with h5py.File(sys.argv[1], 'w', libver='${libver}') as f:
         group.create_dataset('frame', (${length},), 'u1')[-1] = 1`,
       path,
     );
-    const { roundTrips, bytes, result } = await traffic(path, (store) => store.tree());
+    const { requests, roundTrips, bytes, result } = await traffic(path, (store) => store.tree());
     expect(result.match(/frame/g)).toHaveLength(2000);
     // 1.2 s at 30 ms each.
     expect(roundTrips).toBeLessThanOrEqual(40);
-    expect(bytes).toBeLessThan(12e6);
+    expect(requests).toBeLessThan(mostRequests);
+    expect(bytes).toBeLessThan(mostBytes);
   });
 
   test('a slice moves its chunks and at most 1 MB', async () => {
@@ -106,4 +109,59 @@ print(json.dumps(touched))`,
       }
     }
   });
+});
+
+test('of each block of strings, a slice moves only the part up to its own', async () => {
+  const path = join(folder, 'strings.h5');
+  python(
+    `import h5py, sys
+with h5py.File(sys.argv[1], 'w') as f:
+    f['even'] = [f'string number {i:030}' for i in range(200000)]
+    f['uneven'] = ['x' * (i * i % 97 * (i % 5)) for i in range(60000)]
+    f['uneven'][1000:1200] = ['changed'] * 200`,
+    path,
+  );
+  const slice = (name, range) =>
+    traffic(path, async (store) => (await store.slice(name, [range])).data);
+  // The 100 blocks have 6.5 MB.
+  const scattered = await slice('even', [17, 200_000, 2000]);
+  expect(scattered.bytes).toBeLessThan(4.2e6);
+  expect(scattered.roundTrips).toBeLessThanOrEqual(12);
+  const dense = await slice('even', [50_000, 100_000]);
+  expect(dense.bytes).toBeLessThan(50_000 * (16 + 16 + 48) + 1e6);
+  expect(dense.requests).toBeLessThan(20);
+  for (const step of [1, 7, 613]) await slice('uneven', [3, 50_000, step]);
+});
+
+test('the items of a list are fetched side by side', async () => {
+  const path = join(folder, 'list.h5');
+  const list = Array.from({ length: 20_000 }, (_, i) => `item ${i}`);
+  await dump(list, path, { pack: false, fsync: false });
+  const slice = async (store) => (await store.slice('', [[0, 20_000, 200]])).data;
+  const { roundTrips, result } = await traffic(path, slice);
+  expect(result).toEqual(list.filter((_, i) => i % 200 === 0));
+  expect(roundTrips).toBeLessThanOrEqual(50);
+});
+
+test('a netCDF file of many groups is listed in few round trips, and sliced without a search', async () => {
+  const path = join(folder, 'groups.nc');
+  python(
+    `import netCDF4, sys
+with netCDF4.Dataset(sys.argv[1], 'w') as f:
+    f.createDimension('top', 2)
+    for i in range(300):
+        group = f.createGroup(f'g{i}')
+        group.createDimension(f'own{i}', 10000)
+        group.createGroup('inner').createVariable('x', 'f4', ('top', f'own{i}'))[:] = i`,
+    path,
+  );
+  const sliced = await traffic(path, (store) =>
+    store.slice('g299/inner/x', [
+      [0, 1],
+      [0, 2],
+    ]),
+  );
+  expect(sliced.result.attrs._ARRAY_DIMENSIONS).toEqual(['top', 'own299']);
+  expect(sliced.bytes).toBeLessThan(1e6);
+  expect((await traffic(path, (store) => store.tree())).roundTrips).toBeLessThanOrEqual(40);
 });

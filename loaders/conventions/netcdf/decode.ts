@@ -4,13 +4,15 @@ import { isBareDimension, isScale, NON_COORDINATE } from '../../../src/core/file
 import type { ReadContext } from '../../../src/core/items/context.ts';
 import { groupItem, linkMember, linkNameOf } from '../../../src/core/items/group-item.ts';
 import type { Member, Members } from '../../../src/core/items/item.ts';
+import { runInLanes } from '../../../src/hdf5/chunks/lanes.ts';
 import type { StoredLink } from '../../../src/hdf5/engine.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
 import { narrowInteger, setField } from '../../../src/values/plain.ts';
 import { attributesWith } from '../elements.ts';
 import type { Decoder } from '../format.ts';
 import { unsupported } from '../support.ts';
-import { readableHeader } from './recognise.ts';
+import { rememberParent } from './dimensions.ts';
+import { HEADERS_AT_ONCE, readableHeader } from './recognise.ts';
 import { TEXT_FIELDS, variableItem } from './variable.ts';
 
 const BOOKKEEPING = /^(_NCProperties|_nc3_strict|_Netcdf4\w+|(DIMENSION|REFERENCE)_LIST)$/;
@@ -41,6 +43,7 @@ function variableMembers(context: ReadContext, group: FileObject): Members {
     const object = await readableHeader(context, link.id);
     if (object && isBareDimension(object)) return undefined;
     if (isListing && object?.kind === 'datatype') return undefined;
+    if (object && !link.symlink) rememberParent(context, object.id, group.id);
     const key = link.name.startsWith(NON_COORDINATE)
       ? link.name.slice(NON_COORDINATE.length)
       : link.name;
@@ -48,11 +51,12 @@ function variableMembers(context: ReadContext, group: FileObject): Members {
   }
   return {
     async list() {
-      const members = [];
-      for (const link of await context.objects.links(group.id)) {
-        const member = await memberOf(link, true);
-        if (member) members.push(member);
-      }
+      const links = await context.objects.links(group.id);
+      const found = new Array<Member | undefined>(links.length);
+      await runInLanes(links.keys(), HEADERS_AT_ONCE, async (at) => {
+        found[at] = await memberOf(links[at], true);
+      });
+      const members = found.filter((member) => member !== undefined);
       return { members, count: members.length };
     },
     async find(step) {

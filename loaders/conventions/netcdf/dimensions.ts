@@ -5,9 +5,10 @@ import { decodeItems } from '../../../src/core/arrays/decode.ts';
 import type { DatasetObject, FileObject } from '../../../src/core/file/objects.ts';
 import { attachedScale, isBareDimension } from '../../../src/core/file/scales.ts';
 import type { ReadContext } from '../../../src/core/items/context.ts';
+import { runInLanes } from '../../../src/hdf5/chunks/lanes.ts';
 import type { DataType } from '../../../src/hdf5/datatype.ts';
 import { findAttribute, type Reference } from '../../../src/hdf5/node.ts';
-import { readableHeader } from './recognise.ts';
+import { HEADERS_AT_ONCE, readableHeader } from './recognise.ts';
 
 export interface Dimension {
   readonly name: string;
@@ -19,49 +20,84 @@ export interface Dimension {
 
 const AS_IDS = { reference: ({ id }: Reference): unknown => id };
 const known = new WeakMap<ReadContext, Map<number, Dimension>>();
+/** For each file, the group in which each member was found. */
+const parents = new WeakMap<object, Map<number, number>>();
+
+/** Spares a search of all groups for the way to a variable or the name of its dimension. */
+export function rememberParent({ objects }: ReadContext, id: number, groupId: number): void {
+  const ofFile = parents.get(objects.file) ?? new Map<number, number>();
+  parents.set(objects.file, ofFile.set(id, groupId));
+}
+
+/** The groups through which a variable was reached, from its own upwards. */
+function knownGroupsAbove({ objects }: ReadContext, variable: FileObject): number[] {
+  const ofFile = parents.get(objects.file);
+  const groups = new Set([variable.id]);
+  for (const id of groups) if (id !== objects.rootId) groups.add(ofFile?.get(id) ?? id);
+  return [...groups].slice(1);
+}
+
+async function nameOfScale(context: ReadContext, id: number, user: FileObject): Promise<string> {
+  const { objects } = context;
+  // The search for a path starts at the root.
+  for (const group of knownGroupsAbove(context, user).filter((each) => each !== objects.rootId)) {
+    for (const link of objects.file.knownLinks(group)?.values() ?? (await objects.links(group))) {
+      if (link.id === id && !link.symlink) return link.name;
+    }
+  }
+  return (await objects.pathOf(id))?.split('/').at(-1) ?? '';
+}
 
 export function isCharacters(type: DataType): boolean {
   return type.class === 'string' && type.size === 1;
 }
 
-/** The variables on a dimension, each with the axis that runs along it. */
+/** The variables on a dimension in any order, each with the axis that runs along it. */
 async function usersOf(
   context: ReadContext,
   scale: FileObject,
 ): Promise<[DatasetObject, number][]> {
   const list = findAttribute(scale, 'REFERENCE_LIST');
   const users: [DatasetObject, number][] = [];
-  for (const record of list && !list.error ? decodeItems(list, AS_IDS) : []) {
-    const [id, axis] = Object.values(record as object) as number[];
-    // Early releases of netCDF left null references in this list.
-    const user = await readableHeader(context, id);
-    if (user?.kind === 'dataset') users.push([user, axis]);
-  }
+  await runInLanes(
+    list && !list.error ? decodeItems(list, AS_IDS) : [],
+    HEADERS_AT_ONCE,
+    async (record) => {
+      const [id, axis] = Object.values(record as object) as number[];
+      // Early releases of netCDF left null references in this list.
+      const user = await readableHeader(context, id);
+      if (user?.kind === 'dataset') users.push([user, axis]);
+    },
+  );
   return users;
 }
 
-async function readDimension(context: ReadContext, id: number): Promise<Dimension> {
+async function readDimension(
+  context: ReadContext,
+  id: number,
+  variable: DatasetObject,
+): Promise<Dimension> {
   const scale = await context.objects.file.header(id, context.job);
-  const name = (await context.objects.pathOf(id))?.split('/').at(-1) ?? '';
+  const name = await nameOfScale(context, id, variable);
   if (scale.kind !== 'dataset') return { name, length: 0, isOfCharacters: false };
   const isUnlimited = scale.maxShape?.[0] === Number.POSITIVE_INFINITY;
-  const isBare = isBareDimension(scale);
-  const users = isUnlimited || isBare ? await usersOf(context, scale) : [];
+  const mayBeOfCharacters = isBareDimension(scale) && isCharacters(variable.type);
+  const users = isUnlimited || mayBeOfCharacters ? await usersOf(context, scale) : [];
   const lengths = users.map(([user, axis]) => (isUnlimited ? (user.shape?.[axis] ?? 0) : 0));
   const isLast = ([user, axis]: (typeof users)[number]): boolean =>
     isCharacters(user.type) && axis + 1 === user.shape?.length;
   return {
     name,
     length: lengths.reduce((most, length) => Math.max(most, length), scale.shape?.[0] ?? 0),
-    isOfCharacters: isBare && users.every(isLast),
+    isOfCharacters: mayBeOfCharacters && users.every(isLast),
   };
 }
 
 /** The ids of the groups that hold a variable, from its own to the root. */
-export async function groupsAbove(
-  { objects }: ReadContext,
-  variable: FileObject,
-): Promise<number[]> {
+export async function groupsAbove(context: ReadContext, variable: FileObject): Promise<number[]> {
+  const { objects } = context;
+  const walked = knownGroupsAbove(context, variable);
+  if (walked.at(-1) === objects.rootId) return walked;
   const groups = [objects.rootId];
   for (const name of (await objects.pathOf(variable.id))?.split('/').slice(1, -1) ?? []) {
     groups.unshift((await objects.link(groups[0], name))?.id ?? objects.rootId);
@@ -110,7 +146,7 @@ export async function dimensionsOf(
   for (const axis of (variable.shape ?? []).keys()) {
     const id = await scaleOf(context, variable, axis);
     if (!id) return undefined;
-    const dimension = cache.get(id) ?? (await readDimension(context, id));
+    const dimension = cache.get(id) ?? (await readDimension(context, id, variable));
     cache.set(id, dimension);
     dimensions.push(dimension);
   }

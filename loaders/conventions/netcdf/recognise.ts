@@ -17,6 +17,8 @@ import type { Verdict } from '../format.ts';
 const SAMPLE_SIZE = 8;
 /** A larger group is only listed for this if it is the root, and the answer is needed. */
 const MAX_LINKS = 2000;
+/** So that a remote file takes a round trip for many objects, and not for each. */
+export const HEADERS_AT_ONCE = 256;
 
 const PACKING = /^(_FillValue|missing_value|scale_factor|add_offset|valid_(range|min|max))$/;
 

@@ -1,6 +1,9 @@
 // The groups of a hickle 5 entry as items.
 import { stepInto } from '../../common/value-path.ts';
+import { gridIndexes } from '../../hdf5/chunks/box.ts';
+import { runInLanes } from '../../hdf5/chunks/lanes.ts';
 import { type Range, rangeLength } from '../../hdf5/node.ts';
+import { READ_LANES } from '../../values/lazy-array.ts';
 import { NDArray } from '../../values/ndarray.ts';
 import { numberAttribute } from '../arrays/attributes.ts';
 import type { FileObject } from '../file/objects.ts';
@@ -52,11 +55,11 @@ async function listItem(
     numberAttribute(group, ATTR.itemCount) ?? (await entry.context.objects.links(group.id)).length;
   const members = listMembers(entry, group.id, length);
   async function read([range]: readonly Range[]): Promise<NDArray> {
-    const items = [];
-    for (let count = 0; count < rangeLength(range); count++) {
+    const items: unknown[] = [];
+    await runInLanes(gridIndexes([rangeLength(range)]), READ_LANES, async ([count]) => {
       const { key, open } = (await members.find(range.start + count * range.step)) as Member;
-      items.push(await (await open(stepInto(base.path, key))).value());
-    }
+      items[count] = await (await open(stepInto(base.path, key))).value();
+    });
     return new NDArray(items);
   }
   return {
