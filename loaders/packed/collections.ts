@@ -10,9 +10,10 @@ import {
   type Loader,
 } from '../../src/core/loader/loader.ts';
 import { builtinClassOf } from '../../src/values/builtin-class.ts';
-import { nullObjectLoader } from '../objects.ts';
 import { isUsedAsKey } from '../support/hashable.ts';
+import { Refusal, TOO_SHARED, warnOf } from './refusal.ts';
 import {
+  isCollection,
   isUniform,
   MANY_MEMBERS,
   MAX_PART_MEMBERS,
@@ -20,7 +21,7 @@ import {
   membersOf,
   Survey,
 } from './survey.ts';
-import { CollectionWriter, Refusal, TOO_SHARED } from './write.ts';
+import { CollectionWriter } from './write.ts';
 
 /** A collection is packed only where that saves this many nodes. */
 const FEWEST_NODES = 256;
@@ -28,7 +29,6 @@ const FEWEST_NODES = 256;
 const NODES_WORTH_A_WARNING = 4096;
 /** Stands for a collection in a pass whose nodes are not kept. */
 const DISCARDED: Description = { data: null };
-const COLLECTIONS = new Set(['Array', 'Object', 'Map', 'Set']);
 
 /** What one pass of a dump has learnt. */
 interface Pass {
@@ -59,19 +59,6 @@ function joinWithParent(collection: object, context: DumpContext): boolean {
   if (passOf(context).refusals.has(parent) || !context.discardPass()) return false;
   wholes.set(context.job, known.add(parent));
   return true;
-}
-
-function warnOf(
-  collection: object,
-  { reason, keys, parents }: Refusal,
-  context: DumpContext,
-): void {
-  if (!reason) return;
-  const inner = keys.slice(Math.max(0, parents.indexOf(collection)));
-  const path = context.pathTo(inner);
-  const subject = inner.length > 0 ? 'the collection around it' : 'it';
-  const message = `${reason}, so ${subject} is not packed, and takes far more room and time.`;
-  context.job.warn('LARGE', message, path, `unpacked ${reason}`);
 }
 
 type Packed = Description & { readonly bytes: Uint8Array };
@@ -134,8 +121,7 @@ function reader(): typeof import('./read.ts') {
 /** With `pack`, a large collection of small values is one dataset, whatever their mix. */
 export const packedCollectionLoader: Loader<object> = defineLoader<object>({
   name: 'js:packed',
-  test: (value) =>
-    COLLECTIONS.has(builtinClassOf(value)) || nullObjectLoader.test?.(value) === true,
+  test: isCollection,
   create: (value, context) => (context.pack ? describeCollection(value, context) : undefined),
   prepare: () =>
     reading

@@ -1,6 +1,7 @@
 import type { DumpContext } from '../../src/core/loader/loader.ts';
 import { builtinClassOf } from '../../src/values/builtin-class.ts';
 import { NDArray } from '../../src/values/ndarray.ts';
+import { nullObjectLoader } from '../objects.ts';
 import { allOfType } from '../support/sequence.ts';
 import { areLikeRecords } from './records.ts';
 
@@ -8,6 +9,12 @@ import { areLikeRecords } from './records.ts';
 export const MAX_PART_MEMBERS = 1024;
 /** With fewer members, the root and the objects in it stay groups, so that a Store can read them singly. */
 export const MANY_MEMBERS = 64;
+
+const COLLECTIONS = new Set(['Array', 'Object', 'Map', 'Set']);
+
+export function isCollection(value: unknown): boolean {
+  return COLLECTIONS.has(builtinClassOf(value)) || nullObjectLoader.test?.(value) === true;
+}
 
 export function memberCount(value: object): number {
   if (Array.isArray(value)) return value.length;

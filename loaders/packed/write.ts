@@ -14,8 +14,9 @@ import { writeBytes, writeComplex, writeDate, writeNDArray, writeTypedArray } fr
 import { Memo } from './memo.ts';
 import { HINT, LIST_OF_NONE, MAX_DEPTH, OP, PREAMBLE, SLOT } from './opcodes.ts';
 import { areLikeRecords } from './records.ts';
+import { NEEDS_NODE, Refusal, TOO_SHARED } from './refusal.ts';
 import { ScalarWriter } from './scalars.ts';
-import { isUniform, MANY_MEMBERS, MAX_PART_MEMBERS, type Survey } from './survey.ts';
+import { isCollection, isUniform, MANY_MEMBERS, MAX_PART_MEMBERS, type Survey } from './survey.ts';
 
 const MAX_PART_BYTES = 1024;
 /** Large parts may have this many bytes for each node that is saved: about twice a node's size. */
@@ -24,23 +25,6 @@ const BYTES_PER_NODE = 400;
 const NODES_OVER_COLUMNS = 4096;
 /** A Set, which tracks sharing, ends at 16 million members. */
 const MAX_OBJECTS = 16_000_000;
-export const TOO_SHARED = 'It is part of much that is also used elsewhere';
-const NEEDS_NODE = 'It needs an HDF5 object of its own';
-
-/** Thrown when a collection is not to be packed as one. */
-export class Refusal {
-  /** What to tell the user of the part. Undefined where packing would not pay. */
-  readonly reason: string | undefined;
-  /** The keys that lead to the part, and the containers that those are keys of. */
-  readonly keys: readonly unknown[];
-  readonly parents: readonly unknown[];
-
-  constructor(reason?: string, keys: readonly unknown[] = [], parents: readonly unknown[] = []) {
-    this.reason = reason;
-    this.keys = keys;
-    this.parents = parents;
-  }
-}
 
 /** Writes one collection. `index` is an object's number in the memo, and `depth` is 0 for the collection. */
 export class CollectionWriter {
@@ -53,6 +37,7 @@ export class CollectionWriter {
   readonly #context: DumpContext;
   readonly #survey: Survey;
   readonly #hasUserLoaders: boolean;
+  readonly #skips: boolean;
   readonly #fewestRecords: number;
   readonly #keys: unknown[] = [];
   readonly #parents: unknown[] = [];
@@ -68,6 +53,7 @@ export class CollectionWriter {
     this.#context = context;
     this.#survey = survey;
     this.#hasUserLoaders = context.hasUserLoader !== undefined;
+    this.#skips = context.leavesOut !== undefined;
     this.#fewestRecords = isLong ? MANY_MEMBERS : 2;
   }
 
@@ -103,10 +89,15 @@ export class CollectionWriter {
     if (typeof value === 'number') this.#out.number(value);
     else if (typeof value === 'string') this.#out.text(value);
     else if (typeof value === 'object' && value !== null) this.#object(value, key, depth);
-    else if (!this.#primitive(value)) {
-      this.#keys[depth - 1] = key;
-      this.#refuse('It cannot be saved', depth);
-    }
+    // A dump without packing reports what cannot be saved.
+    else if (!this.#primitive(value)) throw new Refusal();
+  }
+
+  /** Only under `skipUnsupported`. */
+  #isLeftOut(value: unknown, key: unknown, depth: number): boolean {
+    if (typeof value !== 'symbol' && (Object(value) !== value || isCollection(value))) return false;
+    this.#keys[depth - 1] = key;
+    return this.#context.leavesOutPart(value, this.#keys.slice(0, depth));
   }
 
   #primitive(value: unknown): boolean {
@@ -211,7 +202,8 @@ export class CollectionWriter {
     } else if (!getOrigin(value) && this.#leaf(value, className)) this.#memo.place(index);
     else {
       const described = this.#context.describe(value, this.#keys.slice(0, depth), true);
-      this.#described(value, described ?? this.#refuse('It cannot be saved', depth), index, depth);
+      if (!described) throw new Refusal();
+      this.#described(value, described, index, depth);
     }
   }
 
@@ -262,14 +254,19 @@ export class CollectionWriter {
     const keys = Object.keys(object);
     if (depth > 0 && keys.length > MAX_PART_MEMBERS) this.#admit(8 * keys.length);
     const symbols = Object.getOwnPropertySymbols(object);
-    if (symbols.length > 0 && symbols.some(Object.prototype.propertyIsEnumerable, object))
+    if (symbols.length > 0 && symbols.some(Object.prototype.propertyIsEnumerable, object)) {
+      // Unless it is skipped or has a loader, such a key fails the dump.
+      if (!this.#skips && !this.#hasUserLoaders) throw new Refusal();
       this.#refuse('It has a symbol as a key', depth);
+    }
     this.#open(OP.dict, index);
     for (let i = 0; i < keys.length; i++) {
       const key = keys[i];
+      const field = (object as Record<string, unknown>)[key];
+      if (this.#skips && this.#isLeftOut(field, key, depth + 1)) continue;
       if (depth > 0) out.key(key);
       else out.text(key);
-      this.#member((object as Record<string, unknown>)[key], key, depth + 1);
+      this.#member(field, key, depth + 1);
     }
     out.op(OP.setItems);
   }
@@ -316,9 +313,18 @@ export class CollectionWriter {
       !this.#hasUserLoaders && typeof items.at(0) === 'number' ? this.#out.numbers(items) : 0;
     for (let i = start, { length } = items; i < length; i++) {
       const item = items[i];
-      if (item !== undefined || i in items) this.#member(item, i, depth);
+      if (item !== undefined || i in items) this.#item(item, i, depth);
       else this.#out.op1(OP.get, SLOT.hole);
     }
+  }
+
+  /** An item that is left out becomes undefined, so that later items keep their indices. */
+  #item(item: unknown, index: number, depth: number): void {
+    this.#member(
+      this.#skips && this.#isLeftOut(item, index, depth) ? undefined : item,
+      index,
+      depth,
+    );
   }
 
   /** An Array that is mostly holes, at a cost that does not depend on their number. */
@@ -336,7 +342,7 @@ export class CollectionWriter {
       // Added fields come last.
       if (String(position >>> 0) !== key || position >= items.length) break;
       out.number(position);
-      this.#member(items[position], position, depth + 1);
+      this.#item(items[position], position, depth + 1);
     }
     out.op(OP.setItems);
     return true;
@@ -351,7 +357,8 @@ export class CollectionWriter {
     const out = this.#out;
     if (depth > 0 && collection.size > MAX_PART_MEMBERS) this.#admit(8 * collection.size);
     const fields = this.#announce(addedFields(collection));
-    const keys = [...collection.keys()];
+    let keys = [...collection.keys()];
+    if (this.#skips && !isMap) keys = keys.filter((key, i) => !this.#isLeftOut(key, i, depth + 1));
     const isHashable = this.#areHashable(keys);
     if (isMap || !isHashable) out.hint(isMap ? HINT.map : HINT.set);
     this.#open(!isHashable ? OP.list : isMap ? OP.dict : OP.set, index);
@@ -364,6 +371,8 @@ export class CollectionWriter {
   #pairs(keys: unknown[], values: unknown[], asTuples: boolean, depth: number): void {
     for (let i = 0; i < keys.length; i++) {
       const key = keys[i];
+      if (this.#skips && [key, values[i]].some((part) => this.#isLeftOut(part, key, depth)))
+        continue;
       if (asTuples) this.#out.op(OP.mark);
       // Without packing, a user's loader does not see text that is a key either.
       if (typeof key !== 'string' || asTuples) this.#member(key, key, depth);

@@ -270,6 +270,35 @@ test('what keeps a collection unpacked is named in one warning', async () => {
   }
 });
 
+test('what cannot be saved is left out, or refused, as without packing', async () => {
+  const f = () => 1;
+  const odd = [
+    { f, a: 1 },
+    [f, new WeakMap(), 2],
+    Object.assign(Array(90), { 5: Symbol() }),
+    new Set([f, 3]),
+    new Map([
+      [f, 4],
+      [5, f],
+      [6, 7],
+    ]),
+    new Point(f),
+    Object.assign(new Date(0), { f }),
+  ];
+  const value = { list: [...many(300, () => null), ...odd] };
+  const resultOf = async (options, limits) => {
+    const warnings = [];
+    const onWarning = ({ message }) => warnings.push(message);
+    const bytes = await dumps(value, { ...options, loaders, onWarning }).catch(
+      (error) => error.message,
+    );
+    return [typeof bytes === 'string' ? bytes : await load(bytes, { loaders, limits }), warnings];
+  };
+  const skip = { skipUnsupported: true };
+  assertSame(await resultOf({ ...skip, pack: true }, { nodes: 100 }), await resultOf(skip));
+  expect(await resultOf({ pack: true })).toEqual(await resultOf({}));
+});
+
 test('a collection that is mostly large arrays keeps them as datasets', async () => {
   const value = many(300, (i) => (i % 2 ? null : new Float64Array(1000)));
   expect(child(await read(await pack(value)), 'data').links).toHaveLength(300);

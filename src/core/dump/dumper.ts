@@ -128,6 +128,13 @@ export class Dumper implements DumpContext {
     return described;
   }
 
+  leavesOutPart(part: unknown, keys: readonly unknown[]): boolean {
+    this.#partKeys = keys;
+    const isLeftOut = this.#leavesOut(part, NO_STEP);
+    this.#partKeys = undefined;
+    return isLeftOut;
+  }
+
   /** With `only`, it tries just the built-in loaders or just the user's. */
   #describe(value: unknown, only?: boolean): Described | undefined {
     const { loaders } = this.#settings;

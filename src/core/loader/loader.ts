@@ -93,6 +93,8 @@ export interface DumpContext extends LoaderContext {
   pathTo(keys: readonly unknown[]): string;
   /** @internal What the first of the built-in loaders, or of the user's, makes of such a part. */
   describe(part: unknown, keys: readonly unknown[], isBuiltin: boolean): Described | undefined;
+  /** @internal Under `skipUnsupported`: whether such a part cannot be saved, with a warning. */
+  leavesOutPart(part: unknown, keys: readonly unknown[]): boolean;
   /**
    * @internal Asks to store `parts` inside the current node, with no nodes of their own. The
    * answer is no when one of them is also used elsewhere, since sharing would be lost. A Set is
