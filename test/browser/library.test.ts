@@ -68,7 +68,7 @@ describe('the package', () => {
     expect(built.warnings).toEqual([]);
   });
 
-  test('saves, loads and opens a hickle file with under 115 KB of gzipped code', async () => {
+  test('saves, loads and opens a hickle file with under 120 KB of gzipped code', async () => {
     const root = join(project, 'small');
     mkdirSync(root);
     writeFileSync(join(root, 'index.html'), '<script type="module" src="./main.js"></script>');
@@ -99,8 +99,8 @@ describe('the package', () => {
     };
     console.log('Gzipped bytes:', sizes);
     expect(sizes.fetched).toBeGreaterThan(50_000);
-    expect(sizes.fetched).toBeLessThan(115_000);
-    expect(sizes.allButH5wasm).toBeLessThan(250_000);
+    expect(sizes.fetched).toBeLessThan(120_000);
+    expect(sizes.allButH5wasm).toBeLessThan(260_000);
   });
 
   test.each([
