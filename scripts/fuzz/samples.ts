@@ -55,6 +55,7 @@ const STRUCTURES = {
   'references-1.12': ['/'],
   swmr: ['/'],
   numbers: ['int12', 'float20'],
+  'odd-records': ['odd'],
 };
 
 /** Their data is left to libhdf5, so listing them is what parses their mappings. */

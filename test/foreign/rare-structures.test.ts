@@ -47,6 +47,20 @@ test('odd numbers are widened as libhdf5 widens them, also in slices of a remote
   }
 });
 
+test.each(['odd', 'odd nbit'])('the records of "%s" are widened, also in parts', async (name) => {
+  const store = await open(remote(bytesIn('odd-records')), direct);
+  const reads = [
+    (at) => store.get(at),
+    (at) => store.slice(at, [[1, 6, 2]]),
+    (at) => store.slice([at, 'a'], [[4, 6]]),
+    (at) => store.get([at, 'c']),
+    (at) => store.get([at, 'd', 'e']),
+  ];
+  for (const read of reads) {
+    expect((await read(name)).toArray()).toEqual((await read('usual')).toArray());
+  }
+});
+
 test('the fill value of an odd number is widened too', async () => {
   const reader = await openReader(bytesIn('numbers'));
   const { fill } = await reader.header(await idAt(reader, 'int12 nbit'), new Job());

@@ -23,15 +23,20 @@ const DEEPEST_TYPE = 64;
 /** To an object, to a region, and the three kinds of HDF5 1.12. */
 const REFERENCE_SIZES = [8, 12, 18, 18, 18];
 
-export function readDatatype(cursor: Cursor): DataType {
-  return readType(cursor, 0);
+/** Gets the first try at the type, its members and its array elements. Undefined passes. */
+type OwnReader = (cursor: Cursor) => DataType | undefined;
+
+export function readDatatype(cursor: Cursor, readOwn?: OwnReader): DataType {
+  return readType(cursor, 0, readOwn);
 }
 
-function readType(cursor: Cursor, depth: number): DataType {
+function readType(cursor: Cursor, depth: number, readOwn?: OwnReader): DataType {
   if (depth > DEEPEST_TYPE) {
     const message = `A datatype is nested more than ${DEEPEST_TYPE} levels deep.`;
     throw new HickleError('LIMIT_EXCEEDED', message);
   }
+  const own = readOwn?.(cursor);
+  if (own) return own;
   const head = cursor.u32();
   // JLD2 has written types in the layout of version 3 and left their version 0.
   const version = (head >> 4) & 15 || 3;
@@ -59,7 +64,9 @@ function readType(cursor: Cursor, depth: number): DataType {
       return { class: 'opaque', size, tag: tag.text(tag.lengthToNul()) };
     }
     case 6: {
-      const members = repeat(bits & 0xffff, () => readMember(cursor, version, size, depth));
+      const members = repeat(bits & 0xffff, () =>
+        readMember(cursor, version, size, depth, readOwn),
+      );
       checkMembers(members, size);
       return { class: 'compound', size, members };
     }
@@ -84,7 +91,7 @@ function readType(cursor: Cursor, depth: number): DataType {
       if (version < 3) cursor.skip(3);
       const shape = repeat(rank, () => cursor.u32());
       if (version < 3) cursor.skip(4 * rank);
-      const base = readType(cursor, depth + 1);
+      const base = readType(cursor, depth + 1, readOwn);
       if (rank > LARGEST_RANK || elementCount(shape) * base.size !== size) throw malformed();
       return { class: 'array', size, base, shape };
     }
@@ -99,11 +106,17 @@ function readType(cursor: Cursor, depth: number): DataType {
   }
 }
 
-function readMember(cursor: Cursor, version: number, size: number, depth: number): CompoundMember {
+function readMember(
+  cursor: Cursor,
+  version: number,
+  size: number,
+  depth: number,
+  readOwn?: OwnReader,
+): CompoundMember {
   const name = readName(cursor, version);
   const offset = cursor.uint(version < 3 ? 4 : widthOf(size));
   if (version === 1 && cursor.part(28).u8() !== 0) throw unsupported('array members of HDF5 1.2');
-  return { name, offset, type: readType(cursor, depth + 1) };
+  return { name, offset, type: readType(cursor, depth + 1, readOwn) };
 }
 
 function checkMembers(members: readonly CompoundMember[], size: number): void {

@@ -27,10 +27,10 @@ async function loadReferences(): Promise<void> {
   references = await import('./references.ts');
 }
 
-let oddNumbers: typeof import('../format/odd-number.ts') | undefined;
+let oddNumbers: typeof import('../format/odd-type.ts') | undefined;
 
 async function loadOddNumbers(): Promise<void> {
-  oddNumbers = await import('../format/odd-number.ts');
+  oddNumbers = await import('../format/odd-type.ts');
 }
 
 /** Elements as they are stored. Odd numbers are opaque bytes until `odd` has widened them. */
@@ -132,7 +132,7 @@ function readStoredType(message: Cursor, decoder: Decoder): StoredType {
   } catch (error) {
     // We write no odd numbers, and a commit could not copy them.
     if (!hasCode(error, 'UNSUPPORTED') || decoder.file.sealed) throw error;
-    const odd = (oddNumbers ?? decoder.waitFor(loadOddNumbers)).readOddNumber(message);
+    const odd = (oddNumbers ?? decoder.waitFor(loadOddNumbers)).readOddType(message);
     if (!odd) throw error;
     return { type: { class: 'opaque', size: odd.size, tag: '' }, odd };
   }

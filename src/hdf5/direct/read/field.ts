@@ -38,9 +38,14 @@ export async function readField(
   path: FieldPath,
   codecs: Codecs,
 ): Promise<Values> {
-  const { decoder, space, type: record } = dataset;
-  const { type, bytes } = fieldAt(record, path);
+  const { decoder, space, type: record, odd } = dataset;
+  const { type, bytes } = fieldAt(odd?.type ?? record, path);
   const shape = ranges.map(rangeLength);
+  if (odd) {
+    spendData(dataset, elementCount(shape));
+    const records = odd.widen(await readBytes(dataset, ranges, codecs));
+    return { type, shape, data: cutFromRecords(records, odd.type.size, bytes) };
+  }
   const address = plainAddress(dataset);
   // Whole chunks are decoded, so all their bytes count against the limit.
   spendData(address === undefined ? dataset : { ...dataset, type }, elementCount(shape));
