@@ -15,7 +15,8 @@ export const POLICY = "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'"
 /** Builds a folder with Vite's defaults. Gives its chunks and whatever Vite warned of. */
 export async function bundle(root) {
   const warnings = [];
-  const warn = (message) => warnings.push(message);
+  // That one is about the speed of the machine, and not about the code.
+  const warn = (message) => /PLUGIN_TIMINGS/.test(message) || warnings.push(message);
   const customLogger = { ...createLogger('warn'), warn, warnOnce: warn };
   // Under vitest this is 'test', and Vite would build for development.
   const mode = process.env.NODE_ENV;
