@@ -1,5 +1,4 @@
-// Datasets whose headers differ only in the address of their data are written from a template, and
-// read by comparing.
+// Datasets whose headers differ only in the address of their data are written from a template.
 import { expect, test } from 'vitest';
 import { Job } from '../../src/common/job.ts';
 import { dumps, load, NDArray } from '../../src/index.ts';

@@ -138,8 +138,6 @@ export function isGuarded(type: DataType, shape: Shape): boolean {
 
 export const EMPTY_LAYOUT_SIZE: number = MESSAGE_PREFIX + 4;
 export const CONTIGUOUS_SIZE: number = MESSAGE_PREFIX + 18;
-/** Where the body of that message has the address of the data. */
-export const CONTIGUOUS_ADDRESS_AT = 2;
 
 /** For a dataset without elements. Others are never compact, since jsfive cannot read that layout. */
 export function putEmptyLayout(out: Output): void {

@@ -42,14 +42,7 @@ export type MessageVisitor<T> = (
   isShared: boolean,
   /** Its place in the order of creation, where the header records that for attributes. */
   order: number | undefined,
-  /** Of its body. */
-  address: number,
 ) => void;
-
-/** Whether the header that starts at the cursor is of version 2, and so ends with a checksum. */
-export function hasChecksum({ view, at }: Cursor): boolean {
-  return view.getUint32(at, true) === HEADER;
-}
 
 /** Whether an object header could start at `address`. */
 export function isObjectHeader(input: Input, address: number): boolean {
@@ -63,31 +56,27 @@ export function isObjectHeader(input: Input, address: number): boolean {
   return (start & 0xffff) === 1 && hasMessages && input.contains(address + 16, size);
 }
 
-/** Returns the size of the header's first piece. */
 export function readMessages<T>(
   input: Input,
   address: number,
   visit: MessageVisitor<T>,
   state: T,
-): number {
+): void {
   const prefix = input.at(address, SHORTEST_HEADER);
   const start = prefix.u32();
   const isEarly = start !== HEADER;
   let cursor: Cursor;
   let prefixSize = 8;
-  let firstSize: number;
   if (isEarly) {
     if ((start & 0xffff) !== 1) throw damaged(`there is no object at address ${address}`);
     prefix.skip(4);
-    firstSize = 16 + prefix.u32();
-    cursor = input.at(address + 16, firstSize - 16);
+    cursor = input.at(address + 16, prefix.u32());
   } else {
     const flags = prefix.u16() >> 8;
     const sizeAt = 6 + (flags & 0x20 ? 16 : 0) + (flags & 0x10 ? 4 : 0);
     const width = 1 << (flags & 3);
     const size = (sizeAt === 6 ? prefix : input.at(address + sizeAt, width)).uint(width);
-    firstSize = sizeAt + width + size + 4;
-    cursor = input.at(address, firstSize).verified('an object header');
+    cursor = input.at(address, sizeAt + width + size + 4).verified('an object header');
     cursor.expect(HEADER, 2, 'an object header');
     cursor.skip(sizeAt + width - 5);
     prefixSize = flags & 0x04 ? 6 : 4;
@@ -95,10 +84,8 @@ export function readMessages<T>(
   let pieces: Map<number, number> | undefined;
   let unread: Iterator<[number, number]> | undefined;
   let continued = 0;
-  let pieceEnd = address + firstSize;
   for (;;) {
     const { end, view } = cursor;
-    const viewAddress = pieceEnd - (isEarly ? end : end + 4);
     while (end - cursor.at >= prefixSize) {
       const { at } = cursor;
       const type = isEarly ? view.getUint16(at, true) : view.getUint8(at);
@@ -117,20 +104,19 @@ export function readMessages<T>(
         if (flags & MUST_BE_KNOWN) throw unsupported(`header messages of type ${type}`);
       } else if (type !== 0) {
         const order = prefixSize === 6 ? view.getUint16(at + 4, true) : undefined;
-        visit(type, cursor, state, (flags & SHARED) !== 0, order, viewAddress + cursor.at);
+        visit(type, cursor, state, (flags & SHARED) !== 0, order);
       }
       cursor.at = stop;
     }
-    if (pieces === undefined) return firstSize;
+    if (pieces === undefined) return;
     unread ??= pieces.entries();
     const piece = unread.next();
-    if (piece.done) return firstSize;
+    if (piece.done) return;
     continued += piece.value[1];
     if (continued > input.file.end) throw damaged('the pieces of an object header overlap');
     // Many objects could name the same pieces, which would multiply the work.
     if (continued > USUAL_CONTINUATION) input.job.spendBytes(piece.value[1]);
     cursor = input.at(piece.value[0], piece.value[1]);
-    pieceEnd = piece.value[0] + piece.value[1];
     if (!isEarly && cursor.verified('an object header').u32() !== CONTINUED) {
       throw damaged('the rest of an object header is missing');
     }

@@ -52,16 +52,8 @@ function hashOf(view: DataView, start: number, length: number): number {
 }
 
 function matches(entry: Entry<unknown>, other: DataView, at: number, length: number): boolean {
-  return entry.length === length && isSameBytes(entry.view, entry.start, other, at, length);
-}
-
-export function isSameBytes(
-  view: DataView,
-  start: number,
-  other: DataView,
-  at: number,
-  length: number,
-): boolean {
+  if (entry.length !== length) return false;
+  const { view, start } = entry;
   let i = 0;
   for (; i + 4 <= length; i += 4) {
     if (view.getInt32(start + i, true) !== other.getInt32(at + i, true)) return false;

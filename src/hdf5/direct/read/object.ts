@@ -31,9 +31,7 @@ const NO_FILTERS: readonly StoredFilter[] = [];
 /** What an object's header says. */
 export interface StoredObject {
   readonly decoder: Decoder;
-  id: number;
-  /** Of its first piece. */
-  headerSize: number;
+  readonly id: number;
   kind: Header['kind'];
   /** Undefined when they were not asked for. */
   attrs: AttributeList | undefined;
@@ -46,8 +44,6 @@ export interface StoredObject {
   committedAt: number | undefined;
   space: Dataspace | undefined;
   layout: Layout | undefined;
-  /** Of the body of the layout's message. */
-  layoutAddress: number;
   filters: readonly StoredFilter[];
   fill: Uint8Array | undefined;
   /** The links that are in the header itself. */
@@ -70,7 +66,6 @@ export function readObject(decoder: Decoder, id: number, withAttributes: boolean
   const object: StoredObject = {
     decoder,
     id,
-    headerSize: 0,
     kind: 'group',
     attrs: withAttributes ? decoder.noAttributes : undefined,
     orders: undefined,
@@ -79,7 +74,6 @@ export function readObject(decoder: Decoder, id: number, withAttributes: boolean
     committedAt: undefined,
     space: undefined,
     layout: undefined,
-    layoutAddress: NO_ADDRESS,
     filters: NO_FILTERS,
     fill: undefined,
     links: undefined,
@@ -88,7 +82,7 @@ export function readObject(decoder: Decoder, id: number, withAttributes: boolean
     isPinned: false,
     isExternal: false,
   };
-  object.headerSize = message.readMessages(decoder, id, addMessage, object);
+  message.readMessages(decoder, id, addMessage, object);
   if (object.linkInfo || object.symbols) return object;
   if (object.type && object.space && object.layout) {
     object.kind = 'dataset';
@@ -120,7 +114,6 @@ function addMessage(
   object: StoredObject,
   isShared: boolean,
   order: number | undefined,
-  address: number,
 ): void {
   const { decoder, attrs } = object;
   if (type === message.ATTRIBUTE && !attrs) return;
@@ -148,7 +141,6 @@ function addMessage(
       break;
     case message.LAYOUT:
       object.layout = readLayout(cursor);
-      object.layoutAddress = isShared ? NO_ADDRESS : address;
       break;
     case message.FILL_VALUE:
       object.fill = readFillValue(cursor);

@@ -16,8 +16,7 @@ import { readNearbyData, spendData } from './data.ts';
 import { Decoder } from './decoder.ts';
 import { type Failure, settle } from './failures.ts';
 import { listLinks, resolveLink } from './group.ts';
-import { attributesOf, isDataset, type StoredObject, valueType } from './object.ts';
-import { RepeatReader } from './repeats.ts';
+import { attributesOf, isDataset, readObject, type StoredObject, valueType } from './object.ts';
 
 /** Steps whose missing blocks are fetched in one round. */
 const REMOTE_BATCH = 1024;
@@ -42,7 +41,6 @@ interface OpenGroup {
 /** A walk in breadth-first order: all metadata and small data first, and then the arrays. */
 class TreeWalk {
   readonly #decoder: Decoder;
-  readonly #objects: RepeatReader;
   readonly #rootId: number;
   readonly #options: TreeOptions;
   readonly #nodes = new Map<number, Node>();
@@ -54,7 +52,6 @@ class TreeWalk {
   constructor(file: OpenFile, rootId: number, options: TreeOptions, job: Job) {
     const follow = (reference: Reference): void => void this.#references.push(reference);
     this.#decoder = new Decoder(file, job, options.followReferences ? follow : undefined);
-    this.#objects = new RepeatReader(this.#decoder);
     this.#rootId = rootId;
     this.#options = options;
   }
@@ -90,14 +87,14 @@ class TreeWalk {
     }
   }
 
-  #nodeOf(id: number, name = ''): Node {
+  #nodeOf(id: number): Node {
     let node = this.#nodes.get(id);
     if (node) return node;
     let stored: StoredObject | undefined;
     try {
       // Only the other engine hands out negative ids, for objects in other files.
       if (id < 0 && this.#options.fallback) throw unsupported('links to other files');
-      stored = this.#objects.read(id, name);
+      stored = readObject(this.#decoder, id, true);
       node = this.#nodeFrom(stored);
     } catch (error) {
       node = { kind: 'unreadable', id, attrs: [], error: error as HickleError };
@@ -145,7 +142,7 @@ class TreeWalk {
         const { name, address, symlink } = links[index];
         made[index] = symlink
           ? this.#linkFrom(resolveLink(stored, links[index], this.#rootId))
-          : { name, node: this.#nodeOf(address, name) };
+          : { name, node: this.#nodeOf(address) };
       });
       (node as { links: Link[] }).links = made;
     } catch (error) {
