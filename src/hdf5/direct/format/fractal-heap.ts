@@ -35,10 +35,11 @@ export function openHeap(input: Input, address: number, readsAll: boolean): (id:
   const sizeWidth = Math.min(Math.ceil(log2(largestBlockSize) / 8), widthOf(header.largestManaged));
   const prefix = 13 + offsetWidth;
   const firstRowBytes = tableWidth * firstBlockSize;
-  const blocks = new Map<number, Cursor>();
+  const directBlocks = new Map<number, Cursor>();
   const huge = new Map<number, HugeObject>();
 
   const block = (at: number, size: number, kind: number): Cursor => {
+    const blocks = kind === INDIRECT ? input.heapTables : directBlocks;
     let cursor = blocks.get(at);
     if (!cursor) {
       cursor = input.at(at, size);

@@ -7,6 +7,8 @@ import { Interner } from './interner.ts';
 
 /** Thrown, and caught in this file, when a step needs a block that has not been fetched. */
 const MISS = Symbol('miss');
+/** One that is no longer does not count against the limits, however small a source's blocks are. */
+const USUAL_STRUCTURE = 16 * 1024;
 const LARGEST_STRUCTURE = 2 ** 32 - 1;
 
 export interface OpenFile extends Extent {
@@ -30,6 +32,8 @@ export type SharedMessages = (input: Input, type: number, id: Cursor) => Cursor 
 export class Input {
   readonly file: OpenFile;
   readonly job: Job;
+  /** The tables of blocks of fractal heaps, checked. They can be long, and each look-up needs one. */
+  readonly heapTables: Map<number, Cursor>;
   /** It serves one slice alone, which should fetch little besides what it needs. */
   isSlicing = false;
   #missing = new Set<number>();
@@ -38,7 +42,8 @@ export class Input {
   #block: Cursor | undefined;
   #blockAddress = 0;
 
-  constructor(file: OpenFile, job: Job) {
+  constructor(file: OpenFile, job: Job, heapTables: Map<number, Cursor> = new Map()) {
+    this.heapTables = heapTables;
     this.file = file;
     this.job = job;
   }
@@ -167,7 +172,7 @@ export class Input {
   #join(address: number, length: number, first: number, last: number): Cursor {
     const { blocks, base } = this.file;
     if (length > LARGEST_STRUCTURE) throw damaged('a structure claims more than 4 GiB');
-    const isLarge = length > blocks.size;
+    const isLarge = length > Math.max(blocks.size, USUAL_STRUCTURE);
     if (isLarge) this.job.spendBytes(length);
     if (isLarge && blocks.source.readSync) {
       const bytes = byteRange(allocateBytes(length));

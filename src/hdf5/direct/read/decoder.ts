@@ -52,6 +52,7 @@ interface AttributeKind extends Omit<AttributeHead, 'datatype'>, StoredType {
 /** What has been decoded. Calls that do not follow references can share it. */
 export class Decoded {
   readonly collections: Map<number, Collection> = new Map();
+  readonly heapTables: Map<number, Cursor> = new Map();
   readonly noAttributes: AttributeList = new AttributeList();
   readonly types: Interner<StoredType> = new Interner();
   readonly spaces: Interner<Dataspace> = new Interner();
@@ -72,7 +73,7 @@ export class Decoder extends Input implements ElementReader {
     onReference?: (reference: Reference) => void,
     decoded: Decoded = new Decoded(),
   ) {
-    super(file, job);
+    super(file, job, decoded.heapTables);
     this.heap = new GlobalHeapReader(this, decoded.collections);
     this.noAttributes = decoded.noAttributes;
     this.#decoded = decoded;
