@@ -21,7 +21,9 @@ import { attributesOf, isDataset, readObject, type StoredObject, valueType } fro
 /** Steps whose missing blocks are fetched in one round. */
 const REMOTE_BATCH = 1024;
 /** Steps between two looks at the clock. */
-const LOCAL_BATCH = 64;
+const LOCAL_BATCH = 32;
+/** A larger group takes several steps. */
+const LOCAL_LINKS = 64;
 
 export interface TreeOptions {
   readonly followReferences: boolean;
@@ -36,11 +38,15 @@ interface OpenGroup {
   readonly node: GroupNode;
   readonly stored: StoredObject;
   links: readonly LinkRecord[] | undefined;
+  /** The nodes of its links, of which `done` have been read. */
+  made: Link[] | undefined;
+  done: number;
 }
 
 /** A walk in breadth-first order: all metadata and small data first, and then the arrays. */
 class TreeWalk {
   readonly #decoder: Decoder;
+  readonly #isLocal: boolean;
   readonly #rootId: number;
   readonly #options: TreeOptions;
   readonly #nodes = new Map<number, Node>();
@@ -52,6 +58,7 @@ class TreeWalk {
   constructor(file: OpenFile, rootId: number, options: TreeOptions, job: Job) {
     const follow = (reference: Reference): void => void this.#references.push(reference);
     this.#decoder = new Decoder(file, job, options.followReferences ? follow : undefined);
+    this.#isLocal = file.blocks.source.readSync !== undefined;
     this.#rootId = rootId;
     this.#options = options;
   }
@@ -60,6 +67,7 @@ class TreeWalk {
     const decoder = this.#decoder;
     decoder.job.spendNodes(1);
     const top = await decoder.run(() => this.#nodeOf(id));
+    await yieldToEventLoop(decoder.job);
     for (;;) {
       if (this.#groups.length > 0) await this.#drain(this.#groups, this.#fill);
       else if (this.#references.length > 0) await this.#drain(this.#references, this.#follow);
@@ -76,7 +84,7 @@ class TreeWalk {
   async #drain<T>(queue: T[], step: (item: T) => void): Promise<void> {
     const decoder = this.#decoder;
     const items = queue.splice(0);
-    const batch = decoder.file.blocks.source.readSync ? LOCAL_BATCH : REMOTE_BATCH;
+    const batch = this.#isLocal ? LOCAL_BATCH : REMOTE_BATCH;
     for (let start = 0; start < items.length; start += batch) {
       let left = items.slice(start, start + batch);
       await decoder.run(() => {
@@ -123,7 +131,7 @@ class TreeWalk {
       return { kind: 'datatype', id, attrs, type: valueType(stored) };
     }
     const node: GroupNode = { kind: 'group', id, attrs, links: [] };
-    this.#groups.push({ node, stored, links: undefined });
+    this.#groups.push({ node, stored, links: undefined, made: undefined, done: 0 });
     return node;
   }
 
@@ -135,16 +143,21 @@ class TreeWalk {
         // By link and not by object, or a few groups that share one index could fill the memory.
         this.#decoder.job.spendNodes(group.links.length);
       }
-      const { links } = group;
+      const { links, done } = group;
       // Made at its final length, since an array that is pushed to takes several times the room.
-      const made = new Array<Link>(links.length);
-      this.#decoder.each(links.length, (index) => {
+      group.made ??= new Array<Link>(links.length);
+      const { made } = group;
+      const count = Math.min(links.length - done, this.#isLocal ? LOCAL_LINKS : Infinity);
+      this.#decoder.each(count, (place) => {
+        const index = done + place;
         const { name, address, symlink } = links[index];
         made[index] = symlink
           ? this.#linkFrom(resolveLink(stored, links[index], this.#rootId))
           : { name, node: this.#nodeOf(address) };
       });
-      (node as { links: Link[] }).links = made;
+      group.done += count;
+      if (group.done < links.length) this.#groups.push(group);
+      else (node as { links: Link[] }).links = made;
     } catch (error) {
       this.#fail(node, error, stored);
     }

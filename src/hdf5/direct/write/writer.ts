@@ -73,7 +73,7 @@ export async function writeFile(
   codecs: Codecs,
   job: Job,
 ): Promise<void> {
-  job.checkAborted();
+  await yieldToEventLoop(job);
   const base = userBlock?.length ? powerOfTwoAtLeast(Math.max(userBlock.length, 512)) : 0;
   if (base > LARGEST_USER_BLOCK) throw unsupported('user blocks of more than 512 KiB');
   // Addresses count from the superblock, so the user block lies before 0. Negating would make -0,
