@@ -43,6 +43,12 @@ export function outputFor(entry: string, groups: CodeSplittingGroup[] = []): Out
     comments: { legal: false, jsdoc: false, annotation: true },
     // One other character would make the engine decode all of a file, and keep it at twice the size.
     charset: 'ascii',
+    // Short local names are parsed sooner. The lines, and the names in stack traces, stay.
+    minify: {
+      compress: false,
+      mangle: { toplevel: false, keepNames: true },
+      codegen: { removeWhitespace: false },
+    },
     codeSplitting: { groups: [{ name, debugName: 'library' }, ...groups] },
   };
 }

@@ -1,4 +1,4 @@
-import * as conventions from '../loaders/conventions/index.ts';
+import { conventionalItem, followsNone } from '../loaders/conventions/index.ts';
 import { setBareArrayProbe } from './common/bare-array.ts';
 import { setHeapGauge } from './common/heap.ts';
 import type { Runtime } from './core/config/runtime.ts';
@@ -25,7 +25,7 @@ setBareArrayProbe(showsNoFields);
 installInspectors();
 
 export const nodeRuntime: NodeRuntime = {
-  ...commonParts(conventions),
+  ...commonParts({ conventionalItem, followsNone }),
   openSource,
   directEngine: once(async () => createDirectEngine(nodeCodecs)),
   wasmEngine: once(async () => {

@@ -4,7 +4,7 @@ import { PassThrough } from 'node:stream';
 import { printable } from '../../common/text.ts';
 import type { ReadOptions } from '../../core/config/options.ts';
 import { formatOutline } from '../../core/items/tree-text.ts';
-import * as hickle from '../../index.ts';
+import { discoverLoaders, dumpVariables, loadVariables, open, type Store } from '../../index.ts';
 import type { SkippedVariable } from '../../node/variables.ts';
 import { explain, labelOf } from '../explain.ts';
 import type { ReadFlags } from '../flags.ts';
@@ -32,12 +32,8 @@ function provide(name: string, value: unknown, enumerable = false): void {
   });
 }
 
-async function openForRepl(
-  file: string,
-  options: ReadOptions,
-  isLazy = false,
-): Promise<hickle.Store> {
-  const store = await hickle.open(file, options);
+async function openForRepl(file: string, options: ReadOptions, isLazy = false): Promise<Store> {
+  const store = await open(file, options);
   try {
     const summary = formatOutline({ info: await store.info() }, []).slice('/  '.length);
     provide('store', store);
@@ -85,16 +81,12 @@ function addCommands(server: REPLServer, flags: ReplFlags): () => Promise<void> 
   define('dump', 'Save all variables to an HDF5 file; --force replaces it', async (text) => {
     const options = { ...jobOptions(flags), mode: FORCE.test(text) ? 'w' : 'x' } as const;
     const file = fileIn(text.replace(FORCE, ''), 'dump');
-    const { saved, skipped } = await hickle.dumpVariables(globalThis, file, options);
+    const { saved, skipped } = await dumpVariables(globalThis, file, options);
     report('Saved', saved, skipped);
   });
   define('restore', 'Bring back the variables in such a file', async (text) => {
     const options = readOptions({ ...flags, path: undefined });
-    const { restored, skipped } = await hickle.loadVariables(
-      globalThis,
-      fileIn(text, 'restore'),
-      options,
-    );
+    const { restored, skipped } = await loadVariables(globalThis, fileIn(text, 'restore'), options);
     report('Restored', restored, skipped);
   });
   return () => running;
@@ -123,10 +115,10 @@ async function feedLines(server: REPLServer, input: PassThrough): Promise<void> 
 }
 
 export async function repl(file: string | undefined, flags: ReplFlags): Promise<void> {
-  if (flags.loaders) await hickle.discoverLoaders();
+  if (flags.loaders) await discoverLoaders();
   const store =
     file === undefined ? undefined : await openForRepl(file, readOptions(flags), flags.lazy);
-  provide('hickle', hickle);
+  provide('hickle', await import('../../index.ts'));
   const piped = process.stdin.isTTY ? undefined : new PassThrough();
   if (!piped) print(HINT);
   const server = start({
