@@ -120,23 +120,24 @@ test('processes that all find a dead holder lose no update', async () => {
   expect(siblings(path)).toEqual(['run.h5']);
 });
 
-test('a process that writes without pause lets a waiting one in', async () => {
-  const path = freshPath(root);
-  fs.writeFileSync(path, '0');
-  const count = () => Number(fs.readFileSync(path, 'utf8'));
-  await start([CHILD, 'count', path, '200000']);
-  await vi.waitFor(() => expect(count()).toBeGreaterThan(5), { timeout: 30_000 });
-  let before: number;
-  const { lutimesSync } = disk;
-  // The first heartbeat comes once we stand in line.
-  vi.spyOn(disk, 'lutimesSync').mockImplementation((...args) => {
-    before ??= count();
-    lutimesSync(...args);
-  });
-  const held = await lock(path);
-  expect(count() - (before ?? count())).toBeLessThanOrEqual(2);
-  held.release();
-});
+test.each([false, true])(
+  'a writer that goes on without pause lets a waiting one in (expectsMore: %s)',
+  async (expectsMore) => {
+    heartbeat.waiter = Infinity;
+    const path = freshPath(root);
+    const held = await lock(path, { expectsMore });
+    // A claim of its own stands in line as another process does.
+    const other = new Claim(path);
+    expect(other.tryHold()).toBe(false);
+    // The line is in order of arrival, to the millisecond.
+    for (const arrival = Date.now(); Date.now() === arrival; ) await delay(1);
+    held.release();
+    await fails(lock(path, { expectsMore, lockTimeout: 20 }), 'LOCK_TIMEOUT');
+    expect(other.tryHold()).toBe(true);
+    other.leave();
+    expect(siblings(path)).toEqual([]);
+  },
+);
 
 onLinux('a zombie is dead', async () => {
   const path = freshPath(root);
@@ -180,7 +181,7 @@ test('a holder keeps up its heartbeat', async () => {
   const held = await lock(path);
   const entry = join(lockFolderOf(path), fs.readdirSync(lockFolderOf(path))[0]);
   const first = fs.statSync(entry).ctimeMs;
-  await vi.waitFor(() => expect(fs.statSync(entry).ctimeMs).toBeGreaterThan(first));
+  await expect.poll(() => fs.statSync(entry).ctimeMs).toBeGreaterThan(first);
   held.release();
 });
 
@@ -227,5 +228,5 @@ test('a parked lock is free, and goes with the next writer or after a pause', as
   other.leave();
   expect(fs.existsSync(folder)).toBe(false);
   await parkOnce();
-  await vi.waitFor(() => expect(fs.existsSync(folder)).toBe(false), 5000);
+  await expect.poll(() => fs.existsSync(folder)).toBe(false);
 });
