@@ -27,6 +27,7 @@ export default defineConfig({
     maxWorkers: availableParallelism(),
     testTimeout: 120_000,
     hookTimeout: 240_000,
+    expect: { poll: { interval: 20, timeout: 100_000 } },
     globalSetup: ['scripts/binaries/generate.ts'],
     server: { deps: { external: [/\/generated\//] } },
     env: { AWS_EC2_METADATA_DISABLED: 'true' },

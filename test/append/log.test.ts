@@ -1,7 +1,8 @@
-import { linkSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, linkSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { Complex, dump, dumps, load, NDArray, open, repack, Table } from '../../src/index.ts';
+import { lockFolderOf } from '../../src/storage/node/lock-folder.ts';
 import { fixture, scratchFolder } from '../support/tools.ts';
 
 const folder = scratchFolder();
@@ -219,7 +220,7 @@ test.each([{}, { compression: 'gzip' }])(
     ]);
     expect(await log.attrs('train')).toEqual({ phase: 2 });
     await Promise.all([log.close(), other.close()]);
-    expect(readdirSync(folder).filter((name) => name.includes('lock'))).toEqual([]);
+    expect(existsSync(lockFolderOf(file))).toBe(false);
   },
 );
 

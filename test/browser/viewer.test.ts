@@ -57,8 +57,7 @@ async function choose(...names) {
 
 const counting = (length) => new Int32Array(length).map((_, at) => at);
 const press = (name) => page.getByRole('button', { name, exact: true }).click();
-const eventually = (selector) =>
-  expect.poll(() => page.locator(selector).innerText(), { timeout: 30_000 });
+const eventually = (selector) => expect.poll(() => page.locator(selector).innerText());
 
 /** Where the canvas has colour: the first run of such columns, which a colour bar is not part of. */
 const plotBox = () =>
@@ -186,7 +185,7 @@ test('a log of records opens as lines, and its table stays at the end', async ()
   expect(await choose('metrics')).toContain('min 51 · max 100');
   expect(await pointAt(0.005, 0.02)).toBe('loss[0] = 100\nstep 0');
   await page.getByLabel('rate').check();
-  await expect.poll(() => pointAt(0.005, 0.98), { timeout: 30_000 }).toContain('rate[0] = 0.5');
+  await expect.poll(() => pointAt(0.005, 0.98)).toContain('rate[0] = 0.5');
   await press('Table');
   await eventually('.grid').toContain('row 0');
   await page.getByLabel('Go to row').fill('49');

@@ -32,7 +32,7 @@ test.each(['/', '.tar', '.tar.gz', '.tgz'])('every case at once in %s', async (e
   assertSame(await again(all, ending), all);
 });
 
-test('any value', { timeout: 60_000 }, async () => {
+test('any value', async () => {
   const holds = fc.asyncProperty(anyValue, async (value) => assertSame(await again(value), value));
   await fc.assert(holds, { seed: 8, numRuns: 100 });
 });
@@ -76,7 +76,7 @@ test.each([
   'datatypes/types.h5',
   'foreign/plain.h5',
   'foreign/matlab.mat',
-])('the value of %s', { timeout: 60_000 }, async (name) => {
+])('the value of %s', async (name) => {
   const value = await load(fixture(name), { onWarning() {} });
   assertSame(await again(value), value);
 });

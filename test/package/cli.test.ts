@@ -312,7 +312,7 @@ describe.concurrent('on a terminal', () => {
     writeFileSync(path('browser.sh'), script, { mode: 0o755 });
     const running = start('hickle', ['view', 'run.h5'], { env: { BROWSER: './browser.sh' } });
     const opened = () => readFileSync(path('opened.txt'), 'utf8');
-    await expect.poll(opened, { timeout: 60_000 }).toMatch(/^http:\/\/127\.0\.0\.1:/);
+    await expect.poll(opened).toMatch(/^http:\/\/127\.0\.0\.1:/);
     expect(await (await fetch(opened())).text()).toContain('<title>hickle view');
     running.child.kill('SIGINT');
     expect(await running).toMatchObject({ stdout: opened(), stderr: '', signal: 'SIGINT' });

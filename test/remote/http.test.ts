@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { dump, dumps, load, NDArray, open, repack } from '../../src/index.ts';
-import { answer, httpServer } from '../support/http-server.ts';
+import { answer, httpServer, setPatience } from '../support/http-server.ts';
 import { fixture, scratchFolder } from '../support/tools.ts';
 import { checkpoint, noise, WEIGHTS } from './support.ts';
 
@@ -107,6 +107,8 @@ test('headers and fetch serve every request of a store', async () => {
 });
 
 test('a signal of one call ends its wait for a stalled request, and the store goes on', async () => {
+  // Longer than the test may take, so that no retry can stand in for the signal.
+  setPatience({ stall: 600_000 });
   const file = serve(bytes);
   const store = await open(file.url);
   await store.info(WEIGHTS);
@@ -123,7 +125,7 @@ test('a signal of one call ends its wait for a stalled request, and the store go
   expect(await rowOf(store, 300)).toEqual(noise(300 * 1024, 1024));
   release();
   await store.close();
-}, 25_000);
+});
 
 describe('is downloaded once', () => {
   async function readTwoRows(file, options = {}) {

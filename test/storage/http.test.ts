@@ -5,8 +5,7 @@ import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { Job } from '../../src/common/job.ts';
 import * as browser from '../../src/storage/browser-resolve.ts';
 import { openSource } from '../../src/storage/node/resolve.ts';
-import { patience } from '../../src/storage/remote/retry.ts';
-import { answer, httpServer } from '../support/http-server.ts';
+import { answer, httpServer, setPatience } from '../support/http-server.ts';
 import { expectBytes, fails, failure, MiB, pattern, readAll, readRange } from './helpers.ts';
 
 const { origin, serve } = await httpServer();
@@ -16,9 +15,7 @@ const virtual = (length) => ({ length, subarray: (from, to) => pattern(to - from
 const open = (file, options = {}) => openSource(file.url, options, new Job(options));
 const rangesOf = (file) => file.requests.map((request) => request.headers.range);
 
-beforeEach(() => {
-  Object.assign(patience, { firstDelay: 1, stall: 30_000 });
-});
+beforeEach(() => setPatience({ firstDelay: 1 }));
 
 describe('ranges', () => {
   test('a small file takes one request, and an empty one is empty', async () => {
@@ -82,17 +79,22 @@ describe('ranges', () => {
 
   test('a server that limits connections gets fewer', async () => {
     const file = serve(DATA);
-    const source = await open(file);
-    let [busy, refused] = [0, 0];
-    file.intercept = (request, response) => {
-      if (busy === 8) return ++refused && response.writeHead(503).end();
-      busy++;
-      return setTimeout(() => busy-- && answer(file, request, response), 5);
+    const refused = new Set();
+    let [retrying, mostRetrying] = [0, 0];
+    // Each range is refused once. Counted on this side, the figure does not depend on the server's pace.
+    const limiting = async (url, init) => {
+      const { range } = init.headers;
+      if (range.startsWith('bytes=0-')) return fetch(url, init);
+      if (!refused.has(range)) return refused.add(range) && new Response(null, { status: 503 });
+      mostRetrying = Math.max(mostRetrying, ++retrying);
+      return fetch(url, init).finally(() => retrying--);
     };
+    const source = await open(file, { fetch: limiting });
     const offsets = Array.from({ length: 60 }, (_, i) => 100_000 + i * 15_000);
     const parts = await Promise.all(offsets.map((offset) => readRange(source, offset, 9)));
     expect(parts).toEqual(offsets.map((offset) => DATA.subarray(offset, offset + 9)));
-    expect(refused).toBeGreaterThan(0);
+    expect(refused.size).toBeGreaterThan(20);
+    expect(mostRetrying).toBeLessThanOrEqual(6);
   });
 
   test('a scan is read ahead, and the cache forgets the oldest blocks', async () => {
@@ -237,14 +239,14 @@ describe('failures', () => {
   };
 
   test.each(Object.keys(faults))('%s is retried, a bounded number of times', async (fault) => {
-    patience.stall = 250;
+    setPatience({ stall: 250 });
     for (const ranges of [true, false]) {
       const file = serve(DATA, { ranges });
       file.intercept = (request, response, n) =>
         (n === 1 || n === 3) && faults[fault](file, request, response);
       expectBytes(await readAll(file.url), DATA);
     }
-    patience.stall = 30;
+    setPatience({ stall: 30 });
     const file = serve(DATA);
     file.intercept = (request, response) => faults[fault](file, request, response);
     const counted = vi.fn(fetch);

@@ -101,7 +101,7 @@ describe.each([
     const sink = await openSink(new WritableStream({ write, abort }), { mode: 'w' }, new Job());
     await sink.write([DATA]);
     await sink.abort();
-    await vi.waitFor(() => expect(abort).toHaveBeenCalledOnce());
+    await expect.poll(() => abort.mock.calls).toHaveLength(1);
     expect(write).not.toHaveBeenCalled();
   });
 
@@ -202,7 +202,7 @@ test('many reads of a source of your own share one listener on the signal', asyn
   const read = (offset) => offset > 0 && new Promise(() => started++);
   const source = await node.openSource({ size: 2 ** 30, read }, {}, new Job(controller));
   const reads = Array.from({ length: 20 }, (_, i) => readRange(source, (i + 1) * 2 ** 20, 9));
-  await vi.waitFor(() => expect(started).toBe(20));
+  await expect.poll(() => started).toBe(20);
   expect(getEventListeners(controller.signal, 'abort')).toHaveLength(1);
   controller.abort();
   await Promise.all(reads.map((reading) => fails(reading, 'ABORTED')));

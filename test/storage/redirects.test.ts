@@ -2,8 +2,7 @@ import { inspect } from 'node:util';
 import { beforeEach, describe, expect, test } from 'vitest';
 import { Job } from '../../src/common/job.ts';
 import { openSource } from '../../src/storage/node/resolve.ts';
-import { patience } from '../../src/storage/remote/retry.ts';
-import { httpServer } from '../support/http-server.ts';
+import { httpServer, setPatience } from '../support/http-server.ts';
 import { expectBytes, fails, MiB, pattern, readAll, readRange } from './helpers.ts';
 
 const [hub, mirror, other] = [await httpServer(), await httpServer(), await httpServer()];
@@ -20,9 +19,7 @@ function redirect(server, target, status = 302) {
   return server.serve(DATA, { intercept });
 }
 
-beforeEach(() => {
-  patience.firstDelay = 1;
-});
+beforeEach(() => setPatience({ firstDelay: 1 }));
 
 describe('the target of a redirect', () => {
   test.each([301, 302, 303, 307, 308])('with status %i is kept', async (status) => {
@@ -72,7 +69,7 @@ describe('the target of a redirect', () => {
     const source = await open(first);
     valid = 2;
     const slow = check(source, 200_000);
-    await expect.poll(() => held, { interval: 5, timeout: 20_000 }).toBeDefined();
+    await expect.poll(() => held).toBeDefined();
     await check(source, 600_000);
     held();
     await slow;

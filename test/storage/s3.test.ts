@@ -9,7 +9,7 @@ import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { Job } from '../../src/common/job.ts';
 import { openSink, openSource } from '../../src/storage/node/resolve.ts';
 import { MOST_PARTS, partSize } from '../../src/storage/node/s3-upload.ts';
-import { patience } from '../../src/storage/remote/retry.ts';
+import { setPatience } from '../support/http-server.ts';
 import { refuse, s3Server } from '../support/s3-server.ts';
 import { ROOT, scratchFolder } from '../support/tools.ts';
 import { expectBytes, fails, MiB, pattern, readAll, readRange, save } from './helpers.ts';
@@ -55,7 +55,7 @@ describe('writing', () => {
     const writing = (async () => {
       for (; accepted < 20; accepted++) await sink.write([part]);
     })();
-    await vi.waitFor(() => expect(calls('UploadPart')).toHaveLength(4), { timeout: 30_000 });
+    await expect.poll(() => calls('UploadPart')).toHaveLength(4);
     expect(accepted).toBe(6);
     controller.abort();
     await fails(writing, 'ABORTED');
@@ -250,7 +250,7 @@ test.each(SIZES)(
 describe('a conflict with another request', () => {
   const conflict = (times, then = () => {}) => {
     let left = times;
-    patience.firstDelay = 1;
+    setPatience({ firstDelay: 1 });
     server.intercept = async (call, response) => {
       if (!call.headers['if-none-match'] || left-- <= 0) return false;
       await then();

@@ -1,9 +1,18 @@
 import { createServer } from 'node:http';
-import { afterAll } from 'vitest';
+import { afterAll, onTestFinished } from 'vitest';
+import { patience } from '../../src/storage/remote/retry.ts';
+
+/** Changes how long remote reads keep trying, for one test: other files share the setting. */
+export function setPatience(changes) {
+  const before = { ...patience };
+  Object.assign(patience, changes);
+  onTestFinished(() => void Object.assign(patience, before));
+}
 
 /** Starts a server on loopback and gives its origin and the way to stop it. */
 export async function listen(handler) {
-  const server = createServer(handler);
+  // After a long synchronous step, a time-out would close an idle connection just as it is reused.
+  const server = createServer({ keepAliveTimeout: 0 }, handler);
   await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
   const close = () => new Promise((resolve) => server.close(resolve).closeAllConnections());
   return { origin: `http://127.0.0.1:${server.address().port}`, close };

@@ -28,6 +28,7 @@ export async function s3Server(bucket = 'bucket') {
   const settings = { address: '127.0.0.1', port: 0, silent: true, vhostBuckets: false, directory };
   const store = new S3rver({ ...settings, configureBuckets: [{ name: bucket }] });
   const { port } = await store.run();
+  store.httpServer.keepAliveTimeout = 0;
   const direct = (key, init?) => fetch(`http://127.0.0.1:${port}/${bucket}/${key}`, init);
   let lastWrite = Promise.resolve();
 

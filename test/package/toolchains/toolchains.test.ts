@@ -163,7 +163,7 @@ test('Next.js runs it on the server and in the client', async () => {
   onTestFinished(() => void server.kill('SIGKILL'));
   let log = '';
   for (const stream of [server.stdout, server.stderr]) stream.on('data', (text) => (log += text));
-  await expect.poll(() => log, { timeout: 100_000 }).toContain('Ready');
+  await expect.poll(() => log).toContain('Ready');
   const [address] = /http:\/\/127\.0\.0\.1:\d+/.exec(log);
   expect(await outputsAt(address), log).toEqual([ON_DISK.trim(), IN_MEMORY]);
 });
