@@ -9,6 +9,7 @@ import { getOrigin } from '../../src/values/origin.ts';
 import { isBuffer, isExactly } from '../../src/values/plain.ts';
 import { addedArrayFields, addedFields } from '../support/fields.ts';
 import { claimAsKeys, isUsedAsKey } from '../support/hashable.ts';
+import { inlineDates } from './dates.ts';
 import { Headers } from './header.ts';
 import { writeBytes, writeComplex, writeDate, writeNDArray, writeTypedArray } from './leaves.ts';
 import { Memo } from './memo.ts';
@@ -25,6 +26,8 @@ const BYTES_PER_NODE = 400;
 const NODES_OVER_COLUMNS = 4096;
 /** A Set, which tracks sharing, ends at 16 million members. */
 const MAX_OBJECTS = 16_000_000;
+/** What a Date from 1970 to 2106 takes in the pickle. */
+const DATE_BYTES = 13;
 
 /** Writes one collection. `index` is an object's number in the memo, and `depth` is 0 for the collection. */
 export class CollectionWriter {
@@ -47,6 +50,8 @@ export class CollectionWriter {
   readonly #copied = new Set<object>();
   #headers: Headers | undefined;
   #isCopying = false;
+  /** Whether its objects are Dates that are used once, and so need no place in the memo. */
+  #hasLoneDates = false;
   #largeBytes = 0;
 
   constructor(context: DumpContext, survey: Survey, isLong: boolean) {
@@ -60,6 +65,9 @@ export class CollectionWriter {
   /** The pickle, and the objects that are stored in it alone. It may throw a Refusal. */
   write(collection: object): { bytes: Uint8Array; parts: Set<object> } {
     this.#out.raw(PREAMBLE);
+    this.#hasLoneDates = inlineDates(collection, this.#context);
+    // Each buffer that the pickle outgrows would stay in memory until the next collection.
+    if (this.#hasLoneDates) this.#out.grow(DATE_BYTES * ((collection as Date[]).length + 1));
     this.#byClass(collection, this.#memo.add(collection), 0);
     this.#out.op(OP.stop);
     const bytes = this.#memo.finish();
@@ -126,6 +134,10 @@ export class CollectionWriter {
   }
 
   #object(value: object, key: unknown, depth: number, described?: Described): void {
+    if (this.#hasLoneDates) {
+      writeDate(this.#out, value as Date);
+      return;
+    }
     this.#keys[depth - 1] = key;
     const isCopy = this.#isCopying;
     if (!isCopy && this.#isOutside(value)) {

@@ -6,10 +6,13 @@ import { ATTR } from '../../src/core/format/names.ts';
 import { PY_LIST, PY_NDARRAY } from '../../src/core/format/python-types.ts';
 import { Container } from '../../src/core/loader/container.ts';
 import type { Description, DumpContext } from '../../src/core/loader/loader.ts';
+import { builtinClassOf } from '../../src/values/builtin-class.ts';
 import type { Dtype } from '../../src/values/dtype.ts';
 import type { Info } from '../../src/values/info.ts';
 import { NDArray } from '../../src/values/ndarray.ts';
 import { checkShape } from '../../src/values/ndarray-input.ts';
+import { getOrigin } from '../../src/values/origin.ts';
+import { addedArrayFields } from './fields.ts';
 import { readAttrs } from './ndarray-attrs.ts';
 import { allOfType } from './sequence.ts';
 
@@ -25,10 +28,22 @@ function breaksNumpy(items: readonly unknown[]): boolean {
 
 /** A shorter array gains little from packing. */
 const FEWEST_PACKED = 256;
+const FEWEST_UNCOPIED = 2 ** 16;
 
 /** What the cells of a table are made of. A list of records would load in Python as a dict. */
 function isScalar(item: unknown): boolean {
   return typeof item !== 'object' || item === null || item instanceof Date;
+}
+
+/** A copy of a long column is a good part of a dump's memory, so a plain one is its own list. */
+function asList(data: unknown[]): unknown[] {
+  const isPlain =
+    builtinClassOf(data) === 'Array' &&
+    !Object.isFrozen(data) &&
+    !data.includes(undefined) &&
+    !getOrigin(data) &&
+    !addedArrayFields(data, true);
+  return isPlain && data.length >= FEWEST_UNCOPIED ? data : Array.from(data);
 }
 
 /** hickle's form for strings and objects: nested lists, or one child `data` that has them all. */
@@ -44,13 +59,12 @@ export function describeNested(array: NDArray, { pack }: DumpContext): Descripti
     js_dtype: dtype,
     js_shape: shape.join(' '),
   };
-  const nested = array.toArray();
   const python = breaksNumpy(data) ? PY_LIST : PY_NDARRAY;
-  if (shape.length === 0) return { members: { data: nested }, python, attrs };
+  if (shape.length === 0) return { members: { data: array.toArray() }, python, attrs };
   // As the group's items, the elements could not be packed. As one list they can.
   if (pack && shape.length === 1 && shape[0] >= FEWEST_PACKED && data.every(isScalar))
-    return { members: { data: nested }, python, attrs, formatVersion: 2 };
-  return { items: nested as unknown[], python, attrs };
+    return { members: { data: asList(data) }, python, attrs, formatVersion: 2 };
+  return { items: array.toArray() as unknown[], python, attrs };
 }
 
 /** The axes that all items have in common, as NumPy finds them. */

@@ -370,3 +370,43 @@ test('a long list of small integers is packed, and slices as it does unpacked', 
   const slice = async (bytes) => (await open(bytes)).slice('list', [[98, 102]]);
   assertSame(await slice(packed), await slice(unpacked));
 });
+
+test('Dates in long lists keep their sharing, in any order', async () => {
+  const rising = () => many(5000, (i) => new Date(1000 * i));
+  const mixed = () => many(5000, (i) => (i % 9 ? new Date(i % 7 ? -(i % 50) : Number.NaN) : null));
+  for (const make of [rising, mixed]) {
+    const [twice, first, second, marked] = many(4, make);
+    twice[4000] = twice[1];
+    second[3] = first[2];
+    marked[1].note = 'kept';
+    const lone = make();
+    for (const value of [
+      [lone, make()],
+      [twice],
+      [first, second],
+      [lone, lone[1]],
+      [lone[1], lone],
+      [marked],
+    ]) {
+      const bytes = await pack(value);
+      assertSame(await load(bytes), value);
+      expect(bytes.length).toBeLessThan(EMPTY_FILE + 2 * 5000 * 24);
+    }
+    const [[a, b], [c, d]] = [
+      await load(await pack([first, second])),
+      await load(await pack([twice, twice[5]])),
+    ];
+    expect([b[3] === a[2], c[4000] === c[1], c[5] === d]).toEqual([true, true, true]);
+  }
+});
+
+test('a long column shares nothing with its own list after a load', async () => {
+  const column = new NDArray(many(2 ** 16, (i) => new Date(i)));
+  const loaded = await load(await pack({ column, list: column.data }));
+  expect([loaded.column.size, loaded.column.get(7), loaded.list[7]]).toEqual([
+    2 ** 16,
+    new Date(7),
+    new Date(7),
+  ]);
+  expect(loaded.column.data === loaded.list).toBe(false);
+});
