@@ -28,7 +28,7 @@ export interface DatasetHeader {
 }
 
 /** An object without its links or data. */
-export type Header =
+export type Header = (
   | DatasetHeader
   | { readonly kind: 'group'; readonly id: number; readonly attrs: readonly Attribute[] }
   | {
@@ -36,7 +36,11 @@ export type Header =
       readonly id: number;
       readonly attrs: readonly Attribute[];
       readonly type: DataType;
-    };
+    }
+) & {
+  /** Only the direct engine tells. */
+  readonly hasComment?: boolean;
+};
 
 /** A link with its target's id, or with the reason that it leads nowhere. */
 export type StoredLink = { readonly name: string; readonly symlink?: Symlink } & (

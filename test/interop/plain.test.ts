@@ -266,3 +266,29 @@ with xarray.open_dataset(sys.argv[1]) as ds: print(ds.grid.dims, ds.temp.values,
 with xarray.open_dataset(sys.argv[1], group='inner') as ds: print(ds.grid.sel(x=4).values)`;
   expect(python(checks, file)).toBe("('x', 'y') [1. 2.] [5. 6.] nan nan\n[3. 4.]\n");
 });
+
+test('repack warns of the comment of an object', async () => {
+  const [source, copy] = [join(folder, 'comment.h5'), join(folder, 'comment-copy.h5')];
+  for (const [libver, name] of [
+    ['earliest', 'group'],
+    ['latest', 'data'],
+  ]) {
+    python(
+      `
+import sys, h5py
+with h5py.File(sys.argv[1], 'w', libver=sys.argv[2]) as file:
+    file['data'] = [1]
+    file.create_group('group')
+    file.id.set_comment(sys.argv[3].encode(), b'measured twice')
+`,
+      source,
+      libver,
+      name,
+    );
+    const warnings = [];
+    await repack(source, copy, { onWarning: (warning) => warnings.push(warning) });
+    expect(warnings).toMatchObject([
+      { code: 'SKIPPED', path: name, message: expect.stringMatching(/comments/) },
+    ]);
+  }
+});

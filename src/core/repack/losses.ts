@@ -28,6 +28,7 @@ export class Losses {
         path,
       );
     }
+    if (header.hasComment) this.warn('The comments of objects are not kept in the copy.', path);
     if (header.kind !== 'dataset') return;
     const { type, shape, maxShape, filters } = header;
     if (maxShape?.some((most, axis) => most !== Infinity && most !== shape?.[axis])) {

@@ -17,6 +17,7 @@ export const LAYOUT = 0x08;
 export const GROUP_INFO = 0x0a;
 export const FILTERS = 0x0b;
 export const ATTRIBUTE = 0x0c;
+export const COMMENT = 0x0d;
 const CONTINUATION = 0x10;
 export const SYMBOL_TABLE = 0x11;
 export const ATTRIBUTE_INFO = 0x15;

@@ -54,6 +54,7 @@ export interface StoredObject {
   isPinned: boolean;
   /** Its data lies in plain files beside this one. */
   isExternal: boolean;
+  hasComment: boolean;
 }
 
 export interface StoredDataset extends StoredObject {
@@ -81,6 +82,7 @@ export function readObject(decoder: Decoder, id: number, withAttributes: boolean
     symbols: undefined,
     isPinned: false,
     isExternal: false,
+    hasComment: false,
   };
   message.readMessages(decoder, id, addMessage, object);
   if (object.linkInfo || object.symbols) return object;
@@ -164,6 +166,9 @@ function addMessage(
     case message.LINK_COUNT:
       object.isPinned = true;
       break;
+    case message.COMMENT:
+      object.hasComment = true;
+      break;
     case message.EXTERNAL_FILES:
       object.isExternal = true;
   }
@@ -207,6 +212,11 @@ export function attributesOf({ decoder, attrs, orders }: StoredObject): readonly
 }
 
 export function headerOf(object: StoredObject): Header {
+  const header = headerByKind(object);
+  return object.hasComment ? { ...header, hasComment: true } : header;
+}
+
+function headerByKind(object: StoredObject): Header {
   const { id } = object;
   const attrs = attributesOf(object);
   if (!isDataset(object)) {
