@@ -75,7 +75,7 @@ export function parsedAttribute(
 /** An attribute that describes the layout. */
 export function pyAttribute(context: ReadContext, object: FileObject, name: string): unknown {
   const attribute = findAttribute(object, name);
-  // These hold objects such as a frequency, which are not used and so not worth a warning.
+  // These hold objects such as a frequency, which `parsedAttribute` reads without a warning.
   const pickled = attribute && unpickled(attribute, { job: context.job, warn: () => {} });
   return pickled ? pickled.value : scalarAttribute(object, name);
 }

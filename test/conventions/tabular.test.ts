@@ -65,8 +65,13 @@ describe.each(['fixed', 'table', 'pickled'])('pandas labels, %s', (form) => {
     expect((await frame('levels')).attrs).toEqual({ 'columns.name': ['top', ''] });
   });
 
-  test('the labels of the columns keep their zone', async () => {
-    expect((await frame('days')).attrs).toEqual({ 'columns.tz': 'Asia/Tokyo' });
+  test('the labels of the columns keep their zone and frequency', async () => {
+    // The table format stores the labels one by one, and so no frequency.
+    const freq = form === 'table' ? undefined : 'D';
+    expect((await frame('days')).attrs).toEqual({
+      'columns.tz': 'Asia/Tokyo',
+      'columns.freq': freq,
+    });
   });
 
   test("the labels 1 and '1' keep their own columns", async () => {
@@ -96,7 +101,7 @@ describe.each(['table', 'pickled'])('what the fixed format cannot hold, %s', (fo
 test('pandas: a zone and an order are in slices and in attrs', async () => {
   const store = await openFixture('labels.h5.gz');
   expect((await store.slice('table/zoned', [[1, 2]])).columns.named.attrs.tz).toBe('Europe/Paris');
-  expect(await store.attrs('fixed/zoned/index')).toEqual({ tz: 'Asia/Tokyo' });
+  expect(await store.attrs('fixed/zoned/index')).toEqual({ tz: 'Asia/Tokyo', freq: 'D' });
   const attrs = await store.attrs('ranks/values');
   expect(listed({ attrs })).toEqual({ categories: ['a', 'b'], ordered: true });
 });

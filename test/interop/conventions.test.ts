@@ -107,3 +107,39 @@ test('MATLAB objects that hold themselves, or double at each level, meet a limit
   const [{ value }] = await loadWithWarnings('times.mat');
   expect(value).toBeInstanceOf(RecoveredGroup);
 });
+
+test('pandas: an index keeps its frequency in each format', async () => {
+  const names = {
+    D: 'D',
+    '15min': '15min',
+    '-2H': '-2h',
+    'W-TUE': 'W-TUE',
+    B: 'B',
+    MS: 'MS',
+    '3M': '3ME',
+    'Q-NOV': 'QE-NOV',
+    'AS-JUN': 'YS-JUN',
+    BH: 'pandas._libs.tslibs.offsets.BusinessHour',
+  };
+  python(
+    `
+import sys, hickle, pandas as pd
+indexes = [pd.date_range('2020', periods=2, freq=freq) for freq in sys.argv[3:]]
+indexes += [pd.timedelta_range('1D', periods=2, freq='5S'), pd.DatetimeIndex(['2020', '2021'])]
+frames = [pd.DataFrame({'x': [1, 2]}, index) for index in indexes]
+hickle.dump(frames, sys.argv[2])
+for form in 'fixed', 'table':
+    for at, frame in enumerate(frames): frame.to_hdf(sys.argv[1], f'{form}/n{at:02}', format=form)
+`,
+    at('freq.h5'),
+    at('freq.hkl'),
+    ...Object.keys(names),
+  );
+  const { fixed, table } = await load(at('freq.h5'));
+  for (const frames of [fixed, table, await load(at('freq.hkl'))])
+    expect(Object.values(frames).map(({ index }) => index.attrs.freq)).toEqual([
+      ...Object.values(names),
+      '5s',
+      undefined,
+    ]);
+});

@@ -5,6 +5,7 @@ import type { ReadContext } from '../../../src/core/items/context.ts';
 import { decodedDataset } from '../../../src/core/items/dataset-item.ts';
 import type { Item } from '../../../src/core/items/item.ts';
 import type { Values } from '../../../src/hdf5/node.ts';
+import { frequencyNameOf } from '../../../src/pickle/known/frequencies.ts';
 import { zoneNameOf } from '../../../src/pickle/known/zones.ts';
 import { unpickle } from '../../../src/pickle/unpickle.ts';
 import { normalizeObjectColumn, pickLabels } from '../../../src/values/columns.ts';
@@ -135,9 +136,11 @@ async function axisOf(
     storedArray(context, group, key + suffix, path);
   if (pyAttribute(context, group, `${key}_variety`) !== 'multi') {
     const labels = await stored('');
+    const freq = frequencyNameOf(parsedAttribute(context, labels.object, 'freq'));
+    const attrs: Item['attrs'] = async () => ({ ...(await labels.attrs()), ...(freq && { freq }) });
     return {
       length: await lengthOf(context, labels),
-      levels: [labelColumn(context, labels, path)],
+      levels: [labelColumn(context, { ...labels, attrs }, path)],
     };
   }
   const levels: LazyColumn[] = [];

@@ -6,6 +6,7 @@ import type { DatasetHeader } from '../../../src/hdf5/engine.ts';
 import { fieldOf } from '../../../src/hdf5/fields.ts';
 import type { Values } from '../../../src/hdf5/node.ts';
 import { isKind, type Py, PyObject, partOf, textOf } from '../../../src/pickle/graph.ts';
+import { frequencyNameOf } from '../../../src/pickle/known/frequencies.ts';
 import { kindOfCall } from '../../../src/pickle/known/rebuilder.ts';
 import { zoneNameOf } from '../../../src/pickle/known/zones.ts';
 import { pickLabels, withMissing } from '../../../src/values/columns.ts';
@@ -45,15 +46,20 @@ function notesOn(
   );
 }
 
-/** For each field, the zone of its times, and whether its categories have an order. */
+/** For each field, the zone and frequency of its times, and whether its categories have an order. */
 function fieldAttributes(context: ReadContext, group: FileObject): Map<unknown, object> {
   const info = parsedAttribute(context, group, 'info');
   const items = isKind(info, 'dict') ? info.items : [];
   const found = new Map<unknown, object>();
   for (let at = 0; at < items.length; at += 2) {
     const tz = zoneNameOf(partOf(items[at + 1], 'tz'));
+    const freq = frequencyNameOf(partOf(items[at + 1], 'freq'));
     const ordered = partOf(items[at + 1], 'ordered') === true;
-    found.set(textOf(items[at]), { ...(tz && { tz }), ...(ordered && { ordered }) });
+    found.set(textOf(items[at]), {
+      ...(tz && { tz }),
+      ...(freq && { freq }),
+      ...(ordered && { ordered }),
+    });
   }
   return found;
 }

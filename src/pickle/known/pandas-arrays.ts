@@ -5,6 +5,7 @@ import type { MaskedArray } from '../../values/masked-array.ts';
 import { NDArray } from '../../values/ndarray.ts';
 import { type Call, isKind, type Py, partOf } from '../graph.ts';
 import { makerOf } from '../names.ts';
+import { frequencyNameOf } from './frequencies.ts';
 import { rawArray } from './numpy.ts';
 import {
   asBytes,
@@ -103,6 +104,17 @@ export function zoneOf(py: Py | undefined): string | undefined {
   const dtype = kindOfCall(array) === 'pandas.DatetimeArray' && backing(asCall(array))[0];
   const hasZone = kindOfCall(dtype) === 'pandas.DatetimeTZDtype';
   return zoneNameOf(hasZone ? partOf(asCall(dtype).state, 'tz') : partOf(parts, 'tz'));
+}
+
+/** The frequency of an index of times or durations. Its array holds it, except in early releases. */
+export function frequencyOf(index: Py): string | undefined {
+  const parts = indexParts(index);
+  const array = partOf(parts, 'data');
+  const state = /^pandas\.(Datetime|Timedelta)Array$/.test(kindOfCall(array))
+    ? asCall(array).state
+    : undefined;
+  const fields = isKind(state, 'tuple') ? state.items[2] : state;
+  return frequencyNameOf(partOf(parts, 'freq') ?? partOf(fields, '_freq'));
 }
 
 function indexCells(parts: Py, context: Rebuilding): Cells {

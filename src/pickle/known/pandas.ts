@@ -11,7 +11,14 @@ import { Call, isKind, type Py, partOf, textOf } from '../graph.ts';
 import { subArray } from '../numpy-array.ts';
 import { hasTextKeys } from './containers.ts';
 import { finished, rawArray } from './numpy.ts';
-import { type Cells, categoricalOf, cellsOf, unmasked, zoneOf } from './pandas-arrays.ts';
+import {
+  type Cells,
+  categoricalOf,
+  cellsOf,
+  frequencyOf,
+  unmasked,
+  zoneOf,
+} from './pandas-arrays.ts';
 import {
   asCall,
   asInteger,
@@ -88,7 +95,11 @@ function rowLabels(index: Py, context: Rebuilding): TableOptions {
   const { levels, sources } = levelsOf(index, context);
   const columns = levels.map((level, i) => column(level, sources[i], context));
   const titles = titlesOf(index, context);
-  if (columns.length === 1) return { index: columns[0], indexName: titles[0] };
+  if (columns.length === 1) {
+    const freq = frequencyOf(index);
+    if (freq) unmasked(columns[0]).attrs.freq = freq;
+    return { index: columns[0], indexName: titles[0] };
+  }
   const given = levels.map((_, i) => titles[i] ?? `level_${i}`);
   return {
     index: new Table(distinctNames(given, context).map((name, i) => [name, columns[i]] as const)),
@@ -155,7 +166,11 @@ const dataFrame: Rebuilder = (call, context) => {
   const named = names.map((name, i): [string, Cells] => [name, columns[i] ?? throwUnsupported()]);
   const table = tableOf(call, named, axes[1], context);
   const titles = titlesOf(axes[0], context);
-  const notes = sources.map((source, i) => ({ name: titles[i], ...attrsOf(source, context) }));
+  const notes = sources.map((source, i) => ({
+    name: titles[i],
+    ...attrsOf(source, context),
+    freq: frequencyOf(axes[0]),
+  }));
   Object.assign(table.attrs, columnAxisAttrs(notes));
   return table;
 };
