@@ -353,3 +353,49 @@ describe('exporting', () => {
     },
   );
 });
+
+describe('what only looks like values', () => {
+  const beside = async (cells, options) => {
+    const text = `x;price\n${cells.map((cell) => `${cell};0,5\n`).join('')}`;
+    const { value, warnings } = await imported(written('.csv', text), options);
+    return [value.toRows().map(({ x }) => x), ...warnings.map(({ message }) => message)];
+  };
+
+  test('IP addresses beside decimal commas', async () => {
+    const cells = ['192.168.100.200', '10.100.200.255'];
+    expect(await beside(cells)).toEqual([
+      cells,
+      expect.stringMatching(/^x: .*IP address.*decimal/),
+    ]);
+    expect(await beside([...cells, '10.0.0.1'])).toEqual([[...cells, '10.0.0.1']]);
+    expect(await beside(cells, { decimal: ',' })).toEqual([
+      [192168100200, 10100200255],
+      expect.stringMatching(/textColumns/),
+    ]);
+  });
+
+  test.each(['555.123.456', '555 123 456'])('a code such as %s gives a warning', async (cell) => {
+    expect(await beside([cell])).toEqual([[555123456], expect.stringMatching(/^x: .*textColumns/)]);
+  });
+
+  test('amounts are numbers', async () => {
+    expect(await beside(['1.000.000.000'])).toEqual([[1e9]]);
+    expect(await beside(['1.234.256.100', '1.100.100.100'])).toEqual([[1234256100, 1100100100]]);
+  });
+
+  test.each([
+    ['a,b\n-,-\n1,2\n', 2],
+    ['a\n-\n1\n', 2],
+    ['a,b,c\nunit,\u2013,\nx,1,2\n', 2],
+    ['a,b\n1,2\n--,--\n3,4\n', 3],
+  ])('a row of dashes in %j', async (text, line) => {
+    expect((await read(text)).messages).toEqual([
+      expect.stringContaining(`Line ${line} has only dashes`),
+    ]);
+  });
+
+  test('dashes that are missing values', async () => {
+    expect((await read('a,b\n-,1\n2,-\n')).messages).toEqual([]);
+    expect((await read('a,b\n-,-\n1,2\n', { missing: ['-'] })).messages).toEqual([]);
+  });
+});

@@ -21,6 +21,15 @@ const CELL_BYTES = 120;
 /** About what a column's survey and reader take. */
 const COLUMN_BYTES = 2000;
 
+const DASH = /^(?:--?|[\u2013\u2014])$/;
+
+/** Whether a row has only dashes, as for columns without a unit, or for a rule across the table. */
+function isDashed(cells: readonly string[]): boolean {
+  const isBlank = (cell: string, column: number): boolean =>
+    cell === '' || DASH.test(cell) || (column === 0 && /^units?:?$/i.test(cell));
+  return cells.every(isBlank) && cells.some((cell) => DASH.test(cell));
+}
+
 class CsvReader {
   readonly #file: InFile;
   readonly #options: ImportOptions;
@@ -106,6 +115,11 @@ class CsvReader {
       }
       const count = Math.min(cells.length, surveys.length);
       for (let column = 0; column < count; column++) surveys[column].add(cells[column], line);
+      // In a single column, a later dash is just a missing value.
+      if (!this.#options.missing && (length === 0 || count > 1) && isDashed(cells)) {
+        const message = `Line ${line} has only dashes, as a row of units may. It was kept as a row of missing values.`;
+        this.#warn('INEXACT', message, 'dashes');
+      }
       length++;
       last = row;
     });

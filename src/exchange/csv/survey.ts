@@ -13,6 +13,9 @@ export type Reading =
   | { readonly kind: 'integer' | 'float'; readonly mark: DecimalMark };
 
 const SMALL_INTEGER = /^(?:0|-?[1-9]\d{0,8})$/;
+const IP_ADDRESS = /^(?:(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)(?:\.(?!$)|$)){4}$/;
+/** The form of many phone numbers and IDs. A column of amounts seldom has no other. */
+const FULL_GROUPS = /^\d{3}(?:[. ]\d{3}){2,}$/;
 const NUMBER = POINT | COMMA;
 /** After this many cells of text, and no more values than that, a column is plainly text. */
 const PLAINLY_TEXT = 20;
@@ -31,6 +34,8 @@ export class Survey {
   readonly #missing: Missing;
   #texts = 0;
   #hasCodes = false;
+  #areAddresses = true;
+  #areFullGroups = true;
   /** Whether it has a cell such as `-`, which only means "missing" beside values. */
   #hasWords = false;
   #firstMisfit = '';
@@ -56,6 +61,8 @@ export class Survey {
     const isSmallInteger = SMALL_INTEGER.test(cell);
     const kinds = isSmallInteger ? NUMBER : kindsOf(cell);
     this.kinds &= kinds;
+    this.#areAddresses &&= IP_ADDRESS.test(cell);
+    this.#areFullGroups &&= FULL_GROUPS.test(cell);
     if (kinds) this.values++;
     else {
       this.#texts++;
@@ -107,7 +114,7 @@ export class Survey {
     if (kinds === BOOLEAN) return { kind: 'bool' };
     if (kinds === COMPLEX) return { kind: 'complex' };
     if (kinds) return this.#dateReading(options.dateOrder);
-    if (this.#hasCodes || this.values <= this.#texts) return { kind: 'text' };
+    if (this.#hasCodes || this.#areAddresses || this.values <= this.#texts) return { kind: 'text' };
     const advice = 'Correct that cell, or list it in the option missing.';
     return { kind: 'text', reason: `${this.#firstMisfit}, unlike the other cells. ${advice}` };
   }
@@ -123,6 +130,15 @@ export class Survey {
     if (!mark) return { kind: 'text', reason: `${example} can be read in two ways. ${advice}` };
     if (!(this.kinds & (mark === '.' ? POINT : COMMA))) {
       return { kind: 'text', reason: `it does not fit the option decimal, which is '${mark}'.` };
+    }
+    if (this.#areAddresses && !decimal) {
+      const reason = `${example} may be an IP address. Set the option decimal to ',' if it is a number.`;
+      return { kind: 'text', reason };
+    }
+    if (this.#areAddresses || (this.#areFullGroups && !decimal)) {
+      warn(
+        `${example} was taken for a number. List the column in the option textColumns if it is a code.`,
+      );
     }
     // Where cells are split at semicolons, a point often stands between thousands.
     if (!decimal && !marks.size && delimiter === ';' && this.#withPoint) {
