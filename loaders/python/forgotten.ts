@@ -7,6 +7,7 @@ import { ATTR } from '../../src/core/format/names.ts';
 import type { Loader } from '../../src/core/loader/loader.ts';
 import type { DataType } from '../../src/hdf5/datatype.ts';
 import { elementsOf } from '../../src/values/classes.ts';
+import { notedClass } from '../../src/values/member-forms.ts';
 import { NDArray } from '../../src/values/ndarray.ts';
 import { getOrigin, type PythonForm } from '../../src/values/origin.ts';
 import { isPlainObject, isPythonInt } from '../../src/values/plain.ts';
@@ -36,12 +37,15 @@ function lostTextType({ data }: NDArray, form: PythonForm): string | undefined {
   return isKept ? undefined : `the dtype ${quote(text)}`;
 }
 
-function lostInPython({ python, values }: PythonForm): string | undefined {
+function lostClassOf({ python }: PythonForm): string | undefined {
   if (python.baseType === 'pickle') return 'the class of a value that Python pickled';
-  if (!USUAL_CLASS.test(python.className)) return `Python's ${quote(python.className)}`;
-  return isSequence(python.baseType) && values?.shape
-    ? lostNumberType(values.type)
-    : lostByteOrder(values?.type);
+  return USUAL_CLASS.test(python.className) ? undefined : `Python's ${quote(python.className)}`;
+}
+
+function lostInPython(form: PythonForm): string | undefined {
+  const { python, values } = form;
+  const isList = isSequence(python.baseType) && values?.shape;
+  return lostClassOf(form) ?? (isList ? lostNumberType(values.type) : lostByteOrder(values?.type));
 }
 
 function isPresent(container: object, key: unknown): boolean {
@@ -68,6 +72,31 @@ export function lostForm(value: object): string | undefined {
   return lost ?? lostByteOrder(getOrigin(elementsOf(value) ?? value)?.type);
 }
 
+/** The same for a format without dtypes, in which a NumPy scalar is as good as any number. */
+export function lostClass(value: object): string | undefined {
+  const { python } = getOrigin(value) ?? {};
+  let lost = python && lostClassOf(python);
+  for (const member of python?.members ?? []) {
+    const { form, key } = member;
+    if ('value' in member && form && form.python.baseType !== 'np_scalar' && isPresent(value, key))
+      lost ??= lostClassOf(form);
+  }
+  return lost;
+}
+
+/** The same for the classes that an import noted of members. `isKept` has those that a format holds. */
+export function lostMemberClass(value: object, isKept?: RegExp): string | undefined {
+  for (const key of getOrigin(value)?.classes?.keys() ?? []) {
+    const item =
+      value instanceof Map
+        ? value.get(key)
+        : Reflect.get(elementsOf(value)?.data ?? value, key as string);
+    const name = notedClass(value, key, item);
+    if (name && !isKept?.test(name)) return `Python's ${name}`;
+  }
+  return undefined;
+}
+
 function lostMemberForm(value: object): string | undefined {
   const { python, forms } = getOrigin(value) ?? {};
   const isFloatList =
@@ -89,7 +118,9 @@ export const forgettingLoader: Loader = {
     const isMatrix = getOrigin(value as object)?.python?.python.className === 'numpy.matrix';
     const lost = isMatrix
       ? undefined
-      : (lostForm(value as object) ?? lostMemberForm(value as object));
+      : (lostForm(value as object) ??
+        lostMemberClass(value as object) ??
+        lostMemberForm(value as object));
     if (lost) context.warn('INEXACT', `This format has no place for ${lost}.`, lost);
     return undefined;
   },

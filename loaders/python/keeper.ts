@@ -10,6 +10,7 @@ import { RecoveredDataset, RecoveredGroup } from '../../src/values/recovered.ts'
 import { isObject, kindOf } from '../../src/values/same-value.ts';
 import { ArrayContainer } from '../arrays.ts';
 import { describeDataset, describeStored } from './dataset.ts';
+import { lostMemberClass } from './forgotten.ts';
 import { datasetFormOf, groupFormOf, memberOf } from './form.ts';
 import { describeContainer, describeParts, Formed, formFor } from './group.ts';
 import { describeNoted } from './noted.ts';
@@ -24,6 +25,8 @@ function describe(
   if (isFormed && given.isUnchanged) return describeStored(given.form);
   const value = isFormed ? given.value : given;
   const form = isFormed ? given.form : formFor(given, context);
+  const lost = form ? undefined : lostMemberClass(given);
+  if (lost) context.warn('INEXACT', `A dump does not keep ${lost}.`, lost);
   if (!form) return context.pack ? undefined : describeNoted(given);
   if (form.kind !== kindOf(value)) return undefined;
   let description: Description | undefined;

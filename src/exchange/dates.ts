@@ -87,3 +87,8 @@ export function isoInPython(date: Date): string | undefined {
   const year = date.getUTCFullYear();
   return year >= 1 && year <= 9999 ? date.toISOString().replace('Z', '+00:00') : undefined;
 }
+
+/** The same for Python's `date`, which holds only a midnight. */
+export function dayInPython(date: Date): string | undefined {
+  return date.getTime() % 86_400_000 === 0 ? isoInPython(date)?.slice(0, 10) : undefined;
+}

@@ -13,7 +13,7 @@ import { elementCount } from '../hdf5/node.ts';
 import { Complex } from '../values/complex.ts';
 import { dtypeOfTypedArray, type TypedArray } from '../values/dtype.ts';
 import { MaskedArray } from '../values/masked-array.ts';
-import { keysInOrder, wasFloat } from '../values/member-forms.ts';
+import { keysInOrder, notedClass, wasFloat } from '../values/member-forms.ts';
 import { NDArray } from '../values/ndarray.ts';
 import { builtinClassOf, isPlainObject } from '../values/plain.ts';
 import { Table } from '../values/table.ts';
@@ -98,12 +98,10 @@ export class Simplifier<T> {
       path: () => pathOf(at),
       child: (item, key) => {
         const isFloat = typeof item === 'number' && Number.isInteger(item) && wasFloat(value, key);
-        return this.convert(isFloat ? new Float(item) : item, {
-          parent: at,
-          key,
-          owner: value,
-          depth,
-        });
+        const step = { parent: at, key, owner: value, depth };
+        const member = isFloat ? new Float(item) : item;
+        const name = notedClass(value, key, item);
+        return name ? this.#classed(member, name, step) : this.convert(member, step);
       },
       lacks: (what) => this.#lacks(what, at),
     };
@@ -135,6 +133,14 @@ export class Simplifier<T> {
     return isPlainObject(content)
       ? this.#entries(Object.entries(content), visit)
       : this.convert(content, at, true);
+  }
+
+  #classed(value: unknown, name: string, at: Step): Lazy<T> {
+    const usual = (): Lazy<T> => this.convert(value, at);
+    const own = this.#target.asClass?.(name, value, usual);
+    if (own !== undefined) return own;
+    this.#lacks(`place for Python's ${name}.`, at);
+    return usual();
   }
 
   #items(items: readonly unknown[], { child }: Visit<T>): Lazy<T>[] {

@@ -30,6 +30,8 @@ export interface Target<T> {
     /** Whether an object, such as a Date, becomes something that Python can hash. */
     isHashable(value: object): boolean;
   };
+  /** The node for a member that was imported from a Python class, if the format has that class. */
+  asClass?(name: string, value: unknown, usual: () => Lazy<T>): Lazy<T> | undefined;
   /** The node for an instance that the format has a form for. */
   instance?(value: object, visit: Visit<T>): Lazy<T> | undefined;
 }

@@ -1,7 +1,9 @@
 // What a file said about the members of a container, and their JavaScript values do not: that a
-// whole number was a float, and the order of keys such as "2024", which an object lists first.
+// whole number was a float, that a Set was a frozenset, and the order of keys such as "2024", which
+// an object lists first.
 
 import { addToOrigin, getOrigin, type MemberForms } from './origin.ts';
+import { kindOf } from './same-value.ts';
 
 function formsOf(container: object): MemberForms {
   const found = getOrigin(container)?.forms;
@@ -27,6 +29,22 @@ export function wasFloat(container: object, key: unknown): boolean {
   const { forms: own, python } = getOrigin(container) ?? {};
   if (python?.values) return python.values.type.class === 'float';
   return own?.floatItems?.[key as number] ?? own?.floatKeys?.has(key) ?? false;
+}
+
+/** Notes the Python class of a member, in words that continue "Python's". */
+export function noteClass(container: object, key: unknown, item: unknown, name: string): void {
+  let classes = getOrigin(container)?.classes;
+  if (!classes) {
+    classes = new Map();
+    addToOrigin(container, { classes });
+  }
+  classes.set(key, { name, kind: kindOf(item) });
+}
+
+/** The class that was noted at `key`, unless another kind of value has taken that place. */
+export function notedClass(container: object, key: unknown, item: unknown): string | undefined {
+  const noted = getOrigin(container)?.classes?.get(key);
+  return noted && noted.kind === kindOf(item) ? noted.name : undefined;
 }
 
 /** Notes the order of an object's keys, if the object itself lists them in another. */

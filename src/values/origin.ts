@@ -30,6 +30,8 @@ export interface Origin {
   /** For a value that a built-in loader made from Python's node. */
   readonly python?: PythonForm;
   readonly forms?: MemberForms;
+  /** By key, the Python class of each imported member that its value, of this `kindOf`, does not tell. */
+  readonly classes?: Map<unknown, { readonly name: string; readonly kind: string }>;
   /** For an array or quantity: its Python class, which it keeps through any change. */
   readonly carriedClass?: { readonly baseType: string; readonly className: string };
   /** Why it cannot be written back. */

@@ -94,3 +94,30 @@ test('whole floats stay floats in a .npz file', async () => {
   const { a, b, c } = await again(value, '.npz');
   expect([a.dtype, b.dtype, c.dtype]).toEqual(['float64', 'float64', 'int64']);
 });
+
+describe('tables', () => {
+  const messagesOf = async (value, ending) =>
+    (await exported(value, ending)).warnings.map(({ message }) => message);
+
+  test('Parquet warns of a byte order and of bytes as text, and CSV has no dtypes to lose', async () => {
+    const arrays = await load(fixture('python', 'arrays.h5'), quiet);
+    const of = (key, ending) => messagesOf({ x: arrays[key] }, ending);
+    expect(await of('big_endian', '.parquet')).toEqual([expect.stringMatching(/^x: .*big-endian/)]);
+    expect(await of('bytes', '.parquet')).toEqual([expect.stringMatching(/^x: .*"\|S3"/)]);
+    expect([
+      await of('text', '.parquet'),
+      await of('big_endian', '.csv'),
+      await of('bytes', '.tsv'),
+    ]).toEqual([[], [], []]);
+  });
+
+  test.each(['.csv', '.tsv', '.parquet'])('whole floats stay floats in %s', async (ending) => {
+    const again64 = async (json) => {
+      const { columns } = await again(await importValue(written('.json', json)), ending);
+      return Object.values(columns).map(({ dtype }) => dtype === 'float64');
+    };
+    expect(await again64('{"a": [1.0, 2.0], "b": [1, 2]}')).toEqual([true, false]);
+    expect(await again64('[{"a": 1.0, "b": 1}, {"a": 2.0, "b": 2}]')).toEqual([true, false]);
+    expect(await again64('{"a": [[1.0], [2.0]], "b": [[1], [2]]}')).toEqual([true, false]);
+  });
+});

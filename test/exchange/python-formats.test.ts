@@ -5,8 +5,10 @@ import { decodeMulti, encode } from '@msgpack/msgpack';
 import { describe, expect, test } from 'vitest';
 import {
   Complex,
+  dumps,
   exportValue,
   importValue,
+  load,
   MaskedArray,
   NDArray,
   SparseMatrix,
@@ -252,5 +254,107 @@ describe('what a format cannot hold', () => {
     const loop = [];
     loop.push({ loop });
     await expectFailure(exported(loop, ending), 'UNSUPPORTED_VALUE', /^\[0\]\.loop: .*itself/);
+  });
+});
+
+describe('a Python class that the value does not tell', () => {
+  const antipickle = (value) =>
+    written(
+      '',
+      Buffer.concat([['unpack me with antipickle', 1, null], value].map((part) => encode(part))),
+    );
+  const tagged = (tag, data) => ({ '\x7f': tag, data });
+  const lossesOf = async (value, ending) =>
+    (await exported(value, ending)).warnings
+      .map(({ message }) => message)
+      .filter((text) => /Python's/.test(text));
+
+  test('a frozenset goes back into a richfile, and other writers warn', async () => {
+    const { path } = await exported({ a: [new Set([1])] }, '.richfile');
+    const list = join('a.dict_item', 'value.list');
+    const metadata = join(path, list, '0.set', '.metadata.richfile');
+    writeFileSync(metadata, readFileSync(metadata, 'utf8').replace('"set"', '"frozenset"'));
+    const value = await importValue(path);
+    const second = await exported(value, '.richfile');
+    const { elements } = JSON.parse(readFileSync(join(second.path, list, '.metadata.richfile')));
+    expect([elements['0.frozenset'].type, second.warnings]).toEqual(['frozenset', []]);
+    expect(await lossesOf(value, '.antipickle')).toEqual([
+      expect.stringMatching(/^a\[0\]: .*frozenset/),
+    ]);
+    expect(await lossesOf(value, '.zip')).toEqual([expect.stringMatching(/^a: .*frozenset/)]);
+    const warnings = [];
+    await dumps(value, { onWarning: (warning) => warnings.push(warning) });
+    expect(placesOf(warnings)).toEqual(['INEXACT a']);
+    value.a[0] = 'another kind';
+    expect(await lossesOf(value, '.antipickle')).toEqual([]);
+  });
+
+  test('dates and times go back into antipickle, and through downfile', async () => {
+    const days = [
+      tagged('dt.date', '2020-01-02'),
+      tagged('dt.datetime', '2020-01-02T03:04:05.000'),
+    ];
+    const all = [
+      ...days,
+      tagged('dt.time', '03:04:05'),
+      tagged('dt.datetime', '2020-01-02T03:04:05.000+00:00'),
+    ];
+    const stored = async (value) => {
+      const { path, warnings } = await exported(value, '.antipickle');
+      return [[...decodeMulti(readFileSync(path))][1], warnings];
+    };
+    expect(await stored(await importValue(antipickle(all)))).toEqual([all, []]);
+    expect(await stored(await again(await importValue(antipickle(days)), '.down'))).toEqual([
+      days,
+      [],
+    ]);
+  });
+
+  test('dates in an array go back into a downfile, and other writers warn', async () => {
+    const { days } = await again((await sample('run.down')).value, '.down');
+    expect(await lossesOf({ days }, '.down')).toEqual([]);
+    assertSame(await load(await dumps(days, { onWarning() {} })), days);
+    for (const ending of ['.antipickle', '.npz', '.parquet'])
+      expect(await lossesOf({ days }, ending)).toEqual([
+        expect.stringMatching(/^days.*Python's date/),
+      ]);
+  });
+
+  test('a date that was given a time of day is a datetime', async () => {
+    const value = await importValue(antipickle([tagged('dt.date', '2020-01-02')]));
+    value[0].setUTCHours(3);
+    expect(await again(value, '.down')).toEqual(value);
+    expect(await lossesOf(value, '.down')).toEqual([expect.stringMatching(/Python's date/)]);
+  });
+
+  test('an export warns of the others', async () => {
+    const { value } = await sample('run.antipickle.gz');
+    expect(await lossesOf(value, '.antipickle')).toEqual(
+      expect.arrayContaining([
+        expect.stringMatching(/^half: .*NumPy scalar/),
+        expect.stringMatching(/^when: .*another zone/),
+      ]),
+    );
+    const frame = readFileSync(fixture('exchange', 'polars.parquet'));
+    const series = await importValue(antipickle({ s: tagged('pl.Series', frame) }), {
+      onWarning() {},
+    });
+    expect(await lossesOf(series, '.antipickle')).toEqual([
+      expect.stringMatching(/^s: .*pl\.Series/),
+    ]);
+    const error =
+      '{"__jsonclass__": ["exception"], "args": [], "type": ["app.Bad", "builtins.KeyError"]}';
+    const errors = await importValue(await zipped({ '0.json': `{"root": [${error}]}` }));
+    expect(await lossesOf(errors, '.down')).toEqual([expect.stringMatching(/KeyError/)]);
+  });
+
+  test('the import warns where no container can note the class', async () => {
+    const { value, warnings } = await imported(
+      antipickle({ s: tagged('set', [tagged('dt.date', '2020-01-02')]) }),
+    );
+    assertSame(value, { s: new Set([day]) });
+    expect(placesOf(warnings)).toEqual(['INEXACT s']);
+    const byTime = { '\x7f': 'dict', k: [tagged('dt.time', '03:04:05')], v: [1] };
+    assertSame((await imported(antipickle(byTime))).value, { '03:04:05': 1 });
   });
 });

@@ -7,6 +7,7 @@ import {
   Complex,
   exportValue,
   importValue,
+  load,
   NDArray,
   RecoveredGroup,
   Table,
@@ -255,4 +256,31 @@ frame.to_pickle('frame.pkl')`,
   for (const name of ['frame.csv.zip', 'frame.csv', 'frame.jsonl.gz', 'frame.pkl']) {
     expect((await importValue(at(name))).columns).toEqual(expected.columns);
   }
+});
+
+test('CSV and Parquet warn of the Python classes that they lose, and of no others', async () => {
+  python(
+    `
+import sys, datetime as dt, decimal, hickle, numpy as np, pandas as pd
+rows = lambda cell: [{'x': cell, 'y': 'a'}]
+hickle.dump({
+    'naive': rows(dt.datetime(2020, 1, 2)), 'wait': rows(dt.timedelta(1)), 'price': rows(decimal.Decimal('1.10')),
+    'narrow': rows(np.float32(0.5)), 'utc': rows(dt.datetime(2020, 1, 2, tzinfo=dt.timezone.utc)),
+    'frame': pd.DataFrame({'x': [1.0]}), 'plain': rows(1.0),
+}, sys.argv[1])
+`,
+    at('forms.hkl'),
+  );
+  const values = await load(at('forms.hkl'));
+  const warnedOf = async (ending) => {
+    const found = [];
+    for (const [name, value] of Object.entries(values))
+      await exportValue(value, at(`forms-${name}${ending}`), {
+        onWarning: ({ path }) => found.push(name + path),
+      });
+    return found;
+  };
+  const classes = ['naive[0].x', 'wait[0]', 'price[0]'];
+  expect(await warnedOf('.csv')).toEqual(classes);
+  expect(await warnedOf('.parquet')).toEqual([...classes, 'narrow[0]']);
 });

@@ -5,13 +5,22 @@ import { quote } from '../../common/text.ts';
 import { NO_STEP, type PathStep, pathOf } from '../../common/value-path.ts';
 import { checkArrayLength } from '../../core/arrays/decode.ts';
 import { keyOfName } from '../../core/format/keys.ts';
-import { wasFloat } from '../../values/member-forms.ts';
 import { toBinary } from '../../values/plain.ts';
 import { readParquet } from '../columnar/parquet-read.ts';
 import { failureIn, fileOf, type InFile, readBytes } from '../files.ts';
 import { Float } from '../floats.ts';
 import { readNpy } from '../numpy/read.ts';
-import { dateOf, dictOf, listOf, numpyScalarOf, setOf, warnOfUnknown } from '../python-values.ts';
+import {
+  Classed,
+  dateOf,
+  dictOf,
+  listOf,
+  numpyScalarOf,
+  rewrap,
+  setOf,
+  TIME,
+  warnOfUnknown,
+} from '../python-values.ts';
 import { Frame, MessageReader } from './msgpack.ts';
 import { INTRODUCTION, TAG_KEY, VERSION } from './write.ts';
 
@@ -24,9 +33,7 @@ async function readTagged(tag: string, pairs: Pair[], path: string, job: Job): P
     throw new HickleError('DAMAGED', `The value with the tag ${quote(tag)} lacks its data.`);
   };
   const items = (list: unknown): unknown[] =>
-    Array.isArray(list)
-      ? list.map((item, at) => (wasFloat(list, at) ? new Float(item) : item))
-      : fail();
+    Array.isArray(list) ? list.map((item, at) => rewrap(list, at, item, path)) : fail();
   const file = (): InFile => fileOf(data instanceof Uint8Array ? data : fail(), tag);
   const text = (): string => (typeof data === 'string' ? data : fail());
   switch (tag) {
@@ -46,24 +53,25 @@ async function readTagged(tag: string, pairs: Pair[], path: string, job: Job): P
     case 'np.ndarray':
       return readNpy(file(), job);
     case 'np.scalar':
-      return numpyScalarOf(await readNpy(file(), job));
+      return numpyScalarOf(await readNpy(file(), job), path);
     case 'complex':
       return keyOfName(text().replaceAll('Infinity', 'inf').replaceAll('NaN', 'nan'), 'complex');
     case 'dt.datetime':
     case 'dt.date':
       return dateOf(data, path, job) ?? fail();
     case 'dt.time':
-      return text();
+      return new Classed(text(), TIME, path);
     case 'dt.timedelta': {
       const seconds = data instanceof Float ? data.value : typeof data === 'number' ? data : fail();
       job.warn('INEXACT', 'A timedelta became its milliseconds.', path, 'timedelta');
       return Math.round(seconds * 1e6) / 1000;
     }
     case 'pd.DataFrame':
+      return readParquet(file(), job);
     case 'pd.Series':
     case 'pl.DataFrame':
     case 'pl.Series':
-      return readParquet(file(), job);
+      return new Classed(await readParquet(file(), job), tag, path);
     default:
       warnOfUnknown(tag, path, job);
       return dictOf(

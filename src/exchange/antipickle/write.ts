@@ -7,9 +7,10 @@ import { Complex } from '../../values/complex.ts';
 import { isBuffer } from '../../values/plain.ts';
 import { Table } from '../../values/table.ts';
 import { parquetWriter } from '../columnar/parquet-write.ts';
-import { isoInPython } from '../dates.ts';
+import { dayInPython, isoInPython } from '../dates.ts';
 import { exactNpy } from '../numpy/instances.ts';
 import { loadParquetWriter, whenUsed } from '../packages.ts';
+import { DATE, NAIVE_DATETIME, TIME } from '../python-values.ts';
 import { Simplifier } from '../simplify.ts';
 import type { Lazy, Target, Visit } from '../target.ts';
 import { type Message, writeMessages } from './msgpack.ts';
@@ -42,6 +43,17 @@ function text(value: string, lacks: Visit<Message>['lacks']): string {
   return Buffer.from(value).toString();
 }
 
+const CLOCK = /^([01]\d|2[0-3])(:[0-5]\d){2}(\.\d{6})?([-+]\d\d:\d\d)?$/;
+
+function asClass(name: string, value: unknown): Message | undefined {
+  const as = (tag: string, data?: string): Message | undefined =>
+    data ? tagged(tag, 'data', data) : undefined;
+  if (name === DATE) return as('dt.date', dayInPython(value as Date));
+  if (name === NAIVE_DATETIME)
+    return as('dt.datetime', isoInPython(value as Date)?.replace('+00:00', ''));
+  return name === TIME ? as('dt.time', CLOCK.exec(value as string)?.[0]) : undefined;
+}
+
 const PLAIN: Target<Message> = {
   name: 'antipickle',
   hasAllFloats: true,
@@ -52,6 +64,7 @@ const PLAIN: Target<Message> = {
     return String(value);
   },
   list,
+  asClass,
   object(entries, lacks): Message {
     const pairs = entries.map(([key, item]): [string, Lazy<Message>] => [text(key, lacks), item]);
     return pairs.some(([key]) => key === TAG_KEY)

@@ -4,7 +4,7 @@ import { checkArrayLength } from '../../core/arrays/decode.ts';
 import { type Dtype, isNumericDtype, type NumericDtype } from '../../values/dtype.ts';
 import { builtinClassOf, isBuffer, isPlainObject } from '../../values/plain.ts';
 import { dtypeOfValues } from '../table/column.ts';
-import { type Cells, cellAt, cellsOf, fieldColumns } from '../table/grid.ts';
+import { type Cells, cellAt, cellsOf, fieldColumns, hasWholeFloat } from '../table/grid.ts';
 
 /** `mixed` stands for values that have no type in common. */
 export type ScalarKind =
@@ -32,7 +32,7 @@ export function itemsOf(cells: Cells, job: Job): unknown[] {
 function kindOfValues(values: unknown[], hint: Cells | undefined, job: Job, depth: number): Kind {
   const present = values.filter((value) => !isMissing(value));
   if (present.length === 0) return 'string';
-  const dtype = dtypeOfValues(present, false);
+  const dtype = dtypeOfValues(present, hint !== undefined && hasWholeFloat(hint));
   // Python's integers are 64 bits wide in pandas.
   if (dtype !== 'object') return dtype === 'int32' ? 'int64' : (dtype as ScalarKind);
   if (present.every((value) => builtinClassOf(value) === 'Date')) return 'date';
@@ -58,8 +58,9 @@ function kindOfValues(values: unknown[], hint: Cells | undefined, job: Job, dept
   )
     ? first.dtype
     : undefined;
+  const hasFloat = lists.some(hasWholeFloat);
   const item = kindOf(
-    { shape: [items.length], dtype: common, at: (row) => items[row] },
+    { shape: [items.length], dtype: common, at: (row) => items[row], isFloatAt: () => hasFloat },
     job,
     depth + 1,
   );

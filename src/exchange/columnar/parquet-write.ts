@@ -8,6 +8,7 @@ import { PLAIN_JSON } from '../json/plain.ts';
 import { jsonLine } from '../json/write.ts';
 import { Simplifier } from '../simplify.ts';
 import { gridOf, hasMetadata, unsupported } from '../table/grid.ts';
+import { warnOfForms } from '../table/losses.ts';
 import { isMissing, itemsOf, type Kind, kindOf, plainCell, type ScalarKind } from './kinds.ts';
 
 type SchemaElement = NonNullable<ParquetWriteOptions['schema']>[number];
@@ -118,6 +119,7 @@ export function parquetWriter(
         ),
       };
     });
+    warnOfForms(value as object, 'Parquet', job, path);
     const kvMetadata = [];
     if (table && indexLevels > 0) {
       kvMetadata.push({

@@ -15,6 +15,7 @@ import {
   itemColumns,
   unsupported,
 } from '../table/grid.ts';
+import { warnOfForms } from '../table/losses.ts';
 import { TextWriter } from '../text.ts';
 
 // Spreadsheets skip leading white space, and take the full-width signs too.
@@ -106,7 +107,9 @@ export function csvOf(value: unknown, delimiter: Delimiter, job: Job): Uint8Arra
         // Read as one cell, the line -1,5+A1 would be a formula. With quotes it is none.
         const followsSign = line[0] === '-' && /[^\p{L}\p{N} _]/u.test(cell);
         if (followsSign || NEEDS_QUOTES.test(cell)) cell = `"${cell.replaceAll('"', '""')}"`;
-      } else cell = valueCell(item, columns[at].dtype, value instanceof Table);
+      } else if (Number.isInteger(item) && columns[at].isFloatAt?.(row))
+        cell = floatText(item as number);
+      else cell = valueCell(item, columns[at].dtype, value instanceof Table);
       if (cell === undefined) throw unsupported('A CSV cell cannot hold this.', place());
       line += at > 0 ? delimiter + cell : cell;
     }
@@ -114,5 +117,6 @@ export function csvOf(value: unknown, delimiter: Delimiter, job: Job): Uint8Arra
     if (line.length === columns.length - 1) line = (line ? 'NA' : '""') + line;
     output.write(`${line}\r\n`);
   }
+  warnOfForms(value as object, 'CSV', job);
   return output.finish();
 }

@@ -4,7 +4,7 @@ import { HickleError, hasCode, locate } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import { quote } from '../../common/text.ts';
 import { stepInto } from '../../common/value-path.ts';
-import { keysInOrder, wasFloat } from '../../values/member-forms.ts';
+import { keysInOrder, notedClass, wasFloat } from '../../values/member-forms.ts';
 import { NDArray } from '../../values/ndarray.ts';
 import { defineField, isPlainObject, setField, toBinary } from '../../values/plain.ts';
 import { Table } from '../../values/table.ts';
@@ -15,7 +15,15 @@ import { Float } from '../floats.ts';
 import { type JsonObject, parseJson } from '../json/parse.ts';
 import { readJson } from '../json/plain.ts';
 import { readNpy } from '../numpy/read.ts';
-import { dateOf, dictOf, unwrap, warnOfUnknown } from '../python-values.ts';
+import {
+  Classed,
+  dateOf,
+  dictOf,
+  NAIVE_DATETIME,
+  rewrap,
+  unwrap,
+  warnOfUnknown,
+} from '../python-values.ts';
 import { columnNames, columnOf, type TableColumn } from '../table/column.ts';
 import { cellsOf } from '../table/grid.ts';
 import { CLASS_KEY, ROOT_MEMBER } from './write.ts';
@@ -25,14 +33,17 @@ function malformed(what: string): never {
 }
 
 /** Python's exception, as one from a pickle loads. */
-function errorOf({ args, type }: JsonObject): Error {
+function errorOf({ args, type }: JsonObject, path: string): Error | Classed {
   if (!Array.isArray(args) || !Array.isArray(type)) malformed('an exception without args or type');
   const name = String(type[0]).replace(/^builtins\./, '');
   const error = new Error(args.filter((arg) => /^(string|number)$/.test(typeof arg)).join(', '));
   defineField(error, 'name', name, false);
   defineField(error, 'stack', `${name}: ${error.message}`, false);
   defineField(error, 'args', Object.freeze(args));
-  return error;
+  // An export names no base class but Exception, which Python takes for a class that is not built in.
+  const builtin = type.find((each) => String(each).startsWith('builtins.'));
+  const isKept = builtin === type[0] || builtin === 'builtins.Exception' || builtin === undefined;
+  return isKept ? error : new Classed(error, `subclass of ${quote(String(builtin))}`, path);
 }
 
 class DownfileReader {
@@ -83,15 +94,12 @@ class DownfileReader {
       case 'datetime.datetime':
         return dateOf(argument, path, job) ?? malformed(`the date ${quote(String(argument))}`);
       case 'exception':
-        return errorOf(json);
+        return errorOf(json, path);
     }
     warnOfUnknown(String(tag), path, job);
     const fields = keysInOrder(json)
       .filter((key) => key !== CLASS_KEY)
-      .map((key): [string, unknown] => [
-        key,
-        wasFloat(json, key) ? new Float(json[key] as number) : json[key],
-      ]);
+      .map((key): [string, unknown] => [key, rewrap(json, key, json[key], path)]);
     const file = typeof argument === 'string' && (await this.#find(argument));
     if (argument !== undefined) fields.push(['__args__', args]);
     if (file) fields.push(['__file__', toBinary(await readBytes(file, job))]);
@@ -99,7 +107,12 @@ class DownfileReader {
   }
 
   /** Objects are stored as a string of JSON each. In a frame from an old downfile, text is bare. */
-  async #decoded(texts: readonly unknown[], path: string, depth: number): Promise<TableColumn> {
+  async #decoded(
+    texts: readonly unknown[],
+    path: string,
+    depth: number,
+    onClass: (at: number, cell: Classed) => void,
+  ): Promise<TableColumn> {
     const job = this.#job;
     const values: unknown[] = [];
     let hasFloat = false;
@@ -111,6 +124,10 @@ class DownfileReader {
         if (!hasCode(error, 'DAMAGED')) throw error;
       }
       if (typeof value === 'object') value = await this.revive(value, path, depth + 1);
+      if (value instanceof Classed) {
+        onClass(values.length, value);
+        value = value.value;
+      }
       hasFloat ||= value instanceof Float;
       values.push(value instanceof Float ? value.value : value);
     }
@@ -119,26 +136,41 @@ class DownfileReader {
 
   async #array(array: NDArray, path: string, depth: number): Promise<NDArray> {
     if (array.dtype !== 'string') return array;
-    const column = await this.#decoded(array.data as string[], path, depth);
+    const classed = new Map<number, Classed>();
+    const column = await this.#decoded(array.data as string[], path, depth, (at, cell) =>
+      classed.set(at, cell),
+    );
     if (!(column instanceof NDArray))
       return new NDArray(column.toArray() as unknown[], array.shape, { dtype: 'object' });
     // downfile makes Python's integers int64.
     const data =
       column.data instanceof Int32Array ? BigInt64Array.from(column.data, BigInt) : column.data;
-    return new NDArray(data, array.shape, {
+    const decoded = new NDArray(data, array.shape, {
       dtype: column.dtype === 'int32' ? 'int64' : column.dtype,
     });
+    for (const [at, cell] of classed) unwrap(cell, this.#job, decoded, at);
+    return decoded;
   }
 
-  async #frame(stored: Table, json: JsonObject, path: string, depth: number): Promise<Table> {
+  async #frame(
+    stored: Table,
+    json: JsonObject,
+    path: string,
+    depth: number,
+  ): Promise<Table | Classed> {
     const columns: TableColumn[] = [];
+    let lost = notedClass(json, 'index', json.index);
+    // An export writes a column of Dates without a zone anyway.
+    const onClass = (_: number, { name }: Classed): void => {
+      if (name !== NAIVE_DATETIME) lost ??= `${name} in a DataFrame`;
+    };
     for (const name of stored.columnNames) {
       const column = stored.columns[name] as TableColumn;
       const hasText =
         Array.isArray(column.data) && column.data.some((cell) => typeof cell === 'string');
       columns.push(
         hasText
-          ? await this.#decoded(column.data as unknown[], stepInto(path, name), depth)
+          ? await this.#decoded(column.data as unknown[], stepInto(path, name), depth, onClass)
           : column,
       );
     }
@@ -162,10 +194,14 @@ class DownfileReader {
       indexName !== undefined &&
       !labelled.index &&
       new NDArray(new BigInt64Array(stored.length).map((_, row) => BigInt(row)));
-    return new Table(
+    const table = new Table(
       columns.map((column, at) => [names[at], column] as const),
       { index: rows || labelled.index, indexName },
     );
+    const hasTextLabels =
+      labels.length < 2 && given.every((_, at) => typeof (labels[0]?.at(at) ?? '') === 'string');
+    if (!hasTextLabels) lost ??= 'DataFrame with labels that are not text';
+    return lost ? new Classed(table, lost, path) : table;
   }
 }
 

@@ -7,13 +7,14 @@ import { NDArray } from '../../values/ndarray.ts';
 import { isBuffer, isPlainObject } from '../../values/plain.ts';
 import { Table } from '../../values/table.ts';
 import { itemsOf, kindOf, plainCell } from '../columnar/kinds.ts';
-import { isoInPython } from '../dates.ts';
+import { dayInPython, isoInPython } from '../dates.ts';
 import type { OutFile } from '../files.ts';
 import { PLAIN_JSON } from '../json/plain.ts';
 import { fields, type Json, jsonLine, writeJson } from '../json/write.ts';
 import { arrayIn } from '../numpy/instances.ts';
 import { encodeNpy, type Npy } from '../numpy/write.ts';
 import type { Arrow } from '../packages.ts';
+import { DATE, NAIVE_DATETIME } from '../python-values.ts';
 import { Simplifier } from '../simplify.ts';
 import { type GridColumn, gridOf, hasMetadata } from '../table/grid.ts';
 import type { Target, Visit } from '../target.ts';
@@ -154,6 +155,11 @@ export function downfileFiles(
       while (json.has(name)) name += '_';
       lacks(`room for the key "${CLASS_KEY}", which marks its own types. It got "_" after it.`);
       return new Map(entries.map(([key, item]) => [key === CLASS_KEY ? name : key, item]));
+    },
+    asClass(name, item, usual): Json | undefined {
+      if (name === NAIVE_DATETIME) return usual();
+      const day = name === DATE && dayInPython(item as Date);
+      return day ? tagged('datetime.date', day) : undefined;
     },
     instance: (item, visit) => writer.instance(item, visit),
   };

@@ -1,5 +1,5 @@
 // A whole value as one .npy file, or as the members of a .npz file.
-import { lostForm } from '../../../loaders/python/forgotten.ts';
+import { lostForm, lostMemberClass } from '../../../loaders/python/forgotten.ts';
 import { type HickleError, locate } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import { quote } from '../../common/text.ts';
@@ -75,7 +75,7 @@ function arrayOf(value: unknown, job: Job): NDArray {
 }
 
 function warnOfForm(value: unknown, path: string, job: Job): void {
-  const lost = isObject(value) && lostForm(value);
+  const lost = isObject(value) && (lostForm(value) ?? lostMemberClass(value));
   if (lost) job.warn('INEXACT', `This export does not keep ${lost}.`, path, lost);
 }
 

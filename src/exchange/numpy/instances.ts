@@ -1,3 +1,4 @@
+import { lostMemberClass } from '../../../loaders/python/forgotten.ts';
 import { dtypeOfTypedArray, isNumericDtype, type TypedArray } from '../../values/dtype.ts';
 import { NDArray } from '../../values/ndarray.ts';
 import { hasMetadata } from '../table/grid.ts';
@@ -18,5 +19,7 @@ export function exactNpy<T>(value: object, visit: Visit<T>): Npy['parts'] | unde
   const npy = array && encodeNpy(array);
   if (!npy || (!npy.exact && !isNumericDtype(array.dtype))) return undefined;
   if (!npy.exact) visit.lacks('float16 that holds these values. They were written as float32.');
+  const lost = lostMemberClass(array);
+  if (lost) visit.lacks(`place for ${lost} in an array.`);
   return npy.parts;
 }

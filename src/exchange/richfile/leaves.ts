@@ -12,11 +12,15 @@ import { readJson } from '../json/plain.ts';
 import { readNpz } from '../numpy/arrays.ts';
 import { readNpy } from '../numpy/read.ts';
 import { readPickle } from '../pickle.ts';
-import { dateOf, floatOf, numpyScalarOf, warnOfUnknown } from '../python-values.ts';
+import { Classed, dateOf, floatOf, numpyScalarOf, warnOfUnknown } from '../python-values.ts';
 
 /** Types whose value is what their file holds. */
-const AS_STORED =
-  /^(int|str|bool|None|json_dict|json_list|numpy_array|torch_tensor|pickle_obj|pandas_csv)$/;
+const AS_STORED = /^(int|str|bool|None|json_dict|json_list|numpy_array|pandas_csv)$/;
+/** The same, for types that an export cannot tell from their value. */
+const CLASSES = new Map([
+  ['torch_tensor', 'torch.Tensor'],
+  ['pickle_obj', 'pickled value'],
+]);
 
 async function contentOf(file: InFile, job: Job): Promise<unknown> {
   const { name } = file;
@@ -75,9 +79,12 @@ export async function readLeaf(
 ): Promise<unknown> {
   const content = await contentOf(file, job);
   if (AS_STORED.test(type)) return content;
+  const name = CLASSES.get(type);
+  if (name) return new Classed(content, name, path);
   let value: unknown;
   if (type === 'float') value = typeof content === 'number' ? floatOf(content) : content;
-  else if (type === 'numpy_scalar' && content instanceof NDArray) value = numpyScalarOf(content);
+  else if (type === 'numpy_scalar' && content instanceof NDArray)
+    value = numpyScalarOf(content, path);
   else if (type === 'datetime') value = dateOf(content, path, job);
   else if (type === 'scipy_sparse_array') value = sparseOf(Object(content));
   else if (type === 'pandas_dataframe' && content instanceof Table) value = withIndex(content);

@@ -8,7 +8,7 @@ import { stepInto } from '../../common/value-path.ts';
 import { damaged, type FindFile } from '../files.ts';
 import { Float } from '../floats.ts';
 import { readJson } from '../json/plain.ts';
-import { dictOf, listOf, setOf, warnOfUnknown } from '../python-values.ts';
+import { Classed, dictOf, FROZENSET, listOf, setOf, warnOfUnknown } from '../python-values.ts';
 import { readLeaf } from './leaves.ts';
 import { METADATA } from './write.ts';
 
@@ -86,7 +86,8 @@ class RichfileReader {
     }
     if (!/^(dict|list|tuple|set|frozenset)$/.test(type)) warnOfUnknown(type, path, job);
     if (isDict) return dictOf(items as [unknown, unknown][], job);
-    if (type === 'set' || type === 'frozenset') return setOf(items, job);
+    if (type === 'set') return setOf(items, job);
+    if (type === 'frozenset') return new Classed(setOf(items, job), FROZENSET, path);
     return type === 'tuple' ? Object.freeze(listOf(items, job)) : listOf(items, job);
   }
 
@@ -95,11 +96,12 @@ class RichfileReader {
     if (folder?.elements.length !== 2)
       throw damaged(name, 'is missing, or is not a key and a value.');
     const key = await this.#element(folder.elements[0], path, depth);
+    const step = key instanceof Classed ? key.value : key;
     return [
       key,
       await this.#element(
         folder.elements[1],
-        stepInto(path, key instanceof Float ? key.value : key),
+        stepInto(path, step instanceof Float ? step.value : step),
         depth,
       ),
     ];

@@ -9,6 +9,7 @@ import { Float } from '../floats.ts';
 import { fields, type Json, jsonLine, writeJson } from '../json/write.ts';
 import { npzFiles } from '../numpy/arrays.ts';
 import { exactNpy } from '../numpy/instances.ts';
+import { FROZENSET } from '../python-values.ts';
 import { Simplifier } from '../simplify.ts';
 import { type Lazy, resolved, type Scalar, type Target } from '../target.ts';
 import { WINDOWS_DEVICE } from '../tree/names.ts';
@@ -70,6 +71,13 @@ const RICHFILE: Target<Element> = {
       items: pairs.map((items) => ({ type: 'dict_item', items })),
     }),
     isHashable: () => false,
+  },
+  asClass(name, _, usual): Lazy<Element> | undefined {
+    if (name !== FROZENSET) return undefined;
+    return () => {
+      const element = resolved(usual());
+      return element.type === 'set' ? { ...element, type: 'frozenset' } : element;
+    };
   },
   instance(value, visit): Element | undefined {
     if (isBuffer(value)) visit.lacks('bytes. They were written as an array.');

@@ -8,7 +8,7 @@ import { isArrayInput } from '../../values/as-ndarray.ts';
 import { numericDtypeOf } from '../../values/decode-numbers.ts';
 import { type Dtype, dtypeOfTypedArray } from '../../values/dtype.ts';
 import { MaskedArray } from '../../values/masked-array.ts';
-import { keysInOrder } from '../../values/member-forms.ts';
+import { keysInOrder, wasFloat } from '../../values/member-forms.ts';
 import { elementAt, NDArray } from '../../values/ndarray.ts';
 import { isPlainObject } from '../../values/plain.ts';
 import { Table } from '../../values/table.ts';
@@ -21,6 +21,8 @@ export interface Cells {
   /** How records were stored, which tells the order and the width of their fields. */
   readonly stored?: DataType;
   at(position: number): unknown;
+  /** Without a dtype: whether a whole number was a float in the file that it came from. */
+  isFloatAt?(position: number): boolean;
 }
 
 /** Cells whose first axis runs over the rows. */
@@ -55,7 +57,19 @@ export function cellsOf(value: unknown): Cells | undefined {
   }
   if (!isArrayInput(value)) return undefined;
   const items = value as readonly unknown[];
-  return { shape: [items.length], dtype: dtypeOfTypedArray(value), at: (i) => items[i] };
+  return {
+    shape: [items.length],
+    dtype: dtypeOfTypedArray(value),
+    at: (i) => items[i],
+    isFloatAt: (i) => wasFloat(items, i),
+  };
+}
+
+/** Whether a cell was a float that has become a whole number. */
+export function hasWholeFloat({ shape, at, isFloatAt }: Cells): boolean {
+  for (let row = 0; isFloatAt && row < shape[0]; row++)
+    if (Number.isInteger(at(row)) && isFloatAt(row)) return true;
+  return false;
 }
 
 /** A column for each field, if the cells are records or missing. */
@@ -76,7 +90,8 @@ export function fieldColumns({ shape, stored, at }: Cells): GridColumn[] | undef
     const type = types.get(name);
     const cell = (row: number): unknown =>
       Object.getOwnPropertyDescriptor(at(row) ?? {}, name)?.value;
-    return { name, shape, dtype: type && numericDtypeOf(type), stored: type, at: cell };
+    const isFloatAt = (row: number): boolean => wasFloat(at(row) ?? {}, name);
+    return { name, shape, dtype: type && numericDtypeOf(type), stored: type, at: cell, isFloatAt };
   });
 }
 
@@ -110,6 +125,7 @@ export function itemColumns(cells: Cells, job: Job): GridColumn[] | undefined {
     shape,
     dtype,
     at: (i) => cellsOf(at(i))?.at(column),
+    isFloatAt: (i) => cellsOf(at(i))?.isFloatAt?.(column) ?? false,
   }));
 }
 
