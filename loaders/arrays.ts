@@ -82,8 +82,8 @@ export const frozenArrayLoader: Loader<readonly unknown[]> = defineLoader<readon
   load: (dataset) => freeze(readSequence(dataset), dataset),
   container: TupleContainer,
   lazy: (node) => node.byLayout({ type: 'Array' }),
-  restore(array, extra) {
-    restoreFields(array, extra);
+  restore(array, extra, context) {
+    restoreFields(array, extra, context);
     Object.freeze(array);
   },
 });

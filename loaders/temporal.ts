@@ -40,7 +40,7 @@ export const temporalLoaders: Loader[] = CLASSES.split(' ').map((name) => {
     },
     restore: (value, extra, context) =>
       Reflect.get(globalThis, 'Temporal')
-        ? restoreFields(value as object, extra)
+        ? restoreFields(value as object, extra, context)
         : recoveryLoader.restore?.(value, extra, context),
   });
 });

@@ -12,6 +12,8 @@ import { DescribedType } from './read-described.ts';
 import { damaged, OBJECT_BYTES, ScalarReader } from './read-scalars.ts';
 
 const NO_HINT = -1;
+/** V8 keeps an Array with a longer gap as a dictionary. */
+const LONGEST_FILLED_GAP = 1024;
 
 /** `depth` is 0 for the collection itself. */
 class CollectionReader {
@@ -133,9 +135,9 @@ class CollectionReader {
     if (!['Array', 'Map', 'Set', 'Date'].includes(builtinClassOf(value)) || Object.isFrozen(value))
       throw damaged();
     try {
-      if (!this.#isInCopy) restoreFields(value as object, fields);
-    } catch {
-      throw damaged();
+      if (!this.#isInCopy) restoreFields(value as object, fields, this.#context);
+    } catch (error) {
+      throw error instanceof HickleError ? error : damaged();
     }
     return hint === HINT.fields ? value : Object.freeze(value);
   }
@@ -229,12 +231,16 @@ class CollectionReader {
     if (length > job.limits.nodes) job.spendNodes(length);
     input.expect(OP.tuple2, OP.reduce);
     const items = this.#opened<unknown[]>([], depth);
-    checkHeapRoom(8 * length);
+    // Setting `length` would take memory and time for each hole. Setting one far item does not.
+    if (length > 0) {
+      checkHeapRoom(8 * Math.min(length, LONGEST_FILLED_GAP));
+      items[length - 1] = undefined;
+      delete items[length - 1];
+    }
     while (!input.takesOp(OP.setItems)) {
       const index = input.index(length);
       items[index] = this.#member(depth, index);
     }
-    items.length = length;
     return items;
   }
 

@@ -1,5 +1,6 @@
 import { isBareArray } from '../../src/common/bare-array.ts';
 import { HickleError } from '../../src/common/errors.ts';
+import type { LoaderContext } from '../../src/core/loader/loader.ts';
 import { defineField, isPlainObject } from '../../src/values/plain.ts';
 
 /** Own enumerable fields. Symbol keys are among them, so that none is dropped in silence. */
@@ -61,8 +62,13 @@ export function fieldName(key: unknown): string | symbol {
   throw new HickleError('DAMAGED', 'A field name is not text.');
 }
 
+const FEW_FIELDS = 16;
+
 /** The `restore` that goes with them. */
-export function restoreFields(value: object, extra: unknown): void {
+export function restoreFields(value: object, extra: unknown, { job }: LoaderContext): void {
   if (!isPlainObject(extra)) throw new HickleError('DAMAGED', 'Its added fields are not a dict.');
-  for (const [key, field] of ownEntries(extra)) defineField(value, key, field);
+  const entries = ownEntries(extra);
+  // A file can give one large dict to many values, and so make far more fields than it holds.
+  if (entries.length > FEW_FIELDS) job.spendNodes(entries.length);
+  for (const [key, field] of entries) defineField(value, key, field);
 }
