@@ -11,6 +11,7 @@ import {
 } from '../../src/core/loader/loader.ts';
 import { builtinClassOf } from '../../src/values/builtin-class.ts';
 import { isUsedAsKey } from '../support/hashable.ts';
+import { areLikeRecords } from './records.ts';
 import { Refusal, TOO_SHARED, warnOf } from './refusal.ts';
 import {
   isCollection,
@@ -20,11 +21,15 @@ import {
   memberCount,
   membersOf,
   Survey,
+  savedNodes,
 } from './survey.ts';
 import { CollectionWriter } from './write.ts';
 
 /** A collection is packed only where that saves this many nodes. */
 const FEWEST_NODES = 256;
+/** A group that would leave this many nodes unpacked has its members packed at a smaller size. */
+const MANY_NODES_LEFT = 1024;
+const FEWEST_NODES_AMONG_MANY = 16;
 /** The parts of a short collection are packed singly, so it gets a warning only from this size on. */
 const NODES_WORTH_A_WARNING = 4096;
 /** Stands for a collection in a pass whose nodes are not kept. */
@@ -36,6 +41,8 @@ interface Pass {
   readonly refusals: Map<unknown, Refusal>;
   /** The last collection that was met at each depth. */
   readonly collections: object[];
+  /** The members of the groups that would leave many nodes unpacked. */
+  readonly amongMany: Set<unknown>;
 }
 
 const passes = new WeakMap<DumpContext, Pass>();
@@ -45,7 +52,7 @@ const wholes = new WeakMap<Job, Set<object>>();
 function passOf(context: DumpContext): Pass {
   let pass = passes.get(context);
   if (!pass) {
-    pass = { refusals: new Map(), collections: [] };
+    pass = { refusals: new Map(), collections: [], amongMany: new Set() };
     passes.set(context, pass);
   }
   return pass;
@@ -85,19 +92,46 @@ function tryToPack(
   }
 }
 
+function staysGroup(value: object, length: number, depth: number): boolean {
+  return length < MANY_MEMBERS && depth < (Array.isArray(value) ? 1 : 2);
+}
+
+/** The nodes in those members of a group that stay groups too, or are too small to be packed. */
+function nodesLeftIn(group: object, depth: number, context: DumpContext): number {
+  let sum = 0;
+  for (const member of membersOf(group) as object[]) {
+    const count = isCollection(member) ? savedNodes(member, false) : 0;
+    if (count === 0 || (Array.isArray(member) && areLikeRecords(member))) continue;
+    if (staysGroup(member, count, depth + 1))
+      sum += count + nodesLeftIn(member, depth + 1, context);
+    else {
+      const nodes = new Survey(member, count, context, false).countUpTo(FEWEST_NODES);
+      if (nodes < FEWEST_NODES) sum += nodes;
+    }
+  }
+  return sum;
+}
+
 function describeCollection(value: object, context: DumpContext): Description | undefined {
-  const { refusals, collections } = passOf(context);
-  collections[context.depth] = value;
+  const { refusals, collections, amongMany } = passOf(context);
+  const { depth } = context;
+  collections[depth] = value;
   const length = memberCount(value);
+  if (length === 0 || isUsedAsKey(value, context)) return undefined;
   const isLong = length >= MANY_MEMBERS;
   const isWhole = wholes.get(context.job)?.has(value) ?? false;
-  const staysGroup = !isLong && !isWhole && context.depth < (Array.isArray(value) ? 1 : 2);
-  if (length === 0 || staysGroup || isUsedAsKey(value, context)) return undefined;
+  const isAmongMany = amongMany.has(value);
+  if (!isWhole && !isAmongMany && staysGroup(value, length, depth)) {
+    if (nodesLeftIn(value, depth, context) >= MANY_NODES_LEFT)
+      for (const member of membersOf(value)) amongMany.add(member);
+    return undefined;
+  }
   const isOneDataset = isUniform(value);
-  if (isOneDataset && !(length > MAX_PART_MEMBERS && value.every(Number.isInteger)))
+  const longestUnpacked = isAmongMany ? MANY_MEMBERS : MAX_PART_MEMBERS;
+  if (isOneDataset && !(length > longestUnpacked && value.every(Number.isInteger)))
     return undefined;
   const survey = new Survey(value, length, context, isWhole);
-  if (!survey.reaches(FEWEST_NODES)) return undefined;
+  if (!survey.reaches(isAmongMany ? FEWEST_NODES_AMONG_MANY : FEWEST_NODES)) return undefined;
   const result = refusals.get(value) ?? tryToPack(value, length, survey, context);
   // Unpacked, a list of integers is one dataset with 8 bytes for each.
   if (isOneDataset)

@@ -1,6 +1,6 @@
 import type { DumpContext } from '../../src/core/loader/loader.ts';
 
-export const TOO_SHARED = 'It and many other objects are also used elsewhere';
+export const TOO_SHARED = 'It is also used elsewhere, and is large or one of many such objects';
 export const NEEDS_NODE = 'It needs an HDF5 object of its own';
 
 /** Thrown when a collection is not to be packed as one. */

@@ -10,6 +10,9 @@ export const MAX_PART_MEMBERS = 1024;
 /** With fewer members, the root and the objects in it stay groups, so that a Store can read them singly. */
 export const MANY_MEMBERS = 64;
 
+/** A node takes about as much room as this many integers in a dataset. */
+const INTEGERS_PER_NODE = 25;
+
 const COLLECTIONS = new Set(['Array', 'Object', 'Map', 'Set']);
 
 export function isCollection(value: unknown): boolean {
@@ -28,6 +31,11 @@ export function isUniform(value: object): value is unknown[] {
   return Array.isArray(value) && (allOfType(value, 'number') || allOfType(value, 'boolean'));
 }
 
+/** Unpacked, such a list is one dataset with 8 bytes for each item, of which a pickle needs 2 to 5. */
+function areSmallIntegers(items: readonly unknown[]): boolean {
+  return items.every((item) => Object.is(item, (item as number) | 0));
+}
+
 export function membersOf(value: object): readonly unknown[] {
   const className = builtinClassOf(value);
   if (className === 'Set') return [...(value as Set<unknown>)];
@@ -37,13 +45,13 @@ export function membersOf(value: object): readonly unknown[] {
 }
 
 /** How many nodes a part saves by being in its parent's pickle, where it would not be packed itself. */
-function savedNodes(part: object, isWhole: boolean): number {
+export function savedNodes(part: object, isWhole: boolean): number {
   if (ArrayBuffer.isView(part) || part instanceof NDArray) return 0;
   const count = memberCount(part);
-  if (isUniform(part)) return 0;
-  if (isWhole) return count;
-  if (count > MAX_PART_MEMBERS) return 0;
-  return Array.isArray(part) && count >= MANY_MEMBERS && areLikeRecords(part) ? 0 : count;
+  if (count > MAX_PART_MEMBERS && !isWhole) return 0;
+  if (isUniform(part)) return areSmallIntegers(part) ? Math.floor(count / INTEGERS_PER_NODE) : 0;
+  if (isWhole || !Array.isArray(part)) return count;
+  return allOfType(part, 'string') || (count >= MANY_MEMBERS && areLikeRecords(part)) ? 0 : count;
 }
 
 /** Counts the nodes that packing a collection would save, and only as far as it is asked to. */
@@ -65,9 +73,14 @@ export class Survey {
   }
 
   reaches(nodes: number): boolean {
+    return this.countUpTo(nodes) >= nodes;
+  }
+
+  /** The whole count if it is under `nodes`, and otherwise at least that. */
+  countUpTo(nodes: number): number {
     while (this.#nodes < nodes) {
       const parent = this.#pending.pop();
-      if (!parent) return false;
+      if (!parent) break;
       for (const part of membersOf(parent)) {
         if (typeof part !== 'object' || part === null || this.#seen.has(part)) continue;
         this.#seen.add(part);
@@ -76,6 +89,6 @@ export class Survey {
         if (count > 0) this.#pending.push(part);
       }
     }
-    return true;
+    return this.#nodes;
   }
 }

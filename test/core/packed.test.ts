@@ -5,7 +5,9 @@ import { expect, test, vi } from 'vitest';
 import { COLUMNS } from '../../fixtures/format-2/columns.ts';
 import { PACKED } from '../../fixtures/format-2/packed.ts';
 import { builtinLoaders } from '../../loaders/index.ts';
+import { HINT, OP, PREAMBLE, SLOT } from '../../loaders/packed/opcodes.ts';
 import { readCollection } from '../../loaders/packed/read.ts';
+import { ScalarWriter } from '../../loaders/packed/scalars.ts';
 import { recoveryLoader } from '../../loaders/recovered.ts';
 import { Job } from '../../src/common/job.ts';
 import { LoaderManager } from '../../src/core/loader/manager.ts';
@@ -126,6 +128,67 @@ test.each(
     'an object without a prototype': Object.assign(Object.create(null), many(2000, String)),
   }),
 )('packs %s', (_, value) => expectPacked(value));
+
+const keyed = (length, make) => Object.fromEntries(many(length, (i) => [`k${i}`, make(i)]));
+const integers = () => many(500, (i) => i);
+
+test.each(
+  Object.entries({
+    'lists of records': many(60, () => many(60, record)),
+    'objects of records': keyed(60, () => keyed(60, record)),
+    'rows of integers': many(60, integers),
+    'more rows of integers': many(200, integers),
+    'rows of integers under a key': { rows: many(60, integers) },
+    'planes of integers': many(40, () => many(40, () => many(40, (i) => i))),
+  }),
+)('packs %s, each too small to be packed alone', (_, value) => expectPacked(value));
+
+test('a root of many small collections stays a group, and so do a few settings in it', async () => {
+  const file = join(folder, 'many.h5');
+  await dump({ ...keyed(60, () => many(60, record)), opt: { lr: 1 } }, file, { pack: true });
+  const store = await open(file, { mode: 'a', fsync: false });
+  await store.update('k3', 0);
+  await store.update('opt/lr', 2);
+  expect([await store.get('k3'), await store.get('opt')]).toEqual([0, { lr: 2 }]);
+  await store.close();
+});
+
+test('a few lists of strings keep a dataset each, which the first format has', async () => {
+  const root = await read(await pack({ lists: many(3, () => many(500, String)) }));
+  expect(child(root, 'data', '"lists"').links).toHaveLength(3);
+});
+
+test('the holes of sparse Arrays take no memory', async () => {
+  const rows = many(1000, (i) => Object.assign([], { [i]: i, 19999999: 0 }));
+  for (const row of rows) delete row[19_999_999];
+  const loaded = await load(await pack(rows));
+  expect(loaded.map((row) => [row.length, Object.entries(row)])).toEqual(
+    many(1000, (i) => [20_000_000, [[String(i), i]]]),
+  );
+});
+
+test('fields that a file gives to many values count against the limits each time', async () => {
+  const out = new ScalarWriter();
+  out.raw(PREAMBLE);
+  out.op1(OP.list, OP.mark);
+  out.op(OP.dict);
+  out.put(SLOT.free);
+  out.op(OP.mark);
+  for (let i = 0; i < 100; i++) {
+    out.text(`k${i}`);
+    out.op(OP.none);
+  }
+  out.op(OP.setItems);
+  for (let i = 0; i < 100; i++) {
+    out.hint(HINT.fields);
+    out.raw([OP.list, OP.mark, OP.appends, OP.get, SLOT.free, OP.tuple1, OP.pop]);
+  }
+  out.op1(OP.appends, OP.stop);
+  const dataset = { bytes: () => out.bytes.subarray(0, out.at) };
+  const within = (nodes) => readCollection(dataset, { job: new Job({ limits: { nodes } }) });
+  expect(within(10_000)[100].k99).toBe(null);
+  expect(() => within(9999)).toThrow(/limits.nodes/);
+});
 
 test('integers at the ends of each opcode are exact', () => {
   const ends = [7, 8, 15, 16, 31, 32, 53].flatMap((bits) => [
