@@ -11,12 +11,15 @@ import type { Attribute } from '../../src/hdf5/node.ts';
 import { isPlainObject } from '../../src/values/plain.ts';
 import { damaged } from './read-scalars.ts';
 
+const USUAL_HEADER = 1024;
+
 /** What all the values with one header have in common. */
 export class DescribedType {
   readonly hasExtra: boolean;
   readonly isGroup: boolean;
   readonly tag: Tag;
   readonly #attrs: readonly Attribute[];
+  readonly #headerLength: number;
   readonly #context: LoaderContext;
   readonly #decoding: DecodeOptions;
 
@@ -32,6 +35,7 @@ export class DescribedType {
     } catch {
       throw damaged();
     }
+    this.#headerLength = (header as string).length;
     this.#context = context;
     this.#decoding = decoding;
   }
@@ -43,7 +47,15 @@ export class DescribedType {
     return loader;
   }
 
+  /** A long header is stored once, but each of its values decodes the attributes again. */
+  #spend(): void {
+    if (this.#headerLength <= USUAL_HEADER) return;
+    this.#context.job.spendNodes(this.#attrs.length);
+    this.#context.job.spendBytes(this.#headerLength);
+  }
+
   load(data: unknown): unknown {
+    this.#spend();
     const isBytes = this.tag.baseType === 'bytes';
     if (isBytes && !(data instanceof Uint8Array)) throw damaged();
     const { values, marker, python } = datasetForm(
@@ -56,6 +68,7 @@ export class DescribedType {
   }
 
   container(): Container {
+    this.#spend();
     const group = new StoredGroup(
       { kind: 'group', attrs: this.#attrs, links: [] },
       this.tag,

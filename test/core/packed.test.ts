@@ -190,6 +190,23 @@ test('fields that a file gives to many values count against the limits each time
   expect(() => within(9999)).toThrow(/limits.nodes/);
 });
 
+test.each([
+  ['nodes', 30_000, keyed(200, () => 1)],
+  ['bytes', 3e6, { text: 'a'.repeat(20_000) }],
+])('a long header counts against limits.%s for each value', async (limit, most, attrs) => {
+  const loader = defineLoader({
+    name: 'noted',
+    test: (value) => value instanceof Point,
+    create: ({ x }) => ({ data: x, attrs }),
+    load: (dataset) => new Point(dataset.scalar()),
+  });
+  const value = many(300, (i) => new Point(i));
+  const bytes = await pack(value, { loaders: [loader] });
+  const within = (count) => load(bytes, { loaders: [loader], limits: { [limit]: count } });
+  await expect(within(most)).rejects.toThrow(`limits.${limit}`);
+  assertSame(await within(3 * most), value);
+});
+
 test('integers at the ends of each opcode are exact', () => {
   const ends = [7, 8, 15, 16, 31, 32, 53].flatMap((bits) => [
     2 ** bits - 1,
