@@ -121,6 +121,7 @@ export class Dumper implements DumpContext {
     return !this.#partKeys && this.references.inline(parts, areDistinct);
   }
 
+  /** @internal */
   describe(part: unknown, keys: readonly unknown[], isBuiltin: boolean): Described | undefined {
     this.#partKeys = keys;
     const described = this.#describe(part, isBuiltin);
