@@ -57,7 +57,8 @@ test('a sink that copies gets the same file through a few buffers', async () => 
     },
     finish: async (head) => copied[0].set(head),
   };
-  await writeFile(root, copying, {}, nodeCodecs, new Job());
+  // Each worker has buffers of its own, and their number follows the machine and earlier work.
+  await writeFile(root, copying, {}, { ...nodeCodecs, cores: 1 }, new Job());
   expect(same(concatBytes(copied), keeping.bytes)).toBe(true);
   expect(buffers.size).toBeLessThan(35);
 });
