@@ -1,5 +1,6 @@
 import { NO_BYTES, viewOf } from '../../../common/bytes.ts';
 import { HickleError } from '../../../common/errors.ts';
+import { yieldWhenDue } from '../../../common/event-loop.ts';
 import { UnsupportedFeature } from '../../item-errors.ts';
 import { type Filter, invalidData, type Step } from '../filter.ts';
 import type { Kernels } from '../kernels/load.ts';
@@ -22,7 +23,9 @@ export function withZstd<Result extends Uint8Array | undefined>(
   const kernels = step.kernels as Kernels;
   if (kernels.has(name)) return work(bytes);
   const kept = step.keep(bytes);
-  return kernels.load(name).then(() => {
+  return kernels.load(name).then(async () => {
+    // All chunks that came during the load would otherwise run in one turn of the event loop.
+    for (let turn = yieldWhenDue(); turn; turn = yieldWhenDue()) await turn;
     const result = work(kept);
     return (result && step.keep(result)) as Result;
   });
