@@ -1,7 +1,7 @@
 // For a writer that has no place for the forms of loaded values: what a value loses by that.
 import { quote } from '../../src/common/text.ts';
 import { textAttribute } from '../../src/core/arrays/attributes.ts';
-import { numpyText, unitOf } from '../../src/core/arrays/numpy-text.ts';
+import { numpyText, TEXT_DTYPE, unitOf } from '../../src/core/arrays/numpy-text.ts';
 import { isSequence } from '../../src/core/format/children.ts';
 import { ATTR } from '../../src/core/format/names.ts';
 import type { Loader } from '../../src/core/loader/loader.ts';
@@ -31,7 +31,7 @@ function lostNumberType(type: DataType | undefined): string | undefined {
 /** A new array of strings is `U`, and as wide as its longest one. */
 function lostTextType({ data }: NDArray, form: PythonForm): string | undefined {
   const text = textAttribute(form, ATTR.dtype) ?? '';
-  const [, kind, width] = /^.?([SU])(\d+)$/.exec(text) ?? [];
+  const [, kind, width] = TEXT_DTYPE.exec(text) ?? [];
   const isFull = (item: string): boolean => [...item].length >= Number(width);
   const isKept = !kind || (kind === 'U' && (data as string[]).some(isFull));
   return isKept ? undefined : `the dtype ${quote(text)}`;

@@ -1,7 +1,7 @@
 // Writes a changed value that its old form cannot hold, and says what Python will miss.
 import { quote } from '../../src/common/text.ts';
 import { textAttribute } from '../../src/core/arrays/attributes.ts';
-import { numpyText } from '../../src/core/arrays/numpy-text.ts';
+import { numpyText, TEXT_DTYPE } from '../../src/core/arrays/numpy-text.ts';
 import { isSequence } from '../../src/core/format/children.ts';
 import { ATTR } from '../../src/core/format/names.ts';
 import { PY_DICT, PY_LIST } from '../../src/core/format/python-types.ts';
@@ -35,8 +35,6 @@ function nameOf(className: string, values: Values | undefined, baseType: string)
   const text = hasElements && numpyText(values.type);
   return text ? `${name} of ${text}` : name;
 }
-
-const TEXT_DTYPE = /^.?([SU])(\d+)$/;
 
 /** An array of strings keeps its dtype while that is wide enough. */
 function withTextType(

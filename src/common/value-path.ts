@@ -28,6 +28,11 @@ export function keysTo(last: PathStep | undefined): unknown[] {
   return keys.reverse();
 }
 
+/** `start` continued through these keys. */
+export function pathThrough(keys: readonly unknown[], start = ''): string {
+  return keys.filter((key) => key !== NO_STEP).reduce<string>(stepInto, start);
+}
+
 export function pathOf(last: PathStep | undefined, start = ''): string {
-  return keysTo(last).reduce<string>(stepInto, start);
+  return pathThrough(keysTo(last), start);
 }

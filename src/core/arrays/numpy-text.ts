@@ -14,3 +14,6 @@ export function numpyText(type: DataType): string | undefined {
   const order = type.size === 1 ? '|' : unitOf(type).bigEndian ? '>' : '<';
   return `${order}${STORED_DTYPES[dtype].numpy[1]}${type.size}`;
 }
+
+/** NumPy's name for text of a fixed width, such as `<U5`. It captures the kind and the width. */
+export const TEXT_DTYPE: RegExp = /^.?([SU])(\d+)$/;

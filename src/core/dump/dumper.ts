@@ -1,7 +1,7 @@
 import { HickleError, locate, type Warning } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import { quote } from '../../common/text.ts';
-import { NO_STEP, type PathStep, stepInto } from '../../common/value-path.ts';
+import { NO_STEP, type PathStep, pathThrough } from '../../common/value-path.ts';
 import type { Attribute, DatasetNode, GroupNode, Node, Values } from '../../hdf5/node.ts';
 import { referenceValues } from '../arrays/attributes.ts';
 import { datasetOf } from '../arrays/encode.ts';
@@ -76,7 +76,7 @@ export class Dumper implements DumpContext {
     this.pack = settings.pack;
     this.#settings = settings;
     this.leavesOut = settings.skipUnsupported ? this.#leavesOut.bind(this) : undefined;
-    const own = settings.loaders.creators.filter((loader) => !settings.loaders.isBuiltin(loader));
+    const own = settings.loaders.ownCreators;
     this.hasUserLoader =
       own.length > 0 ? (value) => own.some((loader) => loader.test?.(value)) : undefined;
     this.#advice = settings.advisesPack ? new PackAdvice() : undefined;
@@ -96,7 +96,7 @@ export class Dumper implements DumpContext {
       // The user has rows, so a column's key goes after the index.
       if (frame.key !== NO_STEP) path.splice(frame.areColumns ? 1 : 0, 0, frame.key);
     }
-    return path.reduce<string>(stepInto, '');
+    return pathThrough(path);
   }
 
   warn(code: Warning['code'], message: string, once?: string): void {

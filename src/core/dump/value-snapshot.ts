@@ -100,7 +100,7 @@ function fill(copy: object, value: object, copyOf: CopyOf): void {
  * value itself. An instance with a user's loader, or with hidden state, is not copied.
  */
 export function snapshotOf<T>(root: T, loaders: LoaderManager, isAsked: boolean): T {
-  const own = loaders.creators.filter((loader) => !loaders.isBuiltin(loader));
+  const own = loaders.ownCreators;
   const copies = new Map<object, object>();
   let room = isAsked ? Number.POSITIVE_INFINITY : LARGEST_SNAPSHOT;
   const copyOf = (value: unknown): unknown => {

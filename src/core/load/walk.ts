@@ -2,7 +2,7 @@ import { HickleError, locate, type Warning } from '../../common/errors.ts';
 import { yieldToEventLoop } from '../../common/event-loop.ts';
 import { checkHeapRoom } from '../../common/heap.ts';
 import type { Job } from '../../common/job.ts';
-import { NO_STEP, type PathStep, pathOf, stepInto } from '../../common/value-path.ts';
+import { NO_STEP, type PathStep, pathOf, pathThrough, stepInto } from '../../common/value-path.ts';
 import type { Node, Reference } from '../../hdf5/node.ts';
 import { HOLE } from '../../values/plain.ts';
 import type { DecodeOptions } from '../arrays/decode.ts';
@@ -76,8 +76,7 @@ class Walk implements LoaderContext {
   }
 
   get path(): string {
-    const keys = this.#partKeys.filter((key) => key !== NO_STEP);
-    return keys.reduce<string>(stepInto, pathOf(this.#frame, this.#start));
+    return pathThrough(this.#partKeys, pathOf(this.#frame, this.#start));
   }
 
   enterKeys(keys: readonly unknown[]): void {

@@ -66,6 +66,11 @@ export class LoaderManager {
     return this.#creators;
   }
 
+  /** The user's among those. */
+  get ownCreators(): readonly Loader[] {
+    return this.creators.filter((loader) => !this.isBuiltin(loader));
+  }
+
   /** The same, with other loaders in front. */
   withFirst(loaders: readonly Loader[]): LoaderManager {
     const own = this.all.filter((loader) => !this.isBuiltin(loader));

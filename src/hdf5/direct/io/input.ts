@@ -7,7 +7,7 @@ import { Interner } from './interner.ts';
 
 /** Thrown, and caught in this file, when a step needs a block that has not been fetched. */
 const MISS = Symbol('miss');
-/** One that is no longer does not count against the limits, however small a source's blocks are. */
+/** A structure of up to this size does not count against the limits, however small the blocks are. */
 const USUAL_STRUCTURE = 16 * 1024;
 const LARGEST_STRUCTURE = 2 ** 32 - 1;
 
