@@ -57,12 +57,13 @@ export function isObjectHeader(input: Input, address: number): boolean {
   return (start & 0xffff) === 1 && hasMessages && input.contains(address + 16, size);
 }
 
+/** Returns the bytes that the header takes. */
 export function readMessages<T>(
   input: Input,
   address: number,
   visit: MessageVisitor<T>,
   state: T,
-): void {
+): number {
   const prefix = input.at(address, SHORTEST_HEADER);
   const start = prefix.u32();
   const isEarly = start !== HEADER;
@@ -82,6 +83,7 @@ export function readMessages<T>(
     cursor.skip(sizeAt + width - 5);
     prefixSize = flags & 0x04 ? 6 : 4;
   }
+  const first = cursor.left;
   let pieces: Map<number, number> | undefined;
   let unread: Iterator<[number, number]> | undefined;
   let continued = 0;
@@ -109,10 +111,10 @@ export function readMessages<T>(
       }
       cursor.at = stop;
     }
-    if (pieces === undefined) return;
+    if (pieces === undefined) return first;
     unread ??= pieces.entries();
     const piece = unread.next();
-    if (piece.done) return;
+    if (piece.done) return first + continued;
     continued += piece.value[1];
     if (continued > input.file.end) throw damaged('the pieces of an object header overlap');
     // Many objects could name the same pieces, which would multiply the work.

@@ -9,6 +9,11 @@ import { readMessages } from './object-header.ts';
 const [IN_HEAP, IN_HEADER] = [1, 2];
 const HEAP_ID_SIZE = 8;
 
+type Messages = Map<number, Cursor>;
+
+/** For each call: the headers that its shared messages led to, and their size in all. */
+const headersRead = new WeakMap<Input, { headers: Map<number, Messages>; bytes: number }>();
+
 export const COMMITTED_SIZE = 10;
 
 /** Points at the committed datatype at `address`. */
@@ -33,13 +38,25 @@ export function readSharedMessage(input: Input, type: number, shared: Cursor): C
   const address = committedAddress(shared);
   shared.skip(2);
   if (address === undefined) return readHeapMessage(input, type, shared);
-  let found: Cursor | undefined;
-  const find = (each: number, message: Cursor, _: undefined, isShared: boolean): void => {
-    if (each === type && !isShared) found ??= message.copy();
-  };
-  readMessages(input, address, find, undefined);
+  const found = messagesAt(input, address).get(type);
   if (!found) throw damaged('a shared message is missing');
-  return found;
+  return found.copy();
+}
+
+/** The first message of each type in a header. Any number may point there, so it is read once. */
+function messagesAt(input: Input, address: number): Messages {
+  const read = headersRead.get(input) ?? { headers: new Map(), bytes: 0 };
+  headersRead.set(input, read);
+  const known = read.headers.get(address);
+  if (known) return known;
+  if (read.bytes > input.file.end) throw damaged('the headers of shared messages overlap');
+  const messages: Messages = new Map();
+  const keep = (type: number, message: Cursor, _: undefined, isShared: boolean): void => {
+    if (!isShared && !messages.has(type)) messages.set(type, message.copy());
+  };
+  read.bytes += readMessages(input, address, keep, undefined);
+  read.headers.set(address, messages);
+  return messages;
 }
 
 /** The message whose id in the file's heaps of shared messages comes next in `id`. */

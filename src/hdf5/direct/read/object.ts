@@ -55,6 +55,7 @@ export interface StoredObject {
   /** Its data lies in plain files beside this one. */
   isExternal: boolean;
   hasComment: boolean;
+  hasDenseAttributes: boolean;
 }
 
 export interface StoredDataset extends StoredObject {
@@ -83,6 +84,7 @@ export function readObject(decoder: Decoder, id: number, withAttributes: boolean
     isPinned: false,
     isExternal: false,
     hasComment: false,
+    hasDenseAttributes: false,
   };
   message.readMessages(decoder, id, addMessage, object);
   if (object.linkInfo || object.symbols) return object;
@@ -130,6 +132,9 @@ function addMessage(
     case message.ATTRIBUTE_INFO: {
       const dense = attrs && readAttributeInfo(cursor);
       if (!dense) break;
+      // Each repeat would add the whole list again.
+      if (object.hasDenseAttributes) throw damaged('an object has two lists of attributes');
+      object.hasDenseAttributes = true;
       const messages = readDenseAttributes(decoder, dense);
       decoder.spendObjects(messages.length);
       addAttributes(object, messages);

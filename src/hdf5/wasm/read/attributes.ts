@@ -1,4 +1,5 @@
 import { compareBytes, NO_BYTES } from '../../../common/bytes.ts';
+import { HickleError } from '../../../common/errors.ts';
 import type { Job } from '../../../common/job.ts';
 import { quote } from '../../../common/text.ts';
 import { UNKNOWN_TYPE } from '../../datatype.ts';
@@ -11,6 +12,11 @@ import { type Decoding, readElements, spendElements } from './elements.ts';
 import type { LibraryFiles } from './library-files.ts';
 import { decodeName } from './links.ts';
 import { tracksAttributeOrder } from './superblock.ts';
+
+// A failure resets libhdf5, which then decodes all attributes of the object again. So an object may
+// have this many failures, or as many as make it decode that many attributes.
+const LEAST_FAILURES = 16;
+const MOST_REREAD = 2 ** 16;
 
 export function warnIfRounded({ rounded }: HeapType, job: Job): void {
   const message = 'Floats of a wider format than float64 were rounded to it.';
@@ -32,7 +38,23 @@ export function readAttributes(
     const tracked = tracksAttributeOrder(mount, address);
     names.sort((a, b) => (tracked ? a.order - b.order : compareBytes(a.name, b.name)));
   }
-  return names.map(({ name }) => readAttribute({ files, mount, job, references }, id, name));
+  const mostFailures = Math.max(LEAST_FAILURES, Math.ceil(MOST_REREAD / names.length));
+  let failures = 0;
+  let refusal: HickleError | undefined;
+  return names.map(({ name }) => {
+    if (refusal) return unreadable(decodeName(name), refusal);
+    const attribute = readAttribute({ files, mount, job, references }, id, name);
+    const cause = attribute.error;
+    if (cause && ++failures >= mostFailures) {
+      const message = `An attribute was not tried, since ${failures} others of its object failed. ${cause.message}`;
+      refusal = new HickleError(cause.code, message, { cause });
+    }
+    return attribute;
+  });
+}
+
+function unreadable(name: string, error: HickleError): Attribute {
+  return { name, type: UNKNOWN_TYPE, shape: [0], data: NO_BYTES, error };
 }
 
 function readAttribute(context: Decoding, id: number, storedName: Uint8Array): Attribute {
@@ -58,6 +80,6 @@ function readAttribute(context: Decoding, id: number, storedName: Uint8Array): A
     });
   } catch (error) {
     if (!isItemError(error)) throw error;
-    return { name, type: UNKNOWN_TYPE, shape: [0], data: NO_BYTES, error };
+    return unreadable(name, error);
   }
 }
