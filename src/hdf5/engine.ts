@@ -38,7 +38,6 @@ export type Header = (
       readonly type: DataType;
     }
 ) & {
-  /** Only the direct engine tells. */
   readonly hasComment?: boolean;
 };
 

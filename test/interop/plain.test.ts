@@ -272,6 +272,7 @@ test('repack warns of the comment of an object', async () => {
   for (const [libver, name] of [
     ['earliest', 'group'],
     ['latest', 'data'],
+    ['latest', 'type'],
   ]) {
     python(
       `
@@ -279,16 +280,19 @@ import sys, h5py
 with h5py.File(sys.argv[1], 'w', libver=sys.argv[2]) as file:
     file['data'] = [1]
     file.create_group('group')
+    file['type'] = file['data'].dtype
     file.id.set_comment(sys.argv[3].encode(), b'measured twice')
 `,
       source,
       libver,
       name,
     );
-    const warnings = [];
-    await repack(source, copy, { onWarning: (warning) => warnings.push(warning) });
-    expect(warnings).toMatchObject([
-      { code: 'SKIPPED', path: name, message: expect.stringMatching(/comments/) },
-    ]);
+    for (const engine of ['direct', 'wasm']) {
+      const warnings = [];
+      await repack(source, copy, { engine, onWarning: (warning) => warnings.push(warning) });
+      expect(warnings).toMatchObject([
+        { code: 'SKIPPED', path: name, message: expect.stringMatching(/comments/) },
+      ]);
+    }
   }
 });

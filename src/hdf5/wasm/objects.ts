@@ -8,6 +8,9 @@ const BASIC_INFO = 1;
 const BY_SELF = 0;
 const BY_NAME = 1;
 const NAME_INDEX = 0;
+const GET_COMMENT = 0;
+/** Where an H5VL_class_t has `object_cls.optional`. */
+const OBJECT_OPTIONAL = 252;
 export const NATIVE_ORDER = 2;
 
 /** The caller closes it. */
@@ -30,6 +33,19 @@ export function connected(library: Library, object: Hid): Pointer {
 export function place(library: Library, object: Hid, name?: Pointer): (number | bigint)[] {
   const kind = library.c.H5Iget_type(object);
   return name === undefined ? [kind, BY_SELF] : [kind, BY_NAME, name, library.defaults.linkAccess];
+}
+
+/** The binary lacks H5Oget_comment, so this calls the connector's function that it would reach. */
+export function hasComment(library: Library, object: Hid): boolean {
+  const { c, heap } = library;
+  const wrapper = connected(library, object);
+  const connectorClass = heap.u32(heap.u32(wrapper + 4));
+  const optional = c.__indirect_function_table.get(heap.u32(connectorClass + OBJECT_OPTIONAL));
+  const length = library.struct(0);
+  const request = library.struct(GET_COMMENT, library.struct(0, 0, length));
+  const self = library.struct(...place(library, object));
+  library.ok(optional(heap.u32(wrapper), self, request, library.defaults.transfer, 0));
+  return heap.u32(length) > 0;
 }
 
 /** The H5P_genplist_t behind an identifier. */

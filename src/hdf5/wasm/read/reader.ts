@@ -3,7 +3,7 @@ import type { Job } from '../../../common/job.ts';
 import type { Header, Reader } from '../../engine.ts';
 import { isItemError } from '../../item-errors.ts';
 import { type Range, rangeLength, type Values } from '../../node.ts';
-import { connected } from '../objects.ts';
+import { connected, hasComment } from '../objects.ts';
 import { readAttributes } from './attributes.ts';
 import { readData } from './data.ts';
 import { type Dataset, describe } from './describe.ts';
@@ -25,7 +25,11 @@ async function readHeader(files: LibraryFiles, id: number, job: Job): Promise<He
   job.checkAborted();
   let description = describe(files, id);
   const attrs = readAttributes(files, id, job);
-  if (description.kind !== 'dataset') return { ...description, attrs };
+  const isCommented = files.step('the comment of an object', () =>
+    hasComment(files.library, files.object(id)),
+  );
+  const comment = isCommented && { hasComment: true };
+  if (description.kind !== 'dataset') return { ...description, attrs, ...comment };
   if (description.mappings.length > 0) {
     try {
       description = (await findSources(files, description, job)).dataset;
@@ -35,7 +39,7 @@ async function readHeader(files: LibraryFiles, id: number, job: Job): Promise<He
     }
   }
   const { kind, type, shape, maxShape, chunks, filters, fill } = description;
-  return { kind, id, attrs, type, shape, maxShape, chunks, filters, fill };
+  return { kind, id, attrs, type, shape, maxShape, chunks, filters, fill, ...comment };
 }
 
 function storedSize(files: LibraryFiles, id: number): number {
