@@ -105,8 +105,11 @@ export interface DatasetNode extends NodeBase, Values {
   readonly fill?: Uint8Array;
   /** For writing with `chunking`: no element is stored yet, so `data` is ignored. */
   readonly isBlank?: boolean;
-  /** For writing with `chunking`: false for a box that holds only the fill value, and needs no chunk. */
-  readonly isWritten?: (start: readonly number[], lengths: readonly number[]) => boolean;
+  /**
+   * For writing a flat type with `chunking`: the only chunks to store, in any order. Each is its part
+   * of the array, and the elements there. All others hold the fill value.
+   */
+  readonly writtenChunks?: () => AsyncIterable<{ ranges: readonly Range[]; data: Bytes }>;
   /** For writing: only one link leads here and no reference, which saves an engine a look-up. */
   isLone?: boolean;
 }

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { dump, load, open, repack } from '../../src/index.ts';
+import { dump, load, NDArray, open, repack } from '../../src/index.ts';
 import { CASES } from '../support/cases.ts';
 import { assertSame } from '../support/same.ts';
 import { fixture, scratchFolder } from '../support/tools.ts';
@@ -101,3 +101,41 @@ test.each([
   assertSame(await after.get('m'), await before.get('m'));
   await Promise.all([before.close(), after.close()]);
 });
+
+test.each([
+  ['one axis', [2 ** 42], [4], {}],
+  ['two axes', [2 ** 22, 2 ** 22], [4, 4], {}],
+  ['other chunks', [2 ** 22, 2 ** 22], [4, 4], { chunks: [3, 5], compression: 'gzip' }],
+  ['smaller chunks', [2 ** 22, 2 ** 22], [150, 150], { chunks: [50, 50] }],
+  ['no compression', [2 ** 22, 2 ** 22], [4, 4], { compression: 'none' }],
+  ['h5wasm as the writer', [2 ** 22, 2 ** 22], [4, 4], { compression: 'szip' }],
+])(
+  'a copy of a vast sparse array visits only stored chunks: %s',
+  async (name, shape, chunks, options) => {
+    const [source, copy] = [place(`vast ${name}.h5`), place(`vast copy ${name}.h5`)];
+    const boxAt = (start, length) => shape.map(() => [start, start + length]);
+    const starts = [shape[0] - 9, 3, 1_000_001];
+    const store = await open(source, { mode: 'a', fsync: false });
+    await store.create('m', { shape, chunks, fill: -1 });
+    for (const start of starts) {
+      const data = Float64Array.from({ length: 6 ** shape.length }, (_, i) => start + i);
+      await store.write(
+        'm',
+        boxAt(start, 6),
+        new NDArray(
+          data,
+          shape.map(() => 6),
+        ),
+      );
+    }
+    let progress = {};
+    await repack(source, copy, { ...options, fsync: false, onProgress: (now) => (progress = now) });
+    expect(progress.done).toBe(progress.total);
+    const after = await open(copy);
+    for (const start of [...starts, 5000]) {
+      const box = boxAt(start - 3, 12);
+      assertSame(await after.slice('m', box), await store.slice('m', box));
+    }
+    await Promise.all([store.close(), after.close()]);
+  },
+);

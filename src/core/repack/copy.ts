@@ -7,6 +7,7 @@ import { contains, isBeyondDirect, isFlat } from '../../hdf5/datatype.ts';
 import type { DatasetHeader, StoredLink } from '../../hdf5/engine.ts';
 import {
   type Attribute,
+  type Chunking,
   type Compression,
   type Data,
   type DatasetNode,
@@ -14,6 +15,7 @@ import {
   type GroupNode,
   type Link,
   type Node,
+  type Range,
   type Reference,
   type Values,
 } from '../../hdf5/node.ts';
@@ -23,7 +25,7 @@ import type { ReadContext } from '../items/context.ts';
 import { isRevisedReference, withClassicReferences } from './classic-references.ts';
 import { Losses } from './losses.ts';
 import { chunkingOfCopy, type StorageChange } from './storage.ts';
-import { writtenTest } from './written.ts';
+import { sparseOf, writtenChunks } from './written.ts';
 
 // Larger data stays in the source until the writer asks for it.
 const READ_AT_ONCE_BYTES = 2 ** 16;
@@ -177,7 +179,12 @@ export class FileCopy {
   async #dataset(header: DatasetHeader, attrs: Attribute[], path: string): Promise<DatasetNode> {
     const { objects, job } = this.#context;
     const { type, shape } = header;
-    const chunking = chunkingOfCopy(header, this.#change, job);
+    const isSmall = elementCount(shape) * type.size <= READ_AT_ONCE_BYTES;
+    const sparse = isFlat(type) ? await sparseOf(this.#context, header) : undefined;
+    // In one piece, a sparse dataset would take the room of its whole shape.
+    const chunking: Chunking | undefined =
+      chunkingOfCopy(header, this.#change, job) ??
+      (sparse && !isSmall ? { chunks: sparse.chunks } : undefined);
     const fill = header.fill?.some(Boolean) ? header.fill : undefined;
     this.needsLibhdf5 ||= isBeyondDirect(type);
     this.compressions.add(chunking?.compression);
@@ -189,25 +196,22 @@ export class FileCopy {
         ...this.#copied({ type, shape, data: isFlat(type) ? NO_BYTES : [] }, path),
       };
     const axes = wholeRanges(shape);
-    const isWritten =
-      chunking && isFlat(type) ? await writtenTest(this.#context, header) : undefined;
-    if (
-      !isFlat(type) ||
-      shape.length === 0 ||
-      elementCount(shape) * type.size <= READ_AT_ONCE_BYTES
-    ) {
-      return { ...base, isWritten, ...this.#copied(await objects.slice(header, axes), path) };
-    }
-    const readRows = async (start: number, stop: number): Promise<Bytes> => {
+    const read = async (ranges: readonly Range[]): Promise<Bytes> => {
       // The limit is on what is held at one time, and the writer reports the progress.
       const own = new Job({ limits: job.limits, signal: job.signal });
       try {
-        const ranges = axes.with(0, { start, stop, step: 1 });
         return (await objects.file.reader.readSlice(header.id, ranges, own)).data as Bytes;
       } catch (error) {
         throw locate(error, path, 'DAMAGED');
       }
     };
-    return { ...base, data: NO_BYTES, readRows, isWritten };
+    const written = sparse && chunking && writtenChunks(sparse, chunking.chunks, read, job);
+    if (!isFlat(type) || shape.length === 0 || isSmall) {
+      const values = this.#copied(await objects.slice(header, axes), path);
+      return { ...base, writtenChunks: written, ...values };
+    }
+    const readRows = (start: number, stop: number): Promise<Bytes> =>
+      read(axes.with(0, { start, stop, step: 1 }));
+    return { ...base, data: NO_BYTES, readRows, writtenChunks: written };
   }
 }

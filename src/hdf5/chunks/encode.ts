@@ -8,7 +8,7 @@ import type { Codecs } from '../filters/codecs.ts';
 import { MAX_CHUNK_BYTES } from '../filters/filter.ts';
 import { GZIP } from '../filters/names.ts';
 import type { FilteredChunk, Runner } from '../filters/recipe.ts';
-import { type DatasetNode, elementCount, rowsOf } from '../node.ts';
+import { byteSize, type DatasetNode, elementCount, rangeLength, rowsOf } from '../node.ts';
 import { boxOf, bytesIn, copyInTurns, gridIndexes, stridesOf } from './box.ts';
 import { startFilters } from './filters.ts';
 import { laneCount } from './lanes.ts';
@@ -62,7 +62,8 @@ async function filterChunk(runner: Runner, bytes: Uint8Array): Promise<FilteredC
 
 /**
  * Cuts a dataset into chunks, pads those at its edges with zeros and filters them, a bounded
- * number at a time. They come in C order. Unfiltered ones may be views of the dataset's bytes.
+ * number at a time. They come in C order, or in that of `writtenChunks`. Unfiltered ones may be
+ * views of the dataset's bytes.
  */
 export async function* encodeChunks(
   dataset: DatasetNode,
@@ -93,35 +94,22 @@ export async function* encodeChunks(
     return { index, bytes, filterMask };
   };
 
-  let slab: Bytes | undefined;
-  let slabStart = 0;
-  for (const index of gridIndexes(grid)) {
-    if (dataset.isWritten) {
-      const start = index.map((place, axis) => place * chunks[axis]);
-      const lengths = start.map((at, axis) => Math.min(chunks[axis], shape[axis] - at));
-      if (!dataset.isWritten(start, lengths)) {
-        job.advance(elementCount(lengths) * size);
-        await yieldToEventLoop(job);
-        continue;
-      }
-    }
-    const row = index[0] * chunks[0];
-    if (!slab || row >= slabStart + slabRows) {
-      slabStart = row;
-      slab = await readSlab(dataset, row, Math.min(row + slabRows, shape[0]), strides[0]);
-    }
-    let from = -slabStart * strides[0];
+  /** Starts on the chunk at `index`, whose first element is at `from` in `source`. */
+  const begin = async (
+    index: number[],
+    source: Bytes,
+    from: number,
+    steps: readonly number[],
+  ): Promise<void> => {
     const axes = index.map((place, axis) => {
-      const start = place * chunks[axis];
-      from += start * strides[axis];
-      const count = Math.min(chunks[axis], shape[axis] - start);
-      return { count, from: strides[axis], to: chunkStrides[axis] };
+      const count = Math.min(chunks[axis], shape[axis] - place * chunks[axis]);
+      return { count, from: steps[axis], to: chunkStrides[axis] };
     });
     const box = boxOf(from, 0, size, axes);
     const borrow = mayBorrow && box.run === chunkBytes;
-    const chunk = borrow ? byteRange(slab, from, from + chunkBytes) : takeBuffer(chunkBytes);
+    const chunk = borrow ? byteRange(source, from, from + chunkBytes) : takeBuffer(chunkBytes);
     if (bytesIn(box) < chunkBytes) chunk.fill(0);
-    if (!borrow) await copyInTurns(slab, chunk, box);
+    if (!borrow) await copyInTurns(source, chunk, box);
     const result =
       filters.length === 0
         ? Promise.resolve({ bytes: chunk, filterMask: 0 })
@@ -129,7 +117,30 @@ export async function* encodeChunks(
     // Its failure is reported in its turn, or not at all when an earlier one ends the loop.
     result.catch(() => {});
     pending.push({ index, used: bytesIn(box), result });
-    if (pending.length >= lanes) yield await finishOldest();
+  };
+
+  if (dataset.writtenChunks) {
+    let unwritten = byteSize(dataset);
+    for await (const { ranges, data } of dataset.writtenChunks()) {
+      const index = ranges.map(({ start }, axis) => start / chunks[axis]);
+      await begin(index, data, 0, stridesOf(ranges.map(rangeLength), size));
+      unwritten -= data.byteLength;
+      if (pending.length >= lanes) yield await finishOldest();
+    }
+    job.advance(unwritten);
+  } else {
+    let slab: Bytes | undefined;
+    let slabStart = 0;
+    for (const index of gridIndexes(grid)) {
+      const row = index[0] * chunks[0];
+      if (!slab || row >= slabStart + slabRows) {
+        slabStart = row;
+        slab = await readSlab(dataset, row, Math.min(row + slabRows, shape[0]), strides[0]);
+      }
+      const at = index.reduce((sum, place, axis) => sum + place * chunks[axis] * strides[axis], 0);
+      await begin(index, slab, at - slabStart * strides[0], strides);
+      if (pending.length >= lanes) yield await finishOldest();
+    }
   }
   while (pending.length > 0) yield await finishOldest();
 }

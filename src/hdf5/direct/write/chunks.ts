@@ -7,6 +7,7 @@ import { type Chunking, type Data, type DatasetNode, maxShapeOf } from '../../no
 import { putTree } from '../format/btree2.ts';
 import {
   chunkFormat,
+  compareIndices,
   putChunkRecord,
   putEarlyIndex,
   type StoredChunk,
@@ -93,6 +94,7 @@ export async function writeChunked(
   const scratch = new Output();
   const messages = new Output();
   for (const [i, { plan, node, filters }] of arrays.entries()) {
+    if (node.writtenChunks) stored[i].sort((a, b) => compareIndices(a.index, b.index));
     const layout = putChunkIndex(stream.out, node, filters.length > 0, stored[i]);
     const filterBody = encode(scratch, (out) => putFilters(out, filters));
     plan.storageMessages = encode(messages, (out) => {

@@ -45,7 +45,8 @@ export function weightOf(element: Element): number {
 export function writeSmall(writer: Writer, dataset: Hid, node: DatasetNode): boolean {
   const { type, shape, data } = node;
   if (shape === null || elementCount(shape) === 0) return true;
-  if (node.readRows || !isFlat(type) || byteSize(node) > SLAB_BYTES) return false;
+  if (node.readRows || node.writtenChunks || !isFlat(type) || byteSize(node) > SLAB_BYTES)
+    return false;
   const chunks = node.chunking?.chunks;
   if (chunks && elementCount(shape) > 1024 * elementCount(chunks)) return false;
   checkCount(type, data, elementCount(shape));
@@ -67,6 +68,14 @@ export async function writeData(
 ): Promise<void> {
   const { type, shape } = node;
   if (shape === null || elementCount(shape) === 0) return;
+  if (node.writtenChunks) {
+    let unwritten = byteSize(node);
+    for await (const chunk of node.writtenChunks()) {
+      await writeBlock(writer, address, { type, ...chunk }, chunks);
+      unwritten -= chunk.data.byteLength;
+    }
+    return writer.job.advance(unwritten);
+  }
   const ranges = wholeRanges(shape);
   if (!node.readRows) return writeBlock(writer, address, { ...node, ranges }, chunks);
   const unit = chunks?.[0] ?? 1;
