@@ -86,7 +86,9 @@ export function lostClass(value: object): string | undefined {
 
 /** The same for the classes that an import noted of members. `isKept` has those that a format holds. */
 export function lostMemberClass(value: object, isKept?: RegExp): string | undefined {
-  for (const key of getOrigin(value)?.classes?.keys() ?? []) {
+  const { classes, dateClass } = getOrigin(value) ?? {};
+  if (dateClass) return `Python's ${dateClass}`;
+  for (const key of classes?.keys() ?? []) {
     const item =
       value instanceof Map
         ? value.get(key)

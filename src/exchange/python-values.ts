@@ -4,6 +4,8 @@ import { quote } from '../common/text.ts';
 import { TIME_CUT } from '../pickle/numpy-time.ts';
 import { scalarAt } from '../values/columns.ts';
 import {
+  DATE,
+  NAIVE_DATETIME,
   noteClass,
   notedClass,
   noteFloat,
@@ -17,9 +19,8 @@ import { Float } from './floats.ts';
 
 /** The classes that some format can write again. */
 export const FROZENSET = 'frozenset';
-export const DATE = 'date';
 export const TIME = 'time';
-export const NAIVE_DATETIME = 'datetime without a zone';
+export const ZONED_DATETIME = 'datetime in another zone than UTC';
 
 /** A value that does not tell its Python class, as a reader hands it to a container. */
 export class Classed {
@@ -51,9 +52,7 @@ export function dateOf(text: unknown, path: string, job: Job): Date | Classed | 
   const date = new Date(time);
   const zone = /:\d\d(?:[.,]\d+)? ?(Z|UTC|[-+][\d:]+)?$/i.exec(text as string);
   if (!zone?.[1]) return new Classed(date, zone ? NAIVE_DATETIME : DATE, path);
-  return /[1-9]/.test(zone[1])
-    ? new Classed(date, 'datetime in another zone than UTC', path)
-    : date;
+  return /[1-9]/.test(zone[1]) ? new Classed(date, ZONED_DATETIME, path) : date;
 }
 
 /** The value of a member. A whole float or a class is noted on its container, where there is one for that. */

@@ -20,6 +20,9 @@ import { writePickle } from './write.ts';
 /** No known value is laid out deeper than this, apart from the containers in it. */
 const MAX_NESTING = 32;
 
+/** Is shown each member once it has its `value`. A key, a set member and the whole have no container. */
+export type MemberListener = (py: PyObject, container?: object, key?: unknown) => void;
+
 /** Makes values from a parsed pickle, level by level. */
 class Conversion implements Rebuilding {
   readonly job: Job;
@@ -27,11 +30,13 @@ class Conversion implements Rebuilding {
   readonly warnings = new Map<string, readonly [Warning['code'], string]>();
   readonly #bytes: Uint8Array;
   readonly #parsed: Parsed;
+  readonly #onMember: MemberListener | undefined;
   #fills: (() => void)[] = [];
   #nesting = 0;
 
-  constructor(bytes: Uint8Array, job: Job) {
+  constructor(bytes: Uint8Array, job: Job, onMember?: MemberListener) {
     this.job = job;
+    this.#onMember = onMember;
     this.#parsed = parsePickle(bytes, job);
     this.#bytes = bytes.subarray(0, this.#parsed.length);
   }
@@ -46,7 +51,7 @@ class Conversion implements Rebuilding {
 
   /** The whole value of a part, by default of the pickle. */
   run(py: Py = this.#parsed.root): unknown {
-    const value = this.value(py);
+    const value = this.member(py);
     for (let depth = 1; this.#fills.length > 0; depth++) {
       this.job.checkDepth(depth);
       const level = this.#fills;
@@ -84,6 +89,12 @@ class Conversion implements Rebuilding {
       py.value ??= made;
     }
     return py.value;
+  }
+
+  member(py: unknown, container?: object, key?: unknown): unknown {
+    const value = this.value(py);
+    if (py instanceof PyObject) this.#onMember?.(py, container, key);
+    return value;
   }
 
   #make(py: PyObject): unknown {
@@ -194,11 +205,15 @@ export function repickle(
 setUnpickler({ unpickle, repickle, pickledClass, upgradePickle });
 
 /** The first of several pickles, and its length. The bytes must not change afterwards. */
-export function unpickleFirst(bytes: Uint8Array, context: PickleContext): [unknown, number] {
+export function unpickleFirst(
+  bytes: Uint8Array,
+  context: PickleContext,
+  onMember?: MemberListener,
+): [unknown, number] {
   let conversion: Conversion;
   let value: unknown;
   try {
-    conversion = new Conversion(bytes, context.job);
+    conversion = new Conversion(bytes, context.job, onMember);
     value = conversion.run();
   } catch (cause) {
     if (cause instanceof HickleError) throw cause;

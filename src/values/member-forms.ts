@@ -47,6 +47,14 @@ export function notedClass(container: object, key: unknown, item: unknown): stri
   return noted && noted.kind === kindOf(item) ? noted.name : undefined;
 }
 
+export const DATE = 'date';
+export const NAIVE_DATETIME = 'datetime without a zone';
+
+/** Notes the class of all Dates in an NDArray at once, since a column can have millions. */
+export function noteDateClass(array: object, dateClass: string | undefined): void {
+  if (dateClass) addToOrigin(array, { dateClass });
+}
+
 /** Notes the order of an object's keys, if the object itself lists them in another. */
 export function noteKeyOrder(object: object, keys: readonly string[]): void {
   if (Object.keys(object).some((key, at) => key !== keys[at])) formsOf(object).order = keys;

@@ -32,6 +32,8 @@ export interface Origin {
   readonly forms?: MemberForms;
   /** By key, the Python class of each imported member that its value, of this `kindOf`, does not tell. */
   readonly classes?: Map<unknown, { readonly name: string; readonly kind: string }>;
+  /** For an NDArray: the same of all its Dates, such as those of a column without a zone. */
+  readonly dateClass?: string;
   /** For an array or quantity: its Python class, which it keeps through any change. */
   readonly carriedClass?: { readonly baseType: string; readonly className: string };
   /** Why it cannot be written back. */

@@ -341,6 +341,7 @@ describe('a Python class that the value does not tell', () => {
     });
     expect(await lossesOf(series, '.antipickle')).toEqual([
       expect.stringMatching(/^s: .*pl\.Series/),
+      "s.day: A Parquet file has no place for Python's date.",
     ]);
     const error =
       '{"__jsonclass__": ["exception"], "args": [], "type": ["app.Bad", "builtins.KeyError"]}';

@@ -3,6 +3,7 @@ import { HickleError } from '../../common/errors.ts';
 import { checkArrayLength } from '../../core/arrays/decode.ts';
 import type { PickleContext } from '../../pickle/numpy-array.ts';
 import type { Dtype } from '../../values/dtype.ts';
+import { DATE, NAIVE_DATETIME } from '../../values/member-forms.ts';
 import { narrowInteger, toBinary } from '../../values/plain.ts';
 import type { Arrow } from '../packages.ts';
 import { dictOf } from '../python-values.ts';
@@ -14,8 +15,10 @@ const UNITS = ['s', 'ms', 'us', 'ns'];
 export function featherType(type: DataType, arrow: Arrow, context: PickleContext): ColumnType {
   const { Type } = arrow;
   const { job } = context;
+  let dateClass: string | undefined;
   const inner = (child: DataType): ((raw: unknown) => unknown) => {
-    const { convert } = featherType(child, arrow, context);
+    const { convert, dateClass: own } = featherType(child, arrow, context);
+    dateClass ??= own;
     return (raw) => {
       if (raw === null || raw === undefined) return null;
       return convert ? convert(raw as never) : typeof raw === 'bigint' ? narrowInteger(raw) : raw;
@@ -58,9 +61,12 @@ export function featherType(type: DataType, arrow: Arrow, context: PickleContext
     case Type.Decimal:
       return { dtype: 'string', convert: (unscaled: bigint) => decimalText(unscaled, type.scale) };
     case Type.Date:
-      return timestampType('ms', context);
+      return { ...timestampType('ms', context), dateClass: DATE };
     case Type.Timestamp:
-      return timestampType(UNITS[type.unit], context);
+      return {
+        ...timestampType(UNITS[type.unit], context),
+        dateClass: type.timezone ? undefined : NAIVE_DATETIME,
+      };
     case Type.Time:
       return clockType(UNITS[type.unit]);
     case Type.Duration:
@@ -81,6 +87,7 @@ export function featherType(type: DataType, arrow: Arrow, context: PickleContext
       return {
         dtype: 'object',
         itemDtype,
+        dateClass,
         convert: (items: unknown[]) => Array.from(counted(items), item),
       };
     }
@@ -91,7 +98,7 @@ export function featherType(type: DataType, arrow: Arrow, context: PickleContext
           fields.map(([name, field]) => [name, field(raw[name])]),
           job,
         );
-      return { dtype: 'object', convert };
+      return { dtype: 'object', convert, dateClass };
     }
     case Type.Map: {
       const [key, value] = (type.children[0].type as typeof type).children.map((child) =>
@@ -102,7 +109,7 @@ export function featherType(type: DataType, arrow: Arrow, context: PickleContext
           Array.from(counted(pairs), ([k, v]) => [key(k), value(v)]),
           job,
         );
-      return { dtype: 'object', convert };
+      return { dtype: 'object', convert, dateClass };
     }
     case Type.Interval:
       throw new HickleError(

@@ -2,6 +2,7 @@ import type { ParquetParsers, SchemaElement, SchemaTree } from 'hyparquet';
 import { decodeText, quote } from '../../common/text.ts';
 import type { PickleContext } from '../../pickle/numpy-array.ts';
 import type { Dtype } from '../../values/dtype.ts';
+import { DATE, NAIVE_DATETIME } from '../../values/member-forms.ts';
 import { isPlainObject, narrowInteger, setField, toBinary } from '../../values/plain.ts';
 import { parseJson } from '../json/parse.ts';
 import { unwrap } from '../python-values.ts';
@@ -30,6 +31,14 @@ function dtypeOf(element: SchemaElement): Dtype {
   if (/^(STRING|UTF8|ENUM|UUID)$/.test(meaning)) return 'string';
   if (meaning === 'FLOAT16') return 'float16';
   return (meaning === '' && PHYSICAL[element.type ?? '']) || 'object';
+}
+
+function dateClassOf(element: SchemaElement): string | undefined {
+  const { type, logical_type } = element;
+  if (meaningOf(element) === 'DATE') return DATE;
+  const isNaive =
+    logical_type?.type === 'TIMESTAMP' ? !logical_type.isAdjustedToUTC : type === 'INT96';
+  return isNaive ? NAIVE_DATETIME : undefined;
 }
 
 /** A big-endian integer in two's complement. */
@@ -71,7 +80,8 @@ function nestedType(tree: SchemaTree, context: PickleContext): ColumnType {
     leaves.length === 1 && meaningOf(tree.element) === 'LIST' && isFlatList(tree)
       ? dtypeOf(leaves[0].element)
       : undefined;
-  return { dtype: 'object', convert: (raw: unknown) => tidy(raw, context), itemDtype };
+  const dateClass = leaves.map(({ element }) => dateClassOf(element)).find(Boolean);
+  return { dtype: 'object', convert: (raw: unknown) => tidy(raw, context), itemDtype, dateClass };
 }
 
 function isFlatList({ children: [list] }: SchemaTree): boolean {
@@ -107,7 +117,8 @@ export function parquetType(
   const [, unit] = /^timedelta64\[(\w+)\]$/.exec(String(numpyType)) ?? [];
   if (unit && element.type === 'INT64') return durationType(unit, context);
   const dtype = dtypeOf(element);
-  return dtype === 'object' ? { dtype, convert: (raw: unknown) => tidy(raw, context) } : { dtype };
+  if (dtype !== 'object') return { dtype };
+  return { dtype, convert: (raw: unknown) => tidy(raw, context), dateClass: dateClassOf(element) };
 }
 
 /** hyparquet's own parsers cut times and round large integers in silence. */

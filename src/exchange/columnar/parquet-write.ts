@@ -3,6 +3,8 @@ import type { Job } from '../../common/job.ts';
 import { hasLoneSurrogate } from '../../common/text.ts';
 import { stepInto } from '../../common/value-path.ts';
 import type { LoaderManager } from '../../core/loader/manager.ts';
+import { NAIVE_DATETIME } from '../../values/member-forms.ts';
+import { getOrigin } from '../../values/origin.ts';
 import { Table } from '../../values/table.ts';
 import { PLAIN_JSON } from '../json/plain.ts';
 import { jsonLine } from '../json/write.ts';
@@ -31,6 +33,11 @@ const LEAVES: Partial<Record<ScalarKind, Leaf>> = {
     converted_type: 'TIMESTAMP_MILLIS',
     logical_type: { type: 'TIMESTAMP', isAdjustedToUTC: true, unit: 'MILLIS' },
   },
+};
+
+const NAIVE_LEAF: Leaf = {
+  type: 'INT64',
+  logical_type: { type: 'TIMESTAMP', isAdjustedToUTC: false, unit: 'MILLIS' },
 };
 
 function schemaOf(name: string, kind: Kind): SchemaElement[] {
@@ -97,6 +104,7 @@ export function parquetWriter(
         path,
       );
     const schema: SchemaElement[] = [{ name: 'schema', num_children: columns.length }];
+    const kept = new Set<object>();
     const columnData = columns.map((column, at) => {
       const warn = (message: string): void =>
         job.warn('INEXACT', message, stepInto(path, column.name));
@@ -105,7 +113,11 @@ export function parquetWriter(
           ? '__index_level_0__'
           : column.name;
       const kind = kindOf(column, job);
-      schema.push(...schemaOf(name, kind));
+      const { array } = column;
+      if (kind === 'date' && array && getOrigin(array)?.dateClass === NAIVE_DATETIME) {
+        schema.push({ name, repetition_type: 'OPTIONAL', ...NAIVE_LEAF });
+        kept.add(array);
+      } else schema.push(...schemaOf(name, kind));
       const items = itemsOf(column, job);
       if (kind === 'float16') warn('It was written as float32.');
       if (kind === 'string' && items.some((item) => hasLoneSurrogate(String(item))))
@@ -119,7 +131,7 @@ export function parquetWriter(
         ),
       };
     });
-    warnOfForms(value as object, 'Parquet', job, path);
+    warnOfForms(value as object, 'Parquet', job, path, kept);
     const kvMetadata = [];
     if (table && indexLevels > 0) {
       kvMetadata.push({

@@ -3,6 +3,7 @@ import { checkHeapRoom } from '../../common/heap.ts';
 import type { PickleContext } from '../../pickle/numpy-array.ts';
 import { dateReader, durationReader, TIME_CUT } from '../../pickle/numpy-time.ts';
 import { type Dtype, isNumericDtype } from '../../values/dtype.ts';
+import { noteDateClass } from '../../values/member-forms.ts';
 import { NDArray } from '../../values/ndarray.ts';
 import { ColumnBuilder, type TableColumn } from '../table/column.ts';
 
@@ -15,6 +16,8 @@ export interface ColumnType {
   readonly convert?: Convert;
   /** For lists of numbers: the dtype of those. */
   readonly itemDtype?: Dtype;
+  /** What its Dates are, at any depth, if not instants. */
+  readonly dateClass?: string;
 }
 
 type Count = number | bigint;
@@ -73,7 +76,7 @@ function stacked(column: TableColumn, dtype: Dtype, { job }: PickleContext): Tab
 
 /** `fill` hands each decoded value to its argument, with its row. */
 export async function readColumn(
-  { dtype, convert, itemDtype }: ColumnType,
+  { dtype, convert, itemDtype, dateClass }: ColumnType,
   length: number,
   context: PickleContext,
   fill: (set: (row: number, raw: unknown) => void) => unknown,
@@ -86,5 +89,6 @@ export async function readColumn(
   });
   context.job.checkAborted();
   const column = builder.finish();
+  noteDateClass(column, dateClass);
   return itemDtype && isNumericDtype(itemDtype) ? stacked(column, itemDtype, context) : column;
 }

@@ -4,7 +4,7 @@ import { HickleError, hasCode, locate } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import { quote } from '../../common/text.ts';
 import { stepInto } from '../../common/value-path.ts';
-import { keysInOrder, notedClass, wasFloat } from '../../values/member-forms.ts';
+import { keysInOrder, NAIVE_DATETIME, notedClass, wasFloat } from '../../values/member-forms.ts';
 import { NDArray } from '../../values/ndarray.ts';
 import { defineField, isPlainObject, setField, toBinary } from '../../values/plain.ts';
 import { Table } from '../../values/table.ts';
@@ -15,15 +15,7 @@ import { Float } from '../floats.ts';
 import { type JsonObject, parseJson } from '../json/parse.ts';
 import { readJson } from '../json/plain.ts';
 import { readNpy } from '../numpy/read.ts';
-import {
-  Classed,
-  dateOf,
-  dictOf,
-  NAIVE_DATETIME,
-  rewrap,
-  unwrap,
-  warnOfUnknown,
-} from '../python-values.ts';
+import { Classed, dateOf, dictOf, rewrap, unwrap, warnOfUnknown } from '../python-values.ts';
 import { columnNames, columnOf, type TableColumn } from '../table/column.ts';
 import { cellsOf } from '../table/grid.ts';
 import { CLASS_KEY, ROOT_MEMBER } from './write.ts';

@@ -20,6 +20,8 @@ export interface Cells {
   readonly dtype?: Dtype;
   /** How records were stored, which tells the order and the width of their fields. */
   readonly stored?: DataType;
+  /** The NDArray whose elements they are, for what it remembers. */
+  readonly array?: NDArray;
   at(position: number): unknown;
   /** Without a dtype: whether a whole number was a float in the file that it came from. */
   isFloatAt?(position: number): boolean;
@@ -53,7 +55,8 @@ export function cellsOf(value: unknown): Cells | undefined {
   }
   if (value instanceof NDArray) {
     const { shape, dtype } = value;
-    return { shape, dtype, stored: storedTypes.get(value), at: (i) => elementAt(value, i) };
+    const stored = storedTypes.get(value);
+    return { shape, dtype, stored, array: value, at: (i) => elementAt(value, i) };
   }
   if (!isArrayInput(value)) return undefined;
   const items = value as readonly unknown[];

@@ -44,12 +44,21 @@ function membersOf(value: object): Iterable<readonly [unknown, unknown]> {
   return Array.isArray(items) ? items.entries() : [];
 }
 
-/** Warns once of each kind of loss. It is for a value that was written, and so has no cycle. */
-export function warnOfForms(root: object, format: Format, job: Job, path = ''): void {
+/**
+ * Warns once of each kind of loss. It is for a value that was written, and so has no cycle. `kept`
+ * has the arrays that were written with the class of their Dates.
+ */
+export function warnOfForms(
+  root: object,
+  format: Format,
+  job: Job,
+  path = '',
+  kept?: ReadonlySet<object>,
+): void {
   const warned = new Set<string>();
   const open: [Iterator<readonly [unknown, unknown]>, PathStep | undefined][] = [];
   const enter = (value: object, at: PathStep | undefined): void => {
-    const lost = lossOf(value, format, job);
+    const lost = kept?.has(value) ? undefined : lossOf(value, format, job);
     if (lost && warned.size < warned.add(lost).size)
       job.warn('INEXACT', `A ${format} file has no place for ${lost}.`, pathOf(at, path));
     open.push([membersOf(value)[Symbol.iterator](), at]);

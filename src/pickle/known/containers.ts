@@ -11,7 +11,7 @@ function checkDistinct(size: number, count: number, context: Rebuilding): void {
 export function arrayOf(items: readonly unknown[], context: Rebuilding, frozen = false): unknown[] {
   const array: unknown[] = [];
   context.later(items.length, () => {
-    for (const item of items) array.push(context.value(item));
+    for (const item of items) array.push(context.member(item, array, array.length));
     if (frozen) Object.freeze(array);
   });
   return array;
@@ -20,7 +20,7 @@ export function arrayOf(items: readonly unknown[], context: Rebuilding, frozen =
 export function setOf(members: readonly Py[], context: Rebuilding): Set<unknown> {
   const set = new Set();
   context.later(members.length, () => {
-    for (const member of members) set.add(context.value(member));
+    for (const member of members) set.add(context.member(member));
     checkDistinct(set.size, members.length, context);
   });
   return set;
@@ -38,7 +38,8 @@ export function hasTextKeys(pairs: readonly Py[], context: Rebuilding): boolean 
 export function fillFields(target: object, pairs: readonly Py[], context: Rebuilding): void {
   context.later(pairs.length, () => {
     for (let i = 0; i < pairs.length; i += 2) {
-      setField(target, context.value(pairs[i]) as string, context.value(pairs[i + 1]));
+      const key = context.value(pairs[i]) as string;
+      setField(target, key, context.member(pairs[i + 1], target, key));
     }
   });
 }
@@ -53,7 +54,8 @@ export function dictOf(pairs: readonly Py[], context: Rebuilding): object {
   const map = new Map();
   context.later(pairs.length, () => {
     for (let i = 0; i < pairs.length; i += 2) {
-      map.set(context.value(pairs[i]), context.value(pairs[i + 1]));
+      const key = context.member(pairs[i]);
+      map.set(key, context.member(pairs[i + 1], map, key));
     }
     checkDistinct(map.size, pairs.length / 2, context);
   });

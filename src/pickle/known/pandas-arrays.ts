@@ -106,6 +106,11 @@ export function zoneOf(py: Py | undefined): string | undefined {
   return zoneNameOf(hasZone ? partOf(asCall(dtype).state, 'tz') : partOf(parts, 'tz'));
 }
 
+/** Whether an array or an index of one level holds pandas' times, with or without a zone. */
+export function holdsTimes(py: Py): boolean {
+  return kindOfCall(partOf(indexParts(py), 'data') ?? py) === 'pandas.DatetimeArray';
+}
+
 /** The frequency of an index of times or durations. Its array holds it, except in early releases. */
 export function frequencyOf(index: Py): string | undefined {
   const parts = indexParts(index);

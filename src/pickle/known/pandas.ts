@@ -5,6 +5,7 @@ import {
   pickLabels,
   scalarAt,
 } from '../../values/columns.ts';
+import { NAIVE_DATETIME, noteDateClass } from '../../values/member-forms.ts';
 import { NDArray } from '../../values/ndarray.ts';
 import { Table, type TableOptions } from '../../values/table.ts';
 import { Call, isKind, type Py, partOf, textOf } from '../graph.ts';
@@ -16,6 +17,7 @@ import {
   categoricalOf,
   cellsOf,
   frequencyOf,
+  holdsTimes,
   unmasked,
   zoneOf,
 } from './pandas-arrays.ts';
@@ -67,6 +69,7 @@ function column(cells: Cells, source: Py, context: Rebuilding): Cells {
   if (cells.shape.length !== 1) throwUnsupported();
   const made = cells instanceof NDArray ? valuesOf(cells, context) : cells;
   Object.assign((made instanceof NDArray ? made : made.data).attrs, attrsOf(source, context));
+  if (holdsTimes(source) && !zoneOf(source)) noteDateClass(made, NAIVE_DATETIME);
   return made;
 }
 

@@ -8,6 +8,8 @@ import type { PickleContext } from '../numpy-array.ts';
 export interface Rebuilding extends PickleContext {
   /** The JavaScript value. A container is still empty, and is filled before the load returns. */
   value(py: unknown): unknown;
+  /** The same for a member of a container, or without one for a key or a set member. */
+  member(py: unknown, container?: object, key?: unknown): unknown;
   /** Fills a container of `count` parts later, which is how depth and cycles need no recursion. */
   later(count: number, fill: () => void): void;
   /** Runs one level of a rebuilder's own recursion, which is only allowed a few. */
