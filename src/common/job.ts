@@ -35,7 +35,7 @@ export class Job {
   readonly limits: Limits;
   readonly signal: AbortSignal | undefined;
   readonly #options: JobOptions;
-  readonly #warned = new Set<string>();
+  #warned: Set<string> | undefined;
   #nodes = 0;
   #bytes = 0;
   #done = 0;
@@ -96,6 +96,7 @@ export class Job {
   /** Warnings with the same `once` key are given one time per call. */
   warn(code: Warning['code'], message: string, path = '', once?: string): void {
     if (once !== undefined) {
+      this.#warned ??= new Set();
       if (this.#warned.has(once)) return;
       this.#warned.add(once);
     }

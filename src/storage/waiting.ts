@@ -36,13 +36,12 @@ export function raceSignal<T>(work: Promise<T>, signal: AbortSignal): Promise<T>
 }
 
 /** `work`, cut short with ABORTED by the job's signal. */
-export async function abortable<T>(work: Promise<T>, job: Job): Promise<T> {
-  try {
-    return await (job.signal ? raceSignal(work, job.signal) : work);
-  } catch (error) {
+export function abortable<T>(work: Promise<T>, job: Job): Promise<T> {
+  if (!job.signal) return work;
+  return raceSignal(work, job.signal).catch((error: unknown) => {
     job.checkAborted();
     throw error;
-  }
+  });
 }
 
 /** Waits, but no longer than until `signal` aborts. Never rejects. */

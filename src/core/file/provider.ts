@@ -20,16 +20,22 @@ export class FileProvider {
   async acquire(job: Job): Promise<OpenFile> {
     // Waits for an opening that another call began. If that fails or is aborted, this call opens the file itself.
     while (!this.#current && this.#opening) await this.#opening;
-    if (!this.#current) return this.#openAnew(job);
-    this.#holders.set(this.#current, (this.#holders.get(this.#current) ?? 0) + 1);
-    return this.#current;
+    return this.acquireOpen() ?? this.#openAnew(job);
   }
 
-  async release(file: OpenFile): Promise<void> {
+  /** The same without waiting, if the file is open. */
+  acquireOpen(): OpenFile | undefined {
+    const file = this.#current;
+    if (file) this.#holders.set(file, (this.#holders.get(file) ?? 0) + 1);
+    return file;
+  }
+
+  /** A promise only where this closes the file. */
+  release(file: OpenFile): Promise<void> | undefined {
     const holders = this.#holders.get(file);
-    if (holders === undefined) return;
+    if (holders === undefined) return undefined;
     this.#holders.set(file, holders - 1);
-    await this.#closeIfUnused(file);
+    return this.#closeIfUnused(file);
   }
 
   /** Later calls get a newly opened file. Running calls finish on the one that they hold. */
@@ -88,10 +94,10 @@ export class FileProvider {
     return opened;
   }
 
-  async #closeIfUnused(file: OpenFile): Promise<void> {
-    if (file === this.#current || this.#holders.get(file) !== 0) return;
+  #closeIfUnused(file: OpenFile): Promise<void> | undefined {
+    if (file === this.#current || this.#holders.get(file) !== 0) return undefined;
     this.#holders.delete(file);
-    await file.close();
+    return file.close();
   }
 }
 

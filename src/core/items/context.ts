@@ -16,12 +16,14 @@ export interface ReadContext {
   needsStoredSizes: boolean;
   /** The item for an object that is not inside an entry, by the first format that knows it. */
   item(id: number, path: string): Promise<Item>;
+  /** The same, for an object that `isRaw` and needs no read. */
+  knownItem(id: number, path: string): Item | undefined;
   /** Whether what has been read already shows that no format knows an object. */
   isRaw(object: FileObject): boolean;
   /** How to decode elements at `path`. References get their paths in `nameReferences`. */
   decoding(path: string): Required<DecodeOptions>;
-  /** Finds the path of each reference that was decoded since the last time. */
-  nameReferences(): Promise<void>;
+  /** Finds the path of each reference that was decoded since the last time, if there are any. */
+  nameReferences(): Promise<void> | undefined;
 }
 
 /** A way in which some writer lays out values in HDF5: hickle 5, hickle 1 to 4, MATLAB and so on. */

@@ -10,6 +10,13 @@ import type { Format, ReadContext } from '../items/context.ts';
 import { rawItem } from '../items/group-item.ts';
 import type { Item } from '../items/item.ts';
 
+/** A decoded reference that has no path yet, with its target and its own place. */
+interface Unnamed {
+  readonly reference: HDF5Reference;
+  readonly id: number;
+  readonly path: string;
+}
+
 /** The state of one `load`, or of one call of a Store. */
 export class CallState implements ReadContext {
   readonly job: Job;
@@ -17,17 +24,33 @@ export class CallState implements ReadContext {
   readonly values: Map<unknown, unknown> = new Map();
   depth = 0;
   needsStoredSizes = true;
-  readonly #formats: readonly Format[];
-  #unnamed: { reference: HDF5Reference; id: number; path: string }[] = [];
+  readonly #makeFormats: () => readonly Format[];
+  #madeFormats: readonly Format[] | undefined;
+  readonly #unnamed: Unnamed[] = [];
 
-  constructor(file: FileCache, formats: readonly Format[], job: Job) {
+  constructor(file: FileCache, makeFormats: () => readonly Format[], job: Job) {
     this.job = job;
     this.objects = new ObjectCache(file, job);
-    this.#formats = formats;
+    this.#makeFormats = makeFormats;
+  }
+
+  /** A call that meets only objects known to be raw needs none. */
+  get #formats(): readonly Format[] {
+    this.#madeFormats ??= this.#makeFormats();
+    return this.#madeFormats;
   }
 
   async item(id: number, path: string): Promise<Item> {
-    const object = this.objects.known(id) ?? (await this.objects.header(id));
+    return this.knownItem(id, path) ?? this.#findItem(id, path);
+  }
+
+  knownItem(id: number, path: string): Item | undefined {
+    const object = this.objects.known(id);
+    return object && this.isRaw(object) ? rawItem(this, object, path) : undefined;
+  }
+
+  async #findItem(id: number, path: string): Promise<Item> {
+    const object = await this.objects.header(id);
     if (this.isRaw(object)) return rawItem(this, object, path);
     for (const format of object.kind === 'datatype' ? [] : this.#formats) {
       const item = !format.declines(this, object) && (await format.item(this, object, path));
@@ -39,8 +62,9 @@ export class CallState implements ReadContext {
 
   isRaw(object: FileObject): boolean {
     if (this.objects.file.isKnownRaw(object.id)) return true;
+    const formats = this.#formats;
     try {
-      if (!this.#formats.every((format) => format.declines(this, object))) return false;
+      for (let i = 0; i < formats.length; i++) if (!formats[i].declines(this, object)) return false;
     } catch (error) {
       // A mark is damaged. Making the object's item reports that with its path.
       if (hasCode(error, 'DAMAGED')) return false;
@@ -66,9 +90,11 @@ export class CallState implements ReadContext {
     };
   }
 
-  async nameReferences(): Promise<void> {
-    const unnamed = this.#unnamed;
-    this.#unnamed = [];
+  nameReferences(): Promise<void> | undefined {
+    return this.#unnamed.length > 0 ? this.#findPaths(this.#unnamed.splice(0)) : undefined;
+  }
+
+  async #findPaths(unnamed: readonly Unnamed[]): Promise<void> {
     for (const { reference, id, path } of unnamed) {
       const target = await this.objects.pathOf(id);
       if (target !== undefined) Object.assign(reference, { path: target });

@@ -5,6 +5,7 @@ import { danglingReference } from '../../hdf5/references.ts';
 import { HDF5Reference } from '../../values/reference.ts';
 import { splitGroupPath } from '../file/group-path.ts';
 import type { ReadContext } from '../items/context.ts';
+import { linkNameOf } from '../items/group-item.ts';
 import type { Item, Member } from '../items/item.ts';
 import { describeKeys, memberAt, searchMembers } from '../items/navigate.ts';
 
@@ -59,14 +60,37 @@ async function targetOf(context: ReadContext, reference: HDF5Reference): Promise
   return (await import('../items/region-item.ts')).regionItem(context, id, region, valuePath);
 }
 
+/** The raw item at a location, where earlier calls have listed every group on the way. */
+function knownItemAt(context: ReadContext, steps: readonly unknown[]): Item | undefined {
+  const { file, rootId } = context.objects;
+  let id = rootId;
+  let path = '';
+  for (let i = 0; i < steps.length; i++) {
+    const name = linkNameOf(steps[i]);
+    const link = name && file.isKnownRaw(id) ? file.knownLinks(id)?.get(name) : undefined;
+    if (!link || link.error) return undefined;
+    id = link.id;
+    path = stepInto(path, link.name);
+  }
+  return context.knownItem(id, path);
+}
+
 /** The item at a location, which starts from the group at `root`. */
-export async function itemAt(
+export function itemAt(
   context: ReadContext,
   root: string | undefined,
   location: unknown,
-): Promise<Item> {
+): Item | Promise<Item> {
   if (location instanceof HDF5Reference) return targetOf(context, location);
   const steps = stepsOf(location);
+  return (root === undefined && knownItemAt(context, steps)) || walk(context, root, steps);
+}
+
+async function walk(
+  context: ReadContext,
+  root: string | undefined,
+  steps: readonly unknown[],
+): Promise<Item> {
   let path = '';
   try {
     let item = await context.item(await objectAt(context, root), path);

@@ -6,22 +6,21 @@ import { loadersFor, type Runtime } from '../config/runtime.ts';
 import { cacheOf } from '../file/file-cache.ts';
 import type { OpenFile } from '../file/open-file.ts';
 import type { FileProvider } from '../file/provider.ts';
-import type { ReadContext } from '../items/context.ts';
+import type { Format, ReadContext } from '../items/context.ts';
 import type { Item } from '../items/item.ts';
 import { CallState } from './context.ts';
 import { itemAt } from './location.ts';
 import type { CallOptions } from './options.ts';
 
+type Work<T> = (item: Item, context: ReadContext) => Promise<T>;
+
 /** Does `work` for one item, and gives a failure that item's path. */
-export async function workOn<T>(
-  item: Item,
-  context: ReadContext,
-  work: () => Promise<T>,
-): Promise<T> {
+export async function workOn<T>(item: Item, context: ReadContext, work: Work<T>): Promise<T> {
   try {
     context.job.checkAborted();
-    const result = await work();
-    await context.nameReferences();
+    const result = await work(item, context);
+    const naming = context.nameReferences();
+    if (naming) await naming;
     return result;
   } catch (error) {
     throw locate(error, item.path, 'DAMAGED');
@@ -33,7 +32,8 @@ export class Session {
   readonly files: FileProvider;
   readonly options: ReadOptions;
   readonly #runtime: Runtime<never>;
-  readonly #running = new Set<Promise<unknown>>();
+  #running = 0;
+  #onIdle: (() => void) | undefined;
   #closing: Promise<void> | undefined;
 
   constructor(runtime: Runtime<never>, files: FileProvider, options: ReadOptions) {
@@ -46,7 +46,7 @@ export class Session {
   job(own: CallOptions): Job {
     const shared = this.options;
     return new Job({
-      limits: { ...shared.limits, ...own.limits },
+      limits: own.limits ? { ...shared.limits, ...own.limits } : shared.limits,
       signal: own.signal ?? shared.signal,
       onProgress: own.onProgress ?? shared.onProgress,
       onWarning: own.onWarning ?? shared.onWarning,
@@ -55,15 +55,11 @@ export class Session {
 
   /** Runs `work` unless the Store is closed. `close` waits for it. */
   async track<T>(work: () => Promise<T>): Promise<T> {
-    if (this.#closing) {
-      throw new HickleError('INVALID_ARGUMENT', 'This Store is closed. Open the file again.');
-    }
-    const running = work();
-    this.#running.add(running);
+    this.#beginCall();
     try {
-      return await running;
+      return await work();
     } finally {
-      this.#running.delete(running);
+      this.#endCall();
     }
   }
 
@@ -73,34 +69,56 @@ export class Session {
     location: unknown,
     job: Job,
   ): Promise<{ item: Item; context: ReadContext }> {
-    const { options } = this;
-    job.checkAborted();
-    const formats = this.#runtime.formats(loadersFor(this.#runtime, options.loaders), options);
-    const context = new CallState(cacheOf(file), formats, job);
-    return { item: await itemAt(context, options.path, location), context };
+    const context = this.#contextFor(file, job);
+    return { item: await itemAt(context, this.options.path, location), context };
   }
 
   /** One whole call on the item at a location. */
-  read<T>(
-    location: unknown,
-    job: Job,
-    work: (item: Item, context: ReadContext) => Promise<T>,
-  ): Promise<T> {
-    const running = this.track(async () => {
-      const file = await this.files.acquire(job);
-      try {
-        const { item, context } = await this.find(file, location, job);
-        return await workOn(item, context, () => work(item, context));
-      } finally {
-        await this.files.release(file);
-      }
-    });
+  read<T>(location: unknown, job: Job, work: Work<T>): Promise<T> {
     // A request to a server may serve other calls too, so an aborted call only stops waiting for it.
-    return abortable(running, job);
+    return abortable(this.#read(location, job, work), job);
   }
 
   close(): Promise<void> {
-    this.#closing ??= Promise.allSettled(this.#running).then(() => this.files.close());
+    this.#closing ??= new Promise<void>((resolve) => {
+      this.#onIdle = resolve;
+      if (this.#running === 0) resolve();
+    }).then(() => this.files.close());
     return this.#closing;
+  }
+
+  // A program may make a call for each of thousands of objects, so this awaits as little as it can.
+  async #read<T>(location: unknown, job: Job, work: Work<T>): Promise<T> {
+    const { files } = this;
+    this.#beginCall();
+    let file: OpenFile | undefined;
+    try {
+      file = files.acquireOpen() ?? (await files.acquire(job));
+      const context = this.#contextFor(file, job);
+      return await workOn(await itemAt(context, this.options.path, location), context, work);
+    } finally {
+      const closing = file && files.release(file);
+      if (closing) await closing.finally(() => this.#endCall());
+      else this.#endCall();
+    }
+  }
+
+  #contextFor(file: OpenFile, job: Job): ReadContext {
+    job.checkAborted();
+    return new CallState(cacheOf(file), this.#formats, job);
+  }
+
+  readonly #formats = (): readonly Format[] =>
+    this.#runtime.formats(loadersFor(this.#runtime, this.options.loaders), this.options);
+
+  #beginCall(): void {
+    if (this.#closing) {
+      throw new HickleError('INVALID_ARGUMENT', 'This Store is closed. Open the file again.');
+    }
+    this.#running++;
+  }
+
+  #endCall(): void {
+    if (--this.#running === 0) this.#onIdle?.();
   }
 }
