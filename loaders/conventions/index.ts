@@ -13,7 +13,7 @@ import {
   conventionItem,
   type FileMarks,
 } from './format.ts';
-import { isDecidedAgainst, isNetcdf, undecidedGroup } from './netcdf/recognise.ts';
+import { isDecidedAgainst, isNetcdf, NETCDF_MARK, undecidedGroup } from './netcdf/recognise.ts';
 
 function hasAny({ attrs }: HasAttributes, ...names: string[]): boolean {
   return attrs.some(({ name }) => names.includes(name));
@@ -123,8 +123,44 @@ const CONVENTIONS: readonly Convention[] = [
   NUMPY,
 ];
 
+/** Every attribute by which `CONVENTIONS` tell one object of a file from another. */
+const MARK = new RegExp(
+  `^(MATLAB_class|pandas_type|encoding-type|h5sparse_format|CLASS)$|${NETCDF_MARK}`,
+);
+
+function isPlainType(type: DataType): boolean {
+  if (type.class === 'integer') return !type.time;
+  return (
+    type.class === 'float' ||
+    type.class === 'vlen-string' ||
+    type.class === 'string' ||
+    type.class === 'enum'
+  );
+}
+
+/** Whether only its file could make an object follow a convention. */
+function isUnmarked(object: FileObject): boolean {
+  const { attrs } = object;
+  for (let i = 0; i < attrs.length; i++) {
+    if (!isPlainType(attrs[i].type) || MARK.test(attrs[i].name)) return false;
+  }
+  return object.kind === 'group' || isPlainType(object.type);
+}
+
+/** Files in which an unmarked object has proved to follow no convention, as all of them then do. */
+const plainFiles = new WeakSet<object>();
+
 /** Whether what has been read already shows that an object follows no convention. */
 export function followsNone(context: ReadContext, object: FileObject): boolean {
+  const { file, rootId } = context.objects;
+  const isLikeOthers = object.id !== rootId && isDecidedAgainst(context) && isUnmarked(object);
+  if (isLikeOthers && plainFiles.has(file)) return true;
+  if (!matchesNone(context, object)) return false;
+  if (isLikeOthers) plainFiles.add(file);
+  return true;
+}
+
+function matchesNone(context: ReadContext, object: FileObject): boolean {
   const { objects } = context;
   const root = objects.known(objects.rootId);
   const userBlock = objects.file.knownUserBlock;

@@ -5,11 +5,13 @@ import type { Format } from '../../src/core/items/context.ts';
 import type { LoaderManager } from '../../src/core/loader/manager.ts';
 import { findAttribute } from '../../src/hdf5/node.ts';
 
+function hasClass(group: FileObject): boolean {
+  return findAttribute(group, 'CLASS') !== undefined && textAttribute(group, 'CLASS') === 'hickle';
+}
+
 function isMarked(group: FileObject, root: FileObject): boolean {
   return (
-    findAttribute(group, ATTR.hickleVersion) !== undefined ||
-    textAttribute(group, 'CLASS') === 'hickle' ||
-    textAttribute(root, 'CLASS') === 'hickle'
+    findAttribute(group, ATTR.hickleVersion) !== undefined || hasClass(group) || hasClass(root)
   );
 }
 

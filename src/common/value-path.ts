@@ -1,11 +1,13 @@
 import { quote } from './text.ts';
 
+/** Tried first, since the engine takes milliseconds to prepare Unicode's classes. */
+const ASCII_IDENTIFIER = /^[A-Za-z_$][\w$]{0,99}$/;
 const IDENTIFIER = /^[\p{L}_$][\p{L}\p{N}_$]{0,99}$/u;
 
 /** `path` one step further, in the notation of JavaScript: `model.layers[3]["a b"]`. */
 export function stepInto(path: string, key: unknown): string {
   if (typeof key === 'string') {
-    if (!IDENTIFIER.test(key)) return `${path}[${quote(key)}]`;
+    if (!ASCII_IDENTIFIER.test(key) && !IDENTIFIER.test(key)) return `${path}[${quote(key)}]`;
     return path ? `${path}.${key}` : key;
   }
   const isObject = (typeof key === 'object' && key !== null) || typeof key === 'function';

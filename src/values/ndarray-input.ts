@@ -43,10 +43,10 @@ export function inferDtype(data: unknown): Dtype {
 }
 
 export function dataFor(dtype: Dtype, data: unknown): DataOf[Dtype] {
-  if (!DTYPES.includes(dtype)) {
-    throw invalid(`Unknown dtype "${dtype}". Use one of: ${DTYPES.join(', ')}.`);
-  }
-  if (!isNumericDtype(dtype)) {
+  if (typeof dtype !== 'string' || !isNumericDtype(dtype)) {
+    if (!DTYPES.includes(dtype)) {
+      throw invalid(`Unknown dtype "${dtype}". Use one of: ${DTYPES.join(', ')}.`);
+    }
     if (!Array.isArray(data)) throw invalid(`The data of a ${dtype} NDArray must be an Array.`);
     return data;
   }
@@ -84,10 +84,13 @@ function convert(dtype: NumericDtype, items: readonly unknown[], what?: string):
 }
 
 export function checkShape(shape: readonly number[], count: number): void {
-  if (!shape.every((length) => Number.isSafeInteger(length) && length >= 0)) {
-    throw invalid(`Shape [${shape}] must be whole numbers of zero or more.`);
+  let needed = 1;
+  for (let axis = 0; axis < shape.length; axis++) {
+    if (!Number.isSafeInteger(shape[axis]) || shape[axis] < 0) {
+      throw invalid(`Shape [${shape}] must be whole numbers of zero or more.`);
+    }
+    needed *= shape[axis];
   }
-  const needed = shape.reduce((product, length) => product * length, 1);
   if (needed !== count) {
     throw invalid(`Shape [${shape}] needs ${needed} elements, but the data has ${count}.`);
   }

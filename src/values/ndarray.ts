@@ -51,9 +51,9 @@ export const NDArray = class<D extends Dtype> implements NDArray<D> {
     const count = this.data.length / slotsOf(dtype);
     this.shape = shape ? [...shape] : [count];
     checkShape(this.shape, count);
-    this.stride = this.shape.map(() => 1);
-    for (let axis = this.shape.length - 1; axis > 0; axis--) {
-      this.stride[axis - 1] = this.stride[axis] * this.shape[axis];
+    this.stride = this.shape.slice();
+    for (let axis = this.shape.length - 1, stride = 1; axis >= 0; stride *= this.shape[axis--]) {
+      this.stride[axis] = stride;
     }
     this.dtype = dtype;
     const { attrs, dims } = options;

@@ -21,6 +21,8 @@ const MAX_LINKS = 2000;
 export const HEADERS_AT_ONCE = 256;
 
 const PACKING = /^(_FillValue|missing_value|scale_factor|add_offset|valid_(range|min|max))$/;
+/** A pattern for the attributes of a variable that are looked at here. */
+export const NETCDF_MARK: string = `^_Netcdf4|^(NAME|DIMENSION_LIST|REFERENCE_LIST)$|${PACKING.source}`;
 
 /** For each file, whether it is netCDF, or that its root was too large to look at in passing. */
 const answers = new WeakMap<object, boolean | 'large'>();

@@ -91,21 +91,27 @@ export class ObjectCache {
     if (known) return known;
     const root = await this.file.reader.readTree(id, { followReferences: false }, this.#job);
     this.#nodes.set(id, root);
-    if (root.kind === 'group') this.#listing(root);
-    const groups = [root];
-    for (let group = groups.pop(); group?.kind === 'group'; group = groups.pop()) {
-      this.file.rememberObject({ kind: 'group', id: group.id as number, attrs: group.attrs });
-      for (const { node } of group.links) {
-        if (node.id === undefined || this.#nodes.has(node.id)) continue;
-        this.#nodes.set(node.id, node);
-        if (node.kind === 'group') groups.push(node);
-        if (node.kind === 'dataset') {
-          const { kind, attrs, type, shape } = node;
-          this.file.rememberObject({ kind, id: node.id, attrs, type, shape });
-        }
-      }
+    if (root.kind === 'group') {
+      this.#listing(root);
+      for (const groups = [root]; groups.length > 0; )
+        this.#keep(groups.pop() as GroupNode, groups);
     }
     return root;
+  }
+
+  /** Keeps the members of a group, and adds the new groups among them to `groups`. */
+  #keep({ id, attrs, links }: GroupNode, groups: GroupNode[]): void {
+    this.file.rememberObject({ kind: 'group', id: id as number, attrs });
+    for (let i = 0; i < links.length; i++) {
+      const { node } = links[i];
+      if (node.id === undefined || this.#nodes.has(node.id)) continue;
+      this.#nodes.set(node.id, node);
+      if (node.kind === 'group') groups.push(node);
+      else if (node.kind === 'dataset') {
+        const { kind, attrs, type, shape } = node;
+        this.file.rememberObject({ kind, id: node.id, attrs, type, shape });
+      }
+    }
   }
 
   /** Like `tree`, for a value in a hickle entry: references to shared values have their nodes. */

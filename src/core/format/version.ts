@@ -27,7 +27,8 @@ export function entryAttributes(formatVersion: number): Attribute[] {
 
 /** Whether a group is an entry of hickle 5 or later. */
 export function isCurrentEntry(group: HasAttributes): boolean {
-  return Number.parseInt(textAttribute(group, ATTR.hickleVersion) ?? '', 10) >= CURRENT_GENERATION;
+  const version = textAttribute(group, ATTR.hickleVersion);
+  return version !== undefined && Number.parseInt(version, 10) >= CURRENT_GENERATION;
 }
 
 export function formatVersionOf(entry: HasAttributes): number {

@@ -1,6 +1,7 @@
 import { quote } from '../../common/text.ts';
 import { isBool } from '../../hdf5/datatype.ts';
 import type { Attribute, Values } from '../../hdf5/node.ts';
+import { readSmallNumber } from '../../values/decode-numbers.ts';
 import { setField } from '../../values/plain.ts';
 import type { HasAttributes } from '../arrays/attributes.ts';
 import { asUint8, type DecodeOptions, decodeArray, decodeValue } from '../arrays/decode.ts';
@@ -27,6 +28,9 @@ export function decodeAttribute(context: ReadContext, attribute: Attribute, path
     const reason = `The attribute ${quote(name)} cannot be read: ${error.message}`;
     return recovered({ reason, type, raw: bytes }, context.job, path);
   }
+  const number =
+    bytes && shape?.length === 0 ? readSmallNumber(type, asUint8(bytes), 0) : undefined;
+  if (number !== undefined) return number;
   // Calls share attribute objects, so a user must not get a view of their bytes.
   const own = bytes ? asUint8(bytes).slice() : data;
   return decodeRaw({ type, shape, data: own }, context.decoding(path));
@@ -40,7 +44,8 @@ export function decodeAttributes(
   hidden?: (name: string) => boolean,
 ): Record<string, unknown> {
   const decoded = {};
-  for (const attribute of attrs) {
+  for (let i = 0; i < attrs.length; i++) {
+    const attribute = attrs[i];
     if (attribute.name === ATTR.format || hidden?.(attribute.name)) continue;
     setField(decoded, attribute.name, decodeAttribute(context, attribute, path));
   }

@@ -163,7 +163,7 @@ export function groupItem(
     const fields = {};
     const origins: MemberOrigin[] = [];
     context.values.set(group.id, fields);
-    setOrigin(fields, { ...originOf(context, group, path, hiddenAttribute), members: origins });
+    setOrigin(fields, originOf(context, group, path, hiddenAttribute, origins));
     for (const member of (await members.list(Number.POSITIVE_INFINITY)).members) {
       setField(fields, String(member.key), await memberValue(context, member, path, origins));
     }

@@ -1,13 +1,18 @@
 // What the values of another tool's file remember, so that the plain layout can write them back.
 
-import { hasReferences } from '../../hdf5/datatype.ts';
-import type { Symlink } from '../../hdf5/node.ts';
+import { hasReferences, isFlat } from '../../hdf5/datatype.ts';
+import type { Attribute, Symlink } from '../../hdf5/node.ts';
 import { elementsOf } from '../../values/classes.ts';
+import { NDArray } from '../../values/ndarray.ts';
 import { type MemberOrigin, type Origin, setOrigin } from '../../values/origin.ts';
 import type { FileObject } from '../file/objects.ts';
 import { decodeAttributes } from './attrs.ts';
 import type { ReadContext } from './context.ts';
 import type { Item } from './item.ts';
+
+function refersToObjects({ type }: Attribute): boolean {
+  return !isFlat(type) && type.class !== 'vlen-string' && hasReferences(type);
+}
 
 /** The type and attributes of an object. Attributes are decoded only if references need paths. */
 export function originOf(
@@ -15,21 +20,23 @@ export function originOf(
   object: FileObject,
   path: string,
   hidden?: (name: string) => boolean,
+  members?: MemberOrigin[],
 ): Origin {
   const attrs = hidden ? object.attrs.filter(({ name }) => !hidden(name)) : object.attrs;
-  const needsPaths = attrs.some(({ type }) => hasReferences(type));
+  const needsPaths = attrs.some(refersToObjects);
   return {
     type: object.kind === 'group' ? undefined : object.type,
     shape: object.kind === 'dataset' ? object.shape : undefined,
     isDatatype: object.kind === 'datatype',
     attrs,
     attrValues: needsPaths ? decodeAttributes(context, { attrs }, path) : undefined,
+    members,
   };
 }
 
 /** An array remembers its own origin, and has its own `attrs`. False for any other value. */
 export function rememberArray(value: unknown, object: FileObject): boolean {
-  const array = elementsOf(value);
+  const array = value instanceof NDArray ? value : elementsOf(value);
   if (!array || object.kind === 'group') return false;
   setOrigin(array, {
     type: object.type,

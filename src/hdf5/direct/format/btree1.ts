@@ -2,7 +2,7 @@
 import type { Cursor } from '../io/cursor.ts';
 import { damaged } from '../io/errors.ts';
 import type { Input } from '../io/input.ts';
-import { NO_ADDRESS, signature } from '../io/numbers.ts';
+import { addressAt, NO_ADDRESS, signature } from '../io/numbers.ts';
 import type { Output } from '../io/output.ts';
 
 const NODE = /* @__PURE__ */ signature('TREE');
@@ -24,36 +24,54 @@ function chunkNodeSize(keySize: number): number {
   return NODE_PREFIX + CHUNK_ENTRIES * (keySize + 8) + keySize;
 }
 
-/** In key order. It recurses on the level of a node, which is one byte and falls at each step. */
+/** In key order. */
 export function scanBtree1(input: Input, root: number, scan: Btree1Scan): void {
+  scanNode(input, root, scan, undefined, undefined);
+}
+
+/** It recurses on the level of a node, which is one byte and falls at each step. */
+function scanNode(
+  input: Input,
+  address: number,
+  scan: Btree1Scan,
+  expectedLevel: number | undefined,
+  seen: Set<number> | undefined,
+): void {
   const { keySize } = scan;
-  let seen: Set<number> | undefined;
-  const enter = (address: number, expectedLevel?: number): void => {
-    // Asking for a whole node at once spares a remote source a second request, and a guess.
-    const usualSize = chunkNodeSize(keySize);
-    if (input.file.sealed) input.guarded(address, usualSize, 'a node of an index');
-    const isWhole =
-      scan.type === 1 && expectedLevel !== undefined && input.contains(address, usualSize);
-    const prefix = input.at(address, isWhole ? usualSize : NODE_PREFIX);
-    prefix.expect(NODE, scan.type, 'a node of an index');
-    const level = prefix.u8();
-    if (level !== (expectedLevel ?? level)) throw damaged('an index has a loop');
-    const count = prefix.u16();
-    const entries = input.at(address + NODE_PREFIX, count * (keySize + 8) + keySize);
-    input.each(count, () => {
-      const key = entries.part(keySize);
-      const child = entries.address();
-      if (scan.wanted && !scan.wanted(key.copy(), entries.copy(), level)) return;
-      if (count > 1 || level > 0 || seen) {
-        seen ??= new Set();
-        if (seen.has(child)) throw damaged('an index has a loop');
-        seen.add(child);
-      }
-      if (level > 0) enter(child, level - 1);
-      else scan.visit(child, key);
-    });
-  };
-  enter(root);
+  // Asking for a whole node at once spares a remote source a second request, and a guess.
+  const usualSize = chunkNodeSize(keySize);
+  if (input.file.sealed) input.guarded(address, usualSize, 'a node of an index');
+  const isWhole =
+    scan.type === 1 && expectedLevel !== undefined && input.contains(address, usualSize);
+  const prefix = input.at(address, isWhole ? usualSize : NODE_PREFIX);
+  prefix.expect(NODE, scan.type, 'a node of an index');
+  const level = prefix.bytes[prefix.at];
+  if (level !== (expectedLevel ?? level)) throw damaged('an index has a loop');
+  const count = prefix.view.getUint16(prefix.at + 1, true);
+  const entries = input.at(address + NODE_PREFIX, count * (keySize + 8) + keySize);
+  // The whole tree of a small group.
+  if (count === 1 && level === 0 && !seen && !scan.wanted) {
+    scan.visit(addressAt(entries.view, entries.at + keySize), entries.part(keySize));
+  } else scanEntries(input, entries, count, scan, level, seen ?? new Set());
+}
+
+function scanEntries(
+  input: Input,
+  entries: Cursor,
+  count: number,
+  scan: Btree1Scan,
+  level: number,
+  seen: Set<number>,
+): void {
+  input.each(count, () => {
+    const key = entries.part(scan.keySize);
+    const child = entries.address();
+    if (scan.wanted && !scan.wanted(key.copy(), entries.copy(), level)) return;
+    if (seen.has(child)) throw damaged('an index has a loop');
+    seen.add(child);
+    if (level > 0) scanNode(input, child, scan, level - 1, seen);
+    else scan.visit(child, key);
+  });
 }
 
 /**

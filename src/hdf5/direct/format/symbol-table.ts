@@ -5,8 +5,8 @@ import { encodeText } from '../../../common/text.ts';
 import type { Cursor } from '../io/cursor.ts';
 import { damaged } from '../io/errors.ts';
 import type { Input } from '../io/input.ts';
-import { signature } from '../io/numbers.ts';
-import { scanBtree1 } from './btree1.ts';
+import { addressAt, signature, u64At } from '../io/numbers.ts';
+import { type Btree1Scan, scanBtree1 } from './btree1.ts';
 import type { LinkRecord } from './link.ts';
 
 const HEAP = /* @__PURE__ */ signature('HEAP');
@@ -26,58 +26,82 @@ export function readSymbolTableMessage(cursor: Cursor): SymbolTable {
   return { tree: cursor.address(), heap: cursor.address() };
 }
 
-/** By name. With `near`, only the links in the node where that name would be. */
-export function readSymbols(input: Input, table: SymbolTable, near?: string): LinkRecord[] {
-  const heap = input.at(table.heap, 32);
-  heap.expect(HEAP, 0, 'the heap of a group');
-  heap.skip(3);
-  const heapSize = heap.u64();
-  heap.skip(8);
-  const heapData = heap.address();
+/** The links of one group, collected from the nodes that its B-tree leads to. */
+class SymbolScan implements Btree1Scan {
+  declare readonly type: number;
+  declare readonly keySize: number;
+  declare readonly input: Input;
+  declare readonly heapSize: number;
+  declare readonly heapData: number;
+  declare readonly links: LinkRecord[];
+  declare wanted: Btree1Scan['wanted'];
 
-  // The heap of a large group is large too, and a look-up should not fetch all of it.
-  const nameAt = (offset: number): Cursor => {
+  // Declared and then assigned, as in Cursor: there is one for each group.
+  constructor(input: Input, heapAddress: number) {
+    const { view, at } = input.at(heapAddress, 32);
+    if (view.getUint32(at, true) !== HEAP || view.getUint8(at + 4) !== 0) {
+      throw damaged('the heap of a group is missing');
+    }
+    this.type = 0;
+    this.keySize = 8;
+    this.input = input;
+    this.heapSize = u64At(view, at + 8);
+    this.heapData = u64At(view, at + 24);
+    this.links = [];
+    this.wanted = undefined;
+  }
+
+  /** The heap of a large group is large too, and a look-up should not fetch all of it. */
+  nameAt(offset: number): Cursor {
+    const { input } = this;
     for (let window = USUAL_NAME; ; window *= 16) {
-      const name = input.at(heapData + offset, Math.min(window, heapSize - offset));
+      const name = input.at(this.heapData + offset, Math.min(window, this.heapSize - offset));
       const length = name.lengthToNul();
       if (window > USUAL_NAME) input.job.spendBytes(length);
-      if (length < name.left) return name.part(length);
+      if (name.at + length < name.end) {
+        name.end = name.at + length;
+        return name;
+      }
       if (length < window) throw damaged('a name runs past its heap');
     }
-  };
-  const textAt = (offset: number): string => {
-    const name = nameAt(offset);
-    return heapSize <= SMALL_HEAP ? input.name(name, name.left) : name.text(name.left);
-  };
-  const wanted = near === undefined ? undefined : encodeText(near);
-  const isBefore = (key: Cursor): boolean => {
-    const name = nameAt(key.u64());
-    return compareBytes(name.take(name.left), wanted as Uint8Array) < 0;
-  };
+  }
 
-  const links: LinkRecord[] = [];
-  scanBtree1(input, table.tree, {
-    type: 0,
-    keySize: 8,
-    wanted: wanted && ((left, right) => isBefore(left) && !isBefore(right)),
-    visit(node) {
-      const prefix = input.at(node, 8);
-      prefix.expect(NODE, 1, 'a node of a group');
-      prefix.skip(1);
-      const count = prefix.u16();
-      if ((links.length + count) * ENTRY_SIZE > input.file.end) throw damaged('a group has a loop');
-      if (!wanted) input.checkLinkCount(links.length + count);
-      const entries = input.at(node + 8, count * ENTRY_SIZE);
-      for (let i = 0; i < count; i++) {
-        const name = textAt(entries.u64());
-        const address = entries.address();
-        const isSoft = entries.u32() === SOFT_LINK;
-        const valueOffset = entries.view.getUint32(entries.skip(20) + 4, true);
-        const symlink = isSoft ? { path: textAt(valueOffset) } : undefined;
-        if (name === '') throw damaged('a link has no name');
-        links.push({ name, order: 0, address, symlink });
-      }
-    },
-  });
-  return links;
+  textAt(offset: number): string {
+    const name = this.nameAt(offset);
+    const length = name.end - name.at;
+    return this.heapSize <= SMALL_HEAP ? this.input.name(name, length) : name.text(length);
+  }
+
+  visit(node: number): void {
+    const { input, links } = this;
+    const prefix = input.at(node, 8);
+    prefix.expect(NODE, 1, 'a node of a group');
+    const count = prefix.view.getUint16(prefix.at + 1, true);
+    if ((links.length + count) * ENTRY_SIZE > input.file.end) throw damaged('a group has a loop');
+    if (!this.wanted) input.checkLinkCount(links.length + count);
+    const { view, at: first, end } = input.at(node + 8, count * ENTRY_SIZE);
+    for (let at = first; at < end; at += ENTRY_SIZE) {
+      const name = this.textAt(u64At(view, at));
+      if (name === '') throw damaged('a link has no name');
+      const isSoft = view.getUint32(at + 16, true) === SOFT_LINK;
+      const symlink = isSoft ? { path: this.textAt(view.getUint32(at + 24, true)) } : undefined;
+      links.push({ name, order: 0, address: addressAt(view, at + 8), symlink });
+    }
+  }
+}
+
+/** By name. With `near`, only the links in the node where that name would be. */
+export function readSymbols(input: Input, table: SymbolTable, near?: string): LinkRecord[] {
+  const scan = new SymbolScan(input, table.heap);
+  if (near !== undefined) scan.wanted = leadsTo(scan, encodeText(near));
+  scanBtree1(input, table.tree, scan);
+  return scan.links;
+}
+
+function leadsTo(scan: SymbolScan, wanted: Uint8Array): Btree1Scan['wanted'] {
+  const isBefore = (key: Cursor): boolean => {
+    const name = scan.nameAt(key.u64());
+    return compareBytes(name.take(name.left), wanted) < 0;
+  };
+  return (left, right) => isBefore(left) && !isBefore(right);
 }

@@ -2,7 +2,7 @@ import { viewOf } from '../../../common/bytes.ts';
 import { decodeLatin1, decodeUtf8, decodeWtf8 } from '../../../common/text.ts';
 import { checksum } from './checksum.ts';
 import { damaged } from './errors.ts';
-import { NO_ADDRESS } from './numbers.ts';
+import { addressAt, u64At } from './numbers.ts';
 
 /** Reads little-endian fields from `bytes`, and never past `end`. */
 export class Cursor {
@@ -43,17 +43,12 @@ export class Cursor {
     return this.view.getUint32(this.skip(4), true);
   }
 
-  /** Rounded above 2^53, which is more than any check of a length lets through. */
   u64(): number {
-    const start = this.skip(8);
-    const high = this.view.getUint32(start + 4, true);
-    const low = this.view.getUint32(start, true);
-    return high === 0 ? low : high * 2 ** 32 + low;
+    return u64At(this.view, this.skip(8));
   }
 
   address(): number {
-    const value = this.u64();
-    return value === 2 ** 64 ? NO_ADDRESS : value;
+    return addressAt(this.view, this.skip(8));
   }
 
   uint(width: number): number {
@@ -96,7 +91,10 @@ export class Cursor {
 
   /** Steps over a signature and the version that follows it. */
   expect(signature: number, version: number, structure: string): void {
-    if (this.u32() !== signature || this.u8() !== version) throw damaged(`${structure} is missing`);
+    const start = this.skip(5);
+    if (this.view.getUint32(start, true) !== signature || this.bytes[start + 4] !== version) {
+      throw damaged(`${structure} is missing`);
+    }
   }
 
   /** Checks what is left against the checksum that ends it, and leaves that out. */

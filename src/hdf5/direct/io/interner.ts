@@ -18,22 +18,28 @@ export class Interner<T> {
 
   /** The value for the next `length` bytes, which `cursor` steps over. */
   get<C>(cursor: Cursor, length: number, decode: (bytes: Cursor, context: C) => T, context: C): T {
-    const { view } = cursor;
     const start = cursor.skip(length);
-    const last = this.#last;
-    let entry = last?.next;
-    if (entry === undefined || !matches(entry, view, start, length)) {
-      const hash = hashOf(view, start, length);
-      entry = this.#entries.get(hash);
-      if (entry === undefined || !matches(entry, view, start, length)) {
-        cursor.at = start;
-        const value = decode(cursor.part(length), context);
-        if (this.#entries.size >= MOST_ENTRIES) return value;
-        entry = { view, start, length, value, next: undefined };
-        this.#entries.set(hash, entry);
-      }
-      if (last) last.next = entry;
+    const expected = this.#last?.next;
+    if (expected === undefined || !matches(expected, cursor.view, start, length)) {
+      cursor.at = start;
+      return this.#lookUp(cursor.part(length), decode, context);
     }
+    this.#last = expected;
+    return expected.value;
+  }
+
+  #lookUp<C>(bytes: Cursor, decode: (bytes: Cursor, context: C) => T, context: C): T {
+    const { view, at: start, left: length } = bytes;
+    const last = this.#last;
+    const hash = hashOf(view, start, length);
+    let entry = this.#entries.get(hash);
+    if (entry === undefined || !matches(entry, view, start, length)) {
+      const value = decode(bytes, context);
+      if (this.#entries.size >= MOST_ENTRIES) return value;
+      entry = { view, start, length, value, next: undefined };
+      this.#entries.set(hash, entry);
+    }
+    if (last) last.next = entry;
     this.#last = entry;
     return entry.value;
   }

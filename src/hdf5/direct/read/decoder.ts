@@ -46,7 +46,8 @@ interface AttributeKind extends Omit<AttributeHead, 'datatype'>, StoredType {
   readonly size: number;
   /** Keyed by its text, since each has a place of its own in the heap. */
   readonly isText: boolean;
-  readonly known: Interner<Attribute>;
+  /** Missing for the single numbers of other tools, which mostly differ. */
+  readonly known: Interner<Attribute> | undefined;
 }
 
 /** What has been decoded. Calls that do not follow references can share it. */
@@ -91,10 +92,12 @@ export class Decoder extends Input implements ElementReader {
   attribute(message: Cursor): Attribute {
     const kind = this.#decoded.kinds.get(message, attributeHeadSize(message), readKind, this);
     kind.decoder = this;
+    const { known } = kind;
     try {
-      if (!kind.isText) return kind.known.get(message, kind.size, readAttribute, kind);
+      if (!known) return attributeOf(kind, message.take(kind.size));
+      if (!kind.isText) return known.get(message, kind.size, readAttribute, kind);
       const text = this.heap.read(message, 1);
-      return kind.known.get(text, text.left, readTextAttribute, kind);
+      return known.get(text, text.left, readTextAttribute, kind);
     } catch (error) {
       // In another tool's file, an attribute whose data is lost fails alone.
       if (this.file.isOurs || !hasCode(error, 'DAMAGED')) throw error;
@@ -145,7 +148,9 @@ function readKind(head: Cursor, decoder: Decoder): AttributeKind {
   const { type, odd } = readStoredType(datatype, decoder);
   const isText = type.class === 'vlen-string' && space.count === 1;
   const size = space.count * type.size;
-  return { name, type, odd, committedAt, space, decoder, size, isText, known: new Interner() };
+  const isNumber = (type.class === 'integer' || type.class === 'float') && space.count === 1;
+  const known = isNumber && !decoder.file.isOurs ? undefined : new Interner<Attribute>();
+  return { name, type, odd, committedAt, space, decoder, size, isText, known };
 }
 
 function readAttribute(stored: Cursor, kind: AttributeKind): Attribute {
