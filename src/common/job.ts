@@ -30,10 +30,17 @@ export interface JobOptions {
   onWarning?: (warning: Warning) => void;
 }
 
+/** A remote source may read around this many places of one slice. More would add up. */
+export const FEW_PLACES = 8;
+
 /** One call's limits, abort signal, progress and warnings, passed down through every layer. */
 export class Job {
   readonly limits: Limits;
   readonly signal: AbortSignal | undefined;
+  /** It reads a file whose bytes have to be fetched. */
+  isRemote = false;
+  /** It reads at many places far apart, so the bytes around each are not worth fetching. */
+  isScattered = false;
   readonly #options: JobOptions;
   #warned: Set<string> | undefined;
   #nodes = 0;
@@ -85,6 +92,11 @@ export class Job {
   /** Announces array bytes that `advance` will report. */
   expect(bytes: number): void {
     this.#total += bytes;
+  }
+
+  /** Announces reads at this many places that lie far apart. */
+  expectPlaces(count: number): void {
+    this.isScattered ||= count > FEW_PLACES;
   }
 
   advance(bytes: number): void {

@@ -7,6 +7,15 @@ import type { Selection } from './selection.ts';
 export const BOX_ELEMENTS = 2 ** 22;
 /** Of data without chunks, about this much costs no more to read than one element does. */
 const PAGE_BYTES = 4096;
+/** Beyond this many points, the time of a remote read for each matters more than unwanted bytes. */
+const MOST_FETCHED_APART = 1024;
+/** The pages of all points together. A group can take in twice its pages. */
+const SPARE_BYTES = 256 * 1024;
+/** A remote source keeps a chunk of up to this size, so several reads fetch it only once. */
+const LARGEST_KEPT_CHUNK = 256 * 1024;
+/** Elements of these types may point at data of any size, which is fetched for each one read. */
+const POINTING_DTYPES: readonly unknown[] = ['string', 'object', 'record'];
+const POINTING_BLOCK = 4;
 
 export interface PointGroup {
   /** Positions in the lists. */
@@ -16,15 +25,35 @@ export interface PointGroup {
 }
 
 /** The shape of the blocks that are read whole, whichever of their elements is wanted. */
-export function blockShape(shape: readonly number[], info: Partial<Info> = {}): number[] {
+export function blockShape(
+  shape: readonly number[],
+  info: Partial<Info> = {},
+  pageBytes: number = PAGE_BYTES,
+): number[] {
   const { kind, dtype, chunks, bytes } = info;
   if (chunks) return shape.map((length, axis) => chunks[axis] ?? length);
   // Each item of such a list is an object of its own in the file.
   if (kind === 'list' && !dtype) return [1];
   const elementBytes = bytes ? bytes / elementCount(shape) : 8;
   return shape.map((_, axis) =>
-    Math.max(1, Math.floor(PAGE_BYTES / (elementBytes * elementCount(shape.slice(axis + 1))))),
+    Math.max(1, Math.floor(pageBytes / (elementBytes * elementCount(shape.slice(axis + 1))))),
   );
+}
+
+/** The same for a remote array, of which little should be fetched between the points. */
+export function remoteBlockShape(
+  shape: readonly number[],
+  { choices }: Selection,
+  info: Partial<Info> = {},
+): number[] {
+  const count = choices.find(({ indices }) => indices)?.indices?.length ?? 0;
+  if (count > MOST_FETCHED_APART) return blockShape(shape, info);
+  const block = blockShape(shape, info, Math.min(PAGE_BYTES, SPARE_BYTES / count));
+  if (!POINTING_DTYPES.includes(info.dtype)) return block;
+  const chunkBytes = (elementCount(block) * (info.bytes ?? 0)) / elementCount(shape);
+  // With more axes, one read can take several chunks together, which are not kept.
+  if (info.chunks && (shape.length > 1 || chunkBytes > LARGEST_KEPT_CHUNK)) return block;
+  return block.map((length) => Math.min(length, POINTING_BLOCK));
 }
 
 /** The box around a group touches no block but those that its points lie in. */

@@ -6,7 +6,13 @@ import { mapArrays } from './classes.ts';
 import { dataBytes } from './gather.ts';
 import { interleave } from './interleave.ts';
 import { type LazyArray, READ_LANES, type Sliced } from './lazy-array.ts';
-import { BOX_ELEMENTS, blockShape, groupPoints, type PointGroup } from './point-groups.ts';
+import {
+  BOX_ELEMENTS,
+  blockShape,
+  groupPoints,
+  type PointGroup,
+  remoteBlockShape,
+} from './point-groups.ts';
 import { readBox } from './read-selection.ts';
 import { chooseIndices, type Selection } from './selection.ts';
 
@@ -47,8 +53,13 @@ export async function readPoints(
   job: Job,
 ): Promise<Sliced> {
   const { choices, axes } = selection;
-  const groups = groupPoints(selection, blockShape(array.shape, await array.info?.()));
+  const info = await array.info?.();
+  const block = job.isRemote
+    ? remoteBlockShape(array.shape, selection, info)
+    : blockShape(array.shape, info);
+  const groups = groupPoints(selection, block);
   if (groups.length === 0) return readBox(array, selection, job);
+  job.expectPlaces(groups.length);
   const parts: Sliced[] = [];
   for (const batch of batchesOf(groups)) {
     // What the boxes hold besides the points is dropped at once, so it counts only for a while.

@@ -1,4 +1,5 @@
-import { NDArray } from '../../src/index.ts';
+import { deepStrictEqual } from 'node:assert';
+import { NDArray, open } from '../../src/index.ts';
 
 /** Floats that hardly compress, and that depend only on their place. */
 export function noise(start, length) {
@@ -19,3 +20,31 @@ export function checkpoint(rows, columns) {
 }
 
 export const WEIGHTS = 'run/model/layers/1/weights';
+
+/** The same `count` indices below `length` each time, in no order. */
+export function scatteredIndices(length, count = 100) {
+  let state = 1;
+  return Array.from({ length: count }, () => {
+    state = (state * 48_271) % 2_147_483_647;
+    return state % length;
+  });
+}
+
+/** 100 places of an axis, as a list and as a step. */
+export function scatteredSelectors(length) {
+  return [{ indices: scatteredIndices(length) }, [17, length, length / 100]];
+}
+
+/** Slices a file of `httpServer`, expects what its bytes give in memory, and tells the traffic. */
+export async function servedSlice(file, location, selection) {
+  const before = { sent: file.sent, requests: file.requests.length };
+  const [local, remote] = [await open(file.content), await open(file.url)];
+  try {
+    const expected = await local.slice(location, selection);
+    deepStrictEqual(await remote.slice(location, selection), expected);
+    const { sent, requests } = file;
+    return { sent: sent - before.sent, requests: requests.length - before.requests, expected };
+  } finally {
+    await Promise.all([local.close(), remote.close()]);
+  }
+}

@@ -17,6 +17,9 @@ import { valueItem } from '../items/value-item.ts';
 import { dictMembers, listMembers } from './members.ts';
 import type { StoredValue } from './types.ts';
 
+/** Items of a list that are this far apart gain nothing from what is fetched around each other. */
+const FAR_STEP = 8;
+
 /** An item that loads the whole value for every answer, apart from `info` if that is given. */
 export function wholeValueItem({ base, entry }: StoredValue, info?: Item['info']): Item {
   const loaded = async (): Promise<Item> =>
@@ -56,6 +59,7 @@ async function listItem(
   const members = listMembers(entry, group.id, length);
   async function read([range]: readonly Range[]): Promise<NDArray> {
     const items: unknown[] = [];
+    if (range.step >= FAR_STEP) entry.context.job.expectPlaces(rangeLength(range));
     await runInLanes(gridIndexes([rangeLength(range)]), READ_LANES, async ([count]) => {
       const { key, open } = (await members.find(range.start + count * range.step)) as Member;
       items[count] = await (await open(stepInto(base.path, key))).value();

@@ -30,6 +30,7 @@ export class CallState implements ReadContext {
 
   constructor(file: FileCache, makeFormats: () => readonly Format[], job: Job) {
     this.job = job;
+    job.isRemote = file.reader.isRemote ?? false;
     this.objects = new ObjectCache(file, job);
     this.#makeFormats = makeFormats;
   }

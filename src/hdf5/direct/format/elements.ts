@@ -33,8 +33,7 @@ export function readElements(
 ): Data {
   if (isFlat(type)) return cursor.take(count * type.size);
   const stored = cursor.part(count * type.size);
-  if (type.class === 'vlen-string') reader.heap.prepare(stored, 1);
-  else if (type.class === 'vlen') reader.heap.prepare(stored, type.base.size);
+  reader.heap.prepare(stored, type);
   reader.spendObjects(count);
   if (type.class === 'vlen-string') return readStrings(stored, count, reader.heap, reader.job);
   const elements: Element[] = [];

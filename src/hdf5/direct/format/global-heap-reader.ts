@@ -1,9 +1,15 @@
 // HDF5 File Format Specification, III.E "Global Heap": reading.
+import { type DataType, isFlat } from '../../datatype.ts';
 import { Cursor, cursorOver } from '../io/cursor.ts';
 import { damaged } from '../io/errors.ts';
 import type { Input } from '../io/input.ts';
 import { padTo8 } from '../io/numbers.ts';
-import { COLLECTION, LARGEST_USUAL_COLLECTION, PREFIX } from './global-heap.ts';
+import {
+  COLLECTION,
+  LARGEST_USUAL_COLLECTION,
+  PREFIX,
+  SMALLEST_COLLECTION,
+} from './global-heap.ts';
 
 /** An element's length, and the address and index of its object. */
 export const ELEMENT_SIZE = 16;
@@ -13,7 +19,7 @@ export interface Collection {
   readonly cursor: Cursor;
   /** Where the header of each object starts, by its index; 0 or undefined for none. */
   readonly starts: number[];
-  /** Only its first objects were read. */
+  /** Only some of its objects were read. */
   readonly isPartial: boolean;
 }
 
@@ -25,33 +31,52 @@ interface Demand {
   count: number;
   /** What those objects take in the collection. */
   bytes: number;
+  /** The length of each by its index, where the others may be left out. */
+  readonly lengths: Map<number, number> | undefined;
+}
+
+/** The one buffer of `borrow`. */
+interface Lent {
+  readonly buffer: Cursor;
+  readonly starts: number[];
+  /** The collections that have passed through it. */
+  readonly addresses: Set<number>;
+  /** The addresses between which it holds the file's bytes. */
+  start: number;
+  end: number;
+  latest?: { readonly address: number; readonly collection: Collection };
+}
+
+let search: typeof import('./global-heap-search.ts') | undefined;
+
+async function loadSearch(): Promise<void> {
+  search = await import('./global-heap-search.ts');
 }
 
 export class GlobalHeapReader {
   readonly #input: Input;
   readonly #collections: Map<number, Collection>;
-  /** The one buffer of `borrow`, and the collections that have passed through it. */
-  #lent: { buffer: Cursor; starts: number[]; addresses: Set<number> } | undefined;
+  #lent: Lent | undefined;
 
   constructor(input: Input, collections: Map<number, Collection>) {
     this.#collections = collections;
     this.#input = input;
   }
 
-  /** The items that the next 16 bytes of `element` point at. */
-  read(element: Cursor, itemSize: number): Cursor {
+  /** The items that the next 16 bytes of `element` point at. With `borrows`, as for `borrow`. */
+  read(element: Cursor, itemSize: number, borrows = false): Cursor {
     const length = element.u32() * itemSize;
-    const items = length === 0 ? undefined : this.object(element);
+    const items = length === 0 ? undefined : this.object(element, borrows);
     if (items && items.left !== length) throw missing();
     return items ?? element.part(0);
   }
 
   /** The object whose id is the next 12 bytes; none for the null id. */
-  object(id: Cursor): Cursor | undefined {
+  object(id: Cursor, borrows = false): Cursor | undefined {
     const address = id.u64();
     const index = id.u32();
     if (address === 0) return undefined;
-    const known = this.#collection(address);
+    const known = borrows ? this.borrow(address) : this.#collection(address);
     const { cursor, starts } =
       known.isPartial && !known.starts[index] ? this.#load(address) : known;
     const start = starts[index];
@@ -61,28 +86,34 @@ export class GlobalHeapReader {
   }
 
   /** Loads the collections that an array of elements points into, with their fetches together. */
-  prepare(elements: Cursor, itemSize: number): void {
+  prepare(elements: Cursor, type: DataType): void {
     const input = this.#input;
-    if (input.file.blocks.source.readSync) return;
-    const demands = demandsOf(elements, itemSize);
+    if (input.file.blocks.source.readSync || elements.left === 0) return;
+    const { sealed, end } = input.file;
+    // Our checksum covers a whole collection.
+    const demands = demandsOf(elements, type, input.isSlicing && !sealed);
     input.each(demands.length, (i) => {
-      const { address, last, bytes, count } = demands[i];
+      const { address, last, bytes, count, lengths } = demands[i];
       if (this.#collections.has(address)) return;
-      const guess = Math.min(reachOf(last, bytes / count), LARGEST_USUAL_COLLECTION);
-      input.fetch(address, Math.min(guess, Math.max(input.file.end - address, PREFIX)));
-      // Our checksum covers a whole collection.
-      if (input.isSlicing && !input.file.sealed) this.#loadUpTo(address, last, guess);
+      if (!lengths || 2 * count > last) {
+        const guess = Math.max(reachOf(last, bytes / count), sealed ? SMALLEST_COLLECTION + 4 : 0);
+        const room = Math.max(end - address, PREFIX);
+        input.fetch(address, Math.min(guess, LARGEST_USUAL_COLLECTION, room));
+      }
+      const size = collectionSize(input.at(address, PREFIX));
+      if (lengths && 2 * bytes < size) this.#loadSome(address, size, lengths);
       else this.#load(address);
     });
   }
 
   /**
-   * A collection that is valid until the next call. A local one is kept only when it is asked for
-   * a second time, since fresh memory for each takes longer than reading it.
+   * A collection that is valid until another is borrowed. A local one is kept only when it is asked for
+   * again after that, since fresh memory for each takes longer than reading it.
    */
   borrow(address: number): Collection {
     const { blocks, base, sealed } = this.#input.file;
     const { source } = blocks;
+    if (this.#lent?.latest?.address === address) return this.#lent.latest.collection;
     if (!source.readSync || this.#collections.has(address) || this.#lent?.addresses.has(address)) {
       return this.#collection(address);
     }
@@ -90,18 +121,34 @@ export class GlobalHeapReader {
       buffer: cursorOver(new Uint8Array(LARGEST_BORROWED)),
       starts: [],
       addresses: new Set(),
+      start: 0,
+      end: 0,
     };
-    const { buffer, starts, addresses } = this.#lent;
+    const lent = this.#lent;
+    const { buffer, starts, addresses } = lent;
     const read = (length: number): Cursor => {
       this.#input.check(address, length);
-      source.readSync?.(base + address, buffer.bytes.subarray(0, length));
-      return buffer.copy().part(length);
+      if (address < lent.start || address + length > lent.end) {
+        // Small collections that are asked for in order share a read.
+        const goesOn = address > lent.start && address <= lent.end;
+        const ahead = goesOn ? Math.min(2 * (lent.end - lent.start), LARGEST_BORROWED) : 0;
+        const filled = Math.max(length, Math.min(ahead, this.#input.file.end - address));
+        source.readSync?.(base + address, buffer.bytes.subarray(0, filled));
+        lent.start = address;
+        lent.end = address + filled;
+      }
+      const cursor = buffer.copy();
+      cursor.skip(address - lent.start);
+      return cursor.part(length);
     };
     addresses.add(address);
+    lent.latest = undefined;
     const size = collectionSize(read(PREFIX)) + (sealed ? 4 : 0);
     if (size > LARGEST_BORROWED) return this.#load(address);
     this.#input.job.spendBytes(size);
-    return indexed(sealed ? read(size).verified('a global heap') : read(size), starts.fill(0));
+    const stored = sealed ? read(size).verified('a global heap') : read(size);
+    lent.latest = { address, collection: indexed(stored, starts.fill(0)) };
+    return lent.latest.collection;
   }
 
   #collection(address: number): Collection {
@@ -115,36 +162,53 @@ export class GlobalHeapReader {
     return collection;
   }
 
-  /** An object is found only through all those before it, but the ones after it need no fetching. */
-  #loadUpTo(address: number, last: number, guess: number): void {
-    const size = collectionSize(this.#input.at(address, PREFIX));
-    for (let length = guess, tries = 0; length < size && tries < 2; tries++) {
-      const collection = indexed(this.#input.at(address, length), [], true);
-      if (collection.starts[last]) {
-        this.#collections.set(address, collection);
-        return;
-      }
-      length = reachOf(last, length / Math.max(collection.starts.length - 1, 1));
-    }
-    this.#load(address);
+  #loadSome(address: number, size: number, lengths: ReadonlyMap<number, number>): void {
+    const input = this.#input;
+    input.check(address, size);
+    const { fetchObjects } = search ?? input.waitFor(loadSearch);
+    const copy = cursorOver(fetchObjects({ input, address, size }, lengths));
+    this.#collections.set(address, indexed(copy, [], true));
   }
 }
 
-function demandsOf({ view, at, end }: Cursor, itemSize: number): Demand[] {
+function demandsOf({ view, at, end }: Cursor, type: DataType, withLengths: boolean): Demand[] {
   const demands = new Map<number, Demand>();
   let demand: Demand | undefined;
-  for (let place = at; place < end; place += ELEMENT_SIZE) {
+  const add = (place: number, itemSize: number): void => {
     const address = addressAt(view, place);
     const length = view.getUint32(place, true);
-    if (address === 0 || length === 0) continue;
+    if (address === 0 || length === 0) return;
     if (demand?.address !== address) {
-      demand = demands.get(address) ?? { address, last: 0, count: 0, bytes: 0 };
+      demand = demands.get(address) ?? {
+        address,
+        last: 0,
+        count: 0,
+        bytes: 0,
+        lengths: withLengths ? new Map() : undefined,
+      };
       demands.set(address, demand);
     }
-    demand.last = Math.max(demand.last, view.getUint32(place + 12, true));
+    const index = view.getUint32(place + 12, true);
+    demand.lengths?.set(index, length * itemSize);
+    demand.last = Math.max(demand.last, index);
     demand.count++;
     demand.bytes += PREFIX + padTo8(length * itemSize);
-  }
+  };
+  // It recurses on the depth of a datatype, which is bounded.
+  const visit = (type: DataType, start: number, stop: number): void => {
+    if (isFlat(type) || type.class === 'reference') return;
+    for (let place = start; place + type.size <= stop; place += type.size) {
+      if (type.class === 'vlen-string') add(place, 1);
+      else if (type.class === 'vlen') add(place, type.base.size);
+      else if (type.class === 'array') visit(type.base, place, place + type.size);
+      else if (type.class === 'compound') {
+        for (const { type: field, offset } of type.members) {
+          visit(field, place + offset, place + offset + field.size);
+        }
+      }
+    }
+  };
+  visit(type, at, end);
   return [...demands.values()];
 }
 
@@ -166,7 +230,6 @@ function indexed(cursor: Cursor, starts: number[], isPartial = false): Collectio
     if (index === 0) break;
     const size = view.getUint32(at + 8, true);
     if (size > end - at - PREFIX || view.getUint32(at + 12, true) !== 0) {
-      if (isPartial) break;
       throw damaged('an object runs past its global heap');
     }
     starts[index] = at;

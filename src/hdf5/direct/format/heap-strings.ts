@@ -44,7 +44,8 @@ export function readStrings(
 ): string[] {
   const readOne = (index: number): void => {
     const start = at + index * ELEMENT_SIZE;
-    const stored = heap.read(new Cursor(bytes, view, start, start + ELEMENT_SIZE), 1);
+    const element = new Cursor(bytes, view, start, start + ELEMENT_SIZE);
+    const stored = heap.read(element, 1, count >= MANY_STRINGS);
     const first = stored.at;
     setText(strings, offset + index, readText(stored, job), stored.at - first);
   };

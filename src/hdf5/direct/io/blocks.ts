@@ -4,8 +4,6 @@ import { type Cursor, cursorOver } from './cursor.ts';
 
 const KEPT_BYTES = 32 * 2 ** 20;
 const LONGEST_RUN = 64;
-/** For a slice, the source may read around this many places at once. More would add up. */
-const MOST_WIDENED_RUNS = 8;
 export const PARALLEL_READS = 8;
 
 /** The part of a source that holds an HDF5 file. Addresses count from `base` and stop at `end`. */
@@ -44,7 +42,7 @@ export class Blocks {
   }
 
   /** Asks for all at once, so that the source can choose its requests. It also limits them. */
-  async fetch(indices: Iterable<number>, isSlicing: boolean): Promise<void> {
+  async fetch(indices: Iterable<number>, mostWidenedRuns: number): Promise<void> {
     const runs: { first: number; count: number }[] = [];
     for (const index of [...indices].sort((a, b) => a - b)) {
       const run = runs.at(-1);
@@ -52,7 +50,7 @@ export class Blocks {
       else runs.push({ first: index, count: 1 });
     }
     const { source } = this;
-    const isExact = isSlicing && runs.length > MOST_WIDENED_RUNS;
+    const isExact = runs.length > mostWidenedRuns;
     const read = (isExact && source.readExact) || source.read;
     await runInLanes(runs, runs.length, async ({ first, count }) => {
       const bytes = this.#allocate(first, count);

@@ -1,5 +1,5 @@
 import { allocateBytes, byteRange } from '../../../common/bytes.ts';
-import type { Job } from '../../../common/job.ts';
+import { FEW_PLACES, type Job } from '../../../common/job.ts';
 import type { Blocks, Extent } from './blocks.ts';
 import { Cursor, cursorOver } from './cursor.ts';
 import { damaged } from './errors.ts';
@@ -133,7 +133,7 @@ export class Input {
         }
         const missing = this.#missing;
         this.#missing = new Set();
-        await blocks.fetch(missing, this.isSlicing);
+        await blocks.fetch(missing, this.#widenedRuns());
         for (const load of this.#awaited) {
           await load();
           this.#awaited.delete(load);
@@ -142,6 +142,12 @@ export class Input {
     } finally {
       blocks.release();
     }
+  }
+
+  /** Up to how many places at once the source may read around. */
+  #widenedRuns(): number {
+    if (this.job.isScattered) return 0;
+    return this.isSlicing ? FEW_PLACES : Infinity;
   }
 
   #load(address: number, length: number): Cursor {

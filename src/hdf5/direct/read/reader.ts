@@ -28,7 +28,7 @@ import { readTree } from './tree.ts';
 const LOCAL_BLOCK = 16 * 1024;
 const REMOTE_BLOCK = 64 * 1024;
 /** For a source with a cache of its own, which decides how much to fetch around a small read. */
-const CACHED_BLOCK = 1024;
+const CACHED_BLOCK = 512;
 const LARGEST_USER_BLOCK = 2 ** 31;
 /** How often a call on a file that is being written starts again before it reports damage. */
 const MOST_RETRIES = 6;
@@ -91,6 +91,7 @@ export async function openReader(
 
   return {
     rootId: file.root,
+    isRemote: !source.readSync,
     checksummedBytes: file.sealed ? LARGEST_COMPACT : 0,
     async userBlock() {
       if (file.base > LARGEST_USER_BLOCK) throw unsupported('user blocks of more than 2 GiB');

@@ -1,0 +1,121 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { scatteredIndices, scatteredSelectors, servedSlice } from '../remote/support.ts';
+import { httpServer } from '../support/http-server.ts';
+import { python, scratchFolder } from '../support/tools.ts';
+
+const { serve } = await httpServer();
+const path = join(scratchFolder(), 'scattered.h5');
+
+/** Serves the file in which `code` has made the dataset `x`. */
+function served(code, libver = 'earliest') {
+  python(
+    `import h5py, numpy as np, sys
+random = np.random.default_rng(0)
+text = h5py.string_dtype()
+with h5py.File(sys.argv[1], 'w', libver='${libver}') as f:
+    ${code.replaceAll('\n', '\n    ')}`,
+    path,
+  );
+  return serve(readFileSync(path));
+}
+
+const NAMES = "[f'name {i}' for i in range(500000)]";
+const RECORDS = `a = np.zeros(200000, [('t', 'f8'), ('s', text), ('u', text)])
+a['t'] = range(200000)
+a['s'] = [f'n{i}' for i in range(200000)]
+a['u'] = [f'a longer name {i}' for i in range(200000)]
+f['x'] = a`;
+const numbers = (layout) => `f.create_dataset('x', data=random.random(2000000, 'f4'), ${layout})`;
+
+test.each([
+  ['strings', 500_000, `f['x'] = ${NAMES}`],
+  [
+    'strings of uneven lengths',
+    500_000,
+    "f['x'] = [str(i).ljust(n) for i, n in enumerate(random.integers(0, 100, 500000))]",
+  ],
+  ['strings in chunks', 500_000, `f.create_dataset('x', data=${NAMES}, dtype=text, chunks=(100,))`],
+  [
+    'sequences',
+    100_000,
+    `a = np.empty(100000, object)
+a[:] = [np.arange(i, i + n, dtype='i4') for i, n in enumerate(random.integers(1, 30, 100000))]
+f.create_dataset('x', data=a, dtype=h5py.vlen_dtype('i4'))`,
+  ],
+  ['records with strings', 200_000, RECORDS],
+  ['numbers of one field', 200_000, RECORDS, 'x/t'],
+  ['strings of one field', 200_000, RECORDS, 'x/u'],
+  ['numbers without chunks', 2e6, numbers('')],
+  ['chunks of a version 1 B-tree', 2e6, numbers('chunks=(25,)')],
+  ['chunks of a fixed array', 2e6, numbers('chunks=(25,)'), 'x', 'latest'],
+  ['chunks of an extensible array', 2e6, numbers('chunks=(25,), maxshape=(None,)'), 'x', 'latest'],
+  [
+    'chunks of a version 2 B-tree',
+    2e6,
+    "f.create_dataset('x', data=random.random((2000000, 1), 'f4'), chunks=(25, 1), maxshape=(None, None))",
+    'x',
+    'latest',
+  ],
+])('100 scattered %s move under 1 MB', async (_, length, code, location = 'x', libver?) => {
+  const file = served(code, libver);
+  for (const selector of scatteredSelectors(length)) {
+    const { sent, requests } = await servedSlice(file, location, [selector]);
+    expect(sent).toBeLessThan(1e6);
+    expect(requests).toBeLessThan(600);
+  }
+});
+
+test('of strings in large chunks, those between the listed ones are not fetched', async () => {
+  const file = served(`f.create_dataset('x', data=${NAMES}, dtype=text, compression='gzip')`);
+  const chunks = python(
+    "import h5py, sys; print(h5py.File(sys.argv[1])['x'].id.get_storage_size())",
+    path,
+  );
+  const { sent } = await servedSlice(file, 'x', [{ indices: scatteredIndices(500_000) }]);
+  expect(sent).toBeLessThan(Number(chunks) + 1e6);
+});
+
+test('100 scattered items of a list from hickle move under 1 MB', async () => {
+  python(
+    "import hickle, sys; hickle.dump([f'item {i}' if i % 2 else i for i in range(20000)], sys.argv[1], mode='w')",
+    path,
+  );
+  const file = serve(readFileSync(path));
+  for (const selector of scatteredSelectors(20_000)) {
+    expect((await servedSlice(file, '', [selector])).sent).toBeLessThan(1e6);
+  }
+});
+
+test('strings are right after others have been replaced, in several sessions', async () => {
+  const file =
+    served(`f['x'] = [str(i).ljust(n) for i, n in enumerate(random.integers(0, 40, 30000))]
+for turn in range(3):
+    f.close()
+    f = h5py.File(sys.argv[1], 'a')
+    for i in random.integers(0, 30000, 1500):
+        f['x'][i] = f'{turn} {i}'.ljust(random.choice([0, 20, 3000], p=[0.5, 0.48, 0.02]))
+f.close()`);
+  for (const step of [3, 101, 997]) await servedSlice(file, 'x', [[1, 30_000, step]]);
+  const { expected } = await servedSlice(file, 'x', [{ indices: scatteredIndices(30_000) }]);
+  expect(expected.data).toHaveLength(100);
+});
+
+test.each([0, 40])(
+  'bytes that look like heap objects are not taken for them (%i)',
+  async (lead) => {
+    // One long sequence holds what looks like the objects that follow it, where those are expected.
+    const file = served(`import struct
+decoy = b''.join(struct.pack('<HHIQ8s', i, 0, 0, 8, b'decoy...') for i in range(${lead} + 1, 1200))
+items = [b'%08d' % i for i in range(1200)]
+items[${lead}] = decoy
+a = np.empty(1200, object)
+a[:] = [np.frombuffer(item, 'u1') for item in items]
+f.create_dataset('x', data=a, dtype=h5py.vlen_dtype('u1'))`);
+    for (const index of [300, 700, 1100]) {
+      const { expected } = await servedSlice(file, 'x', [[index, index + 1]]);
+      expect(Buffer.from(expected.data[0].data).toString()).toBe(`${index}`.padStart(8, '0'));
+    }
+  },
+);
