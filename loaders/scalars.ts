@@ -1,7 +1,15 @@
-import { defineLoader, type Loader } from '../src/core/loader/loader.ts';
+import { concatBytes, viewOf } from '../src/common/bytes.ts';
+import { encodeText, hasLoneSurrogate } from '../src/common/text.ts';
+import type { PythonType } from '../src/core/format/python-types.ts';
+import { type Description, defineLoader, type Loader } from '../src/core/loader/loader.ts';
 import type { StoredDataset } from '../src/core/loader/stored.ts';
 import { Complex } from '../src/values/complex.ts';
 import { builtinClassOf, isExactly } from '../src/values/plain.ts';
+
+const PICKLED_STR: PythonType = { baseType: 'pickle', className: 'builtins.str' };
+/** PROTO 3, and BINUNICODE, which a length follows. */
+const PICKLE_START = [0x80, 3, 0x58];
+const PICKLE_STOP = /* @__PURE__ */ Uint8Array.of(0x2e);
 
 function readInteger(dataset: StoredDataset): number | bigint {
   const value = dataset.shape?.length === 0 ? dataset.scalar() : dataset.digits();
@@ -17,11 +25,22 @@ export const numberLoader: Loader<number | bigint> = defineLoader({
   load: readInteger,
 });
 
+/**
+ * hickle decodes a `str` as strict UTF-8, and would fail for the whole file. A pickle allows lone
+ * surrogates, and without a tag of ours it is read as any from Python is.
+ */
+function pickledText(text: string): Description {
+  const content = encodeText(text);
+  const head = Uint8Array.of(...PICKLE_START, 0, 0, 0, 0);
+  viewOf(head).setUint32(PICKLE_START.length, content.length, true);
+  return { bytes: concatBytes([head, content, PICKLE_STOP]), python: PICKLED_STR, jsType: null };
+}
+
 export const stringLoader: Loader<string> = defineLoader({
   name: 'js:string',
   baseTypes: ['str'],
   test: (value) => typeof value === 'string',
-  create: (value) => ({ data: value }),
+  create: (value) => (hasLoneSurrogate(value) ? pickledText(value) : { data: value }),
   load: (dataset) => dataset.text(),
 });
 

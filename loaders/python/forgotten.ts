@@ -38,7 +38,9 @@ function lostTextType({ data }: NDArray, form: PythonForm): string | undefined {
 }
 
 function lostClassOf({ python }: PythonForm): string | undefined {
-  if (python.baseType === 'pickle') return 'the class of a value that Python pickled';
+  // Text is pickled here too, for its lone surrogates.
+  if (python.baseType === 'pickle' && python.className !== 'builtins.str')
+    return 'the class of a value that Python pickled';
   return USUAL_CLASS.test(python.className) ? undefined : `Python's ${quote(python.className)}`;
 }
 
@@ -64,7 +66,8 @@ export function lostForm(value: object): string | undefined {
     lost ??= lostTextType(value, python);
   for (const member of python?.members ?? []) {
     if (!isObject(member.key) && !isPresent(value, member.key)) continue;
-    if (member.keyForm) lost ??= lostInPython(member.keyForm) ?? 'a key that is a whole float';
+    if (member.keyForm) lost ??= lostInPython(member.keyForm);
+    if (member.keyForm && typeof member.key !== 'string') lost ??= 'a key that is a whole float';
     if ('value' in member && member.form) lost ??= lostInPython(member.form);
   }
   for (const { name, node } of members)

@@ -1,3 +1,4 @@
+import { stringLoader } from '../../loaders/scalars.ts';
 import type { Job } from '../common/job.ts';
 import { loadersFor, type Runtime } from '../core/config/runtime.ts';
 import { Dumper, type DumpSettings } from '../core/dump/dumper.ts';
@@ -15,7 +16,11 @@ export function newDumper(loaders: LoaderManager, job: Job): Dumper {
   return new Dumper(plainSettings(loaders, job), new InlinedObjects());
 }
 
+/** JSON holds lone surrogates, so no text needs a pickle. */
+const textLoader: Loader<string> = { ...stringLoader, create: (text) => ({ data: text }) };
+
 /** The loaders of the call, with NDArrays going to .npy files. */
 export function treeLoaders(runtime: Runtime<never>, own?: readonly Loader[]): LoaderManager {
-  return loadersFor({ ...runtime, builtins: [npyLoader as Loader, ...runtime.builtins] }, own);
+  const builtins = [npyLoader as Loader, textLoader as Loader, ...runtime.builtins];
+  return loadersFor({ ...runtime, builtins }, own);
 }

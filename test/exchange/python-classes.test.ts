@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { parquetMetadata } from 'hyparquet';
 import { describe, expect, test } from 'vitest';
-import { dumps } from '../../src/index.ts';
+import { dumps, load } from '../../src/index.ts';
 import { fixture } from '../support/tools.ts';
 import { workspace } from './support.ts';
 
@@ -97,4 +97,12 @@ describe.each(['polars.parquet', 'polars-lz4.feather'])('the times of %s', (name
       ]);
     }
   });
+});
+
+test('text that is pickled for its lone surrogates is text in an export', async () => {
+  const value = { '\ud800': ['\udc00', 'a'], text: '\ud800' };
+  const { path, warnings } = await exported(await load(await dumps(value)), '/');
+  expect(JSON.parse(readFileSync(`${path}/value.json`, 'utf8')).value).toEqual(value);
+  expect(warnings).toEqual([]);
+  expect((await imported(path)).value).toEqual(value);
 });

@@ -55,7 +55,12 @@ export const CASES = [
     "['', 'a', 'héllo 世界 🌍', 'a\\0b\\0', '\\ufeffbom']",
   ],
   ['long string', 'abc é'.repeat(30_000), "'abc é' * 30000"],
-  ['lone surrogates', ['\ud800', `${'x'.repeat(40)}\udc00\ud800é🌍`], UNREADABLE],
+  [
+    'lone surrogates',
+    ['\ud800', `${'x'.repeat(40)}\udc00\ud800é🌍`],
+    "['\\ud800', 'x' * 40 + '\\udc00\\ud800é🌍']",
+  ],
+  ['surrogate in a pattern', new RegExp(String.fromCharCode(0xd800)), UNREADABLE],
   ['complex', new Complex(1.5, -0), 'complex(1.5, -0.0)'],
   ['boxed', [Object(1.5), Object('s'), Object(false), Object(3n)], "[1.5, 's', False, 3]"],
 
@@ -123,7 +128,7 @@ export const CASES = [
     "{'__proto__': {'a': 1}, 'constructor': 2}",
   ],
   ['very long key', { [LONG_KEY]: 1 }, "{'k' * 70000: 1}"],
-  ['surrogate key', { '\ud800': 1 }, UNREADABLE],
+  ['surrogate key', { '\ud800': 1 }, "{'\\ud800': 1}"],
   ['null prototype', Object.assign(Object.create(null), { a: 1 }), "{'a': 1}"],
   [
     'map of strings',
