@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { scatteredIndices, scatteredSelectors, servedSlice } from '../remote/support.ts';
 import { httpServer } from '../support/http-server.ts';
 import { python, scratchFolder } from '../support/tools.ts';
@@ -119,3 +119,64 @@ f.create_dataset('x', data=a, dtype=h5py.vlen_dtype('u1'))`);
     }
   },
 );
+
+describe('a virtual dataset with sources in its own file', () => {
+  const SOURCES = `a = f.create_dataset('a', data=random.random((600, 500)), chunks=(20, 50))
+b = f.create_dataset('in/b', data=random.random((600, 500)))
+A, B = h5py.VirtualSource('.', 'a', a.shape, 'f8'), h5py.VirtualSource('.', 'in/b', b.shape, 'f8')`;
+  const virtual = (shape, mappings, options = "'f8'") =>
+    served(
+      `${SOURCES}
+v = h5py.VirtualLayout(${shape}, ${options})
+${mappings}
+f.create_virtual_dataset('x', v, fillvalue=-1)`,
+      'latest',
+    );
+  const ROWS = [[7], [-1], [[590, 612]], [[3, null, 97]], [[1, null, 42], 5], [[5, 5]]];
+
+  test.each([
+    [
+      'stacked',
+      '(2, 600, 500)',
+      'v[0] = A; v[1] = B',
+      [
+        [1, 7],
+        [null, 599],
+        ['...', 3, [1, 9, 2]],
+      ],
+    ],
+    ['joined', '(1200, 500)', 'v[:600] = A; v[600:] = B', ROWS],
+    ['interleaved', '(1800, 250)', 'v[::3] = A[:, ::2]; v[2::3] = B[:, 250:]', ROWS],
+    ['overlapping', '(700, 500)', 'v[:600] = A; v[100:] = B', ROWS],
+    [
+      'a row as a column',
+      '(500, 6)',
+      'v[:, 5] = A[3]; v[:, 1] = B[:500, 9]',
+      [[], [[2, 99, 7], 5]],
+    ],
+    [
+      'growing',
+      '(10, 500)',
+      `U = h5py.h5s.UNLIMITED
+for i, n in enumerate([600, 310]):
+    f.create_dataset(f'c{i}', data=a[:n] + i, maxshape=(None, 500), chunks=(4, 50))
+    v[i:U:2] = h5py.VirtualSource('.', f'c{i}', (5, 500), 'f8', (None, 500))[:U]`,
+      [...ROWS, [[615, 626]]],
+      "'f8', (None, 500)",
+    ],
+  ])('is sliced as libhdf5 does, without a download: %s', async (...row) => {
+    const [, shape, mappings, selections, options] = row;
+    const file = virtual(shape, mappings, options);
+    for (const selection of selections) {
+      expect((await servedSlice(file, 'x', selection)).sent).toBeLessThan(1e6);
+    }
+  });
+
+  test.each([
+    ['converted', '(600, 500)', 'v[:] = A', "'f4'"],
+    ['reshaped', '(500, 600)', 'v[:] = A'],
+  ])('is downloaded where it is %s', async (_, shape, mappings, options?) => {
+    const file = virtual(shape, mappings, options);
+    expect((await servedSlice(file, 'x', [7])).sent).toBeGreaterThanOrEqual(file.content.length);
+  });
+});

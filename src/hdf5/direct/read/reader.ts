@@ -135,9 +135,9 @@ export async function openReader(
         return readTree(file, id, { followReferences, codecs, fallback, failsOnDamage }, job);
       }),
     readSlice: (id, ranges, job) =>
-      settled(job, async () => readSlice(await objectAt(id, job), ranges, codecs)),
+      settled(job, async () => readSlice(await objectAt(id, job), ranges, codecs, file.root)),
     readField: (id, ranges, path, job) =>
-      settled(job, async () => readSlice(await objectAt(id, job), ranges, codecs, path)),
+      settled(job, async () => readSlice(await objectAt(id, job), ranges, codecs, file.root, path)),
     async close() {
       file.blocks.clear();
       decoded = new Decoded();
@@ -147,12 +147,16 @@ export async function openReader(
 
 async function readHeader(decoder: Decoder, id: number, rootId: number): Promise<Header> {
   const object = await decoder.run(() => readObject(decoder, id, true));
-  if (isDataset(object) && followsSources(object)) {
-    const { virtualShape } = await import('./virtual.ts');
-    const shape = await decoder.run(() => virtualShape(object, rootId));
-    object.space = { ...object.space, shape };
-  }
+  await followSources(object, rootId);
   return headerOf(object);
+}
+
+/** Gives a virtual dataset that can grow the shape that its sources have now. */
+async function followSources(object: StoredObject, rootId: number): Promise<void> {
+  if (!isDataset(object) || !followsSources(object)) return;
+  const { virtualShape } = await import('./virtual.ts');
+  const shape = await object.decoder.run(() => virtualShape(object, rootId));
+  object.space = { ...object.space, shape };
 }
 
 function linksOf(group: StoredObject, rootId: number): StoredLink[] {
@@ -168,10 +172,15 @@ async function readSlice(
   dataset: StoredObject,
   ranges: readonly Range[],
   codecs: Codecs,
+  rootId: number,
   field?: readonly number[],
 ): Promise<Values> {
   if (!isDataset(dataset)) throw invalid('Only a dataset can be sliced.');
-  if (dataset.layout.class === VIRTUAL) throw unsupported('virtual datasets');
+  const isVirtual = dataset.layout.class === VIRTUAL;
+  if (isVirtual && (field || dataset.decoder.file.blocks.source.readSync)) {
+    throw unsupported('virtual datasets');
+  }
+  await followSources(dataset, rootId);
   const whole = dataset.space.shape;
   const fits = ({ start, stop, step }: Range, axis: number): boolean =>
     [start, stop, step].every(Number.isInteger) &&
@@ -185,6 +194,10 @@ async function readSlice(
   dataset.decoder.isSlicing = true;
   if (field) return (await import('./field.ts')).readField(dataset, ranges, field, codecs);
   const shape = whole && ranges.map(rangeLength);
+  if (isVirtual) {
+    const { readVirtual } = await import('./virtual-slice.ts');
+    return { type: dataset.type, shape, data: await readVirtual(dataset, ranges, rootId, codecs) };
+  }
   spendData(dataset, shape?.includes(0) ? 0 : elementCount(shape));
   return { type: valueType(dataset), shape, data: await readData(dataset, ranges, codecs) };
 }

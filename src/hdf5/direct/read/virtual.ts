@@ -1,18 +1,24 @@
-// HDF5 File Format Specification, III.F "Global Heap Block for Virtual Datasets". Only what gives the
-// shape is read, so that a remote file can be listed without the download that libhdf5 needs.
+// HDF5 File Format Specification, III.F "Global Heap Block for Virtual Datasets". The mappings give the
+// shape, so that a remote file can be listed without the download that libhdf5 needs.
 import type { RegularAxis } from '../../region.ts';
 import type { VirtualLayout } from '../format/layout.ts';
 import { readStoredSelection, type StoredSelection } from '../format/selection.ts';
 import type { Cursor } from '../io/cursor.ts';
 import { damaged, unsupported } from '../io/errors.ts';
 import { resolveLink } from './group.ts';
-import { followsSources, isDataset, readObject, type StoredDataset } from './object.ts';
+import {
+  followsSources,
+  isDataset,
+  readObject,
+  type StoredDataset,
+  type StoredObject,
+} from './object.ts';
 
 const [FILE_IS_EARLIER, PATH_IS_EARLIER, FILE_IS_OWN] = [1, 2, 4];
-const OWN_FILE = '.';
+export const OWN_FILE = '.';
 
 /** Says which part of which dataset appears where in the virtual one. */
-interface Mapping {
+export interface Mapping {
   readonly file: string;
   readonly path: string;
   readonly source: StoredSelection;
@@ -72,10 +78,8 @@ function available(dataset: StoredDataset, { path, source }: Mapping, rootId: nu
   const axis = axes.findIndex(isUnlimited);
   // With % in it, the path is a pattern for numbered sources.
   if (axis < 0 || path.includes('%')) throw unfollowed();
-  const link = { name: path, order: 0, address: 0, symlink: { path: `/${path}` } };
-  const { id } = resolveLink(dataset, link, rootId);
-  if (id === undefined) return 0;
-  const found = readObject(dataset.decoder, id, false);
+  const found = findSource(dataset, path, rootId);
+  if (!found) return 0;
   if (!isDataset(found) || followsSources(found)) throw unfollowed();
   const { start, step, count, width } = axes[axis];
   const room = Math.max((found.space.shape?.[axis] ?? 0) - start, 0);
@@ -83,7 +87,18 @@ function available(dataset: StoredDataset, { path, source }: Mapping, rootId: nu
   return Math.floor(room / step) * width + Math.min(room % step, width);
 }
 
-function readMappings({ decoder, layout }: StoredDataset): Mapping[] {
+/** The object at a mapping's path in the dataset's own file, if there is one. */
+export function findSource(
+  dataset: StoredDataset,
+  path: string,
+  rootId: number,
+): StoredObject | undefined {
+  const link = { name: path, order: 0, address: 0, symlink: { path: `/${path}` } };
+  const { id } = resolveLink(dataset, link, rootId);
+  return id === undefined ? undefined : readObject(dataset.decoder, id, false);
+}
+
+export function readMappings({ decoder, layout }: StoredDataset): Mapping[] {
   const { heapId } = layout as VirtualLayout;
   // Without mappings, the address is the undefined one.
   if (heapId.view.getBigInt64(heapId.at, true) === -1n) return [];
