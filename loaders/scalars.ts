@@ -1,7 +1,12 @@
 import { concatBytes, viewOf } from '../src/common/bytes.ts';
 import { encodeText, hasLoneSurrogate } from '../src/common/text.ts';
 import type { PythonType } from '../src/core/format/python-types.ts';
-import { type Description, defineLoader, type Loader } from '../src/core/loader/loader.ts';
+import {
+  type Description,
+  type DumpContext,
+  defineLoader,
+  type Loader,
+} from '../src/core/loader/loader.ts';
 import type { StoredDataset } from '../src/core/loader/stored.ts';
 import { Complex } from '../src/values/complex.ts';
 import { builtinClassOf, isExactly } from '../src/values/plain.ts';
@@ -29,7 +34,9 @@ export const numberLoader: Loader<number | bigint> = defineLoader({
  * hickle decodes a `str` as strict UTF-8, and would fail for the whole file. A pickle allows lone
  * surrogates, and without a tag of ours it is read as any from Python is.
  */
-function pickledText(text: string): Description {
+function pickledText(text: string, { job }: DumpContext): Description {
+  // A load counts the two opcodes, and a dump that fits its limits must load under them.
+  job.spendNodes(2);
   const content = encodeText(text);
   const head = Uint8Array.of(...PICKLE_START, 0, 0, 0, 0);
   viewOf(head).setUint32(PICKLE_START.length, content.length, true);
@@ -40,7 +47,8 @@ export const stringLoader: Loader<string> = defineLoader({
   name: 'js:string',
   baseTypes: ['str'],
   test: (value) => typeof value === 'string',
-  create: (value) => (hasLoneSurrogate(value) ? pickledText(value) : { data: value }),
+  create: (value, context) =>
+    hasLoneSurrogate(value) ? pickledText(value, context) : { data: value },
   load: (dataset) => dataset.text(),
 });
 

@@ -1,6 +1,15 @@
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, rmSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
+import { parquetMetadata } from 'hyparquet';
 import { beforeAll, expect, test } from 'vitest';
 import { decodeLz4Frames } from '../../src/exchange/columnar/lz4.ts';
 import {
@@ -283,4 +292,20 @@ hickle.dump({
   const classes = ['naive[0].x', 'wait[0]', 'price[0]'];
   expect(await warnedOf('.csv')).toEqual(classes);
   expect(await warnedOf('.parquet')).toEqual([...classes, 'narrow[0]']);
+});
+
+test('the naive times of a pickled DataFrame go into Parquet without a zone', async () => {
+  python(
+    `
+import sys, pandas as pd
+times = pd.to_datetime(['2024-02-29 12:00'])
+pd.DataFrame({'naive': times, 'utc': times.tz_localize('UTC')}).to_pickle(sys.argv[1])`,
+    at('times.pkl'),
+  );
+  await exportValue(await importValue(at('times.pkl')), at('times.parquet'), { onWarning() {} });
+  const { schema } = parquetMetadata(new Uint8Array(readFileSync(at('times.parquet'))).buffer);
+  expect(schema.slice(-2).map(({ logical_type }) => logical_type.isAdjustedToUTC)).toEqual([
+    false,
+    true,
+  ]);
 });

@@ -126,6 +126,7 @@ test('a small file cannot fill the heap', async () => {
 test('a dump that just fits its limits loads under them', async () => {
   const words = Array.from({ length: 2000 }, (_, i) => `${i}`.padEnd(200, '世'));
   const heavy = [
+    ['pickled text', words.map((word) => `${word}\ud800`)],
     ['long keys', Object.fromEntries(words.map((word) => [word, null]))],
     ['long attrs', new NDArray(new Int8Array(1), [1], { attrs: { words, text: words.join() } })],
   ];
