@@ -32,6 +32,43 @@ function addGroups(from: usize, groups: usize, width: usize): void {
   low += total(front) + total(back);
 }
 
+/** The same for `groups` times 32 bytes. */
+function addBytes(from: usize, groups: usize): void {
+  let sums = i32x4.splat(0);
+  let earlier = sums;
+  let a = sums;
+  let b = sums;
+  let c = sums;
+  let d = sums;
+  for (let at = from, end = from + 32 * groups; at < end; at += 32) {
+    const front = v128.load(at);
+    const back = v128.load(at, 16);
+    const frontOdd = i16x8.shr_u(front, 8);
+    const backOdd = i16x8.shr_u(back, 8);
+    const frontEven = v128.and(front, i16x8.splat(255));
+    const backEven = v128.and(back, i16x8.splat(255));
+    earlier = i32x4.add(earlier, sums);
+    const all = i16x8.add(i16x8.add(frontOdd, backOdd), i16x8.add(frontEven, backEven));
+    sums = i32x4.add(sums, i32x4.dot_i16x8_s(all, i16x8.splat(1)));
+    a = i16x8.add(a, frontEven);
+    b = i16x8.add(b, frontOdd);
+    c = i16x8.add(c, backEven);
+    d = i16x8.add(d, backOdd);
+  }
+  const weighted = i32x4.add(
+    i32x4.add(
+      i32x4.dot_i16x8_s(a, i16x8(32, 30, 28, 26, 24, 22, 20, 18)),
+      i32x4.dot_i16x8_s(b, i16x8(31, 29, 27, 25, 23, 21, 19, 17)),
+    ),
+    i32x4.add(
+      i32x4.dot_i16x8_s(c, i16x8(16, 14, 12, 10, 8, 6, 4, 2)),
+      i32x4.dot_i16x8_s(d, i16x8(15, 13, 11, 9, 7, 5, 3, 1)),
+    ),
+  );
+  high += 32 * (u64(groups) * low + total(earlier)) + total(weighted);
+  low += total(sums);
+}
+
 /** Modulo, except that only a sum of nothing but zeros is 0, as in HDF5. */
 function reduce(sum: u64, modulus: u64): u64 {
   return sum === 0 ? 0 : ((sum - 1) % modulus) + 1;
@@ -39,8 +76,11 @@ function reduce(sum: u64, modulus: u64): u64 {
 
 function addAll(from: usize, count: usize, width: usize, modulus: u64): void {
   for (let at = from, left = count; left > 0; ) {
-    let taken = min(left, 8 * MOST_GROUPS);
-    if (ASC_FEATURE_SIMD && taken >= 8) {
+    let taken = min(left, 8 * MOST_GROUPS * (3 - width));
+    if (ASC_FEATURE_SIMD && width === 1 && taken >= 32) {
+      taken &= ~31;
+      if (ASC_FEATURE_SIMD) addBytes(at, taken >> 5);
+    } else if (ASC_FEATURE_SIMD && taken >= 8) {
       taken &= ~7;
       if (ASC_FEATURE_SIMD) addGroups(at, taken >> 3, width);
     } else {

@@ -97,15 +97,23 @@ function expandBlock(start: usize, to: usize, limit: usize): usize {
     count |= 56;
     let entry = entryOf(SYMBOL_TABLE, bits, mask);
     if (entry & LITERAL) {
-      // The 56 bits are enough for five.
-      const last = out + 5;
+      // Each code waits for the one before, so only a shift, a mask and a load lie between two.
       do {
-        store<u8>(out++, entry >> 16);
-        bits >>= entry;
-        count -= entry;
-        entry = entryOf(SYMBOL_TABLE, bits, mask);
-      } while (out < last && entry & LITERAL);
-      continue;
+        let offsets = bits << 2;
+        const before = count;
+        // The 56 bits are enough for four, and for the entry after them.
+        const last = out + 4;
+        do {
+          store<u8>(out++, entry >> 16);
+          offsets >>= entry;
+          count -= entry;
+          entry = load<u32>(u32(offsets) & (mask << 2), SYMBOL_TABLE);
+        } while (out < last && entry & LITERAL);
+        if (at > end || out > limit) return 0;
+        bits = (bits >> (before - count)) | (load<u64>(at) << count);
+        at += (~count & 63) >> 3;
+        count |= 56;
+      } while (entry & LITERAL);
     }
     if (entry & LINK) {
       bits >>= entry;
