@@ -30,23 +30,7 @@ f['x'] = a`;
 const numbers = (layout) => `f.create_dataset('x', data=random.random(2000000, 'f4'), ${layout})`;
 
 test.each([
-  ['strings', 500_000, `f['x'] = ${NAMES}`],
-  [
-    'strings of uneven lengths',
-    500_000,
-    "f['x'] = [str(i).ljust(n) for i, n in enumerate(random.integers(0, 100, 500000))]",
-  ],
-  ['strings in chunks', 500_000, `f.create_dataset('x', data=${NAMES}, dtype=text, chunks=(100,))`],
-  [
-    'sequences',
-    100_000,
-    `a = np.empty(100000, object)
-a[:] = [np.arange(i, i + n, dtype='i4') for i, n in enumerate(random.integers(1, 30, 100000))]
-f.create_dataset('x', data=a, dtype=h5py.vlen_dtype('i4'))`,
-  ],
-  ['records with strings', 200_000, RECORDS],
   ['numbers of one field', 200_000, RECORDS, 'x/t'],
-  ['strings of one field', 200_000, RECORDS, 'x/u'],
   ['numbers without chunks', 2e6, numbers('')],
   ['chunks of a version 1 B-tree', 2e6, numbers('chunks=(25,)')],
   ['chunks of a fixed array', 2e6, numbers('chunks=(25,)'), 'x', 'latest'],
@@ -67,6 +51,37 @@ f.create_dataset('x', data=a, dtype=h5py.vlen_dtype('i4'))`,
   }
 });
 
+const HEAP_BLOCK = 2 ** 16;
+const IN_HEAPS = [
+  ['strings', 500_000, `f['x'] = ${NAMES}`],
+  [
+    'strings of uneven lengths',
+    500_000,
+    "f['x'] = [str(i).ljust(n) for i, n in enumerate(random.integers(0, 100, 500000))]",
+  ],
+  ['strings in chunks', 500_000, `f.create_dataset('x', data=${NAMES}, dtype=text, chunks=(100,))`],
+  [
+    'sequences',
+    100_000,
+    `a = np.empty(100000, object)
+a[:] = [np.arange(i, i + n, dtype='i4') for i, n in enumerate(random.integers(1, 30, 100000))]
+f.create_dataset('x', data=a, dtype=h5py.vlen_dtype('i4'))`,
+  ],
+  ['strings of one field', 200_000, RECORDS, 'x/u'],
+];
+
+test.each(IN_HEAPS)(
+  'scattered %s move less than a block of the heap each',
+  async (_, length, code, location = 'x') => {
+    const file = served(code);
+    for (const selector of scatteredSelectors(length)) {
+      const { sent, requests } = await servedSlice(file, location, [selector]);
+      expect(sent).toBeLessThan(75 * HEAP_BLOCK);
+      expect(requests).toBeLessThan(600);
+    }
+  },
+);
+
 test('of strings in large chunks, those between the listed ones are not fetched', async () => {
   const file = served(`f.create_dataset('x', data=${NAMES}, dtype=text, compression='gzip')`);
   const chunks = python(
@@ -74,7 +89,7 @@ test('of strings in large chunks, those between the listed ones are not fetched'
     path,
   );
   const { sent } = await servedSlice(file, 'x', [{ indices: scatteredIndices(500_000) }]);
-  expect(sent).toBeLessThan(Number(chunks) + 1e6);
+  expect(sent).toBeLessThan(Number(chunks) + 75 * HEAP_BLOCK);
 });
 
 test('100 scattered items of a list from hickle move under 1 MB', async () => {

@@ -3,7 +3,7 @@ import { type DataType, isFlat } from '../../datatype.ts';
 import { Cursor, cursorOver } from '../io/cursor.ts';
 import { damaged } from '../io/errors.ts';
 import type { Input } from '../io/input.ts';
-import { padTo8 } from '../io/numbers.ts';
+import { padTo8, u64At } from '../io/numbers.ts';
 import {
   COLLECTION,
   LARGEST_USUAL_COLLECTION,
@@ -19,7 +19,7 @@ export interface Collection {
   readonly cursor: Cursor;
   /** Where the header of each object starts, by its index; 0 or undefined for none. */
   readonly starts: number[];
-  /** Only some of its objects were read. */
+  /** Only its first objects were read. */
   readonly isPartial: boolean;
 }
 
@@ -31,8 +31,6 @@ interface Demand {
   count: number;
   /** What those objects take in the collection. */
   bytes: number;
-  /** The length of each by its index, where the others may be left out. */
-  readonly lengths: Map<number, number> | undefined;
 }
 
 /** The one buffer of `borrow`. */
@@ -45,12 +43,6 @@ interface Lent {
   start: number;
   end: number;
   latest?: { readonly address: number; readonly collection: Collection };
-}
-
-let search: typeof import('./global-heap-search.ts') | undefined;
-
-async function loadSearch(): Promise<void> {
-  search = await import('./global-heap-search.ts');
 }
 
 export class GlobalHeapReader {
@@ -90,18 +82,15 @@ export class GlobalHeapReader {
     const input = this.#input;
     if (input.file.blocks.source.readSync || elements.left === 0) return;
     const { sealed, end } = input.file;
-    // Our checksum covers a whole collection.
-    const demands = demandsOf(elements, type, input.isSlicing && !sealed);
+    const demands = demandsOf(elements, type);
     input.each(demands.length, (i) => {
-      const { address, last, bytes, count, lengths } = demands[i];
+      const { address, last, bytes, count } = demands[i];
       if (this.#collections.has(address)) return;
-      if (!lengths || 2 * count > last) {
-        const guess = Math.max(reachOf(last, bytes / count), sealed ? SMALLEST_COLLECTION + 4 : 0);
-        const room = Math.max(end - address, PREFIX);
-        input.fetch(address, Math.min(guess, LARGEST_USUAL_COLLECTION, room));
-      }
-      const size = collectionSize(input.at(address, PREFIX));
-      if (lengths && 2 * bytes < size) this.#loadSome(address, size, lengths);
+      const reach = Math.max(reachOf(last, bytes / count), sealed ? SMALLEST_COLLECTION + 4 : 0);
+      const guess = Math.min(reach, LARGEST_USUAL_COLLECTION, Math.max(end - address, PREFIX));
+      input.fetch(address, guess);
+      // Our checksum covers a whole collection.
+      if (input.isSlicing && !sealed) this.#loadUpTo(address, last, guess);
       else this.#load(address);
     });
   }
@@ -162,35 +151,36 @@ export class GlobalHeapReader {
     return collection;
   }
 
-  #loadSome(address: number, size: number, lengths: ReadonlyMap<number, number>): void {
-    const input = this.#input;
-    input.check(address, size);
-    const { fetchObjects } = search ?? input.waitFor(loadSearch);
-    const copy = cursorOver(fetchObjects({ input, address, size }, lengths));
-    this.#collections.set(address, indexed(copy, [], true));
+  /**
+   * Reads as far as an object, through all those before it. To look only where its index predicts
+   * would be a guess, since the data of another object can look like any run of headers.
+   */
+  #loadUpTo(address: number, last: number, guess: number): void {
+    const size = collectionSize(this.#input.at(address, PREFIX));
+    for (let length = guess, tries = 0; length < size && tries < 2; tries++) {
+      const collection = indexed(this.#input.at(address, length), [], true);
+      if (collection.starts[last]) {
+        this.#collections.set(address, collection);
+        return;
+      }
+      length = reachOf(last, length / Math.max(collection.starts.length - 1, 1));
+    }
+    this.#load(address);
   }
 }
 
-function demandsOf({ view, at, end }: Cursor, type: DataType, withLengths: boolean): Demand[] {
+function demandsOf({ view, at, end }: Cursor, type: DataType): Demand[] {
   const demands = new Map<number, Demand>();
   let demand: Demand | undefined;
   const add = (place: number, itemSize: number): void => {
-    const address = addressAt(view, place);
+    const address = collectionOf(view, place);
     const length = view.getUint32(place, true);
     if (address === 0 || length === 0) return;
     if (demand?.address !== address) {
-      demand = demands.get(address) ?? {
-        address,
-        last: 0,
-        count: 0,
-        bytes: 0,
-        lengths: withLengths ? new Map() : undefined,
-      };
+      demand = demands.get(address) ?? { address, last: 0, count: 0, bytes: 0 };
       demands.set(address, demand);
     }
-    const index = view.getUint32(place + 12, true);
-    demand.lengths?.set(index, length * itemSize);
-    demand.last = Math.max(demand.last, index);
+    demand.last = Math.max(demand.last, view.getUint32(place + 12, true));
     demand.count++;
     demand.bytes += PREFIX + padTo8(length * itemSize);
   };
@@ -230,6 +220,7 @@ function indexed(cursor: Cursor, starts: number[], isPartial = false): Collectio
     if (index === 0) break;
     const size = view.getUint32(at + 8, true);
     if (size > end - at - PREFIX || view.getUint32(at + 12, true) !== 0) {
+      if (isPartial) break;
       throw damaged('an object runs past its global heap');
     }
     starts[index] = at;
@@ -238,11 +229,9 @@ function indexed(cursor: Cursor, starts: number[], isPartial = false): Collectio
   return { cursor, starts, isPartial };
 }
 
-/** Of the collection that an element points into. */
-export function addressAt(view: DataView, element: number): number {
-  const high = view.getUint32(element + 8, true);
-  const low = view.getUint32(element + 4, true);
-  return high === 0 ? low : high * 2 ** 32 + low;
+/** The address of the collection that an element points into. */
+export function collectionOf(view: DataView, element: number): number {
+  return u64At(view, element + 4);
 }
 
 function missing(): Error {

@@ -6,8 +6,8 @@ import { setText } from '../../raw-text.ts';
 import { Cursor } from '../io/cursor.ts';
 import { PREFIX } from './global-heap.ts';
 import {
-  addressAt,
   type Collection,
+  collectionOf,
   ELEMENT_SIZE,
   type GlobalHeapReader,
 } from './global-heap-reader.ts';
@@ -52,7 +52,7 @@ export function readStrings(
   for (let index = 0; index < count; ) {
     const start = at + index * ELEMENT_SIZE;
     const length = view.getUint32(start, true);
-    const address = addressAt(view, start);
+    const address = collectionOf(view, start);
     if (count < MANY_STRINGS || length === 0 || length > LONGEST_IN_RUN || address === 0) {
       readOne(index++);
       continue;
@@ -93,7 +93,7 @@ function gather(
   for (let at = first; count < most; at += ELEMENT_SIZE) {
     const length = elements.getUint32(at, true);
     if (length > 0) {
-      if (addressAt(elements, at) !== address) break;
+      if (collectionOf(elements, at) !== address) break;
       const start = starts[elements.getUint32(at + 12, true)];
       if (!start || view.getUint32(start + 8, true) !== length) break;
       // A string that starts inside a character could pass for UTF-8 together with the one before.

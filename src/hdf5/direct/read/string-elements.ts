@@ -3,7 +3,7 @@
 // whose neighbour has the next or previous number in the same collection is undamaged too.
 import { gridIndexes, stridesOf } from '../../chunks/box.ts';
 import { byteSize, elementCount, type Range, rangeLength } from '../../node.ts';
-import { addressAt, ELEMENT_SIZE } from '../format/global-heap-reader.ts';
+import { collectionOf, ELEMENT_SIZE } from '../format/global-heap-reader.ts';
 import { CONTIGUOUS } from '../format/layout.ts';
 import { cursorOver } from '../io/cursor.ts';
 import { NO_ADDRESS } from '../io/numbers.ts';
@@ -54,7 +54,7 @@ export function readStringElements(
 function isFollowed(view: DataView, element: number): boolean {
   const next = element + ELEMENT_SIZE;
   return (
-    addressAt(view, element) === addressAt(view, next) &&
+    collectionOf(view, element) === collectionOf(view, next) &&
     view.getUint32(element + INDEX_AT, true) + 1 === view.getUint32(next + INDEX_AT, true)
   );
 }
