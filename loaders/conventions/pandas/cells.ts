@@ -14,7 +14,7 @@ import { gather, wholeRange } from '../../../src/values/slicing.ts';
 import { valueInfo } from '../../../src/values/value-info.ts';
 import { decodeStrings } from '../encodings.ts';
 import { computedItem } from '../items.ts';
-import { pickleContext, pyAttribute } from '../pytables.ts';
+import { pickleContext, pyAttribute } from '../pytables-pickles.ts';
 import { asBooleans, asTimes, malformed, unsupported } from '../support.ts';
 
 /** Python's ordinal of 1 January 1970. */

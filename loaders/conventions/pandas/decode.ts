@@ -6,7 +6,8 @@ import { tableItem } from '../../../src/core/items/table-item.ts';
 import { columnAxisAttrs } from '../../../src/values/columns.ts';
 import type { Decoder } from '../format.ts';
 import { withOtherLinks } from '../items.ts';
-import { pyAttribute, pyAttributes, SYSTEM_ATTRIBUTE } from '../pytables.ts';
+import { pyAttributes, SYSTEM_ATTRIBUTE } from '../pytables.ts';
+import { pyAttribute } from '../pytables-pickles.ts';
 import { findObject, unsupported } from '../support.ts';
 import type { Frame } from './cells.ts';
 import { tableSourcesOf } from './cells.ts';
@@ -78,7 +79,7 @@ export const decodePandas: Decoder = async (context, group, path) => {
   const frame = await format.read(context, group, path);
   const attrs = async (): Promise<Record<string, unknown>> => ({
     ...columnAxisAttrs(frame.columnLevels ?? []),
-    ...pyAttributes(context, group, path, isOwnAttribute),
+    ...(await pyAttributes(context, group, path, isOwnAttribute)),
   });
   const sources = tableSourcesOf(context, frame, path);
   const hasMeta = format === TABLE && (await hasOwnMeta(context, group));

@@ -13,13 +13,8 @@ import { isNumericDtype } from '../../../src/values/dtype.ts';
 import type { MaskedArray } from '../../../src/values/masked-array.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
 import { cut, transpose, wholeRange } from '../../../src/values/slicing.ts';
-import {
-  parsedAttribute,
-  pickleContext,
-  pyAttribute,
-  pyAttributes,
-  SYSTEM_ATTRIBUTE,
-} from '../pytables.ts';
+import { pyAttributes, SYSTEM_ATTRIBUTE } from '../pytables.ts';
+import { parsedAttribute, pickleContext, pyAttribute } from '../pytables-pickles.ts';
 import { datasetIn, malformed } from '../support.ts';
 import {
   cachedRows,
@@ -64,7 +59,7 @@ async function storedArray(
   const tz = zoneNameOf(parsedAttribute(context, object, 'tz'));
   const isOwn = (key: string): boolean => SYSTEM_ATTRIBUTE.test(key) || OWN_ATTRIBUTE.test(key);
   const attrs: Item['attrs'] = async () => ({
-    ...pyAttributes(context, object, path, isOwn),
+    ...(await pyAttributes(context, object, path, isOwn)),
     ...(tz && { tz }),
   });
   const dataset = decodedDataset(context, object, path, { attrs, decode });

@@ -11,7 +11,7 @@ import { kindOfCall } from '../../../src/pickle/known/rebuilder.ts';
 import { zoneNameOf } from '../../../src/pickle/known/zones.ts';
 import { pickLabels, withMissing } from '../../../src/values/columns.ts';
 import { NDArray } from '../../../src/values/ndarray.ts';
-import { parsedAttribute, pyAttribute } from '../pytables.ts';
+import { parsedAttribute, pyAttribute } from '../pytables-pickles.ts';
 import { datasetIn, findObject, malformed, unsupported } from '../support.ts';
 import {
   cachedRows,
