@@ -16,7 +16,7 @@ const LIBRARY = resolve('src/index.ts');
 /** A page fetches only the filters that it uses. Node is quicker with all of them in one file. */
 const FILTERS: CodeSplittingGroup = {
   name: 'filters',
-  test: /hdf5[\\/]filters[\\/](?!threads)|generated[\\/]index/,
+  test: /hdf5[\\/]filters[\\/](?!threads)|generated[\\/](index|codec-kernels-0)/,
 };
 
 /** The modules that importing a library runs. */
@@ -103,7 +103,7 @@ export async function buildForNode(external: (name: string) => boolean): Promise
   };
   const { output } = await build({
     ...common,
-    plugins: [sharedBinaries('./browser')],
+    plugins: [sharedBinaries('./browser', FILTERS.test as RegExp)],
     output: { ...outputFor(LIBRARY, [FILTERS]), dir: 'dist' },
   });
   await build({

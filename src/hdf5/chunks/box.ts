@@ -1,5 +1,6 @@
 import { type Bytes, byteRange, viewOf } from '../../common/bytes.ts';
 import { yieldWhenDue } from '../../common/event-loop.ts';
+import { rowViews } from './row-views.ts';
 
 /** One axis of a copy: how many steps, and the bytes that a step moves on each side. */
 export interface Axis {
@@ -43,7 +44,9 @@ export function boxOf(from: number, to: number, elementSize: number, axes: reado
 }
 
 export function bytesIn({ run, axes }: Box): number {
-  return axes.reduce((bytes, { count }) => bytes * count, run);
+  let bytes = run;
+  for (let i = 0; i < axes.length; i++) bytes *= axes[i].count;
+  return bytes;
 }
 
 /** Every index of a grid, in C order. Each is a fresh array. */
@@ -83,9 +86,9 @@ function copyWords(
   }
 }
 
-/** Long runs, as the rows of a chunk. Making a view can take longer than copying it, so each gets one. */
+/** Long runs, as the rows of a chunk. */
 function copyRows(
-  { buffer, byteOffset }: DataView,
+  { buffer, byteOffset, byteLength }: DataView,
   target: DataView,
   { count, from: sourceStep, to: targetStep }: Axis,
   sourceStart: number,
@@ -94,8 +97,10 @@ function copyRows(
 ): void {
   const span = byteRange(target, targetStart, targetStart + (count - 1) * targetStep + run);
   const from = byteOffset + sourceStart;
+  // A larger source is a whole array, of which no row is copied twice.
+  const rows = byteLength <= LONGEST_COPY && rowViews(buffer, from, sourceStep, count, run);
   for (let i = 0; i < count; i++) {
-    span.set(new Uint8Array(buffer, from + i * sourceStep, run), i * targetStep);
+    span.set(rows ? rows[i] : new Uint8Array(buffer, from + i * sourceStep, run), i * targetStep);
   }
 }
 
@@ -167,7 +172,9 @@ export function copyInTurns(
 
 /** The offset in the target just past the last byte of a box. */
 export function endOf({ to, run, axes }: Box): number {
-  return axes.reduce((end, axis) => end + (axis.count - 1) * axis.to, to + run);
+  let end = to + run;
+  for (let i = 0; i < axes.length; i++) end += (axes[i].count - 1) * axes[i].to;
+  return end;
 }
 
 /** Repeats one element over all of `target`. */

@@ -6,7 +6,15 @@ import type { DataType } from '../datatype.ts';
 import { elementCount, type Range, rangeLength } from '../node.ts';
 import { type Axis, type Box, boxOf, bytesIn, copyBox, gridIndexes, stridesOf } from './box.ts';
 import { runInLanes } from './lanes.ts';
-import { checkExtent, type Gap, laneBuffers, readInto, remoteLanes, widestGap } from './reads.ts';
+import {
+  checkExtent,
+  type Gap,
+  laneBuffers,
+  readInto,
+  remoteLanes,
+  steadyReader,
+  widestGap,
+} from './reads.ts';
 
 /** The longest read that goes straight into the result. */
 const PIECE_BYTES = 8 * 1024 * 1024;
@@ -87,6 +95,7 @@ export async function readContiguous(
   // A user's own source might fill less than it is asked to, and must not leak old memory then.
   const result = (source.path ? allocateToFill : allocateBytes)(bytesIn(selection));
   const bufferOf = laneBuffers();
+  const readSpan = steadyReader(source);
   const gap = widestGap(source, () => gapsOf(selection));
   // No read is longer than the first.
   const longest = source.readSync ? LOCAL_SPAN : REMOTE_SPAN;
@@ -97,7 +106,7 @@ export async function readContiguous(
       await readInto(source, address + box.from, byteRange(result, box.to, box.to + box.run));
     } else {
       const span = bufferOf(lane, spanOf(box.run, box.axes));
-      await readInto(source, address + box.from, span);
+      await readSpan(address + box.from, span);
       copyBox(span, result, { ...box, from: 0 });
     }
     job.advance(bytesIn(box));

@@ -5,7 +5,7 @@ import type { Source } from '../../storage/storage.ts';
 import type { Codecs } from '../filters/codecs.ts';
 import { damagedChunk } from '../filters/filter.ts';
 import { elementCount, type Range, rangeLength } from '../node.ts';
-import { type Box, bytesIn, copyInTurns, fillWith, LONGEST_COPY } from './box.ts';
+import { copyInTurns, fillWith, LONGEST_COPY } from './box.ts';
 import { startFilters } from './filters.ts';
 import { laneCount, runInLanes } from './lanes.ts';
 import {
@@ -13,11 +13,12 @@ import {
   batchesOf,
   type ChunkedLayout,
   checkChunks,
+  type PlacedChunk,
   placeChunks,
   type StoredChunk,
 } from './plan.ts';
 import { prefault } from './prefault.ts';
-import { laneBuffers, readInto, remoteLanes } from './reads.ts';
+import { laneBuffers, readInto, remoteLanes, steadyReader } from './reads.ts';
 
 export type { ChunkedLayout, StoredChunk };
 
@@ -43,10 +44,11 @@ export async function decodeChunks(
 ): Promise<Bytes> {
   const { type, filters, fill } = layout;
   job.checkAborted();
-  const { boxes, covered } = await placeChunks(layout, ranges, stored, job);
-  const wanted = [...boxes.keys()];
-  const chunkBytes = wanted.length > 0 ? checkChunks(layout, wanted, job) : 1;
-  const batches = batchesOf(wanted, source, chunkBytes);
+  const { placed, covered } = await placeChunks(layout, ranges, stored, job);
+  const chunkBytes = placed.length > 0 ? checkChunks(layout, placed, job) : 1;
+  const batches = batchesOf(placed, source, chunkBytes);
+  // Before the result, whose size can start a garbage collection that would hold up each import.
+  const runner = await startFilters(filters, 'decode', chunkBytes, placed.length, codecs);
   const result = allocateBytes(elementCount(ranges.map(rangeLength)) * type.size);
   const hasGaps = covered < result.byteLength;
   if (fill?.some((byte) => byte !== 0)) {
@@ -56,7 +58,7 @@ export async function decodeChunks(
 
   /** The stretch of the result that a batch can be read straight into, if there is one. */
   const slotOf = ({ chunks: [chunk, other] }: Batch): Uint8Array | undefined => {
-    const { to, run } = boxes.get(chunk) as Box;
+    const { to, run } = chunk.box;
     const fits = filters.length === 0 && !other && run === chunkBytes && chunk.size === run;
     return fits ? byteRange(result, to, to + run) : undefined;
   };
@@ -64,8 +66,8 @@ export async function decodeChunks(
   const copies = batches.length > 0 && !slotOf(batches[0]);
   const pages = copies && !hasGaps ? prefault(result, source, codecs) : undefined;
   const readBuffer = laneBuffers();
+  const read = steadyReader(source);
   try {
-    const runner = await startFilters(filters, 'decode', chunkBytes, wanted.length, codecs);
     const longest = batches.reduce((most, { address, end }) => Math.max(most, end - address), 1);
     const useful = source.readSync ? Math.max(LOCAL_LANES, runner.lanes) : remoteLanes(longest);
     const lanes = laneCount(useful, chunkBytes);
@@ -73,22 +75,26 @@ export async function decodeChunks(
       Math.ceil(runner.lanes / Math.min(lanes, batches.length)),
       chunkBytes,
     );
+    const decode = (chunk: PlacedChunk, bytes: Uint8Array): Promise<void> | void => {
+      const { box, filterMask } = chunk;
+      // Other lanes may use up the time that a turn has given, so this asks again after each wait.
+      const waiting = pages?.claim(box) ?? yieldToEventLoop(job);
+      if (waiting) return waiting.then(() => decode(chunk, bytes));
+      return runner.run({ bytes, filterMask }, (plain) => copyInTurns(plain.bytes, result, box));
+    };
     await runInLanes(batches, lanes, async (batch, lane) => {
       const { address, end, chunks } = batch;
       const slot = copies ? undefined : slotOf(batch);
       const span = slot ?? readBuffer(lane, end - address);
-      await readInto(source, address, span);
-      await runInLanes(chunks, lanesInBatch, async (chunk) => {
-        const box = boxes.get(chunk) as Box;
-        const touching = pages?.claim(box);
-        if (touching) await touching;
-        // Other lanes may use up the time that a turn has given.
-        for (let turn = yieldToEventLoop(job); turn; turn = yieldToEventLoop(job)) await turn;
-        const bytes = span.subarray(chunk.address - address, chunk.address - address + chunk.size);
-        const filtered = { bytes, filterMask: chunk.filterMask };
-        if (!slot) await runner.run(filtered, (plain) => copyInTurns(plain.bytes, result, box));
-        job.advance(bytesIn(box));
-      });
+      await (slot ? readInto(source, address, span) : read(address, span));
+      if (slot) await yieldToEventLoop(job);
+      else {
+        await runInLanes(chunks, lanesInBatch, (chunk) => {
+          const start = chunk.address - address;
+          return decode(chunk, span.subarray(start, start + chunk.size));
+        });
+      }
+      job.advance(batch.selected);
     });
   } finally {
     await pages?.stop();

@@ -19,9 +19,9 @@ export async function startFilters(
   }
   return {
     lanes: 1,
-    async run(chunk, use): Promise<void> {
+    run(chunk, use): Promise<void> | void {
       if (chunk.bytes.length !== chunkBytes) throw wrongSize(chunk.bytes.length, chunkBytes);
-      await use(chunk);
+      return use(chunk);
     },
   };
 }

@@ -15,15 +15,15 @@ export function laneCount(wanted: number, bytes: number): number {
 export async function runInLanes<Task>(
   tasks: Iterable<Task>,
   lanes: number,
-  work: (task: Task, lane: number) => Promise<void>,
+  work: (task: Task, lane: number) => Promise<void> | void,
 ): Promise<void> {
   const queue = tasks[Symbol.iterator]();
   const failures: unknown[] = [];
-  const runLane = async (first: Task, lane: number): Promise<void> => {
+  const runLane = async (first: IteratorResult<Task>, lane: number): Promise<void> => {
     try {
-      await work(first, lane);
-      for (let next = queue.next(); !next.done && failures.length === 0; next = queue.next()) {
-        await work(next.value, lane);
+      for (let next = first; !next.done && failures.length === 0; next = queue.next()) {
+        const working = work(next.value, lane);
+        if (working) await working;
       }
     } catch (error) {
       failures.push(error);
@@ -33,7 +33,7 @@ export async function runInLanes<Task>(
   while (running.length < lanes) {
     const next = queue.next();
     if (next.done) break;
-    running.push(runLane(next.value, running.length));
+    running.push(runLane(next, running.length));
   }
   for (const lane of running) await lane;
   if (failures.length > 0) throw failures[0];

@@ -31,11 +31,18 @@ export interface StoredChunk {
   readonly filterMask: number;
 }
 
+/** A chunk with the copy of its selected part into the result. */
+export interface PlacedChunk extends StoredChunk {
+  readonly box: Box;
+}
+
 /** Neighbours in the file, which one read fetches. */
 export interface Batch {
   readonly address: number;
   end: number;
-  readonly chunks: StoredChunk[];
+  readonly chunks: PlacedChunk[];
+  /** The bytes that they give to the result. */
+  selected: number;
 }
 
 /** Returns a function from a chunk to the copy of its selected part into the result, if any. */
@@ -45,45 +52,55 @@ export function placer(
 ): (index: readonly number[]) => Box | undefined {
   const chunkStrides = stridesOf(chunks, type.size);
   const resultStrides = stridesOf(ranges.map(rangeLength), type.size);
+  const axisOf = (count: number, axis: number): Axis => ({
+    count,
+    from: ranges[axis].step * chunkStrides[axis],
+    to: resultStrides[axis],
+  });
+  // Most chunks give as much as the one before, and share its axes.
+  const counts = ranges.map(() => 0);
+  let like: Box | undefined;
   return (index) => {
-    const axes: Axis[] = [];
     let from = 0;
     let to = 0;
     for (let axis = 0; axis < ranges.length; axis++) {
       const { start, stop, step } = ranges[axis];
       const origin = index[axis] * chunks[axis];
-      const before = Math.max(0, Math.ceil((origin - start) / step));
+      const before = origin > start ? Math.ceil((origin - start) / step) : 0;
       const first = start + before * step;
       const count = Math.ceil((Math.min(stop, origin + chunks[axis]) - first) / step);
       if (!(count > 0)) return undefined;
       from += (first - origin) * chunkStrides[axis];
       to += before * resultStrides[axis];
-      axes.push({ count, from: step * chunkStrides[axis], to: resultStrides[axis] });
+      if (count !== counts[axis]) like = undefined;
+      counts[axis] = count;
     }
-    return boxOf(from, to, type.size, axes);
+    like ??= boxOf(0, 0, type.size, counts.map(axisOf));
+    return { from, to, run: like.run, axes: like.axes };
   };
 }
 
-/** The copy out of each chunk that the selection touches, and the bytes of all those copies. */
+/** The chunks that the selection touches, and the bytes that they give to the result. */
 export async function placeChunks(
   layout: ChunkedLayout,
   ranges: readonly Range[],
   stored: readonly StoredChunk[],
   job: Job,
-): Promise<{ boxes: Map<StoredChunk, Box>; covered: number }> {
+): Promise<{ placed: PlacedChunk[]; covered: number }> {
   const place = placer(layout, ranges);
-  const boxes = new Map<StoredChunk, Box>();
+  const placed: PlacedChunk[] = [];
   const offsets = new Set<number>();
   let covered = 0;
-  for (const chunk of stored) {
-    const box = place(chunk.index);
+  for (let i = 0; i < stored.length; i++) {
+    const { index, address, size, filterMask } = stored[i];
+    const box = place(index);
     if (!box) continue;
-    boxes.set(chunk, box);
-    if (offsets.add(box.to).size < boxes.size) throw damagedChunk('is listed twice');
+    placed.push({ index, address, size, filterMask, box });
+    if (offsets.add(box.to).size < placed.length) throw damagedChunk('is listed twice');
     covered += bytesIn(box);
-    if (boxes.size % 256 === 0) await yieldToEventLoop(job);
+    if (placed.length % 2048 === 0) await yieldToEventLoop(job);
   }
-  return { boxes, covered };
+  return { placed, covered };
 }
 
 /** The bytes in a chunk. Refuses chunks that take far more memory or work than the dataset shows. */
@@ -104,17 +121,18 @@ export function checkChunks(
     throw damagedChunk(`takes far more than the ${chunkBytes} bytes that it holds`);
   }
   if (chunkBytes <= FREE_PADDING) return chunkBytes;
-  for (const { index } of stored) {
-    const inside = chunks.map((length, axis) =>
-      Math.min(length, shape[axis] - index[axis] * length),
-    );
-    job.spendBytes(Math.max(0, chunkBytes - elementCount(inside) * type.size - FREE_PADDING));
+  for (let i = 0; i < stored.length; i++) {
+    let inside = type.size;
+    for (let axis = 0; axis < chunks.length; axis++) {
+      inside *= Math.min(chunks[axis], shape[axis] - stored[i].index[axis] * chunks[axis]);
+    }
+    if (chunkBytes - inside > FREE_PADDING) job.spendBytes(chunkBytes - inside - FREE_PADDING);
   }
   return chunkBytes;
 }
 
 /** Sorts `stored` by address, and groups it. */
-export function batchesOf(stored: StoredChunk[], source: Source, chunkBytes: number): Batch[] {
+export function batchesOf(stored: PlacedChunk[], source: Source, chunkBytes: number): Batch[] {
   stored.sort((a, b) => a.address - b.address);
   const gap = widestGap(source, () =>
     stored.slice(1).map(({ address }, i) => [address - stored[i].address - stored[i].size, 1]),
@@ -123,17 +141,20 @@ export function batchesOf(stored: StoredChunk[], source: Source, chunkBytes: num
   const maxBytes = source.readSync ? LOCAL_BATCH_BYTES : REMOTE_BATCH_BYTES;
   const maxChunks = source.readSync ? Math.floor(LOCAL_BATCH_BYTES / chunkBytes) : Infinity;
   const batches: Batch[] = [];
-  for (const chunk of stored) {
-    const { address, size } = chunk;
+  let last: Batch | undefined;
+  for (let i = 0; i < stored.length; i++) {
+    const { address, size, box } = stored[i];
     checkExtent(source, address, size);
-    const last = batches.at(-1);
     const end = address + size;
     if (last && address < last.end) throw damagedChunk('overlaps another');
     const near = last && address - last.end <= gap && end - last.address <= maxBytes;
-    if (near && last.chunks.length < maxChunks) {
-      last.chunks.push(chunk);
-      last.end = end;
-    } else batches.push({ address, end, chunks: [chunk] });
+    if (!last || !near || last.chunks.length >= maxChunks) {
+      last = { address, end, chunks: [], selected: 0 };
+      batches.push(last);
+    }
+    last.chunks.push(stored[i]);
+    last.end = end;
+    last.selected += bytesIn(box);
   }
   return batches;
 }

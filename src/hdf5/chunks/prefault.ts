@@ -8,12 +8,13 @@ import { runInLanes } from './lanes.ts';
 
 /** From this size on, a result is worth the calls. */
 const SMALLEST_RESULT = 12 * 2 ** 20;
-const [SHORTEST_PIECE, LONGEST_PIECE] = [2 ** 20, 4 * 2 ** 20];
+/** Long, since a thread that wakes often starts on the core of the one that woke it. */
+const [SHORTEST_PIECE, LONGEST_PIECE] = [2 ** 20, 16 * 2 ** 20];
 /** Node has four threads for such work, and the chunks must be read too. */
 const MOST_LANES = 3;
 
 export interface Prefault {
-  /** Keeps the other threads off a box from now on. Undefined if none is at work in it. */
+  /** Keeps the other threads off a box from now on. While one is at work in it, wait and ask again. */
   claim(box: Box): Promise<unknown> | undefined;
   /** Resolves when the other threads are done. */
   stop(): Promise<void>;
@@ -29,34 +30,33 @@ export function prefault(result: Bytes, source: Source, codecs: Codecs): Prefaul
   const { byteLength } = result;
   if (byteLength < SMALLEST_RESULT || !source.path || source.size < SHORTEST_PIECE)
     return undefined;
-  const longest = Math.min(LONGEST_PIECE, source.size);
+  const length = Math.min(LONGEST_PIECE, source.size, Math.floor(byteLength / 4));
   const touching = new Map<Piece, Promise<void>>();
   let claimed = 0;
   function* pieces(): Generator<Piece> {
     for (let end = 0; ; ) {
       // The pages right after a claim are left to this thread, which would otherwise wait for them.
-      const start = Math.max(end, claimed + 2 * SHORTEST_PIECE);
+      const start = Math.max(end, claimed + Math.floor(length / 3));
       if (start >= byteLength) return;
-      const length = Math.min(Math.max(SHORTEST_PIECE, start - claimed), longest);
       end = Math.min(start + length, byteLength);
       yield { start, end };
     }
   }
-  const running = runInLanes(pieces(), Math.min(codecs.cores - 1, MOST_LANES), async (piece) => {
-    const touch = source.read(0, byteRange(result, piece.start, piece.end)).catch(() => {});
+  const running = runInLanes(pieces(), Math.min(codecs.cores - 1, MOST_LANES), (piece) => {
+    const done = (): void => void touching.delete(piece);
+    const touch = source.read(0, byteRange(result, piece.start, piece.end)).then(done, done);
     touching.set(piece, touch);
-    await touch;
-    touching.delete(piece);
+    return touch;
   });
   return {
     claim(box): Promise<unknown> | undefined {
       const boxEnd = endOf(box);
       claimed = Math.max(claimed, boxEnd);
-      let waits: Promise<unknown> | undefined;
-      for (const [{ start, end }, touch] of touching) {
-        if (start < boxEnd && box.to < end) waits = Promise.all([waits, touch]);
+      if (touching.size === 0) return undefined;
+      for (const piece of touching.keys()) {
+        if (piece.start < boxEnd && box.to < piece.end) return touching.get(piece);
       }
-      return waits;
+      return undefined;
     },
     stop(): Promise<void> {
       claimed = byteLength;

@@ -1,9 +1,15 @@
 import { allocateBytes, byteRange } from '../../common/bytes.ts';
 import { HickleError } from '../../common/errors.ts';
+import { clock } from '../../common/event-loop.ts';
 import type { Source } from '../../storage/storage.ts';
 
 // Below this the trip to the thread pool costs more than the read.
 const SMALL_READ = 128 * 1024;
+
+/** The same, for a file that is in the system's cache, while this thread has work between reads. */
+const CACHED_READ = 512 * 1024;
+/** In milliseconds: what reads from that cache may take for a megabyte, and besides in all. */
+const [CACHED_TIME, SPARE_TIME] = [1, 8];
 
 const LOCAL_GAP = 8 * 1024;
 /** The headers of another request would be longer. */
@@ -56,6 +62,24 @@ export function checkExtent(source: Source, address: number, size: number): void
 export function readInto(source: Source, at: number, into: Uint8Array): Promise<void> | void {
   if (source.readSync && into.length <= SMALL_READ) return source.readSync(at, into);
   return source.readExact ? source.readExact(at, into) : source.read(at, into);
+}
+
+/**
+ * `readInto` for many short reads with work in between. A thread of the pool would take the core
+ * from that work, so this reads directly for as long as the file answers as quickly as a cached one.
+ */
+export function steadyReader(
+  source: Source,
+): (at: number, into: Uint8Array) => Promise<void> | void {
+  let timeLeft = SPARE_TIME;
+  return (at, into) => {
+    if (!source.readSync || timeLeft < 0 || into.length > CACHED_READ)
+      return readInto(source, at, into);
+    const start = clock();
+    source.readSync(at, into);
+    timeLeft += (CACHED_TIME * into.length) / 1e6 - (clock() - start);
+    timeLeft = Math.min(timeLeft, 2 * SPARE_TIME);
+  };
 }
 
 /** Returns a function that lends each lane one buffer, again and again, grown as needed. */

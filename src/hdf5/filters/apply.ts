@@ -2,6 +2,7 @@
 
 import { pooledCopy, recycleBuffer, takeBuffer } from '../../common/buffer-pool.ts';
 import { LONGEST_COPY } from '../chunks/box.ts';
+import type { StoredFilter } from '../engine.ts';
 import type { Codecs } from './codecs.ts';
 import {
   type DecodeStep,
@@ -13,8 +14,8 @@ import {
 } from './filter.ts';
 import type { Kernels } from './kernels/load.ts';
 import { loadFilter } from './load-filter.ts';
-import { SHUFFLE } from './names.ts';
-import type { Recipe, RunFilters } from './recipe.ts';
+import { BLOSC, BLOSC_CODECS, SHUFFLE, ZSTD } from './names.ts';
+import type { Recipe, RunFilters, UseChunk } from './recipe.ts';
 
 /** A chunk's mask has one bit for each filter. */
 const MAX_FILTERS = 32;
@@ -50,10 +51,14 @@ class ChunkStep implements EncodeStep, DecodeStep {
   limit = 0;
   readonly codecs: Codecs;
   readonly kernels: Kernels | undefined;
+  /** The mask that the chunk came with, and that of the filters which have declined it here. */
+  readonly skipped: number;
+  filterMask = 0;
   readonly #buffers: Uint8Array[] = [];
   #kept: { original: Uint8Array; copy: Uint8Array } | undefined;
 
-  constructor(codecs: Codecs, kernels: Kernels | undefined) {
+  constructor(codecs: Codecs, kernels: Kernels | undefined, skipped: number) {
+    this.skipped = skipped;
     this.codecs = codecs;
     this.kernels = kernels;
   }
@@ -74,6 +79,12 @@ class ChunkStep implements EncodeStep, DecodeStep {
     return this.#kept.copy;
   }
 
+  /** Notes that a filter left `bytes` as they are. */
+  decline(place: number, bytes: Uint8Array): Uint8Array {
+    this.filterMask += 2 ** place;
+    return bytes;
+  }
+
   #own(bytes: Uint8Array): Uint8Array {
     this.#buffers.push(bytes);
     return bytes;
@@ -84,43 +95,65 @@ class ChunkStep implements EncodeStep, DecodeStep {
   }
 }
 
+function usesZstd({ id, parameters }: StoredFilter): boolean {
+  return id === ZSTD || (id === BLOSC && parameters[6] === BLOSC_CODECS.zstd);
+}
+
+async function kernelsFor({ filters, direction }: Recipe, codecs: Codecs): Promise<Kernels> {
+  const loading = (await import('./kernels/load.ts')).loadKernels(codecs);
+  if (!filters.some(usesZstd)) return loading;
+  const kernels = await loading;
+  // A chunk of blosc names its own codec, so only one that needs zstd may fail for the lack of it.
+  await kernels.load(`zstd-${direction}r`).catch(() => {});
+  return kernels;
+}
+
 /** Loads what the recipe needs. */
 export async function loadPipeline(recipe: Recipe, codecs: Codecs): Promise<RunFilters> {
   const { direction, chunkBytes } = recipe;
   const [stages, kernels] = await Promise.all([
     loadStages(recipe, codecs),
-    recipe.usesKernels
-      ? import('./kernels/load.ts').then((it) => it.loadKernels(codecs))
-      : undefined,
+    recipe.usesKernels ? kernelsFor(recipe, codecs) : undefined,
   ]);
-  return async ({ bytes: input, filterMask: skipped }, use) => {
-    const step = new ChunkStep(codecs, kernels);
+  /** Nothing waits but a filter, so that the workspace is this chunk's from there up to `use`. */
+  const runFrom = (
+    first: number,
+    input: Uint8Array,
+    step: ChunkStep,
+    use: UseChunk,
+  ): Promise<void> | void => {
     let bytes = input;
-    let filterMask = 0;
+    kernels?.workspace.clear();
+    for (let i = first; i < stages.length; i++) {
+      const { place, filter, parameters, planes, limit } = stages[i];
+      if ((step.skipped >>> place) & 1) continue;
+      step.parameters = parameters;
+      step.planes = planes;
+      step.limit = limit;
+      const result =
+        direction === 'decode' ? filter.decode(bytes, step) : filter.encode?.(bytes, step);
+      if (result instanceof Promise) {
+        const before = direction === 'encode' ? step.keep(bytes) : bytes;
+        return result.then((after) =>
+          runFrom(i + 1, after ?? step.decline(place, before), step, use),
+        );
+      }
+      bytes = result ?? step.decline(place, bytes);
+    }
+    if (direction === 'decode' && bytes.length !== chunkBytes) {
+      throw wrongSize(bytes.length, chunkBytes);
+    }
+    const { filterMask } = step;
+    return use({ bytes: bytes.length > LONGEST_COPY ? step.keep(bytes) : bytes, filterMask });
+  };
+  return ({ bytes, filterMask }, use) => {
+    const step = new ChunkStep(codecs, kernels, filterMask);
     try {
-      kernels?.workspace.clear();
-      for (const { place, filter, parameters, planes, limit } of stages) {
-        if ((skipped >>> place) & 1) continue;
-        step.parameters = parameters;
-        step.planes = planes;
-        step.limit = limit;
-        let result =
-          direction === 'decode' ? filter.decode(bytes, step) : filter.encode?.(bytes, step);
-        // Nothing else waits, so that the workspace is this chunk's up to `use`.
-        if (result instanceof Promise) {
-          if (direction === 'encode') bytes = step.keep(bytes);
-          result = await result;
-          kernels?.workspace.clear();
-        }
-        if (result) bytes = result;
-        else filterMask += 2 ** place;
-      }
-      if (direction === 'decode' && bytes.length !== chunkBytes) {
-        throw wrongSize(bytes.length, chunkBytes);
-      }
-      await use({ bytes: bytes.length > LONGEST_COPY ? step.keep(bytes) : bytes, filterMask });
-    } finally {
+      const running = runFrom(0, bytes, step, use);
+      return running ? running.finally(() => step.release()) : step.release();
+    } catch (error) {
       step.release();
+      throw error;
     }
   };
 }

@@ -67,7 +67,8 @@ export const nodeCodecs: Codecs = {
     return byteRange(zlib.inflateSync(bytes, options));
   },
 
-  compile: async (name) => (await import('./kernels/binaries.ts')).compileBinary(name, nodeCodecs),
+  compile: async (name) =>
+    (await import('./kernels/binaries.ts')).compileBinary(name, nodeCodecs, true),
 
   startThread: async (events) => (await import('./threads/node-thread.ts')).startThread(events),
 

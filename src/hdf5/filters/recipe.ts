@@ -19,8 +19,8 @@ export interface Recipe {
 /** Takes a result, which lasts until it returns. For over `LONGEST_COPY` bytes it may be async. */
 export type UseChunk = (chunk: FilteredChunk) => void | Promise<void>;
 
-/** Follows a recipe for one chunk. Calls may overlap. */
-export type RunFilters = (chunk: FilteredChunk, use: UseChunk) => Promise<void>;
+/** Follows a recipe for one chunk, at once where nothing waits. Calls may overlap. */
+export type RunFilters = (chunk: FilteredChunk, use: UseChunk) => Promise<void> | void;
 
 export interface Runner {
   /** How many calls of `run` to keep in flight. */

@@ -2,7 +2,7 @@
 import type { Cursor } from '../io/cursor.ts';
 import { damaged } from '../io/errors.ts';
 import type { Input } from '../io/input.ts';
-import { addressAt, NO_ADDRESS, signature } from '../io/numbers.ts';
+import { NO_ADDRESS, signature } from '../io/numbers.ts';
 import type { Output } from '../io/output.ts';
 
 const NODE = /* @__PURE__ */ signature('TREE');
@@ -14,8 +14,8 @@ export interface Btree1Scan {
   /** 0 for the members of a group, 1 for chunks. */
   readonly type: number;
   readonly keySize: number;
-  /** Whether to enter the child that lies between two keys. */
-  wanted?(left: Cursor, right: Cursor, level: number): boolean;
+  /** Whether to enter the node that lies between two keys. A chunk is always visited. */
+  wanted?(left: Cursor, right: Cursor): boolean;
   /** Gets each address in the lowest level, with the key before it. */
   visit(address: number, key: Cursor): void;
 }
@@ -49,9 +49,12 @@ function scanNode(
   if (level !== (expectedLevel ?? level)) throw damaged('an index has a loop');
   const count = prefix.view.getUint16(prefix.at + 1, true);
   const entries = input.at(address + NODE_PREFIX, count * (keySize + 8) + keySize);
-  // The whole tree of a small group.
-  if (count === 1 && level === 0 && !seen && !scan.wanted) {
-    scan.visit(addressAt(entries.view, entries.at + keySize), entries.part(keySize));
+  // Chunks, or the whole tree of a small group: nothing is left to choose, or to meet twice.
+  if (level === 0 && (scan.type === 1 || (count === 1 && !seen && !scan.wanted))) {
+    for (let i = 0; i < count; i++) {
+      const key = entries.part(keySize);
+      scan.visit(entries.address(), key);
+    }
   } else scanEntries(input, entries, count, scan, level, seen ?? new Set());
 }
 
@@ -66,7 +69,7 @@ function scanEntries(
   input.each(count, () => {
     const key = entries.part(scan.keySize);
     const child = entries.address();
-    if (scan.wanted && !scan.wanted(key.copy(), entries.copy(), level)) return;
+    if (scan.wanted && !scan.wanted(key.copy(), entries.copy())) return;
     if (seen.has(child)) throw damaged('an index has a loop');
     seen.add(child);
     if (level > 0) scanNode(input, child, scan, level - 1, seen);

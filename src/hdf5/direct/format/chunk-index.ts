@@ -6,7 +6,7 @@ import { elementCount, type Range } from '../../node.ts';
 import type { Cursor } from '../io/cursor.ts';
 import { damaged, unsupported } from '../io/errors.ts';
 import type { Input } from '../io/input.ts';
-import { NO_ADDRESS, widthOf } from '../io/numbers.ts';
+import { NO_ADDRESS, u64At, widthOf } from '../io/numbers.ts';
 import type { Output } from '../io/output.ts';
 import { putChunkBtree1, scanBtree1 } from './btree1.ts';
 import { readTreeHeader, scanTree, type TreeFormat, treeFormat } from './btree2.ts';
@@ -89,8 +89,7 @@ export function findChunks(
   const found: StoredChunk[] = [];
   const add = (chunk: StoredChunk): void => {
     if (!selection.has(chunk.index)) return;
-    const previous = found.at(-1);
-    if (previous && compareIndices(previous.index, chunk.index) >= 0) {
+    if (found.length > 0 && compareIndices(found[found.length - 1].index, chunk.index) >= 0) {
       throw damaged('an index of chunks is out of order');
     }
     addChunk(input, found, chunk);
@@ -112,17 +111,24 @@ export function findChunks(
     scanBtree1(input, address, {
       type: 1,
       keySize: 16 + 8 * chunks.length,
-      wanted(left, right, level) {
-        // `add` is the quicker judge of a single chunk.
-        if (level === 0) return true;
+      wanted(left, right) {
         left.skip(8);
         right.skip(8);
         return selection.overlaps(indexOf(left).map(Math.floor), indexOf(right));
       },
-      visit(address, key) {
-        const chunk = { address, size: key.u32(), filterMask: key.u32(), index: indexOf(key) };
-        if (!chunk.index.every(Number.isInteger)) throw damaged('a chunk lies off its grid');
-        add(chunk);
+      visit(address, { view, at }) {
+        const index = new Array<number>(chunks.length);
+        for (let axis = 0; axis < chunks.length; axis++) {
+          const offset = u64At(view, at + 8 + 8 * axis);
+          if (offset % chunks[axis] !== 0) throw damaged('a chunk lies off its grid');
+          index[axis] = offset / chunks[axis];
+        }
+        add({
+          index,
+          address,
+          size: view.getUint32(at, true),
+          filterMask: view.getUint32(at + 4, true),
+        });
       },
     });
   }

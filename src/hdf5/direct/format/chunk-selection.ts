@@ -17,7 +17,10 @@ export class ChunkSelection {
   }
 
   has(index: readonly number[]): boolean {
-    return index.every((place, axis) => this.#nextOnAxis(axis, place) === place);
+    for (let axis = 0; axis < index.length; axis++) {
+      if (this.#nextOnAxis(axis, index[axis]) !== index[axis]) return false;
+    }
+    return true;
   }
 
   /** The first selected chunk at or after `index` in C order. */

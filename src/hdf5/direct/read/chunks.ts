@@ -27,6 +27,7 @@ export async function chunksOf(
     ? new Input(reopened(decoder.file), decoder.job)
     : decoder;
   const found = await search(input, dataset, layout, ranges);
+  if (input.file.base === 0 && !layout.hasUnfilteredEdges) return found;
   const shape = space.shape as readonly number[];
   const isEdge = ({ index }: StoredChunk): boolean =>
     index.some((place, axis) => (place + 1) * layout.chunks[axis] > shape[axis]);

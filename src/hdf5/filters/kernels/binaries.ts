@@ -12,18 +12,34 @@ function fromBase64(text: string): Uint8Array {
   return bytes;
 }
 
-async function compile(name: BinaryName, codecs: Codecs): Promise<WebAssembly.Module> {
+async function compile(
+  name: BinaryName,
+  codecs: Codecs,
+  mayBlock: boolean,
+): Promise<WebAssembly.Module> {
   const { inflatedSize, pieces } = binaries[name];
   const stored = concatBytes((await Promise.all(pieces())).map((text) => fromBase64(text.default)));
-  const bytes = inflatedSize ? await codecs.inflate(stored, inflatedSize) : stored;
-  return WebAssembly.compile(bytes as Uint8Array<ArrayBuffer>);
+  if (inflatedSize) {
+    return WebAssembly.compile(
+      (await codecs.inflate(stored, inflatedSize)) as Uint8Array<ArrayBuffer>,
+    );
+  }
+  // A small module takes less time than the trips to the engine's threads.
+  return mayBlock ? new WebAssembly.Module(stored) : WebAssembly.compile(stored);
 }
 
-/** Compiles a binary of the package, once. A failure, such as of a download, is not kept. */
-export function compileBinary(name: BinaryName, codecs: Codecs): Promise<WebAssembly.Module> {
+/**
+ * Compiles a binary of the package, once. A failure, such as of a download, is not kept. A page
+ * may be forbidden to block.
+ */
+export function compileBinary(
+  name: BinaryName,
+  codecs: Codecs,
+  mayBlock = false,
+): Promise<WebAssembly.Module> {
   let module = modules.get(name);
   if (!module) {
-    module = compile(name, codecs);
+    module = compile(name, codecs, mayBlock);
     modules.set(name, module);
     module.catch(() => modules.delete(name));
   }

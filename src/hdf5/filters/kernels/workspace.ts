@@ -41,27 +41,30 @@ function padded(length: number): number {
 export class Workspace {
   readonly #linker: Linker;
   readonly #memory: Memory;
+  readonly #buffer: ArrayBuffer;
   readonly #bytes: Uint8Array;
-  readonly #instances = new Map<ModuleName, Exports>();
+  readonly #instances = new Map<ModuleName, Exports | undefined>();
   #top = CHUNKS_START;
   #larger: WeakRef<Workspace> | undefined;
 
   constructor(linker: Linker, size: number) {
     this.#linker = linker;
     this.#memory = linker.memory(CHUNKS_START + size);
-    this.#bytes = new Uint8Array(this.#memory.buffer);
+    this.#buffer = this.#memory.buffer;
+    this.#bytes = new Uint8Array(this.#buffer);
   }
 
   holds(bytes: Uint8Array): boolean {
-    return bytes.buffer === this.#bytes.buffer;
+    return bytes.buffer === this.#buffer;
   }
 
   /** Bytes of any content that last until `clear`, or undefined without room. */
   allocate(length: number): Uint8Array | undefined {
     const start = this.#top;
-    if (start + padded(length) > this.#bytes.length) return undefined;
-    this.#top += padded(length);
-    return this.#bytes.subarray(start, start + length);
+    const top = start + padded(length);
+    if (top > this.#bytes.length) return undefined;
+    this.#top = top;
+    return new Uint8Array(this.#buffer, start, length);
   }
 
   clear(): void {
@@ -85,21 +88,23 @@ export class Workspace {
 
   /** Runs `use` with both ranges in one memory. `use` returns the length that it wrote. */
   call(name: ModuleName, from: Uint8Array, to: Uint8Array, spare: number, use: Call): number {
+    const holdsFrom = this.holds(from);
+    const holdsTo = this.holds(to);
     const fromCopy = this.#top;
-    const toCopy = fromCopy + (this.holds(from) ? 0 : padded(from.length));
-    const spareAt = toCopy + (this.holds(to) ? 0 : padded(to.length));
+    const toCopy = fromCopy + (holdsFrom ? 0 : padded(from.length));
+    const spareAt = toCopy + (holdsTo ? 0 : padded(to.length));
     if (spareAt + spare > this.#bytes.length) {
       const size = padded(from.length) + padded(to.length) + spare;
       return this.#withRoom(size).call(name, from, to, spare, use);
     }
-    if (!this.holds(from)) this.#bytes.set(from, fromCopy);
+    if (!holdsFrom) this.#bytes.set(from, fromCopy);
     const exports = this.#instances.get(name) ?? this.#linker.instantiate(name, this.#memory);
     // An instance that traps is not used again, since its stack pointer is left anywhere.
-    this.#instances.delete(name);
-    const fromAt = this.holds(from) ? from.byteOffset : fromCopy;
-    const length = use(exports, fromAt, this.holds(to) ? to.byteOffset : toCopy, spareAt);
+    this.#instances.set(name, undefined);
+    const fromAt = holdsFrom ? from.byteOffset : fromCopy;
+    const length = use(exports, fromAt, holdsTo ? to.byteOffset : toCopy, spareAt);
     this.#instances.set(name, exports);
-    if (length > 0 && to.length > 0 && !this.holds(to)) {
+    if (length > 0 && to.length > 0 && !holdsTo) {
       to.set(this.#bytes.subarray(toCopy, toCopy + length));
     }
     return length;
