@@ -14,9 +14,15 @@ import { sharedBinaries } from './shared-binaries.ts';
 const LIBRARY = resolve('src/index.ts');
 
 /** A page fetches only the filters that it uses. Node is quicker with all of them in one file. */
-const FILTERS: CodeSplittingGroup = {
+const FILTERS = {
   name: 'filters',
   test: /hdf5[\\/]filters[\\/](?!threads)|generated[\\/](index|codec-kernels-0)/,
+};
+
+/** What every file of PyTables needs, and most other conventions. */
+const CONVENTIONS = {
+  name: 'conventions',
+  test: /conventions[\\/](pytables|elements|support)\.ts/,
 };
 
 /** The modules that importing a library runs. */
@@ -103,14 +109,14 @@ export async function buildForNode(external: (name: string) => boolean): Promise
   };
   const { output } = await build({
     ...common,
-    plugins: [sharedBinaries('./browser', FILTERS.test as RegExp)],
-    output: { ...outputFor(LIBRARY, [FILTERS]), dir: 'dist' },
+    plugins: [sharedBinaries('./browser', FILTERS.test)],
+    output: { ...outputFor(LIBRARY, [FILTERS, CONVENTIONS]), dir: 'dist' },
   });
   await build({
     ...common,
     plugins: [requireForImport],
     output: {
-      ...outputFor(LIBRARY, [FILTERS]),
+      ...outputFor(LIBRARY, [FILTERS, CONVENTIONS]),
       dir: 'dist',
       format: 'cjs',
       entryFileNames: '[name].cjs',

@@ -1,35 +1,12 @@
 // One field of a dataset of records, without holding the records.
-import { allocateBytes, type Bytes } from '../../../common/bytes.ts';
 import { readContiguous } from '../../chunks/contiguous.ts';
-import { elementRange, forEachRun, SLAB_BYTES, slabRanges, slabsOf } from '../../chunks/slabs.ts';
 import { cutFromRecords, type FieldPath, fieldAt } from '../../fields.ts';
 import type { Codecs } from '../../filters/codecs.ts';
 import { elementCount, type Range, rangeLength, type Values } from '../../node.ts';
-import { CHUNKED } from '../format/layout.ts';
 import { decodeElements, plainAddress, readBytes, spendData } from './data.ts';
 import type { StoredDataset } from './object.ts';
 
 const BYTE = { class: 'opaque', size: 1, tag: '' } as const;
-
-async function cutFromSlabs(
-  dataset: StoredDataset,
-  ranges: readonly Range[],
-  bytes: Range,
-  codecs: Codecs,
-): Promise<Bytes> {
-  const { layout, type } = dataset;
-  const [lengths, size] = [ranges.map(rangeLength), rangeLength(bytes)];
-  const result = allocateBytes(elementCount(lengths) * size);
-  const chunks = layout.class === CHUNKED ? layout.chunks : undefined;
-  for (const slab of slabsOf(ranges, chunks, chunks ? SLAB_BYTES / type.size : Infinity)) {
-    const records = await readBytes(dataset, slabRanges(ranges, slab), codecs);
-    const part = cutFromRecords(records, type.size, bytes);
-    forEachRun(slab, lengths, (inWhole, inSlab, length) =>
-      elementRange(result, size, inWhole, length).set(elementRange(part, size, inSlab, length)),
-    );
-  }
-  return result;
-}
 
 /** The ranges must fit the dataset, which has one axis or more. */
 export async function readField(
@@ -51,7 +28,7 @@ export async function readField(
   spendData(address === undefined ? dataset : { ...dataset, type }, elementCount(shape));
   const stored =
     address === undefined
-      ? await cutFromSlabs(dataset, ranges, bytes, codecs)
+      ? await (await import('./field-slabs.ts')).cutFromSlabs(dataset, ranges, bytes, codecs)
       : await readContiguous(
           // The bytes of a record are one more axis to select on.
           { type: BYTE, shape: [...(space.shape as number[]), record.size] },

@@ -13,6 +13,7 @@ import type { OpenFile } from '../io/input.ts';
 import { chunksOf } from './chunks.ts';
 import { readData, spendData, storedSize, wholeRanges } from './data.ts';
 import { Decoded, Decoder } from './decoder.ts';
+import { readField } from './field.ts';
 import { reopened, withExtension } from './file.ts';
 import { findLink, listLinks, resolveLink } from './group.ts';
 import {
@@ -192,7 +193,7 @@ async function readSlice(
     throw invalid(`The selection does not fit a dataset of shape [${whole ?? ''}].`);
   }
   dataset.decoder.isSlicing = true;
-  if (field) return (await import('./field.ts')).readField(dataset, ranges, field, codecs);
+  if (field) return readField(dataset, ranges, field, codecs);
   const shape = whole && ranges.map(rangeLength);
   if (isVirtual) {
     const { readVirtual } = await import('./virtual-slice.ts');
