@@ -1,5 +1,6 @@
 // Arrays of variable-length strings. Neighbours mostly lie in one collection of the global heap.
 // Decoding such a run as one text and cutting that up is several times faster than decoding each.
+import { viewOf } from '../../../common/bytes.ts';
 import type { Job } from '../../../common/job.ts';
 import { decodeUtf8 } from '../../../common/text.ts';
 import { setText } from '../../raw-text.ts';
@@ -86,6 +87,7 @@ function gather(
   most: number,
 ): number {
   const { bytes, ends } = run;
+  const words = viewOf(bytes);
   const { bytes: heap, view } = cursor;
   let filled = 0;
   let units = 0;
@@ -99,7 +101,15 @@ function gather(
       // A string that starts inside a character could pass for UTF-8 together with the one before.
       if ((heap[start + PREFIX] & 0xc0) === 0x80) break;
       if (length > LONGEST_IN_RUN || filled + length > RUN_BYTES) break;
-      for (let i = start + PREFIX, stop = i + length; i < stop && heap[i] !== 0; i++) {
+      let i = start + PREFIX;
+      const stop = i + length;
+      // Four bytes at a time, while they are ASCII and none is NUL.
+      for (; i + 4 <= stop; i += 4, filled += 4, units += 4) {
+        const word = view.getInt32(i, true);
+        if ((word | (word - 0x01010101)) & 0x80808080) break;
+        words.setInt32(filled, word, true);
+      }
+      for (; i < stop && heap[i] !== 0; i++) {
         const byte = heap[i];
         bytes[filled++] = byte;
         // A character of four bytes takes two UTF-16 units, and any other one.
