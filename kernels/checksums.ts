@@ -1,8 +1,9 @@
 // These kernels write nothing, and return the checksum. Each keeps a sum of the values, and a sum
-// of that sum after each value. The vector loops keep both for each of 8 lanes.
+// of that sum after each value. The vector loops keep their sums for each lane.
 
-/** The most groups of 8 values whose sums fit in a lane. */
-const MOST_GROUPS: usize = 256;
+/** The most words and bytes whose sums fit in the lanes. */
+const MOST_WORDS: usize = 8 * 256;
+const MOST_BYTES: usize = 32 * 128;
 
 let low: u64 = 0;
 let high: u64 = 0;
@@ -12,15 +13,14 @@ function total(lanes: v128): u64 {
   return i64x2.extract_lane(pairs, 0) + i64x2.extract_lane(pairs, 1);
 }
 
-/** Adds `groups` times 8 values, which are bytes or big-endian words. */
-function addGroups(from: usize, groups: usize, width: usize): void {
+/** Adds `groups` times 8 big-endian words. */
+function addWords(from: usize, groups: usize): void {
   let front = i32x4.splat(0);
   let back = front;
   let frontSums = front;
   let backSums = front;
-  for (let at = from, end = from + 8 * groups * width; at < end; at += 8 * width) {
-    let values = v128.load8x8_u(at);
-    if (width === 2) values = v128.or(i16x8.shl(v128.load(at), 8), i16x8.shr_u(v128.load(at), 8));
+  for (let at = from, end = from + 16 * groups; at < end; at += 16) {
+    const values = v128.or(i16x8.shl(v128.load(at), 8), i16x8.shr_u(v128.load(at), 8));
     front = i32x4.add(front, i32x4.extend_low_i16x8_u(values));
     back = i32x4.add(back, i32x4.extend_high_i16x8_u(values));
     frontSums = i32x4.add(frontSums, front);
@@ -32,7 +32,7 @@ function addGroups(from: usize, groups: usize, width: usize): void {
   low += total(front) + total(back);
 }
 
-/** The same for `groups` times 32 bytes. */
+/** Adds `groups` times 32 bytes. `a` to `d` sum them by their place, which gives their weight. */
 function addBytes(from: usize, groups: usize): void {
   let sums = i32x4.splat(0);
   let earlier = sums;
@@ -76,13 +76,13 @@ function reduce(sum: u64, modulus: u64): u64 {
 
 function addAll(from: usize, count: usize, width: usize, modulus: u64): void {
   for (let at = from, left = count; left > 0; ) {
-    let taken = min(left, 8 * MOST_GROUPS * (3 - width));
+    let taken = min(left, width === 1 ? MOST_BYTES : MOST_WORDS);
     if (ASC_FEATURE_SIMD && width === 1 && taken >= 32) {
       taken &= ~31;
       if (ASC_FEATURE_SIMD) addBytes(at, taken >> 5);
-    } else if (ASC_FEATURE_SIMD && taken >= 8) {
+    } else if (ASC_FEATURE_SIMD && width === 2 && taken >= 8) {
       taken &= ~7;
-      if (ASC_FEATURE_SIMD) addGroups(at, taken >> 3, width);
+      if (ASC_FEATURE_SIMD) addWords(at, taken >> 3);
     } else {
       for (let i: usize = 0; i < taken; i++) {
         low += width === 1 ? u64(load<u8>(at + i)) : u64(bswap<u16>(load<u16>(at + 2 * i)));

@@ -43,3 +43,11 @@ test("a long array of strings in another tool's file is read in pieces", async (
   expect(found.join()).toBe(strings.with(40_000, 'é40000.').join());
   expect([rawText(found, 40_000)[0], steps]).toEqual([0xe9, [32_768, 65_536, 70_000]]);
 });
+
+test('a NUL ends a string at any place in it', async () => {
+  const strings = Array.from({ length: 100 }, (_, i) => `<${i}>`.padEnd(12, 'x'));
+  const bytes = await fileOf(strings);
+  bytes[60] ^= 1;
+  for (let i = 0; i < 12; i++) bytes[bytes.indexOf(`<${i}>`) + i] = 0;
+  expect(await stringsIn(bytes)).toEqual(strings.map((text, i) => text.slice(0, i)));
+});

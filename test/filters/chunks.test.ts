@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { Job } from '../../src/common/job.ts';
 import { readContiguous, sliceBytes } from '../../src/hdf5/chunks/contiguous.ts';
 import { encodeChunks } from '../../src/hdf5/chunks/encode.ts';
+import { steadyReader } from '../../src/hdf5/chunks/reads.ts';
 import { chooseChunks } from '../../src/hdf5/chunks/shape.ts';
 import { stringType, UINT8 } from '../../src/hdf5/datatype.ts';
 import { nodeCodecs } from '../../src/hdf5/filters/node-codecs.ts';
@@ -165,4 +166,36 @@ test.each([
   [[9, 10_000], 8, true, [1, 10_000]],
 ])('shape %j of %d-byte elements, growable %s, gets chunks %j', (shape, size, growable, chunks) => {
   expect(chooseChunks(shape, size, { growable })).toEqual(chunks);
+});
+
+test('chunks with long rows are placed rightly, whatever was copied before', async () => {
+  const shape = [5, 9, 700];
+  const data = noise(elementCount(shape));
+  for (const options of [{}, { compression: 'gzip' }]) {
+    const file = await write({ type: UINT8, shape, data }, { chunks: [2, 4, 300], ...options });
+    for (const [start, stop, step] of [
+      [0, 9, 1],
+      [0, 9, 2],
+      [0, 3, 1],
+    ]) {
+      for (const width of [700, 450, 200]) {
+        const ranges = [...whole([5]), { start, stop, step }, ...whole([width])];
+        expect(same(await read(file, { ranges }), select(data, 1, shape, ranges))).toBe(true);
+      }
+    }
+  }
+});
+
+test('a file that proves slow is no longer read on this thread', () => {
+  const calls = [];
+  const readSlowly = steadyReader({
+    size: 2 ** 20,
+    read: async () => calls.push('later'),
+    readSync() {
+      calls.push('now');
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);
+    },
+  });
+  for (let i = 0; i < 3; i++) readSlowly(0, new Uint8Array(2 ** 18));
+  expect(calls).toEqual(['now', 'later', 'later']);
 });
