@@ -43,7 +43,7 @@ export async function decodeChunks(
   job: Job,
 ): Promise<Bytes> {
   const { type, filters, fill } = layout;
-  job.checkAborted();
+  await yieldToEventLoop(job);
   const { placed, covered } = await placeChunks(layout, ranges, stored, job);
   const chunkBytes = placed.length > 0 ? checkChunks(layout, placed, job) : 1;
   const batches = batchesOf(placed, source, chunkBytes);
