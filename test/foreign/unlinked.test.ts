@@ -40,9 +40,9 @@ test('the address serves another Store on the file, and is not saved', async () 
   await expect(store.get(saved)).rejects.toMatchObject({ code: 'NOT_FOUND' });
 });
 
-test('repack copies such objects', async () => {
+test.each(['auto', 'wasm'])('repack copies such objects with the engine %s', async (writer) => {
   const copy = join(folder, 'copy.h5');
-  await repack(bytesIn('unlinked'), copy, { fsync: false });
+  await repack(bytesIn('unlinked'), copy, { fsync: false, engine: writer });
   for (const engine of ['direct', 'wasm'])
     expect(await targetsIn(copy, { engine })).toEqual(TARGETS);
 });

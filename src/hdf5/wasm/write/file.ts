@@ -23,7 +23,7 @@ export async function writeFile(
   options: WriteOptions,
   job: Job,
 ): Promise<void> {
-  const { filters, bytes } = survey(root, job);
+  const { filters, bytes, unlinked } = survey(root, job);
   await requirePlugins(library, filters, host.codecs, options);
   const userBlock = options.userBlock ?? new Uint8Array(0);
   const room = userBlock.length && 2 ** Math.max(9, Math.ceil(Math.log2(userBlock.length)));
@@ -35,7 +35,7 @@ export async function writeFile(
       return objectInfo(library, group).address;
     });
     writer.addresses.set(root, address);
-    await writeContent(writer, address, root);
+    await writeContent(writer, address, root, unlinked);
     writer.close();
     file.write(0, userBlock);
     await copyOut(file, sink, job);

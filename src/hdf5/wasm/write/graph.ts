@@ -8,6 +8,7 @@ import { pipelineFor } from '../../filters/pipeline.ts';
 import type { Hid, Pointer } from '../../libhdf5/api.ts';
 import type { Attribute, Chunking, DatasetNode, Link, Node } from '../../node.ts';
 import { byteSize, maxShapeOf } from '../../node.ts';
+import { referencesIn } from '../../references.ts';
 import { objectInfo } from '../objects.ts';
 import { createSpace } from '../spaces.ts';
 import { weightOf, writeData, writeSmall } from './data.ts';
@@ -41,11 +42,21 @@ function chunkingOf(node: DatasetNode): Chunking | undefined {
   return { ...chunking, chunks, fletcher32: chunking.fletcher32 && isFlat(node.type) };
 }
 
+interface Survey {
+  readonly filters: Set<number>;
+  readonly bytes: number;
+  /** Copies of objects that only references lead to. */
+  readonly unlinked: readonly Node[];
+}
+
 /** Looks over the graph before anything is written: the filters it needs and its size. */
-export function survey(content: Content, job: Job): { filters: Set<number>; bytes: number } {
+export function survey(content: Content, job: Job): Survey {
   const filters = new Set<number>();
   const nodes = new Set<Node | Content>([content]);
+  const targets = new Set<Node>();
+  const unlinked: Node[] = [];
   let bytes = 0;
+  let visited = 0;
   for (const node of nodes) {
     checkHeapRoom(128, WRITING_SHARE);
     if ('links' in node) {
@@ -59,8 +70,23 @@ export function survey(content: Content, job: Job): { filters: Set<number>; byte
       const chunking = chunkingOf(node);
       for (const { id } of chunking ? pipelineFor(chunking, node.type) : []) filters.add(id);
     }
+    for (const reference of referencesIn('data' in node ? [node, ...node.attrs] : node.attrs)) {
+      if (reference.node && reference.node.storedAt === undefined) targets.add(reference.node);
+    }
+    if (++visited < nodes.size) continue;
+    // All links have been followed.
+    for (const target of targets) if (!nodes.has(target)) unlinked.push(target);
+    for (const target of targets) nodes.add(target);
+    targets.clear();
   }
-  return { filters, bytes };
+  return { filters, bytes, unlinked };
+}
+
+/** libhdf5 frees an object without links. This group links to itself, and no path leads to it. */
+function createHiddenGroup(writer: Writer, parent: number): number {
+  const group = createGroup(writer, writer.open(parent), 0);
+  createHardLink(writer, group, linkName(writer, 'self'), group);
+  return objectInfo(writer.library, group).address;
 }
 
 function createNode(writer: Writer, parent: Hid, name: Pointer, node: Node): Hid {
@@ -94,11 +120,19 @@ export async function writeContent(
   writer: Writer,
   address: number,
   content: Content,
+  unlinked: readonly Node[] = [],
 ): Promise<void> {
   const { library, job, addresses } = writer;
   const groups: [number, Content][] = [[address, content]];
   const lateAttributes: [number, readonly Attribute[]][] = [[address, content.attrs]];
   const lateData: DatasetNode[] = [];
+  if (unlinked.length > 0) {
+    const links = unlinked.map((node, i): Link => ({ name: String(i), node }));
+    groups.push([
+      writer.step('a group', () => createHiddenGroup(writer, address)),
+      { attrs: [], links },
+    ]);
+  }
 
   /** Returns the bytes of data that it wrote. */
   const addLink = (group: Hid, { name, node, symlink }: Link): number => {
