@@ -39,10 +39,9 @@ export class Job {
   readonly signal: AbortSignal | undefined;
   /** It reads a file whose bytes have to be fetched. */
   isRemote = false;
-  /** It reads at many places far apart, so the bytes around each are not worth fetching. */
-  isScattered = false;
   readonly #options: JobOptions;
   #warned: Set<string> | undefined;
+  #scatterings = 0;
   #nodes = 0;
   #bytes = 0;
   #done = 0;
@@ -53,6 +52,11 @@ export class Job {
     this.limits = { depth, nodes, bytes };
     this.signal = options.signal;
     this.#options = options;
+  }
+
+  /** It reads at many places far apart, so the bytes around each are not worth fetching. */
+  get isScattered(): boolean {
+    return this.#scatterings > 0;
   }
 
   checkAborted(): void {
@@ -96,7 +100,13 @@ export class Job {
 
   /** Announces reads at this many places that lie far apart. */
   expectPlaces(count: number): void {
-    this.isScattered ||= count > FEW_PLACES;
+    if (count > FEW_PLACES) this.#scatterings++;
+  }
+
+  /** Runs a part of the call that reads at many such places. */
+  scattered<T>(work: () => Promise<T>): Promise<T> {
+    this.#scatterings++;
+    return work().finally(() => this.#scatterings--);
   }
 
   advance(bytes: number): void {

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { open } from '../../src/index.ts';
 import { scatteredIndices, scatteredSelectors, servedSlice } from '../remote/support.ts';
 import { httpServer } from '../support/http-server.ts';
 import { python, scratchFolder } from '../support/tools.ts';
@@ -194,4 +195,35 @@ for i, n in enumerate([600, 310]):
     const file = virtual(shape, mappings, options);
     expect((await servedSlice(file, 'x', [7])).sent).toBeGreaterThanOrEqual(file.content.length);
   });
+});
+
+const scaled = (count) => `g['t'] = np.arange(3000.0)
+g['t'].make_scale()
+for i in range(${count}):
+    g[f'v{i}'] = np.ones(3000)
+    g[f'v{i}'].dims[0].attach_scale(g['t'])`;
+const inGroups = (count, code) =>
+  `for k in range(${count}):\n    g = f.create_group(f'a{k % 6}/g{k}')\n    ${code.replaceAll('\n', '\n    ')}`;
+const REFERRING = "f['v'] = [1, 2]\nf['v'].attrs['r'] = f['a5/g119/v'].ref";
+
+test.each([
+  ['a scale in a large group', `g = f\n${scaled(800)}`, 'v7'],
+  ['a scale in one of many groups', inGroups(48, scaled(25)), 'a5/g47/v7'],
+  ['a reference far from it', `${inGroups(120, "g['v'] = np.ones(3000)")}\n${REFERRING}`, 'v'],
+])('a slice of an array with %s moves under 1 MB', async (_, code, location) => {
+  expect((await servedSlice(served(code), location, [1])).sent).toBeLessThan(1e6);
+});
+
+test('overlapping searches of a remote file give each reference its shortest path', async () => {
+  const file = served(`${inGroups(600, "g['v'] = [k]")}
+f['a0/short'] = f['a5/g599/v']
+for k in range(0, 600, 100): f[f'r{k}'] = np.array([f[f'a{j % 6}/g{j}/v'].ref for j in range(k, k + 100)], h5py.ref_dtype)`);
+  const store = await open(file.url);
+  const parts = await Promise.all([0, 1, 2, 3, 4, 5].map((k) => store.get(`r${100 * k}`)));
+  await store.close();
+  const paths = Array.from({ length: 599 }, (_, k) => `/a${k % 6}/g${k}/v`);
+  expect(parts.flatMap(({ data }) => data.map(({ path }) => path))).toEqual([
+    ...paths,
+    '/a0/short',
+  ]);
 });

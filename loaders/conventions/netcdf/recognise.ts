@@ -72,6 +72,7 @@ async function linksUpTo(
 ): Promise<StoredLink[] | undefined> {
   try {
     const bounded = new Job({ limits: { nodes: most }, signal: job.signal });
+    if (job.isScattered) bounded.expectPlaces(most);
     return await objects.file.reader.links(id, bounded);
   } catch (error) {
     if (hasCode(error, 'LIMIT_EXCEEDED')) return undefined;
@@ -122,7 +123,8 @@ export function isNetcdf(context: ReadContext, object: FileObject, root: FileObj
   // A variable has dimensions unless it is a scalar.
   const mayBeScalar = object.shape?.length === 0 && hasListedPacking(object);
   if (!mayBeScalar && !hasScales(object)) return false;
-  return async () => (await isMarked(context, object)) || isOldFile(context, true);
+  return async () =>
+    (await isMarked(context, object)) || context.job.scattered(() => isOldFile(context, true));
 }
 
 /** Whether the file has been found not to be an older one of netCDF. */

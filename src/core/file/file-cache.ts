@@ -35,7 +35,7 @@ export class FileCache {
   constructor({ reader, source }: OpenFile) {
     this.isRemote = !source.readSync;
     this.reader = reader;
-    this.paths = new PathIndex(reader.rootId);
+    this.paths = new PathIndex(reader.rootId, this.isRemote);
   }
 
   header(id: number, job: Job): Promise<Header> {

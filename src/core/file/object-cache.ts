@@ -144,7 +144,7 @@ export class ObjectCache {
   }
 
   pathOf(id: number): Promise<string | undefined> {
-    return this.file.paths.find(id, this);
+    return this.file.paths.find(id, this, this.#job);
   }
 
   /** What could be read of the object that failed with this error. */
