@@ -4,6 +4,7 @@ import { Job } from '../../src/common/job.ts';
 import { readContiguous, sliceBytes } from '../../src/hdf5/chunks/contiguous.ts';
 import { encodeChunks } from '../../src/hdf5/chunks/encode.ts';
 import { steadyReader } from '../../src/hdf5/chunks/reads.ts';
+import { rowViews } from '../../src/hdf5/chunks/row-views.ts';
 import { chooseChunks } from '../../src/hdf5/chunks/shape.ts';
 import { stringType, UINT8 } from '../../src/hdf5/datatype.ts';
 import { nodeCodecs } from '../../src/hdf5/filters/node-codecs.ts';
@@ -184,6 +185,15 @@ test('chunks with long rows are placed rightly, whatever was copied before', asy
       }
     }
   }
+});
+
+test('the views of rows are used again, but not kept for every buffer', () => {
+  const viewsOf = (buffer) => rowViews(buffer, 0, 1, 1000, 1);
+  const buffers = Array.from({ length: 50 }, () => new ArrayBuffer(1000));
+  const first = viewsOf(buffers[0]);
+  expect(viewsOf(buffers[0]) === first).toBe(true);
+  buffers.forEach(viewsOf);
+  expect(viewsOf(buffers[0]) === first).toBe(false);
 });
 
 test('a file that proves slow is no longer read on this thread', () => {
