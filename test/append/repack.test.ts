@@ -1,6 +1,8 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { Job } from '../../src/common/job.ts';
+import { writtenChunks } from '../../src/core/repack/written.ts';
 import { dump, load, NDArray, open, repack } from '../../src/index.ts';
 import { CASES } from '../support/cases.ts';
 import { assertSame } from '../support/same.ts';
@@ -139,3 +141,14 @@ test.each([
     await Promise.all([store.close(), after.close()]);
   },
 );
+
+test('a huge chunk of a sparse array is not read again for each small chunk of the copy', async () => {
+  const source = { shape: [6000, 3000], chunks: [3000, 3000], size: 8, stored: [[0, 0]] };
+  let [reads, chunks] = [0, 0];
+  const read = async (ranges) => {
+    reads++;
+    return new Uint8Array(ranges.reduce((bytes, { start, stop }) => bytes * (stop - start), 8));
+  };
+  for await (const _ of writtenChunks(source, [150, 150], read, new Job())()) chunks++;
+  expect({ reads, chunks }).toEqual({ reads: 2, chunks: 400 });
+});

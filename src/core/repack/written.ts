@@ -46,14 +46,19 @@ function rangesAt(index: Index, lengths: readonly number[], shape: readonly numb
   });
 }
 
-/** At least a chunk of the source, which is then decoded few times, and larger as more is stored. */
+/**
+ * At least a chunk of the source, or as much of one as fits, so that it is decoded few times. The
+ * tile is larger as more is stored.
+ */
 function tileFor(source: Sparse, chunks: readonly number[]): readonly number[] {
   const { shape, size, stored } = source;
   const least = chunks.map((length, axis) => length * Math.ceil(source.chunks[axis] / length));
-  if (elementCount(least) * size > MOST_TILE_BYTES) return chunks;
   const share = (stored.length * elementCount(source.chunks)) / elementCount(shape);
   const bytes = Math.max(LEAST_TILE_BYTES, SLAB_BYTES * Math.min(share, 1));
-  const [{ count }] = slabsOf(wholeRanges(shape), least, bytes / size);
+  const [{ count }] =
+    elementCount(least) * size > MOST_TILE_BYTES
+      ? slabsOf(wholeRanges(least), chunks, MOST_TILE_BYTES / size)
+      : slabsOf(wholeRanges(shape), least, bytes / size);
   return count.map((length, axis) => chunks[axis] * Math.ceil(length / chunks[axis]));
 }
 
