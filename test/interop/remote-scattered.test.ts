@@ -164,6 +164,7 @@ f.create_virtual_dataset('x', v, fillvalue=-1)`,
     ['joined', '(1200, 500)', 'v[:600] = A; v[600:] = B', ROWS],
     ['interleaved', '(1800, 250)', 'v[::3] = A[:, ::2]; v[2::3] = B[:, 250:]', ROWS],
     ['overlapping', '(700, 500)', 'v[:600] = A; v[100:] = B', ROWS],
+    ['overlapping by as much as is left out', '(6, 500)', 'v[:4] = A[:4]; v[2:4] = B[:2]', [[]]],
     [
       'a row as a column',
       '(500, 6)',

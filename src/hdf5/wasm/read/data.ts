@@ -2,7 +2,7 @@ import { allocateBytes, type Bytes } from '../../../common/bytes.ts';
 import { HickleError } from '../../../common/errors.ts';
 import { yieldToEventLoop } from '../../../common/event-loop.ts';
 import type { Job } from '../../../common/job.ts';
-import { stridesOf } from '../../chunks/box.ts';
+import { fillWith, stridesOf } from '../../chunks/box.ts';
 import { elementRange, forEachRun, SLAB_BYTES, type Slab, slabsOf } from '../../chunks/slabs.ts';
 import { BLOSC, BLOSC_CODECS } from '../../filters/names.ts';
 import { missingFilter } from '../../filters/plugin-names.ts';
@@ -138,6 +138,10 @@ export function readSlab(
     const { id, layout, flat } = files.types.describe(library.own(c.H5Dget_type(object)));
     const [memory, file] = selectSlab(library, object, ranges, slab);
     const buffer = library.alloc(count * layout.size);
+    // libhdf5 skips the fill value where overlapping mappings add up to the size of the selection.
+    if (flat && dataset.fill && dataset.mappings.length > 0) {
+      fillWith(library.heap.window(buffer, count * layout.size), dataset.fill);
+    }
     library.onChunk = onChunk;
     const status = c.H5Dread(object, id, memory, file, buffer);
     library.onChunk = undefined;
