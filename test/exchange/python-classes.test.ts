@@ -83,6 +83,13 @@ describe.each(['polars.parquet', 'polars-lz4.feather'])('the times of %s', (name
     expect((await imported(path)).value.columns.seen.data).toEqual([new Date(-1), null]);
   });
 
+  test.each(['.npz', '.richfile'])('those without a zone lose nothing in %s', async (ending) => {
+    const { seen, day } = await columns();
+    expect(linesOf(await exported({ seen, day }, ending))).toEqual([
+      expect.stringMatching(/^day: .*Python's date\b/),
+    ]);
+  });
+
   test('what does not keep them warns', async () => {
     const { seen, day, place } = await columns();
     expect(linesOf(await exported({ seen }, '.csv'))).toEqual([

@@ -1,5 +1,5 @@
 // A whole value as one .npy file, or as the members of a .npz file.
-import { lostForm, lostMemberClass } from '../../../loaders/python/forgotten.ts';
+import { lostForm } from '../../../loaders/python/forgotten.ts';
 import { type HickleError, locate } from '../../common/errors.ts';
 import type { Job } from '../../common/job.ts';
 import { quote } from '../../common/text.ts';
@@ -20,6 +20,7 @@ import { Table } from '../../values/table.ts';
 import { hasFieldEnums } from '../enums.ts';
 import type { InFile, OutFile } from '../files.ts';
 import { hasMetadata, unsupported } from '../table/grid.ts';
+import { classLostInNpy } from './instances.ts';
 import { readNpy } from './read.ts';
 import { encodeNpy, type Npy } from './write.ts';
 
@@ -75,7 +76,7 @@ function arrayOf(value: unknown, job: Job): NDArray {
 }
 
 function warnOfForm(value: unknown, path: string, job: Job): void {
-  const lost = isObject(value) && (lostForm(value) ?? lostMemberClass(value));
+  const lost = isObject(value) && (lostForm(value) ?? classLostInNpy(value));
   if (lost) job.warn('INEXACT', `This export does not keep ${lost}.`, path, lost);
 }
 
