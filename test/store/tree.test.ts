@@ -57,3 +57,8 @@ test('the deepest value that can be dumped can be shown', async () => {
   const value = range(990).reduce((inner) => ({ inner }), 1);
   expect((await (await storeOf(value)).tree()).split('\n')).toHaveLength(991);
 });
+
+test('long text is a string in a listing, also where it is pickled for a lone surrogate', async () => {
+  const store = await storeOf({ text: '\ud800'.repeat(10_000) });
+  expect(await store.info('text')).toMatchObject({ kind: 'scalar', type: 'string' });
+});

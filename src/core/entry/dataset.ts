@@ -147,13 +147,15 @@ function singleValueItem(object: DatasetObject, stored: StoredValue): Item {
   const { entry, base, tag, isBuiltin } = stored;
   const { context } = entry;
   const isCheapToLoad = isBuiltin && isSmall(object);
-  const isText = isBuiltin && TEXT_TYPES.includes(tag.baseType ?? '');
+  const isPickledText = tag.baseType === 'pickle' && tag.className === PY_STR.className;
+  const isText = isBuiltin && (isPickledText || TEXT_TYPES.includes(tag.baseType ?? ''));
+  const type = isText && isPickledText ? 'string' : stored.type;
   const loaded = async (): Promise<Item> => valueItem(await base.value(), base.path, context.job);
 
   async function info(): Promise<Info> {
     const storage = await storageInfo(context, object);
     if (isCheapToLoad) return { ...(await (await loaded()).info()), ...storage };
-    return { kind: isText ? 'scalar' : 'other', type: stored.type, ...storage };
+    return { kind: isText ? 'scalar' : 'other', type, ...storage };
   }
   async function members(): Promise<Members | undefined> {
     if (isText) return NO_MEMBERS;
