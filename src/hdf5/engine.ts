@@ -54,8 +54,6 @@ export type StoredLink = { readonly name: string; readonly symlink?: Symlink } &
  */
 export interface Reader {
   readonly rootId: number;
-  /** It fetches the bytes that it reads, so unwanted ones cost more than extra calls do. */
-  readonly isRemote?: boolean;
   /** Unchunked data of up to this many bytes is known to lie under a checksum. */
   readonly checksummedBytes?: number;
   /** The bytes before the superblock, where MATLAB keeps its banner. Usually none. */

@@ -47,7 +47,6 @@ export async function openWithFallback(
 
   return {
     rootId: first.rootId,
-    isRemote: first.isRemote,
     checksummedBytes: first.checksummedBytes,
     userBlock: () => attempt((reader) => reader.userBlock()),
     header: (id, job) => route(id, (reader) => reader.header(id, job)),

@@ -30,7 +30,7 @@ export class CallState implements ReadContext {
 
   constructor(file: FileCache, makeFormats: () => readonly Format[], job: Job) {
     this.job = job;
-    job.isRemote = file.reader.isRemote ?? false;
+    job.isRemote = file.isRemote;
     this.objects = new ObjectCache(file, job);
     this.#makeFormats = makeFormats;
   }

@@ -92,7 +92,6 @@ export async function openReader(
 
   return {
     rootId: file.root,
-    isRemote: !source.readSync,
     checksummedBytes: file.sealed ? LARGEST_COMPACT : 0,
     async userBlock() {
       if (file.base > LARGEST_USER_BLOCK) throw unsupported('user blocks of more than 2 GiB');
