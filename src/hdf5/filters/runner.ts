@@ -44,6 +44,8 @@ export async function startRunner(
   const time = chunkTime(filters, direction, chunkBytes);
   const now = clock();
   recentWork = Math.max(0, recentWork - LIGHT_USE * (now - lastStart)) + time * count;
+  // More would start no further worker now, only keep them starting long afterwards.
+  recentWork = Math.min(recentWork, MOST_WORKERS * WORK_PER_WORKER);
   lastStart = now;
   bytesSoFar += chunkBytes * count;
 
