@@ -110,6 +110,8 @@ export class Job {
   }
 
   advance(bytes: number): void {
+    // Work that was under way at an abort reports nothing more.
+    this.checkAborted();
     this.#done += bytes;
     this.#options.onProgress?.({ done: this.#done, total: Math.max(this.#total, this.#done) });
     this.checkAborted();

@@ -150,6 +150,19 @@ test('an abort stops each direction early', async () => {
   await expect(plain).rejects.toMatchObject(aborted);
 });
 
+test('no progress is reported after an abort', async () => {
+  const file = await write(big, { chunks: [32, 8192], compression: 'lzf' });
+  const controller = new AbortController();
+  const seen = [];
+  const onProgress = ({ done }) => {
+    seen.push(done);
+    controller.abort();
+  };
+  const job = new Job({ signal: controller.signal, onProgress });
+  await expect(read(file, { job })).rejects.toMatchObject({ code: 'ABORTED' });
+  expect(seen).toHaveLength(1);
+});
+
 test.each([[[0, 1]], [[1]], [[2 ** 20, 2 ** 20]]])('chunks of %j are refused', async (chunks) => {
   await expect(write(big, { chunks })).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' });
 });
