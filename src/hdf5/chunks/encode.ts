@@ -84,6 +84,7 @@ export async function* encodeChunks(
   const mayBorrow = filters[0]?.id !== GZIP;
   const grid = shape.map((length, axis) => Math.ceil(length / chunks[axis]));
   const runner = await startFilters(filters, 'encode', chunkBytes, elementCount(grid), codecs);
+  await yieldToEventLoop(job);
   const lanes = laneCount(runner.lanes, chunkBytes);
   const pending: Pending[] = [];
   const finishOldest = async (): Promise<EncodedChunk> => {

@@ -1,6 +1,6 @@
 // One queue of chunks, served by the workers and by the main thread between its other work.
 
-import { nextTurn } from '../../../common/event-loop.ts';
+import { nextTurn, yieldWhenDue } from '../../../common/event-loop.ts';
 import { loadPipeline } from '../apply.ts';
 import type { Codecs } from '../codecs.ts';
 import { loadKernels } from '../kernels/load.ts';
@@ -86,10 +86,14 @@ export async function spreadOverThreads(
   const recipeId = ++lastRecipeId;
   let pipeline: Promise<RunFilters> | undefined;
   const run: RunFilters = async (chunk, use) => {
-    const attempt = (worker?: FilterWorker): Promise<boolean> => {
+    const attempt = async (worker?: FilterWorker): Promise<boolean> => {
       if (worker) return worker.run(recipeId, recipe, chunk, use);
       pipeline ??= loadPipeline(recipe, codecs);
-      return pipeline.then((runHere) => runHere(chunk, use)).then(() => true);
+      const runHere = await pipeline;
+      // All chunks that came during the load would otherwise run in one turn of the event loop.
+      for (let turn = yieldWhenDue(); turn; turn = yieldWhenDue()) await turn;
+      await runHere(chunk, use);
+      return true;
     };
     for (let isDone = false; !isDone; ) {
       isDone = await new Promise<boolean>((resolve) => {
