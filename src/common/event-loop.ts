@@ -46,6 +46,12 @@ export function yieldWhenDue(): Promise<void> | undefined {
   return coming;
 }
 
+/** Runs `work` in a turn that has time left. Tasks that waited for one thing would share a turn. */
+export function inOwnTurn<T>(work: () => T): Promise<Awaited<T>> | T {
+  const turn = yieldWhenDue();
+  return turn ? (turn.then(() => inOwnTurn(work)) as Promise<Awaited<T>>) : work();
+}
+
 /**
  * For a loop that may never wait for I/O: throws if the job was aborted, and gives the event loop a
  * turn when one is due. Without that turn, nothing could fire the job's signal.

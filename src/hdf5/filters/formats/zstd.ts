@@ -1,5 +1,6 @@
 import { NO_BYTES, viewOf } from '../../../common/bytes.ts';
 import { HickleError } from '../../../common/errors.ts';
+import { inOwnTurn } from '../../../common/event-loop.ts';
 import { UnsupportedFeature } from '../../item-errors.ts';
 import { type Filter, invalidData, type Step } from '../filter.ts';
 import type { Kernels } from '../kernels/load.ts';
@@ -12,7 +13,7 @@ const PARAMETERS_SIZE = 64;
 /** The first word of a frame: from zstd 0.5, and from 0.8 on. */
 const [OLDEST_MAGIC, MAGIC] = [0xfd2fb525, 0xfd2fb528];
 
-/** Runs `work` on `bytes` once a half of libzstd is loaded, which is at once unless the dataset's parameters did not name zstd. */
+/** Runs `work` on `bytes` once a half of libzstd is loaded, which it is where the dataset names zstd. */
 export function withZstd<Result extends Uint8Array | undefined>(
   name: 'zstd-decoder' | 'zstd-encoder',
   bytes: Uint8Array,
@@ -22,10 +23,11 @@ export function withZstd<Result extends Uint8Array | undefined>(
   const kernels = step.kernels as Kernels;
   if (kernels.has(name)) return work(bytes);
   const kept = step.keep(bytes);
-  return kernels.load(name).then(() => {
+  const workOnKept = (): Result => {
     const result = work(kept);
     return (result && step.keep(result)) as Result;
-  });
+  };
+  return kernels.load(name).then(() => inOwnTurn(workOnKept));
 }
 
 let decoderSize: number | undefined;

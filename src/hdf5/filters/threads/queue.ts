@@ -1,6 +1,6 @@
 // One queue of chunks, served by the workers and by the main thread between its other work.
 
-import { nextTurn, yieldWhenDue } from '../../../common/event-loop.ts';
+import { inOwnTurn, nextTurn } from '../../../common/event-loop.ts';
 import { loadPipeline } from '../apply.ts';
 import type { Codecs } from '../codecs.ts';
 import { loadKernels } from '../kernels/load.ts';
@@ -90,9 +90,7 @@ export async function spreadOverThreads(
       if (worker) return worker.run(recipeId, recipe, chunk, use);
       pipeline ??= loadPipeline(recipe, codecs);
       const runHere = await pipeline;
-      // All chunks that came during the load would otherwise run in one turn of the event loop.
-      for (let turn = yieldWhenDue(); turn; turn = yieldWhenDue()) await turn;
-      await runHere(chunk, use);
+      await inOwnTurn(() => runHere(chunk, use));
       return true;
     };
     for (let isDone = false; !isDone; ) {
