@@ -1,18 +1,13 @@
-import { runInLanes } from '../../chunks/lanes.ts';
-import { readInto } from '../../chunks/reads.ts';
 import { wholeRanges } from '../../chunks/slabs.ts';
-import { isItemError } from '../../item-errors.ts';
 import { elementCount, type Range } from '../../node.ts';
 import { addChunk, findChunks, type StoredChunk } from '../format/chunk-index.ts';
-import { CHUNKED, type ChunkedLayout } from '../format/layout.ts';
-import { PARALLEL_READS } from '../io/blocks.ts';
+import type { ChunkedLayout } from '../format/layout.ts';
 import { Input } from '../io/input.ts';
 import { NO_ADDRESS } from '../io/numbers.ts';
 import { reopened } from './file.ts';
 import type { StoredDataset } from './object.ts';
 
 const ALL_SKIPPED = 2 ** 32 - 1;
-const MOST_RAW_BYTES = 2 ** 30;
 
 /** The stored chunks that hold selected elements. Their addresses count from the source's start. */
 export async function chunksOf(
@@ -57,28 +52,6 @@ async function search(
     scanChunkArray(input, layout, space.maxShape ?? [], isFiltered, ranges, add);
     return found;
   });
-}
-
-/** The chunks of a dataset as they are stored, end to end, for when they cannot be decoded. */
-export async function rawChunks(dataset: StoredDataset): Promise<Uint8Array | undefined> {
-  const { decoder, layout, filters, space } = dataset;
-  if (layout.class !== CHUNKED || filters.length === 0) return undefined;
-  try {
-    const chunks = await chunksOf(dataset, layout, wholeRanges(space.shape ?? []));
-    const length = chunks.reduce((sum, { size }) => sum + size, 0);
-    if (length > MOST_RAW_BYTES) return undefined;
-    decoder.job.spendBytes(length);
-    const raw = new Uint8Array(length);
-    let end = 0;
-    await runInLanes(chunks, PARALLEL_READS, async ({ address, size }) => {
-      end += size;
-      await readInto(decoder.file.blocks.source, address, raw.subarray(end - size, end));
-    });
-    return raw;
-  } catch (error) {
-    if (isItemError(error)) return undefined;
-    throw error;
-  }
 }
 
 /** The bytes that the chunks of a dataset take in the file. */

@@ -1,11 +1,24 @@
 // What a tree is given in place of an object that this engine could not decode.
 import type { HickleError } from '../../../common/errors.ts';
 import type { Job } from '../../../common/job.ts';
+import { runInLanes } from '../../chunks/lanes.ts';
+import { readInto } from '../../chunks/reads.ts';
+import { wholeRanges } from '../../chunks/slabs.ts';
 import type { Fallback, Reader, StoredLink } from '../../engine.ts';
 import { isItemError } from '../../item-errors.ts';
 import type { Node } from '../../node.ts';
-import { rawChunks } from './chunks.ts';
-import { attributesOf, isDataset, type StoredObject, valueType } from './object.ts';
+import { CHUNKED } from '../format/layout.ts';
+import { PARALLEL_READS } from '../io/blocks.ts';
+import { chunksOf } from './chunks.ts';
+import {
+  attributesOf,
+  isDataset,
+  type StoredDataset,
+  type StoredObject,
+  valueType,
+} from './object.ts';
+
+const MOST_RAW_BYTES = 2 ** 30;
 
 export interface Failure {
   /** It is changed in place, since links lead to it. */
@@ -62,4 +75,26 @@ async function remainsOf({ node: { id }, error, stored }: Failure): Promise<Cont
   if (!stored || !isDataset(stored)) return { node };
   const [type, { shape }] = [valueType(stored), stored.space];
   return { node: { ...node, type, shape, raw: await rawChunks(stored) } };
+}
+
+/** The chunks of a dataset as they are stored, end to end, for when they cannot be decoded. */
+async function rawChunks(dataset: StoredDataset): Promise<Uint8Array | undefined> {
+  const { decoder, layout, filters, space } = dataset;
+  if (layout.class !== CHUNKED || filters.length === 0) return undefined;
+  try {
+    const chunks = await chunksOf(dataset, layout, wholeRanges(space.shape ?? []));
+    const length = chunks.reduce((sum, { size }) => sum + size, 0);
+    if (length > MOST_RAW_BYTES) return undefined;
+    decoder.job.spendBytes(length);
+    const raw = new Uint8Array(length);
+    let end = 0;
+    await runInLanes(chunks, PARALLEL_READS, async ({ address, size }) => {
+      end += size;
+      await readInto(decoder.file.blocks.source, address, raw.subarray(end - size, end));
+    });
+    return raw;
+  } catch (error) {
+    if (isItemError(error)) return undefined;
+    throw error;
+  }
 }

@@ -14,7 +14,7 @@ import type { OpenFile } from '../io/input.ts';
 import { type Load, loadArrays } from './arrays.ts';
 import { readNearbyData, spendData } from './data.ts';
 import { Decoder } from './decoder.ts';
-import { type Failure, settle } from './failures.ts';
+import type { Failure } from './failures.ts';
 import { listLinks, resolveLink } from './group.ts';
 import { attributesOf, isDataset, readObject, type StoredObject, valueType } from './object.ts';
 
@@ -189,6 +189,7 @@ class TreeWalk {
   async #settle(failure: Failure): Promise<void> {
     const { node } = failure;
     const { job } = this.#decoder;
+    const { settle } = await import('./failures.ts');
     const links = await settle(failure, this.#options.fallback, job);
     job.spendNodes(links.length);
     await this.#drain([...links.keys()], (i) => {
