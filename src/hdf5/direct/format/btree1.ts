@@ -49,12 +49,10 @@ function scanNode(
   if (level !== (expectedLevel ?? level)) throw damaged('an index has a loop');
   const count = prefix.view.getUint16(prefix.at + 1, true);
   const entries = input.at(address + NODE_PREFIX, count * (keySize + 8) + keySize);
-  // Chunks, or the whole tree of a small group: nothing is left to choose, or to meet twice.
-  if (level === 0 && (scan.type === 1 || (count === 1 && !seen && !scan.wanted))) {
-    for (let i = 0; i < count; i++) {
-      const key = entries.part(keySize);
-      scan.visit(entries.address(), key);
-    }
+  // The whole tree of a small group: nothing is left to choose, or to meet twice.
+  if (level === 0 && count === 1 && !seen && !scan.wanted) {
+    const key = entries.part(keySize);
+    scan.visit(entries.address(), key);
   } else scanEntries(input, entries, count, scan, level, seen ?? new Set());
 }
 
@@ -66,10 +64,11 @@ function scanEntries(
   level: number,
   seen: Set<number>,
 ): void {
+  const areChunks = level === 0 && scan.type === 1;
   input.each(count, () => {
     const key = entries.part(scan.keySize);
     const child = entries.address();
-    if (scan.wanted && !scan.wanted(key.copy(), entries.copy())) return;
+    if (!areChunks && scan.wanted && !scan.wanted(key.copy(), entries.copy())) return;
     if (seen.has(child)) throw damaged('an index has a loop');
     seen.add(child);
     if (level > 0) scanNode(input, child, scan, level - 1, seen);

@@ -94,7 +94,7 @@ export class Decoder extends Input implements ElementReader {
     kind.decoder = this;
     const { known } = kind;
     try {
-      if (!known) return attributeOf(kind, message.take(kind.size));
+      if (!known) return readAttribute(message, kind);
       if (!kind.isText) return known.get(message, kind.size, readAttribute, kind);
       const text = this.heap.read(message, 1);
       return known.get(text, text.left, readTextAttribute, kind);
