@@ -1,18 +1,13 @@
 // What the values of another tool's file remember, so that the plain layout can write them back.
 
-import { hasReferences, isFlat } from '../../hdf5/datatype.ts';
-import type { Attribute, Symlink } from '../../hdf5/node.ts';
+import { hasReferences } from '../../hdf5/datatype.ts';
+import type { Symlink } from '../../hdf5/node.ts';
 import { elementsOf } from '../../values/classes.ts';
-import { NDArray } from '../../values/ndarray.ts';
 import { type MemberOrigin, type Origin, setOrigin } from '../../values/origin.ts';
 import type { FileObject } from '../file/objects.ts';
 import { decodeAttributes } from './attrs.ts';
 import type { ReadContext } from './context.ts';
 import type { Item } from './item.ts';
-
-function refersToObjects({ type }: Attribute): boolean {
-  return !isFlat(type) && type.class !== 'vlen-string' && hasReferences(type);
-}
 
 /** The type and attributes of an object. Attributes are decoded only if references need paths. */
 export function originOf(
@@ -23,7 +18,7 @@ export function originOf(
   members?: MemberOrigin[],
 ): Origin {
   const attrs = hidden ? object.attrs.filter(({ name }) => !hidden(name)) : object.attrs;
-  const needsPaths = attrs.some(refersToObjects);
+  const needsPaths = attrs.some(({ type }) => hasReferences(type));
   return {
     type: object.kind === 'group' ? undefined : object.type,
     shape: object.kind === 'dataset' ? object.shape : undefined,
@@ -36,7 +31,7 @@ export function originOf(
 
 /** An array remembers its own origin, and has its own `attrs`. False for any other value. */
 export function rememberArray(value: unknown, object: FileObject): boolean {
-  const array = value instanceof NDArray ? value : elementsOf(value);
+  const array = elementsOf(value);
   if (!array || object.kind === 'group') return false;
   setOrigin(array, {
     type: object.type,

@@ -52,7 +52,6 @@ export function prefault(result: Bytes, source: Source, codecs: Codecs): Prefaul
     claim(box): Promise<unknown> | undefined {
       const boxEnd = endOf(box);
       claimed = Math.max(claimed, boxEnd);
-      if (touching.size === 0) return undefined;
       for (const piece of touching.keys()) {
         if (piece.start < boxEnd && box.to < piece.end) return touching.get(piece);
       }

@@ -5,6 +5,7 @@ import { damaged } from '../io/errors.ts';
 import type { Input } from '../io/input.ts';
 import { padTo8, u64At } from '../io/numbers.ts';
 import {
+  CHECKSUM,
   COLLECTION,
   LARGEST_USUAL_COLLECTION,
   PREFIX,
@@ -86,7 +87,10 @@ export class GlobalHeapReader {
     input.each(demands.length, (i) => {
       const { address, last, bytes, count } = demands[i];
       if (this.#collections.has(address)) return;
-      const reach = Math.max(reachOf(last, bytes / count), sealed ? SMALLEST_COLLECTION + 4 : 0);
+      const reach = Math.max(
+        reachOf(last, bytes / count),
+        sealed ? SMALLEST_COLLECTION + CHECKSUM : 0,
+      );
       const guess = Math.min(reach, LARGEST_USUAL_COLLECTION, Math.max(end - address, PREFIX));
       input.fetch(address, guess);
       // Our checksum covers a whole collection.
@@ -132,7 +136,7 @@ export class GlobalHeapReader {
     };
     addresses.add(address);
     lent.latest = undefined;
-    const size = collectionSize(read(PREFIX)) + (sealed ? 4 : 0);
+    const size = collectionSize(read(PREFIX)) + (sealed ? CHECKSUM : 0);
     if (size > LARGEST_BORROWED) return this.#load(address);
     this.#input.job.spendBytes(size);
     const stored = sealed ? read(size).verified('a global heap') : read(size);

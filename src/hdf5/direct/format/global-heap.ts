@@ -12,7 +12,8 @@ export const PREFIX = 16;
 export const SMALLEST_COLLECTION = 4096;
 /** libhdf5 and our writer exceed this only for one large object. */
 export const LARGEST_USUAL_COLLECTION = 65536;
-const CHECKSUM = 4;
+/** Ours, which follows a collection. */
+export const CHECKSUM = 4;
 /** A collection with this much room left grows for an object of up to `LARGEST_ADDED` bytes. */
 const LARGEST_WASTE = 64;
 const LARGEST_ADDED = 16384;

@@ -38,10 +38,9 @@ class SymbolScan implements Btree1Scan {
 
   // Declared and then assigned, as in Cursor: there is one for each group.
   constructor(input: Input, heapAddress: number) {
-    const { view, at } = input.at(heapAddress, 32);
-    if (view.getUint32(at, true) !== HEAP || view.getUint8(at + 4) !== 0) {
-      throw damaged('the heap of a group is missing');
-    }
+    const heap = input.at(heapAddress, 32);
+    const { view, at } = heap;
+    heap.expect(HEAP, 0, 'the heap of a group');
     this.type = 0;
     this.keySize = 8;
     this.input = input;
